@@ -1,0 +1,32 @@
+export type ErrorCode
+  = | 'VALIDATION' | 'NOT_FOUND' | 'FORBIDDEN' | 'UNAUTHENTICATED' | 'CONFLICT'
+    | 'STATE' | 'IN_USE' | 'LIMIT' | 'INTERNAL'
+
+/** Messages by field path, such as `items.2.qty`. */
+export type FieldErrors = Record<string, string>
+
+/**
+ * A refusal whose message is safe to show to the caller.
+ *
+ * @example throw new StonecropError('VALIDATION', 'The credit limit is used up.', { fieldErrors: { total: 'Too high.' } })
+ */
+export class StonecropError extends Error {
+  override readonly name = 'StonecropError'
+  readonly code: ErrorCode
+  readonly fieldErrors?: FieldErrors
+
+  constructor(code: ErrorCode, message: string, options: ErrorOptions & { fieldErrors?: FieldErrors } = {}) {
+    super(message, options)
+    this.code = code
+    this.fieldErrors = options.fieldErrors
+  }
+}
+
+/** A fault in files, settings or the machine. Its message is complete, so it is printed without a stack. */
+export class SetupError extends Error {
+  override readonly name: string = 'SetupError'
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}

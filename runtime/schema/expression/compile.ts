@@ -1,0 +1,111 @@
+import jsep from 'jsep'
+import { messageOf } from '../errors.ts'
+import { own } from '../json.ts'
+import { offerChoices, show } from '../wording.ts'
+import { FUNCTIONS } from './functions.ts'
+import { BINARY_OPERATORS, UNARY_OPERATORS } from './operators.ts'
+import { Exact, ExpressionError, isTruthy } from './values.ts'
+
+/** Gives the value at a path such as `['items', 'amount']`. */
+export type Scope = (path: readonly string[]) => unknown
+type Evaluate = (scope: Scope) => unknown
+
+export interface Expression {
+  /** Every path that it reads. */
+  paths: readonly (readonly string[])[]
+  evaluate: Evaluate
+}
+
+const MOST_CHARACTERS = 2000
+const MOST_CACHED = 5000
+const cache = new Map<string, Expression>()
+
+function pathOf(node: jsep.Expression): string[] {
+  const syntax = node as jsep.CoreExpression
+  if (syntax.type === 'Identifier') return [syntax.name]
+  // `this['unit price']` reaches a field whose name is no identifier.
+  if (syntax.type === 'ThisExpression') return []
+  if (syntax.type !== 'MemberExpression') throw new ExpressionError('only a field can come before a dot')
+  const property = syntax.property as jsep.CoreExpression
+  if (!syntax.computed && property.type === 'Identifier') return [...pathOf(syntax.object), property.name]
+  if (property.type === 'Literal') return [...pathOf(syntax.object), String(property.value)]
+  throw new ExpressionError('only a quoted name or a number can stand in [ ] after a field')
+}
+
+function compileCall({ callee, arguments: written }: jsep.CallExpression, paths: string[][]): Evaluate {
+  // `tags.includes('a')` means `includes(tags, 'a')`.
+  const method = callee.type === 'MemberExpression' && !callee.computed ? callee as jsep.MemberExpression : undefined
+  const name = String((method?.property ?? callee).name ?? '')
+  const called = own(FUNCTIONS, name)
+  if (!called) throw new ExpressionError(`there is no function ${show(name)}.${offerChoices(name, Object.keys(FUNCTIONS))}`)
+  const args = (method ? [method.object, ...written] : written).map(arg => compileNode(arg, paths))
+  const [least, most] = called.arity
+  if (args.length < least || args.length > most) {
+    throw new ExpressionError(`${name}() takes ${least === most ? least : most === Infinity ? `${least} or more` : `${least} or ${most}`} arguments, not ${args.length}`)
+  }
+  return scope => called.run(...args.map(arg => arg(scope)))
+}
+
+function operatorIn<Operator>(table: Readonly<Record<string, Operator>>, symbol: string): Operator {
+  const operator = own(table, symbol)
+  if (!operator) throw new ExpressionError(`the operator ${symbol} is not supported; use one of ${Object.keys(table).join(' ')}`)
+  return operator
+}
+
+function compileNode(node: jsep.Expression | null, paths: string[][]): Evaluate {
+  const syntax = node as jsep.CoreExpression | null
+  const compile = (child: jsep.Expression | null): Evaluate => compileNode(child, paths)
+  switch (syntax?.type) {
+    case 'Literal': {
+      // From the digits as written, since `value` has already been through a float.
+      const value = typeof syntax.value === 'number' ? new Exact(syntax.raw) : syntax.value
+      if (typeof syntax.value === 'number' && !Number.isFinite(syntax.value)) throw new ExpressionError(`the number ${syntax.raw} is too large`)
+      if (syntax.value === 0) return () => new Exact(0)
+      return () => value
+    }
+    case 'Identifier':
+    case 'MemberExpression': {
+      const path = pathOf(syntax)
+      paths.push(path)
+      return scope => scope(path)
+    }
+    case 'ArrayExpression': {
+      const items = syntax.elements.map(compile)
+      return scope => items.map(item => item(scope))
+    }
+    case 'UnaryExpression': {
+      const [operator, argument] = [operatorIn(UNARY_OPERATORS, syntax.operator), compile(syntax.argument)]
+      return scope => operator(argument(scope))
+    }
+    case 'BinaryExpression': {
+      const [operator, left, right] = [operatorIn(BINARY_OPERATORS, syntax.operator), compile(syntax.left), compile(syntax.right)]
+      return scope => operator(left(scope), () => right(scope))
+    }
+    case 'ConditionalExpression': {
+      const [test, consequent, alternate] = [compile(syntax.test), compile(syntax.consequent), compile(syntax.alternate)]
+      return scope => isTruthy(test(scope)) ? consequent(scope) : alternate(scope)
+    }
+    case 'CallExpression':
+      return compileCall(syntax, paths)
+    default:
+      throw new ExpressionError('it must be one expression, such as qty * rate; is an operator missing?')
+  }
+}
+
+/** Parses an expression into closures. Nothing in it is ever run as code. Throws an `ExpressionError`. */
+export function compileExpression(source: string): Expression {
+  const cached = cache.get(source)
+  if (cached) return cached
+  if (source.length > MOST_CHARACTERS) throw new ExpressionError(`it is longer than ${MOST_CHARACTERS} characters`)
+  const paths: string[][] = []
+  let evaluate: Evaluate
+  try {
+    evaluate = compileNode(jsep(source), paths)
+  }
+  catch (cause) {
+    throw cause instanceof ExpressionError ? cause : new ExpressionError(messageOf(cause), { cause })
+  }
+  if (cache.size >= MOST_CACHED) cache.clear()
+  cache.set(source, { paths, evaluate })
+  return { paths, evaluate }
+}

@@ -1,0 +1,61 @@
+import type { Decimal } from 'decimal.js'
+import { isEmpty } from '../field-types/values.ts'
+import { show } from '../wording.ts'
+import { compare, divide, Exact, ExpressionError, isEqual, toNumber, toText } from './values.ts'
+
+interface ExpressionFunction {
+  /** The least and the most arguments. */
+  arity: [number, number]
+  run: (...args: unknown[]) => unknown
+}
+
+const DAY_MS = 86_400_000
+const MOST_PLACES = 100
+
+const filled = (args: unknown[]): unknown[] => args.flat(Infinity).filter(value => !isEmpty(value))
+const sum = (values: unknown[]): Decimal => values.reduce<Decimal>((total, value) => total.plus(toNumber(value)), new Exact(0))
+const extreme = (values: unknown[], sign: number): unknown => values.reduce((best, value) => compare(value, best) * sign > 0 ? value : best, values[0] ?? null)
+
+const overLists = (run: (values: unknown[]) => unknown): ExpressionFunction => ({ arity: [1, Infinity], run: (...args) => run(filled(args)) })
+const unary = (run: (value: unknown) => unknown): ExpressionFunction => ({ arity: [1, 1], run })
+const binary = (run: (first: unknown, second: unknown) => unknown): ExpressionFunction => ({ arity: [2, 2], run })
+
+function startOfDay(value: unknown): number {
+  const time = Date.parse(`${toText(value).slice(0, 10)}T00:00:00Z`)
+  if (Number.isNaN(time)) throw new ExpressionError(`${show(toText(value))} is not a date`)
+  return time
+}
+
+function addDays(date: unknown, days: unknown): string | null {
+  if (isEmpty(date)) return null
+  const result = new Date(startOfDay(date) + toNumber(days).trunc().toNumber() * DAY_MS).toJSON() as string | null
+  if (!result) throw new ExpressionError(`${toText(days)} days from ${toText(date)} is not a date`)
+  return result.slice(0, 10)
+}
+
+export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
+  sum: overLists(sum),
+  count: overLists(values => new Exact(values.length)),
+  avg: overLists(values => divide(sum(values), new Exact(values.length))),
+  min: overLists(values => extreme(values, -1)),
+  max: overLists(values => extreme(values, 1)),
+  concat: { arity: [1, Infinity], run: (...args) => args.map(toText).join('') },
+  round: {
+    arity: [1, 2],
+    run: (value, places) => toNumber(value).toNearest(`1e${-toNumber(places).trunc().clampedTo(-MOST_PLACES, MOST_PLACES).toNumber()}`),
+  },
+  floor: unary(value => toNumber(value).floor()),
+  ceil: unary(value => toNumber(value).ceil()),
+  abs: unary(value => toNumber(value).abs()),
+  length: unary(value => new Exact((Array.isArray(value) ? value : [...toText(value)]).length)),
+  lower: unary(value => toText(value).toLowerCase()),
+  upper: unary(value => toText(value).toUpperCase()),
+  trim: unary(value => toText(value).trim()),
+  isEmpty: unary(isEmpty),
+  includes: binary((whole, part) => Array.isArray(whole) ? whole.some(item => isEqual(item, part)) : toText(whole).includes(toText(part))),
+  startsWith: binary((whole, part) => toText(whole).startsWith(toText(part))),
+  endsWith: binary((whole, part) => toText(whole).endsWith(toText(part))),
+  today: { arity: [0, 0], run: () => new Date().toISOString().slice(0, 10) },
+  addDays: binary(addDays),
+  daysBetween: binary((from, to) => isEmpty(from) || isEmpty(to) ? null : new Exact((startOfDay(to) - startOfDay(from)) / DAY_MS)),
+}
