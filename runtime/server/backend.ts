@@ -1,0 +1,42 @@
+import type { Model } from '../schema/model/types.ts'
+import { show } from '../schema/wording.ts'
+import { withDatabase, type PgService } from './database/service.ts'
+import { bindTables } from './database/tables.ts'
+import type { Limits } from './limits.ts'
+import { log } from './log.ts'
+import { FORMAT_VERSION, readFormat } from './migrate/ledger.ts'
+import { migrate, type Migration } from './migrate/migrate.ts'
+import { fetchHandlers } from './read/fetch-handlers.ts'
+import { createBackend, type Backend } from './session.ts'
+import { actionHandlers, doctypeHooks } from './write/handlers.ts'
+
+export function reportMigration({ statements, warnings }: Migration): void {
+  for (const warning of warnings) log.warn(warning)
+  if (statements.length > 0) log.success(`Migrated the database with ${statements.length} ${statements.length === 1 ? 'statement' : 'statements'}.`)
+}
+
+/** A name that leads nowhere would otherwise show only when somebody presses the button. */
+function reportMissingCode(model: Model): void {
+  for (const { file, workflow, links } of model.doctypes) {
+    for (const [name, { handler }] of Object.entries(workflow?.actions ?? {})) {
+      if (handler && !actionHandlers.has(handler)) log.warn(`${file}: The action ${show(name)} names the handler ${show(handler)}, which is not registered. Call registerHandler() in a file of server/stonecrop/.`)
+    }
+    for (const { name, fetch } of links) {
+      if (fetch?.method === 'custom' && !fetchHandlers.has(fetch.handler)) log.warn(`${file}: The link ${show(name)} names the handler ${show(fetch.handler)}, which is not registered. Call registerFetchHandler().`)
+    }
+  }
+  for (const name of doctypeHooks.keys()) {
+    if (!model.find(name)) log.warn(`Hooks are registered for ${show(name)}, which is no doctype.`)
+  }
+}
+
+/** Migrates the database, and joins the model to what it then holds. */
+export function openBackend(service: PgService, model: Model, limits: Limits, shouldMigrate: boolean): Promise<Backend> {
+  reportMissingCode(model)
+  return withDatabase(service, async (db) => {
+    if (shouldMigrate) reportMigration(await migrate(db, model))
+    const hasBookkeeping = await readFormat(db) === FORMAT_VERSION
+    if (!hasBookkeeping) log.warn('The database has no current "stonecrop" schema, so history and request ids are not kept. Run `stonecrop migrate` as an account that may create it.')
+    return createBackend(await bindTables(db, model), limits, hasBookkeeping)
+  })
+}

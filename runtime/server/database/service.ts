@@ -1,0 +1,62 @@
+import { withPgClientFromPgService } from 'postgraphile/@dataplan/pg'
+import { makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
+import { messageOf, SetupError } from '../../schema/errors.ts'
+import { DEFAULT_LIMITS } from '../limits.ts'
+import { isPostgresError, queryRows, type Database } from './sql.ts'
+
+export type PgService = GraphileConfig.PgServiceConfiguration
+
+const CONNECT_TIMEOUT_MS = 10_000
+const OLDEST_POSTGRES = 15
+
+const REMEDIES = new Map([
+  ['ECONNREFUSED', 'Start the server, or correct the host and port in DATABASE_URL.'],
+  ['ENOTFOUND', 'Correct the host in DATABASE_URL.'],
+  ['28P01', 'Correct the user and password in DATABASE_URL.'],
+  ['3D000', 'Create the database, or correct its name in DATABASE_URL.'],
+])
+
+/**
+ * PostGraphile's `makePgService`, with limits on the time to connect and on the time of a statement.
+ *
+ * @example makePgService({ connectionString: process.env.DATABASE_URL })
+ */
+export const makePgService: typeof makeStockPgService = (options) => {
+  const { connectionString, pool, poolConfig } = options
+  if (!pool && connectionString !== undefined && !/^(?:postgres(?:ql)?:\/\/|socket:|\/)/.test(connectionString)) {
+    throw new SetupError('The database URL must look like postgres://user:password@host:5432/database. Correct DATABASE_URL.')
+  }
+  return makeStockPgService({
+    ...options,
+    poolConfig: { connectionTimeoutMillis: CONNECT_TIMEOUT_MS, statement_timeout: DEFAULT_LIMITS.statementMs, application_name: 'stonecrop', ...poolConfig },
+  })
+}
+
+/** The server and database of a service, without its credentials. */
+function describeAddress(service: PgService): string {
+  const { pool } = service.adaptorSettings as { pool?: { options?: { connectionString?: string } } }
+  const url = URL.parse(pool?.options?.connectionString ?? '')
+  return url?.host ? ` at ${url.host}${url.pathname}` : ''
+}
+
+function connectionError(service: PgService, cause: unknown): SetupError {
+  const { code = '' } = cause as { code?: string }
+  const reason = isPostgresError(cause) || !code ? messageOf(cause) : code
+  return new SetupError(`Cannot connect to PostgreSQL${describeAddress(service)} (${reason}). ${REMEDIES.get(code) ?? 'Check that it is running, and that DATABASE_URL is right.'}`, { cause })
+}
+
+/** Lends a connection for work at start-up, where a database that cannot be used must give a short message. */
+export async function withDatabase<Result>(service: PgService, work: (db: Database) => Promise<Result>): Promise<Result> {
+  let isConnected = false
+  try {
+    return await withPgClientFromPgService(service, null, async (db) => {
+      const [server] = await queryRows<{ major: number }>(db, 'select current_setting(\'server_version_num\')::int / 10000 as major')
+      isConnected = true
+      if (server!.major < OLDEST_POSTGRES) throw new SetupError(`PostgreSQL${describeAddress(service)} is version ${server!.major}. Upgrade it to ${OLDEST_POSTGRES} or later.`)
+      return work(db)
+    })
+  }
+  catch (error) {
+    throw isConnected ? error : connectionError(service, error)
+  }
+}

@@ -1,0 +1,99 @@
+import { loadOneWithPgClient, type PgExecutor, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
+import { access, context, lambda, loadOne, sideEffect, type FieldArgs, type Step } from 'postgraphile/grafast'
+import { extendSchema } from 'postgraphile/utils'
+import type { Database } from '../database/sql.ts'
+import { aggregate, type AggregateArguments } from '../read/aggregate.ts'
+import { readHistory, type HistoryArguments } from '../read/history.ts'
+import { countRows, parseListQuery, readPage, resolveLimit, type ListArguments, type ListQuery } from '../read/list.ts'
+import { parseRecordQuery, readRecords, type RecordQuery } from '../read/records.ts'
+import { searchRecords } from '../read/search.ts'
+import { describeTable, findMeta, readableTable, readableTables, searchedTables } from '../readable.ts'
+import type { Session } from '../session.ts'
+import { answerAction } from '../write/transaction.ts'
+import { rethrowForGraphQL } from './errors.ts'
+import { typeDefs } from './type-defs.ts'
+
+type Plan = (parent: Step, args: FieldArgs) => Step
+interface OnDoctype { doctype: string }
+interface ActionArguments extends OnDoctype { action: string, args?: unknown, items?: unknown[], requestId?: string | null }
+
+const sessionStep = (): Step<Session> => context().get('stonecrop')
+
+/** A step that checks a field's arguments, or answers from the model, without the database. */
+function parsing<Args, Parsed>(parse: (session: Session, args: Args) => Parsed): (parent: Step, args: FieldArgs) => Step<Parsed> {
+  const run = ([session, args]: readonly [Session, unknown]): Parsed => {
+    try {
+      return parse(session, args as Args)
+    }
+    catch (error) {
+      return rethrowForGraphQL(error)
+    }
+  }
+  return (_parent, args) => lambda([sessionStep(), args.getRaw() as Step], run, true) as Step<Parsed>
+}
+
+function createPlans(executor: PgExecutor): Record<string, { plans: Record<string, Plan> }> {
+  const shared = (): { session: Step<Session>, pg: Step<PgExecutorContext> } => ({ session: sessionStep(), pg: executor.context() })
+
+  /** A step that runs one statement for each input, each on a connection of its own. */
+  const reading = <Input>(name: string, read: (db: Database, session: Session, input: Input) => Promise<unknown>): ((input: Step) => Step) => {
+    const loader = {
+      name,
+      shared,
+      load: (inputs: readonly Input[], { shared: { session, pg } }: { shared: { session: Session, pg: PgExecutorContext } }) =>
+        inputs.map(input => pg.withPgClient(pg.pgSettings, db => read(db, session, input)).catch(rethrowForGraphQL)),
+    }
+    return input => loadOne(input as Step<Input>, loader as never)
+  }
+  const readingArgs = <Args>(name: string, read: (db: Database, session: Session, args: Args) => Promise<unknown>): Plan => {
+    const step = reading<Args>(name, async (db, session, args) => read(db, session, args))
+    return (_parent, args) => step(args.getRaw() as Step)
+  }
+
+  // One loader for every stonecropRecord field, which is what lets Grafast gather them into a batch.
+  const recordLoader = {
+    name: 'stonecropRecord',
+    shared: () => ({ session: sessionStep() }),
+    load: (db: Database, queries: readonly RecordQuery[], info: { shared: { session: Session } }) => readRecords(db, info.shared.session, queries).catch(rethrowForGraphQL),
+  }
+  const recordQuery = parsing((session, { doctype, id, options }: OnDoctype & { id: string, options?: unknown }) => parseRecordQuery(session, readableTable(session, doctype), id, options))
+  const page = reading<ListQuery>('stonecropRecords', readPage)
+  const ofPage = (name: string): Plan => query => access(page(query), name)
+
+  const acting = (isBulk: boolean): Plan => (_parent, args) => sideEffect([sessionStep(), executor.context(), args.getRaw() as Step<ActionArguments>], ([session, pg, input]) => {
+    const call = { doctype: input.doctype, action: input.action, isBulk, items: input.items ?? [input.args] }
+    return answerAction(work => pg.withPgClient(pg.pgSettings, work), session, call, input.requestId)
+  })
+
+  return {
+    Query: {
+      plans: {
+        stonecropMeta: parsing((session, { doctype }: OnDoctype) => findMeta(session, doctype)),
+        stonecropAllMeta: parsing(session => readableTables(session).map(describeTable)),
+        stonecropRecord: (parent, args) => loadOneWithPgClient(executor, recordQuery(parent, args), recordLoader as never),
+        stonecropRecords: parsing((session, args: OnDoctype & ListArguments) => parseListQuery(session, readableTable(session, args.doctype), args)),
+        stonecropAggregate: readingArgs('stonecropAggregate', (db, session, args: OnDoctype & AggregateArguments) => aggregate(db, session, readableTable(session, args.doctype), args)),
+        stonecropHistory: readingArgs('stonecropHistory', (db, session, args: OnDoctype & HistoryArguments) => readHistory(db, session, readableTable(session, args.doctype), args)),
+        stonecropSearch: readingArgs('stonecropSearch', (db, session, { text, doctypes, limit }: { text: string, doctypes?: string[], limit?: number }) =>
+          searchRecords(db, session, searchedTables(session, doctypes), text, resolveLimit(session, limit))),
+      },
+    },
+    // The page and the count are steps of their own, so each runs only if it is selected, and neither waits for the other.
+    StonecropRecordsResult: {
+      plans: {
+        doctype: query => access(query, ['table', 'name']),
+        data: ofPage('data'),
+        hasMore: ofPage('hasMore'),
+        cursor: ofPage('cursor'),
+        truncatedLinks: ofPage('truncatedLinks'),
+        count: reading<ListQuery>('stonecropCount', countRows),
+      },
+    },
+    Mutation: { plans: { stonecropAction: acting(false), stonecropBulkAction: acting(true) } },
+  }
+}
+
+/** The `stonecrop…` fields, as Grafast plans. */
+export function createOperationsPlugin(): GraphileConfig.Plugin {
+  return extendSchema(build => ({ typeDefs, objects: createPlans(build.pgExecutor) }), 'StonecropPlugin')
+}

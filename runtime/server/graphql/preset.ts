@@ -1,0 +1,18 @@
+import { PostGraphileAmberPreset } from 'postgraphile/presets/amber'
+import { DEFAULT_LIMITS } from '../limits.ts'
+import { maskGraphQLError } from './errors.ts'
+
+/** PostGraphile's Amber preset without its generated mutations, which would pass by the write pipeline. */
+export function createStonecropPreset(): GraphileConfig.Preset {
+  return {
+    extends: [PostGraphileAmberPreset],
+    // The last offers conditions, orders and relations only where there is an index.
+    disablePlugins: ['PgMutationCreatePlugin', 'PgMutationUpdateDeletePlugin', 'PgMutationPayloadEdgePlugin', 'PgIndexBehaviorsPlugin'],
+    grafserv: {
+      graphiql: process.env.NODE_ENV !== 'production',
+      graphiqlOnGraphQLGET: process.env.NODE_ENV !== 'production',
+      maskError: maskGraphQLError,
+      maxRequestLength: DEFAULT_LIMITS.bodyBytes,
+    },
+  }
+}

@@ -1,0 +1,88 @@
+export const typeDefs = /* GraphQL */ `
+  extend type Query {
+    "A doctype, by name or slug in any casing."
+    stonecropMeta(doctype: String!): StonecropDoctypeMeta
+    stonecropAllMeta: [StonecropDoctypeMeta!]!
+    "One record. Options: includeNested, maxDepth, fields."
+    stonecropRecord(doctype: String!, id: String!, options: JSON): StonecropRecordResult
+    "A page of records."
+    stonecropRecords(
+      doctype: String!, filters: JSON, search: String, orderBy: String, limit: Int, offset: Int, after: String, options: JSON
+    ): StonecropRecordsResult
+    "Counts, sums, averages and extremes, by group."
+    stonecropAggregate(doctype: String!, filters: JSON, search: String, groupBy: [String!], metrics: [String!]!): [JSON!]
+    "The best matches across doctypes."
+    stonecropSearch(text: String!, doctypes: [String!], limit: Int): [StonecropSearchHit!]
+    "The changes of a record, newest first."
+    stonecropHistory(doctype: String!, id: String!, limit: Int, offset: Int): [StonecropChange!]
+  }
+
+  extend type Mutation {
+    "Runs save, delete or a workflow action in one transaction."
+    stonecropAction(doctype: String!, action: String!, args: JSON, requestId: String): StonecropActionResult!
+    "Runs one action on many records, all or nothing."
+    stonecropBulkAction(doctype: String!, action: String!, items: [JSON!]!, requestId: String): StonecropActionResult!
+  }
+
+  type StonecropDoctypeMeta {
+    name: String!
+    slug: String!
+    label: String!
+    description: String
+    tableName: String!
+    fields: [JSON!]!
+    links: JSON!
+    workflow: JSON
+    layout: JSON
+    inherits: String
+    primaryKey: [String!]!
+    titleField: String
+    searchFields: [String!]!
+    defaultOrder: String
+    "The formula and fetchFrom fields, each after those that it reads."
+    computeOrder: [String!]!
+    readOnly: Boolean!
+    singleton: Boolean!
+    "Whether another doctype owns its records."
+    isChild: Boolean!
+  }
+
+  type StonecropRecordResult {
+    doctype: String!
+    data: JSON
+    "The nested lists that were cut at their fetch limit."
+    truncatedLinks: [String!]
+  }
+
+  type StonecropRecordsResult {
+    doctype: String!
+    data: [JSON!]!
+    hasMore: Boolean!
+    "Pass it as \`after\` for the next page. Null on the last."
+    cursor: String
+    "All the records that match. It is counted only if it is selected."
+    count: Int
+    truncatedLinks: [String!]
+  }
+
+  type StonecropSearchHit {
+    doctype: String!
+    id: String!
+    title: String!
+  }
+
+  type StonecropChange {
+    at: String!
+    user: String
+    action: String!
+    changes: JSON!
+  }
+
+  type StonecropActionResult {
+    success: Boolean!
+    data: JSON
+    error: String
+    code: String
+    fieldErrors: JSON
+  }
+`

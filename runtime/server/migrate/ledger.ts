@@ -1,0 +1,78 @@
+import { SetupError } from '../../schema/errors.ts'
+import { queryRows, type Database, type TableName } from '../database/sql.ts'
+
+/** What we last made of a column. The catalogue cannot say which field it was for, or which of its traits are ours. */
+export interface LedgerColumn {
+  name: string
+  field: string
+  fieldtype: string
+  type: string
+  notNull: boolean
+  default?: string
+  /** Its formula, series or fetchFrom. */
+  source?: string
+  /** The link whose backlink it is. */
+  owner?: string
+  /** The `renamedFrom` names that have been acted on. */
+  from: string[]
+}
+
+export interface LedgerObject {
+  name: string
+  /** The definition of a check or an expression index, which Postgres gives back only in its own words. */
+  shape?: string
+  columns?: string[]
+}
+
+/** A table that we created or took over. Only these, and only what they list, are ever altered. */
+export interface LedgerTable extends TableName {
+  doctype: string
+  from: string[]
+  columns: LedgerColumn[]
+  objects: LedgerObject[]
+}
+
+/** Entry N takes the `stonecrop` schema from format N to N + 1. A released entry never changes. */
+const UPGRADES: readonly (readonly string[])[] = [
+  [
+    'create schema if not exists stonecrop',
+    'create table stonecrop.format (version integer not null)',
+    'insert into stonecrop.format values (0)',
+    'create table stonecrop.managed_table (table_schema text, table_name text, entry jsonb not null, primary key (table_schema, table_name))',
+    'create table stonecrop.migration (id integer generated always as identity primary key, applied_at timestamptz not null default now(), statements text[] not null, warnings text[] not null)',
+    'create table stonecrop.series (doctype text, run text, last_number bigint not null, primary key (doctype, run))',
+    'create table stonecrop.history (doctype text, record_id text, id bigint generated always as identity, at timestamptz not null default clock_timestamp(), user_id text, action text not null, changes jsonb not null, primary key (doctype, record_id, id))',
+    'create table stonecrop.request (user_id text, request_id text, at timestamptz not null default now(), result text, primary key (user_id, request_id))',
+  ],
+]
+
+export const FORMAT_VERSION = UPGRADES.length
+
+/** The format of the `stonecrop` schema, or 0 if there is none. Refuses one that a later release wrote. */
+export async function readFormat(db: Database): Promise<number> {
+  const found = await queryRows(db, 'select from pg_class c join pg_namespace n on n.oid = c.relnamespace where n.nspname = \'stonecrop\' and c.relname = \'format\'')
+  const [row] = found.length > 0 ? await queryRows<{ version: number }>(db, 'select version from stonecrop.format') : []
+  if (row && row.version > FORMAT_VERSION) {
+    throw new SetupError(`The database has format ${row.version}, and this release of nuxt-stonecrop knows formats up to ${FORMAT_VERSION}. Upgrade the package.`)
+  }
+  return row?.version ?? 0
+}
+
+export function upgradeStatements(format: number): string[] {
+  return format === FORMAT_VERSION ? [] : [...UPGRADES.slice(format).flat(), `update stonecrop.format set version = ${FORMAT_VERSION}`]
+}
+
+export async function readLedger(db: Database, format: number): Promise<LedgerTable[]> {
+  const rows = format > 0 ? await queryRows<{ entry: LedgerTable }>(db, 'select entry from stonecrop.managed_table order by table_schema, table_name') : []
+  return rows.map(row => row.entry)
+}
+
+export async function writeLedger(db: Database, entries: readonly LedgerTable[]): Promise<void> {
+  await queryRows(db, 'delete from stonecrop.managed_table')
+  await queryRows(db, `insert into stonecrop.managed_table
+    select entry ->> 'schema', entry ->> 'name', entry from jsonb_array_elements($1::jsonb) entry`, [JSON.stringify(entries)])
+}
+
+export async function logMigration(db: Database, statements: readonly string[], warnings: readonly string[]): Promise<void> {
+  await queryRows(db, 'insert into stonecrop.migration (statements, warnings) values ($1, $2)', [statements, warnings])
+}

@@ -1,0 +1,78 @@
+import { parseJson, type JsonObject } from '../../schema/json.ts'
+import type { Database } from '../database/sql.ts'
+import type { Table } from '../database/tables.ts'
+import { castOf, parseRecordId } from '../database/values.ts'
+import type { Session } from '../session.ts'
+import { finishRecords } from './finish.ts'
+import { recordIdSql, recordSql } from './record-json.ts'
+import { resolveSelection, type Selection } from './selection.ts'
+import { askForRows, compileStatement, runStatement, type SqlWriter } from './statement.ts'
+
+export interface RecordQuery {
+  selection: Selection & { shape: string }
+  /** Undefined for an id that no record could have. */
+  key: string[] | undefined
+}
+
+export interface RecordResult {
+  doctype: string
+  data: JsonObject | null
+  truncatedLinks: string[]
+}
+
+/** A singleton answers to any id. */
+export function parseRecordQuery(session: Session, table: Table, id: string, options: unknown): RecordQuery {
+  askForRows(session, 1)
+  return { selection: resolveSelection(session, table, options, false), key: table.doctype.singleton ? [] : parseRecordId(table, id) }
+}
+
+function keyCasts(table: Table): string[] {
+  if (table.doctype.singleton) return []
+  return table.key.length > 0 ? table.key.map(castOf) : ['text']
+}
+
+function lookupSql(sql: SqlWriter, selection: Selection, key: string[]): string {
+  const { table } = selection
+  const alias = sql.alias()
+  const matches = key.map((value, index) => `${table.key[index] ? `${alias}.${table.key[index].sql}` : recordIdSql(table, alias)} = ${value}`)
+  return `select ${recordSql(sql, selection, alias)}::text from ${table.sql} ${alias} where ${sql.where(table, alias, matches)} limit 1`
+}
+
+function batchSql(sql: SqlWriter, selection: Selection, casts: string[]): string {
+  const parts = casts.map((_, index) => `k${index}`)
+  return `select (${lookupSql(sql, selection, parts.map(part => `wanted.${part}`))}) `
+    + `from unnest(${casts.map((cast, index) => `$${index + 1}::${cast}[]`).join(', ')}) with ordinality wanted (${parts.join(', ')}, place) order by place`
+}
+
+/** The JSON text of each key's record, from one statement. */
+async function fetchTexts(db: Database, session: Session, selection: RecordQuery['selection'], keys: string[][]): Promise<(string | null | undefined)[]> {
+  const casts = keyCasts(selection.table)
+  if (keys.length > 1 && casts.length > 0) {
+    const statement = compileStatement(session, `records ${selection.shape}`, sql => batchSql(sql, selection, casts))
+    return (await runStatement<[string | null]>(db, session, statement, casts.map((_, index) => keys.map(key => key[index])))).map(row => row[0])
+  }
+  const statement = compileStatement(session, `record ${selection.shape}`, sql => lookupSql(sql, selection, casts.map((cast, index) => `$${index + 1}::${cast}`)))
+  const [row] = await runStatement<[string]>(db, session, statement, keys[0]!)
+  return keys.map(() => row?.[0])
+}
+
+/** Reads records by key: one statement for all that share a doctype and options. */
+export async function readRecords(db: Database, session: Session, queries: readonly RecordQuery[]): Promise<RecordResult[]> {
+  const results = queries.map(({ selection }): RecordResult => ({ doctype: selection.table.name, data: null, truncatedLinks: [] }))
+  const groups = Map.groupBy([...queries.keys()].filter(index => queries[index]!.key), index => queries[index]!.selection.shape)
+  for (const indexes of groups.values()) {
+    const { selection } = queries[indexes[0]!]!
+    const texts = await fetchTexts(db, session, selection, indexes.map(index => queries[index]!.key!))
+    for (const [place, text] of texts.entries()) {
+      if (!text) continue
+      const result = results[indexes[place]!]!
+      result.data = parseJson(text) as JsonObject
+      result.truncatedLinks = await finishRecords(db, session, selection, [result.data])
+    }
+  }
+  return results
+}
+
+export async function readRecord(db: Database, session: Session, table: Table, id: string, options?: unknown): Promise<RecordResult> {
+  return (await readRecords(db, session, [parseRecordQuery(session, table, id, options)]))[0]!
+}

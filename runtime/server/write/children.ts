@@ -1,0 +1,127 @@
+import { StonecropError } from '../../schema/errors.ts'
+import { own, type JsonObject } from '../../schema/json.ts'
+import { show } from '../../schema/wording.ts'
+import type { Relation } from '../database/tables.ts'
+import { fetchLimitOf } from '../read/selection.ts'
+import { createChange, joinPath, type Change, type RowRequest, type Write } from './change.ts'
+import { openChanges } from './open.ts'
+import { parsePatch, type Patch } from './patch.ts'
+import { canonicalId, malformed } from './requests.ts'
+
+/** The values that tie a row to `parent`. They are undefined while the database has yet to give the parent its key. */
+export function backlinkValues(relation: Relation, parent: JsonObject): JsonObject {
+  return Object.fromEntries(relation.targetFields.map((name, index) => [name, own(parent, relation.sourceFields[index]!)]))
+}
+
+/** The rows of one child table of one parent, as they are edited. */
+export class ChildList {
+  readonly #parent: Change
+  readonly #relation: Relation
+  readonly #path: string
+  readonly #fixed: JsonObject
+  /** The rows that stay, in order. */
+  #kept: Change[]
+  readonly #removed: Change[] = []
+  #byId: Map<string, Change> | undefined
+
+  constructor(parent: Change, relation: Relation, stored: readonly JsonObject[]) {
+    this.#parent = parent
+    this.#relation = relation
+    this.#path = joinPath(parent.path, relation.name)
+    this.#fixed = backlinkValues(relation, parent.record)
+    const operation = parent.operation === 'delete' ? 'delete' : 'update'
+    this.#kept = stored.map(row => createChange(relation.table, operation, { data: {}, path: '' }, row, { change: parent, relation }))
+  }
+
+  async apply(write: Write, written: unknown): Promise<void> {
+    const patch = parsePatch(write, this.#relation, written, this.#path, this.#fixed)
+    if (patch.rows) this.#replace(patch.rows)
+    else await this.#patch(write, patch)
+    if (!this.#relation.many && this.#kept.length > 1) malformed(this.#path, `${this.#relation.label} holds one record at most.`)
+  }
+
+  /** Hands the rows to the parent. */
+  finish(): void {
+    settleChildren(this.#parent, this.#relation, this.#kept, this.#removed)
+  }
+
+  #find(id: string): Change | undefined {
+    const { table } = this.#relation
+    this.#byId ??= new Map(this.#kept.filter(child => child.before).map(child => [canonicalId(table, child.before!._id as string), child]))
+    return this.#byId.get(canonicalId(table, id))
+  }
+
+  #require(id: string): Change {
+    const child = this.#find(id)
+    if (!child) throw new StonecropError('NOT_FOUND', `${this.#relation.label} of this ${this.#parent.table.doctype.label} has no row ${show(id)}.`)
+    return child
+  }
+
+  #create({ data }: RowRequest): Change {
+    return createChange(this.#relation.table, 'create', { data, path: '', fixed: this.#fixed }, undefined, { change: this.#parent, relation: this.#relation })
+  }
+
+  #edit(child: Change, { data, base, id }: RowRequest): Change {
+    if (child.fixed) malformed(this.#path, `The row ${show(id)} of ${this.#relation.label} is named twice. Name each once.`)
+    return Object.assign(child, { data, base, fixed: this.#fixed })
+  }
+
+  #remove(children: ReadonlySet<Change>): void {
+    this.#kept = this.#kept.filter(child => !children.has(child))
+    this.#removed.push(...children)
+  }
+
+  #replace(rows: RowRequest[]): void {
+    const { label, many } = this.#relation
+    const limit = fetchLimitOf(this.#relation)
+    // The caller may have seen only the first rows, and cannot mean to delete the rest.
+    if (this.#kept.length > limit) {
+      throw new StonecropError('LIMIT', `${label} has ${this.#kept.length} rows, more than its fetch limit of ${limit}, so an array cannot replace it. Send a patch: { create, update, delete }.`)
+    }
+    const next = rows.map((row) => {
+      const stored = row.id === undefined ? (many ? undefined : this.#kept[0]) : row.data._id && this.#parent.before ? this.#require(row.id) : this.#find(row.id)
+      return stored ? this.#edit(stored, row) : this.#create(row)
+    })
+    const staying = new Set(next)
+    for (const child of this.#kept.filter(stored => !staying.has(stored))) this.#removed.push(Object.assign(child, { operation: 'delete' }))
+    this.#kept = next
+  }
+
+  async #patch(write: Write, patch: Patch): Promise<void> {
+    const { table, targetFields } = this.#relation
+    const arriving = [...new Set(patch.connect)].filter(id => !this.#find(id)).map(id => ({ id, data: {}, path: this.#path }))
+    for (const child of arriving.length > 0 ? await openChanges(write, table, arriving, 'act') : []) {
+      Object.assign(child, { parent: { change: this.#parent, relation: this.#relation } })
+      Object.assign(child.record, this.#fixed, table.position && { _position: null })
+      this.#kept.push(child)
+      this.#byId!.set(canonicalId(table, child.before!._id as string), child)
+    }
+    for (const request of patch.update) this.#edit(this.#require(request.id!), request)
+    const detached = Object.fromEntries(targetFields.map(name => [name, null]))
+    this.#remove(new Set([
+      ...patch.delete.map(id => Object.assign(this.#require(id), { operation: 'delete' })),
+      ...patch.disconnect.map(id => Object.assign(this.#require(id), { fixed: detached })),
+    ]))
+    for (const request of patch.create) this.#kept.push(this.#create(request))
+
+    if (!patch.order) return
+    if (!table.position) malformed(this.#path, `The table of ${this.#relation.label} has no _position column, so its rows have no order to change.`)
+    // Rows that the order leaves out, such as new ones, follow in the order that they had.
+    const kept = new Set(this.#kept)
+    this.#kept = [...new Set([...patch.order.map(id => this.#require(id)).filter(child => kept.has(child)), ...kept])]
+  }
+}
+
+/** Gives the rows their paths and positions. A row keeps its position if that is still in order, so that few are written. */
+export function settleChildren(parent: Change, relation: Relation, kept: Change[], removed: Change[]): void {
+  const path = joinPath(parent.path, relation.name)
+  const isEdited = removed.length > 0 || own(parent.data, relation.name) !== undefined || kept.some(child => !child.before)
+  let last = 0
+  kept.forEach((child, index) => {
+    child.path = relation.many ? joinPath(path, index) : path
+    if (relation.table.position && isEdited) last = child.record._position = Math.max(last + 1, child.record._position as number | null ?? 0)
+  })
+  for (const child of removed) child.path = path
+  parent.children.set(relation, [...kept, ...removed])
+  parent.record[relation.name] = relation.many ? kept.map(child => child.record) : kept[0]?.record ?? null
+}

@@ -1,0 +1,81 @@
+import { isEmpty } from '../../schema/field-types/values.ts'
+import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
+import { applyFormulas } from '../../schema/validate-record.ts'
+import type { Column, Relation } from '../database/tables.ts'
+import { addError, isDirty, joinPath, setsOf, type Change, type Write } from './change.ts'
+import { backlinkValues } from './children.ts'
+import { loadRelated } from './rows.ts'
+import { takeSeriesValues } from './series.ts'
+import { setValue } from './values.ts'
+
+async function numberRows(write: Write, changes: Change[], column: Column): Promise<void> {
+  const name = column.field.fieldname
+  const created = changes.filter(change => change.operation === 'create')
+  const unnumbered = created.filter(change => isEmpty(own(change.record, name)))
+  if (unnumbered.length === 0) return
+  const today = write.transaction.now.toISOString()
+  const values = await takeSeriesValues(write.db, changes[0]!.table, column, unnumbered.map(() => today), new Set(created.map(change => change.record[name])))
+  unnumbered.forEach((change, index) => change.record[name] = values[index])
+}
+
+/** The link value that each record's fields were last fetched for. */
+const fetchedFor = new WeakMap<JsonObject, Map<Column, unknown>>()
+
+function needsFetch(change: Change, column: Column, relation: Relation): boolean {
+  const { record, before, data } = change
+  const linkOf = (row: JsonObject | undefined): unknown[] => relation.sourceFields.map(name => own(row, name) ?? null)
+  const known = fetchedFor.get(record) ?? fetchedFor.set(record, new Map()).get(record)!
+  const isUnderNewParent = !before && !known.has(column) && change.parent?.relation.to[0] === relation.from[0]
+  const hasChanged = isUnderNewParent || !isSameJson(linkOf(record), known.get(column) ?? linkOf(before))
+  known.set(column, linkOf(record))
+  return hasChanged && (Boolean(column.field.readOnly) || isEmpty(own(data, column.field.fieldname)))
+}
+
+/** Copies values from linked records, with one statement for each link. */
+async function fetchValues(write: Write, changes: Change[], column: Column, sources: Map<string, JsonObject | undefined>): Promise<void> {
+  const [linkName, sourceName] = column.field.fetchFrom!.split('.') as [string, string]
+  const relation = changes[0]!.table.relations.get(linkName)!
+  const nameOf = ({ record }: Change): string => JSON.stringify([linkName, relation.sourceFields.map(name => record[name])])
+  // A parent may not be stored yet, or not as it will be.
+  const parentOf = ({ parent }: Change): JsonObject | undefined => parent?.relation.to[0] === relation.from[0] ? parent!.change.record : undefined
+  const fetching = changes.filter(change => needsFetch(change, column, relation))
+
+  const unknown = [...new Map(fetching.filter(change => !parentOf(change) && !sources.has(nameOf(change))).map(change => [nameOf(change), change.record]))]
+  const loaded = unknown.length > 0 ? await loadRelated(write.db, relation, unknown.map(([, record]) => record)) : []
+  unknown.forEach(([name], index) => sources.set(name, loaded[index]![0]))
+  for (const change of fetching) {
+    const value = own(parentOf(change) ?? sources.get(nameOf(change)), sourceName) ?? null
+    if (value !== null || change.before || column.field.default === undefined) setValue(write, change, column, value)
+  }
+}
+
+/** Ties a child to its parent, whose key may have come late: from a series, a formula or the database. */
+export function tieToParent({ parent, record, fixed }: Change): void {
+  const isDetached = Object.values(fixed ?? {}).includes(null)
+  if (parent && !isDetached) Object.assign(record, backlinkValues(parent.relation, parent.change.record))
+}
+
+const isLive = (change: Change): boolean => change.isExpanded && change.operation !== 'delete' && (!change.parent || isDirty(change))
+
+/** Fills series and fetchFrom fields from the top down, then formulas from the bottom up, so that totals see their rows. */
+export async function computeChanges(write: Write, roots: readonly Change[]): Promise<void> {
+  const { lookup } = write.session.tables
+  const sets = setsOf(roots)
+  for (const changes of sets.map(set => set.filter(isLive)).filter(set => set.length > 0)) {
+    const { columns, doctype } = changes[0]!.table
+    const sources = new Map<string, JsonObject | undefined>()
+    changes.filter(change => change.operation === 'create').forEach(tieToParent)
+    for (const column of columns.values()) {
+      if (column.field.series) await numberRows(write, changes, column)
+    }
+    for (const column of doctype.computeOrder.map(name => columns.get(name)!).filter(({ field }) => field.fetchFrom)) {
+      const link = changes[0]!.table.relations.get(column.field.fetchFrom!.split('.')[0]!)!
+      if (link.from.some(({ field }) => field.formula)) changes.forEach(change => applyFormulas(doctype, change.record, lookup))
+      await fetchValues(write, changes, column, sources)
+    }
+  }
+  for (const change of sets.toReversed().flat()) {
+    if (change.table.doctype.computeOrder.length === 0 || !isLive(change)) continue
+    for (const [name, message] of Object.entries(applyFormulas(change.table.doctype, change.record, lookup))) addError(write, joinPath(change.path, name), message)
+  }
+}

@@ -1,0 +1,46 @@
+import { own, type JsonObject } from '../../schema/json.ts'
+import { isStamp } from '../../schema/model/columns.ts'
+import { lookupKey } from '../../schema/naming.ts'
+import { changedColumns, isDirty, isMoved, type Change, type Write } from './change.ts'
+import { ownerKeyOf } from './open.ts'
+import { runPrepared } from './rows.ts'
+
+/** What happened to one child row. */
+export interface RowHistory {
+  _id: string
+  action: Change['operation']
+  changes: Changes
+}
+
+/** By field: its old and new value. By child table: what happened to its rows. */
+export type Changes = Record<string, { old: unknown, new: unknown } | { rows: RowHistory[] }>
+
+function describe(change: Change): Changes {
+  const { table, operation, before, record, parent } = change
+  const columns = operation === 'delete' ? [...table.columns.values()] : changedColumns(change)
+  const values = columns.filter(column => !isStamp(column.field) && column.field.implicit !== 'key' && !(operation !== 'update' && parent?.relation.to.includes(column)))
+    .map(({ field: { fieldname } }) => [fieldname, { old: own(before, fieldname) ?? null, new: operation === 'delete' ? null : record[fieldname] }] as const)
+    .filter(([, value]) => value.old !== null || value.new !== null)
+  const moved = operation === 'update' && isMoved(change) && before!._position !== null ? [['_position', { old: before!._position, new: record._position }]] : []
+
+  const children = [...[...change.children].flatMap(([relation, rows]) => rows.map(child => ({ relation, change: child }))), ...change.carried]
+  const lists = [...Map.groupBy(children.filter(child => isDirty(child.change) || isMoved(child.change)), child => child.relation.name)].map(([name, rows]) => [name, {
+    rows: rows.map(({ change: child }): RowHistory => ({ _id: child.record._id as string, action: child.operation, changes: describe(child) })),
+  }])
+  return Object.fromEntries([...values, ...moved, ...lists])
+}
+
+/** An owned row has no entries of its own: they are part of its owner's. */
+function isOwned({ table, before, record }: Change): boolean {
+  return table.owners.some(({ relation }) => [before, record].some((row: JsonObject | undefined) => ownerKeyOf(relation, row)))
+}
+
+/** Writes one entry for each record, in the action's transaction. */
+export async function recordHistory(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<void> {
+  const changes = roots.filter(change => !isOwned(change) && (isNamedAction || isDirty(change)))
+  if (changes.length === 0 || !write.session.hasBookkeeping) return
+  const actionOf = ({ operation }: Change): string => operation === 'update' ? write.action : write.action === 'save' || operation === 'delete' ? operation : write.action
+  await runPrepared(write.db, `insert into stonecrop.history (doctype, user_id, record_id, action, changes)
+    select $1, $2, entry ->> 0, entry ->> 1, entry -> 2 from jsonb_array_elements($3::jsonb) entry`,
+  [lookupKey(changes[0]!.table.name), write.session.user.id, JSON.stringify(changes.map(change => [change.record._id, actionOf(change), describe(change)]))])
+}

@@ -1,0 +1,60 @@
+import { parseValue } from '../../schema/field-types/values.ts'
+import { isStamp } from '../../schema/model/columns.ts'
+import type { Column } from '../database/tables.ts'
+import { changedColumns, isDirty, isMoved, setsOf, type Change, type Write } from './change.ts'
+import { tieToParent } from './compute.ts'
+import { explainDatabaseError } from './database-errors.ts'
+import { deleteRows, insertRows, updateRows } from './rows.ts'
+
+function stamp({ transaction, session }: Write, change: Change): void {
+  const now = transaction.now.toISOString()
+  const stamps = change.before ? { updatedAt: now } : { createdAt: now, updatedAt: now, createdBy: session.user.id }
+  for (const [name, value] of Object.entries(stamps)) {
+    const column = change.table.columns.get(name)
+    if (column && isStamp(column.field)) change.record[name] = column.type === 'timestamp without time zone' ? parseValue(column.field, now.slice(0, -1)) : value
+  }
+}
+
+/** Rows that set the same columns share a statement. A column is written only if it changes, so a stored value is never rewritten. */
+function groupByColumns(changes: readonly Change[]): { columns: Column[], changes: Change[] }[] {
+  const groups = new Map<string, { columns: Column[], changes: Change[] }>()
+  for (const change of changes) {
+    const columns = [...changedColumns(change), ...isMoved(change) ? [change.table.position!] : []]
+    if (columns.length === 0 && change.before) continue
+    const key = columns.map(column => column.sql).join()
+    const group = groups.get(key) ?? groups.set(key, { columns, changes: [] }).get(key)!
+    group.changes.push(change)
+  }
+  return [...groups.values()]
+}
+
+async function explaining(write: Write, changes: Change[], run: () => Promise<void>): Promise<void> {
+  try {
+    await run()
+  }
+  catch (error) {
+    throw explainDatabaseError(error, write.session, changes)
+  }
+}
+
+/** Writes the tree in sets: deletes from the bottom up, which frees unique values, then the rest from the top down. */
+export async function persistChanges(write: Write, roots: readonly Change[]): Promise<void> {
+  const { db } = write
+  const sets = setsOf(roots)
+  for (const set of sets.toReversed()) {
+    const deleted = set.filter(change => change.operation === 'delete')
+    if (deleted.length > 0) await explaining(write, deleted, () => deleteRows(db, deleted[0]!.table, deleted.map(change => change.before!)))
+  }
+  for (const set of sets) {
+    const staying = set.filter(change => change.operation !== 'delete')
+    for (const change of staying) {
+      tieToParent(change)
+      if (isDirty(change)) stamp(write, change)
+    }
+    for (const [operation, writeRows] of [['update', updateRows], ['create', insertRows]] as const) {
+      for (const { columns, changes } of groupByColumns(staying.filter(change => change.operation === operation))) {
+        await explaining(write, changes, () => writeRows(db, changes[0]!.table, columns, changes.map(change => change.record)))
+      }
+    }
+  }
+}

@@ -1,0 +1,105 @@
+import { StonecropError } from '../../schema/errors.ts'
+import { STATUS_FIELD } from '../../schema/model/workflow.ts'
+import { requireAdministrator } from '../access/user.ts'
+import type { Table } from '../database/tables.ts'
+import { adoptEdits, hasHooks, queueAfterCommit, runHandler, runHooks } from './app-code.ts'
+import { isDirty, setsOf, throwErrors, type Change, type RowRequest, type Write } from './change.ts'
+import { computeChanges } from './compute.ts'
+import { checkBases } from './conflicts.ts'
+import { expandChanges } from './expand.ts'
+import { recordHistory } from './history.ts'
+import { checkLinks } from './integrity.ts'
+import { openChanges } from './open.ts'
+import { findAbsentOwners } from './owners.ts'
+import { persistChanges } from './persist.ts'
+import { saveRelatedRows } from './related.ts'
+import { validateEdits, validateRequired } from './validate.ts'
+import { checkCondition, checkRequiredFields, checkState, checkUnlocked, type NamedAction } from './workflow.ts'
+
+const DEEPEST_CHAIN = 32
+
+/** One action on any number of records of one doctype. */
+export interface Job {
+  table: Table
+  operation: 'save' | 'act' | 'delete'
+  requests: readonly (RowRequest & { args?: unknown, carried?: Change['carried'] })[]
+  /** The workflow's definition of the action, if it has one. */
+  action?: NamedAction
+}
+
+export interface Outcome {
+  change: Change
+  /** What the handler returned. */
+  result?: unknown
+}
+
+/** An action may run in a locked state, but it may not carry edits there. */
+function checkLocks(roots: readonly Change[], { operation }: Job): void {
+  for (const change of setsOf(roots).flat()) {
+    if (change.table.doctype.workflow?.lockedStates.length && ((operation !== 'act' && !change.parent) || isDirty(change))) checkUnlocked(change)
+  }
+}
+
+async function settle(write: Write, roots: readonly Change[]): Promise<void> {
+  await adoptEdits(write, roots)
+  await computeChanges(write, roots)
+}
+
+async function runAction(write: Write, roots: readonly Change[], job: Job, nextStates: (string | undefined)[]): Promise<unknown[]> {
+  const action = job.action!
+  const results: unknown[] = []
+  for (const [index, change] of roots.entries()) {
+    checkCondition(write, change, action)
+    if (nextStates[index] !== undefined && change.operation !== 'delete') change.record[STATUS_FIELD] = nextStates[index]
+    results.push(action.handler ? await runHandler(write, change, action, job.requests[index]!.args) : undefined)
+  }
+  await settle(write, roots)
+  validateRequired(write, roots)
+  throwErrors(write)
+  return results
+}
+
+/** Every change goes this way: authorise, lock, check state and base, compute, validate, run the handler, write, audit. */
+export async function runPipeline(outer: Write, job: Job): Promise<Outcome[]> {
+  const { table, operation, requests, action } = job
+  if (requests.length === 0) return []
+  if (outer.depth > DEEPEST_CHAIN) throw new StonecropError('LIMIT', `This action leads to more than ${DEEPEST_CHAIN} others in a row. Do records own each other, or do handlers call each other?`)
+  const write: Write = { ...outer, errors: {}, depth: outer.depth + 1 }
+  const isNamedAction = operation === 'act'
+  requireAdministrator(write.session.user, `change ${table.doctype.label}`)
+
+  const roots = await openChanges(write, table, requests, operation)
+  roots.forEach((root, index) => root.carried = requests[index]!.carried ?? [])
+  const nextStates = roots.map(root => action && checkState(root, action))
+  await expandChanges(write, roots, action !== undefined || hasHooks(table))
+  checkLocks(roots, job)
+  checkBases(roots)
+
+  await computeChanges(write, roots)
+  validateEdits(write, roots)
+  if (Object.keys(write.errors).length === 0 && await runHooks(write, roots, 'beforeWrite', isNamedAction)) await settle(write, roots)
+  validateRequired(write, roots)
+  if (action) roots.forEach(root => checkRequiredFields(write, root, action))
+  throwErrors(write)
+  const results = action ? await runAction(write, roots, job, nextStates) : []
+
+  await persistChanges(write, roots)
+  await saveRelatedRows(write, setsOf(roots).flat())
+  await checkLinks(write, roots)
+  await recordHistory(write, roots, isNamedAction)
+  // A child that was saved on its own changes its owner's totals, and is bound by its owner's state.
+  for (const [owner, byId] of findAbsentOwners(roots)) {
+    await runPipeline(write, { table: owner, operation: 'save', requests: [...byId].map(([id, carried]) => ({ id, data: {}, path: '', carried })) })
+  }
+  await runHooks(write, roots, 'afterWrite', isNamedAction)
+  queueAfterCommit(write, roots, isNamedAction)
+  return roots.map((change, index) => ({ change, result: results[index] }))
+}
+
+export async function saveRecords(write: Write, table: Table, requests: readonly RowRequest[]): Promise<Change[]> {
+  return (await runPipeline({ ...write, action: 'save' }, { table, requests, operation: 'save' })).map(outcome => outcome.change)
+}
+
+export async function deleteRecords(write: Write, table: Table, requests: readonly RowRequest[]): Promise<void> {
+  await runPipeline({ ...write, action: 'delete' }, { table, requests, operation: 'delete' })
+}

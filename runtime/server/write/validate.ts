@@ -1,0 +1,61 @@
+import { holds } from '../../schema/expression/evaluate.ts'
+import { own, type JsonObject } from '../../schema/json.ts'
+import { findMissing } from '../../schema/validate-record.ts'
+import type { Relation } from '../database/tables.ts'
+import { addError, changedColumns, isDirty, isMoved, joinPath, setsOf, type Change, type Write } from './change.ts'
+import { isOwnAncestor } from './expand.ts'
+
+/** The record as stored, with the children that are loaded. */
+function storedRecord(change: Change): JsonObject {
+  const lists = [...change.children].map(([relation, children]) => {
+    const rows = children.filter(child => child.before).map(storedRecord)
+    return [relation.name, relation.many ? rows : rows[0] ?? null]
+  })
+  return { ...change.before, ...Object.fromEntries(lists) }
+}
+
+function checkRequired(write: Write, change: Change): void {
+  const { table, record, before, parent, path } = change
+  const { lookup } = write.session.tables
+  const missing = Object.entries(findMissing(table.doctype, record, !before, lookup))
+  // A gap that was there before is not this caller's to fill, unless they name the field.
+  const missingBefore = before && missing.length > 0 ? findMissing(table.doctype, storedRecord(change), false, lookup) : {}
+  for (const [name, message] of missing) {
+    const relation = table.relations.get(name)
+    const isFilledLater = (parent?.relation.targetFields.includes(name) && record[name] === undefined) || (relation?.direction === 'back' && !relation.owned)
+    const hasDefault = own(record, name) === undefined && table.columns.get(name)?.hasDefault
+    if (!isFilledLater && !hasDefault && (!own(missingBefore, name) || Object.hasOwn(change.data, name))) addError(write, joinPath(path, name), message)
+  }
+}
+
+const isListEdited = (change: Change, relation: Relation | undefined): boolean => Boolean(relation
+  && (change.children.get(relation)?.some(child => isMoved(child) || isDirty(child)) || change.carried.some(carried => carried.relation === relation)))
+
+/** A condition binds if it holds both before and after, as it does for someone who unlocks a field in a form and then edits it. */
+function checkReadOnly(write: Write, change: Change): void {
+  const { table, record, before, data, path } = change
+  const { lookup } = write.session.tables
+  for (const { fieldname, fieldtype, label, readOnly, readOnlyWhen, formula } of table.doctype.fields) {
+    const isLockedTable = readOnly && fieldtype === 'Doctype'
+    if (formula || (!isLockedTable && !(readOnlyWhen && before))) continue
+    const isEdited = (Object.hasOwn(data, fieldname) || change.carried.length > 0)
+      && (changedColumns(change).some(column => column.field.fieldname === fieldname) || isListEdited(change, table.relations.get(fieldname)))
+    if (!isEdited) continue
+    if (isLockedTable) addError(write, joinPath(path, fieldname), `${label} is read-only.`)
+    else if ([storedRecord(change), record].every(row => holds(readOnlyWhen!, table.doctype, row, lookup))) addError(write, joinPath(path, fieldname), `${label} is read-only while ${readOnlyWhen}.`)
+  }
+}
+
+const changesToCheck = (roots: readonly Change[]): Change[] => setsOf(roots).flat().filter(change => change.operation !== 'delete' && (!change.parent || isDirty(change)))
+
+/** The rules that bind callers but not the app's own hooks and handlers, so they are checked before those run. */
+export function validateEdits(write: Write, roots: readonly Change[]): void {
+  for (const change of changesToCheck(roots)) {
+    checkReadOnly(write, change)
+    if (change.parent && isOwnAncestor(change)) addError(write, change.path, `A ${change.table.doctype.label} cannot be placed below itself.`)
+  }
+}
+
+export function validateRequired(write: Write, roots: readonly Change[]): void {
+  for (const change of changesToCheck(roots)) checkRequired(write, change)
+}

@@ -1,0 +1,79 @@
+import { v7 as timeOrderedUuid } from 'uuid'
+import { InvalidValue } from '../../schema/field-types/field-type.ts'
+import { defaultValueOf, isEmpty, parseValue } from '../../schema/field-types/values.ts'
+import { isSameJson, own } from '../../schema/json.ts'
+import { isStamp } from '../../schema/model/columns.ts'
+import type { Field } from '../../schema/model/types.ts'
+import { checkValue, reportInvalid } from '../../schema/validate-record.ts'
+import { didYouMean, show } from '../../schema/wording.ts'
+import type { Column } from '../database/tables.ts'
+import { addError, joinPath, type Change, type Write } from './change.ts'
+
+/** Keys that a record has when it is read, so that it can be sent back as it came. */
+const READ_ONLY_KEYS = ['_id', '_titles']
+
+/** Whether two spellings, such as 1.5 and "1.50", are one value of the field. */
+export function isSameValue(field: Field, left: unknown, right: unknown): boolean {
+  try {
+    return isSameJson(left, right) || isSameJson(parseValue(field, left), parseValue(field, right))
+  }
+  catch (error) {
+    if (error instanceof InvalidValue) return false
+    throw error
+  }
+}
+
+/** The server's own values, for which whatever a caller sends is passed over. */
+function isServerOwned({ field, isComputed }: Column): boolean {
+  return field.formula !== undefined || isStamp(field) || (isComputed && !field.generated) || Boolean(field.fetchFrom && field.readOnly)
+}
+
+function whyFixed({ table, operation }: Change, column: Column): string | undefined {
+  const { field } = column
+  if (operation === 'update' && table.key.includes(column)) return 'is the key of the record, and cannot change'
+  if (operation === 'update' && field.series) return 'is numbered once, and cannot change'
+  if (!field.readOnly) return undefined
+  return field.fieldname === 'status' && table.doctype.workflow ? 'changes only by an action of the workflow' : 'is read-only'
+}
+
+/** Parses a value into the record. One that is stored already is accepted as it is, even if today's rules would refuse it. */
+export function setValue(write: Write, change: Change, { field }: Column, value: unknown): void {
+  const { fieldname } = field
+  const isStored = change.before !== undefined && isSameValue(field, value, change.before[fieldname])
+  const report = (message: string): void => addError(write, joinPath(change.path, fieldname), message)
+  change.record[fieldname] = isStored ? change.before![fieldname] : reportInvalid(field, () => checkValue(field, value), report) ?? null
+}
+
+function applyDefaults({ transaction }: Write, { table, record }: Change): void {
+  for (const { field } of table.columns.values()) {
+    if (field.default !== undefined && !isStamp(field)) record[field.fieldname] = defaultValueOf(field, transaction.now)
+  }
+}
+
+/** Keys are made here where they can be, so that formulas and hooks see them, and so that they keep the order of creation. */
+function fillKey({ table, record }: Change): void {
+  for (const { field, hasDefault } of table.key.filter(column => column.field.generated && isEmpty(own(record, column.field.fieldname)))) {
+    const isOurs = field.fieldtype === 'Data' && (!hasDefault || table.columns.get('createdAt')?.field.implicit === 'stamp')
+    record[field.fieldname] = isOurs ? timeOrderedUuid() : undefined
+  }
+}
+
+/** Puts the caller's values for the row's own columns into its record. */
+export function applyValues(write: Write, change: Change): void {
+  const { table, data, record, fixed, path } = change
+  if (change.operation === 'create') applyDefaults(write, change)
+  for (const [name, value] of Object.entries(data)) {
+    const column = table.columns.get(name)
+    if (!column) {
+      const isKnown = table.relations.has(name) || READ_ONLY_KEYS.includes(name) || table.doctype.fields.some(field => field.fieldname === name)
+      if (!isKnown) addError(write, joinPath(path, name), `${table.doctype.label} has no field ${show(name)}.${didYouMean(name, [...table.columns.keys(), ...table.relations.keys()])}`)
+      continue
+    }
+    if (value === undefined || isServerOwned(column) || Object.hasOwn(fixed ?? {}, name)) continue
+    const reason = whyFixed(change, column)
+    if (!reason) setValue(write, change, column, value)
+    else if (!isSameValue(column.field, value, own(record, name)) && (change.before || !isEmpty(value))) addError(write, joinPath(path, name), `${column.field.label} ${reason}.`)
+  }
+  Object.assign(record, fixed)
+  if (change.operation === 'create') fillKey(change)
+}
