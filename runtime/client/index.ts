@@ -1,0 +1,3 @@
+export type { ActionResult, DataClient, GetRecordOptions, GetRecordsOptions, RecordPage } from '../schema/api.ts'
+export { StonecropError } from '../schema/errors.ts'
+export { StonecropClient, type StonecropClientOptions } from './stonecrop-client.ts'

@@ -1,0 +1,6 @@
+export { Doctype, type DoctypeConfig } from './doctype.ts'
+export { createHST, HST } from './hst.ts'
+export { StonecropPlugin as default, type StonecropPluginOptions } from './plugin.ts'
+export { Registry, type RouteContext } from './registry.ts'
+export { Stonecrop } from './stonecrop.ts'
+export { useStonecrop, type UseStonecropOptions } from './use-stonecrop.ts'
