@@ -1,0 +1,8 @@
+export default defineNuxtConfig({
+  modules: ['../src/module.ts'],
+  devtools: { enabled: false },
+  app: { head: { htmlAttrs: { lang: 'en' }, link: [{ rel: 'icon', href: 'data:,' }] } },
+  compatibilityDate: '2026-12-01',
+  telemetry: false,
+  stonecrop: { doctypesDir: '../doctypes' },
+})

@@ -1,0 +1,33 @@
+import { settings } from '#stonecrop/server'
+import { resolve } from 'node:path'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+import { SetupError } from '../../schema/errors.ts'
+import { useEmbeddedDatabase } from '../../server/database/embedded/index.ts'
+import type { PgService } from '../../server/database/service.ts'
+import { createService } from '../../server/graphql/server-preset.ts'
+import { EMBEDDED_FOLDER, type NitroSecrets } from './settings.ts'
+
+export interface AppDatabase {
+  service: PgService
+  close: () => Promise<void>
+}
+
+export async function openDatabase({ databaseUrl }: NitroSecrets): Promise<AppDatabase> {
+  const url = process.env.DATABASE_URL || databaseUrl
+  if (!url && !settings.embedded) {
+    throw new SetupError('A production build needs a database. Set DATABASE_URL, or build with `database: { embedded: true }` to keep one beside the app.')
+  }
+  // Nitro sets `import.meta.url` to the path of its entry only after the plugins have run.
+  await nextTurn()
+  const carried = (name: string): string => fileURLToPath(new URL(`${EMBEDDED_FOLDER}/${name}`, import.meta.url))
+  const embedded = url ? undefined : await useEmbeddedDatabase(resolve(settings.embedded!), { keeper: carried('keeper.mjs'), native: carried('native') })
+  const service = createService(embedded?.url ?? url, settings)
+  return {
+    service,
+    async close() {
+      await service.release?.()
+      await embedded?.release()
+    },
+  }
+}

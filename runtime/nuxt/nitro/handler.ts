@@ -1,0 +1,17 @@
+import { defineEventHandler, setResponseStatus, type EventHandler } from 'h3'
+import { messageOf } from '../../schema/errors.ts'
+import { useServer, type RunningServer } from './server.ts'
+
+const handler: EventHandler = defineEventHandler(async (event) => {
+  let server: RunningServer
+  try {
+    server = await useServer()
+  }
+  catch (error) {
+    setResponseStatus(event, 503)
+    return { errors: [{ message: import.meta.dev ? messageOf(error) : 'The server could not start.', extensions: { code: 'INTERNAL' } }] }
+  }
+  return server.grafserv.handle(event, server.base + event.path.split('?', 1)[0])
+})
+
+export default handler

@@ -1,0 +1,76 @@
+import { preset, settings } from '#stonecrop/server'
+import { readFileSync, statSync } from 'node:fs'
+import { useRuntimeConfig } from 'nitropack/runtime'
+import { makeSchema } from 'postgraphile'
+import { SetupError } from '../../schema/errors.ts'
+import type { CallerRequest } from '../../server/access/callers.ts'
+import type { PgService } from '../../server/database/service.ts'
+import { setLoadedDoctypes } from '../../server/doctypes/load.ts'
+import { schemaStates, type SchemaState } from '../../server/graphql/requests.ts'
+import { createServerPreset } from '../../server/graphql/server-preset.ts'
+import { log } from '../../server/log.ts'
+import { openDatabase, type AppDatabase } from './database.ts'
+import { NitroGrafserv } from './grafserv.ts'
+import { DEVELOPER_HEADER, type Manifest, type NitroSecrets } from './settings.ts'
+
+export interface RunningServer extends SchemaState {
+  grafserv: NitroGrafserv
+  service: PgService
+  /** The app's base URL, with no slash at its end. */
+  base: string
+}
+
+const RETRY_AFTER_MS = 1000
+
+let database: Promise<AppDatabase> | undefined
+let current: { version: string, server: Promise<RunningServer>, failedAt?: number } | undefined
+let lastLogged: string | undefined
+
+async function start(): Promise<RunningServer> {
+  const config = useRuntimeConfig()
+  const secrets = config.stonecrop as NitroSecrets
+  const { sources, problem }: Manifest = typeof settings.manifest === 'string' ? JSON.parse(readFileSync(settings.manifest, 'utf8')) : settings.manifest
+  if (!sources) throw new SetupError(lastLogged = problem)
+
+  const { service } = await (database ??= openDatabase(secrets))
+  const developer = Boolean(import.meta.dev) && ((request: CallerRequest): boolean => request.headers.get(DEVELOPER_HEADER) === secrets.developerToken)
+  const base = config.app.baseURL.replace(/\/$/, '')
+  const serverPreset = createServerPreset(service, { ...settings, preset, url: base + settings.url, hasRuru: Boolean(import.meta.dev), auth: settings.auth && { developer } })
+  setLoadedDoctypes(sources)
+  const { schema } = await makeSchema(serverPreset)
+  const grafserv = new NitroGrafserv({ schema, preset: serverPreset })
+  await grafserv.ready()
+  return { ...schemaStates.get(schema)!, grafserv, service, base }
+}
+
+/** A request that is retried must not fill the log with one message. */
+function logFailure(error: unknown): void {
+  if (!(error instanceof SetupError)) log.error(error)
+  else if (error.message !== lastLogged) log.error(lastLogged = error.message)
+}
+
+function manifestVersion(): string {
+  if (typeof settings.manifest !== 'string') return ''
+  const { mtimeMs, ino } = statSync(settings.manifest)
+  return `${mtimeMs} ${ino}`
+}
+
+/**
+ * The running API. In development it is built again, on the same connections, when the doctypes have changed,
+ * and after a failure, whose cause may have been mended in the database.
+ */
+export function useServer(): Promise<RunningServer> {
+  const version = manifestVersion()
+  if (current?.version === version && !(import.meta.dev && Date.now() - (current.failedAt ?? Infinity) > RETRY_AFTER_MS)) return current.server
+  const next: typeof current = { version, server: (current?.server ?? Promise.resolve()).then(start, start) }
+  next.server.then(() => lastLogged = undefined, (error) => {
+    next.failedAt = Date.now()
+    logFailure(error)
+  })
+  return (current = next).server
+}
+
+export async function closeServer(): Promise<void> {
+  await current?.server.catch(() => {})
+  await database?.then(({ close }) => close(), () => {})
+}

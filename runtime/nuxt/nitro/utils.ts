@@ -1,0 +1,28 @@
+import type { H3Event } from 'h3'
+import { withPgClientFromPgService } from 'postgraphile/@dataplan/pg'
+import { defineStonecropUser as defineUser, type UserResolver } from '../../server/access/callers.ts'
+import { GUEST } from '../../server/access/user.ts'
+import { createPoolApi, type StonecropApi } from '../../server/api.ts'
+
+/**
+ * The API's reads and actions as typed functions, acting as the user of the request.
+ * With no event they act as a Guest, so follow with `.as(user)` or `.asAdministrator()`.
+ *
+ * @example export default defineEventHandler(event => useStonecropServer(event).getRecords('Task', { filters: { completed: false } }))
+ */
+export function useStonecropServer(event?: H3Event): StonecropApi {
+  const connect = async (): ReturnType<Parameters<typeof createPoolApi>[0]> => {
+    // Loaded late, because the files of server/stonecrop/ import this one, and the server imports them.
+    const { backend, identify, service } = await (await import('./server.ts')).useServer()
+    const user = event ? await identify(event) : GUEST
+    return { session: { ...backend, user, rowsAsked: 0 }, withDatabase: work => withPgClientFromPgService(service, null, work) }
+  }
+  return createPoolApi(connect)
+}
+
+/**
+ * Tells Stonecrop who makes each request. Return nothing for a caller whom the app does not know.
+ *
+ * @example export default defineStonecropUser(async event => (await getUserSession(event)).user)
+ */
+export const defineStonecropUser: (resolve: UserResolver<H3Event>) => UserResolver<H3Event> = defineUser

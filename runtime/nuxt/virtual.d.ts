@@ -1,0 +1,24 @@
+/** The modules that the Nuxt module, and Nuxt itself, generate in the app. */
+
+declare module '#build/stonecrop/app.mjs' {
+  /** The path of the GraphQL endpoint, below the app's base URL; null for a front end alone. */
+  export const endpoint: string | null
+  export const routePrefix: string
+  /** In development, what is wrong with the doctype files. */
+  export const problem: string | null
+}
+
+declare module '#build/stonecrop/doctypes.mjs' {
+  /** The doctypes of a front end alone, which has no server to ask. */
+  export const doctypes: import('../schema/api.ts').ResolvedDoctypeMeta[]
+}
+
+declare module '#stonecrop/server' {
+  export const settings: import('./nitro/settings.ts').NitroSettings
+  export const preset: GraphileConfig.Preset | undefined
+}
+
+declare module '#components' {
+  type AnyComponent = import('vue').DefineComponent<Record<string, unknown>>
+  export const NuxtLink: AnyComponent, NuxtPage: AnyComponent, NuxtLayout: AnyComponent, NuxtRouteAnnouncer: AnyComponent
+}

@@ -1,0 +1,61 @@
+import { existsSync, readdirSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import type { ArgsDef } from 'citty'
+import { SetupError } from '../../runtime/schema/errors.ts'
+import { embeddedFolderOf, useEmbeddedDatabase } from '../../runtime/server/database/embedded/index.ts'
+import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
+import type { PgService } from '../../runtime/server/database/service.ts'
+import { requireFolder, scanDoctypes, type Scan } from '../../runtime/server/doctypes/scan.ts'
+import type { ModuleOptions, ResolvedOptions } from '../nuxt/options.ts'
+
+export const doctypesArg = {
+  doctypes: { type: 'string', valueHint: 'dir', description: 'The folder of the doctype files. Default: the app\'s' },
+} satisfies ArgsDef
+
+export const databaseArg = {
+  database: { type: 'string', valueHint: 'url', description: 'The PostgreSQL URL. Default: DATABASE_URL, the app\'s setting, or the embedded database' },
+} satisfies ArgsDef
+
+/** The settings that a command works with: its flags, over those of the Nuxt app in the working folder, if there is one. */
+export interface Project extends Partial<Pick<ResolvedOptions, 'database' | 'limits' | 'graphql'>> {
+  rootDir: string
+  doctypeFolders: string[][]
+  dataFolder: string
+  databaseUrl?: string
+}
+
+async function readNuxtApp(rootDir: string): Promise<Partial<Project>> {
+  if (!readdirSync(rootDir).some(name => /^nuxt\.config\.[cm]?[jt]s$/.test(name))) return {}
+  const [{ loadNuxtConfig }, { resolveOptions }, { dataFolderOf }] = await Promise.all([import('@nuxt/kit'), import('../nuxt/options.ts'), import('../nuxt/dev-database.ts')])
+  const config = await loadNuxtConfig({ cwd: rootDir })
+  const inline = config.modules.flatMap(entry => Array.isArray(entry) && String(entry[0]).includes('stonecrop') ? [entry[1]] : [])[0]
+  const options = resolveOptions({ ...(config as { stonecrop?: ModuleOptions }).stonecrop, ...inline }, config)
+  return { ...options, dataFolder: dataFolderOf(rootDir, options.database) }
+}
+
+export async function resolveProject(args: { doctypes?: string, database?: string }): Promise<Project> {
+  const rootDir = process.cwd()
+  if (existsSync(join(rootDir, '.env'))) process.loadEnvFile(join(rootDir, '.env'))
+  const app = await readNuxtApp(rootDir)
+  const doctypeFolders = args.doctypes ? [[requireFolder(args.doctypes)]] : app.doctypeFolders ?? [[resolve('app/doctypes'), resolve('doctypes')]]
+  if (!doctypeFolders.flat().some(folder => existsSync(folder))) {
+    throw new SetupError(`There is no doctypes folder in ${rootDir}. Run the command in the app's folder, or name one with --doctypes.`)
+  }
+  return { dataFolder: embeddedFolderOf(rootDir), ...app, rootDir, doctypeFolders, databaseUrl: args.database || process.env.DATABASE_URL || app.database?.url }
+}
+
+export const scanProject = ({ doctypeFolders, rootDir }: Project): Scan => scanDoctypes(doctypeFolders, rootDir)
+
+/** Lends the project's database. With no URL that is the embedded one, which is started, or shared with a running `nuxt dev`. */
+export async function withService<Result>(project: Project, work: (service: PgService) => Promise<Result>): Promise<Result> {
+  const { createService } = await import('../../runtime/server/graphql/server-preset.ts')
+  const embedded = project.databaseUrl ? undefined : await useEmbeddedDatabase(project.dataFolder, findInstalledPrograms())
+  const service = createService(embedded?.url ?? project.databaseUrl!, { ...project.database, limits: project.limits })
+  try {
+    return await work(service)
+  }
+  finally {
+    await service.release?.()
+    await embedded?.release()
+  }
+}

@@ -1,0 +1,58 @@
+import { once } from 'node:events'
+import { createServer, type Server } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { defineCommand } from 'citty'
+import { postgraphile } from 'postgraphile'
+import { grafserv } from 'postgraphile/grafserv/node'
+import { SetupError } from '../../runtime/schema/errors.ts'
+import { show } from '../../runtime/schema/wording.ts'
+import { acceptScan, setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
+import { createServerPreset } from '../../runtime/server/graphql/server-preset.ts'
+import { databaseArg, doctypesArg, resolveProject, scanProject, withService } from './project.ts'
+import { loadServerFiles } from './server-files.ts'
+
+const ENDPOINT = '/graphql'
+
+const LISTEN_FAULTS = new Map([
+  ['EADDRINUSE', 'is in use. Stop the program that has it, or choose another with --port.'],
+  ['EACCES', 'needs more rights than this user has. Choose one above 1023 with --port.'],
+])
+
+async function listen(server: Server, port: string, host: string): Promise<string> {
+  if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535) throw new SetupError(`The port must be a number from 0 to 65535, not ${show(port)}. Correct --port or PORT.`)
+  await once(server.listen(Number(port), host), 'listening').catch((cause: NodeJS.ErrnoException) => {
+    throw new SetupError(`Port ${port} on ${host} ${LISTEN_FAULTS.get(cause.code!) ?? `cannot be opened (${cause.code}). Give --host an address of this machine.`}`, { cause })
+  })
+  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}${ENDPOINT}`
+}
+
+export default defineCommand({
+  meta: { name: 'serve', description: 'Migrate, then serve the GraphQL API without Nuxt' },
+  args: {
+    ...doctypesArg,
+    ...databaseArg,
+    port: { type: 'string', description: 'Default: PORT, or 4000' },
+    host: { type: 'string', default: '127.0.0.1', description: 'The address to listen on' },
+    auth: { type: 'boolean', default: true, description: 'Identify callers', negativeDescription: 'Make every caller an Administrator' },
+  },
+  async run({ args }) {
+    const project = await resolveProject(args)
+    const scan = scanProject(project)
+    acceptScan(scan)
+    setLoadedDoctypes(scan.sources)
+    await loadServerFiles(project.rootDir)
+
+    await withService(project, async (service) => {
+      const settings = { url: ENDPOINT, hasRuru: false, limits: project.limits, migrate: project.database?.migrate, auth: args.auth && { developer: false as const } }
+      const instance = postgraphile(createServerPreset(service, settings))
+      await instance.getSchema()
+      const server = createServer()
+      await instance.createServ(grafserv).addTo(server)
+      console.log(`Serving ${scan.sources.length} ${scan.sources.length === 1 ? 'doctype' : 'doctypes'} at ${await listen(server, args.port ?? process.env.PORT ?? '4000', args.host)}`)
+
+      await Promise.race(['SIGINT', 'SIGTERM'].map(signal => once(process, signal)))
+      await once(server.close(), 'close')
+      await instance.release()
+    })
+  },
+})

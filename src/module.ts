@@ -1,0 +1,36 @@
+import { defineNuxtModule } from '@nuxt/kit'
+import type { NuxtModule } from '@nuxt/schema'
+import { checkNodeVersion } from './node-version.ts'
+import { setupApp } from './nuxt/app.ts'
+import { setupDevDatabase } from './nuxt/dev-database.ts'
+import { setupDevWatcher } from './nuxt/dev-watcher.ts'
+import { resolveOptions, type ModuleOptions } from './nuxt/options.ts'
+import { setupRoutes } from './nuxt/routes.ts'
+import { scanApp } from './nuxt/scan.ts'
+import { setupServer } from './nuxt/server.ts'
+import { setupTemplates } from './nuxt/templates.ts'
+import { withShortErrors } from './nuxt/short-errors.ts'
+
+export type { ModuleOptions, ParsedDoctype, RouteStrategyFn } from './nuxt/options.ts'
+
+const stonecrop: NuxtModule<ModuleOptions> = defineNuxtModule<ModuleOptions>({
+  meta: { name: 'nuxt-stonecrop', configKey: 'stonecrop', compatibility: { nuxt: '^4.1.0' } },
+  // By its path, since an app that is installed without hoisting cannot see our dependencies.
+  moduleDependencies: { [new URL(import.meta.resolve('@pinia/nuxt')).href]: {} },
+  setup: (written, nuxt) => withShortErrors(async () => {
+    checkNodeVersion()
+    const options = resolveOptions(written, nuxt.options)
+    const doctypes = scanApp(nuxt, options)
+
+    setupTemplates(nuxt, options, doctypes)
+    setupApp(nuxt, options)
+    const routes = setupRoutes(nuxt, options, doctypes)
+    if (options.server) {
+      await setupServer(nuxt, options, doctypes)
+      await setupDevDatabase(nuxt, options)
+    }
+    if (nuxt.options.dev) await setupDevWatcher(nuxt, options, doctypes, routes)
+  }),
+})
+
+export default stonecrop

@@ -1,0 +1,90 @@
+import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { stripTypeScriptTypes } from 'node:module'
+import { dirname, join } from 'node:path'
+import { addNitroPlugin, addServerHandler, addServerImports, addServerTemplate, findPath, getLayerDirectories } from '@nuxt/kit'
+import type { Nuxt } from '@nuxt/schema'
+import type { Nitro } from 'nitropack/types'
+import { EMBEDDED_FOLDER, type NitroSettings } from '../../runtime/nuxt/nitro/settings.ts'
+import { SetupError } from '../../runtime/schema/errors.ts'
+import { show } from '../../runtime/schema/wording.ts'
+import { embeddedFolderOf } from '../../runtime/server/database/embedded/index.ts'
+import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
+import { listServerFiles, SERVER_IMPORTS } from '../server-files.ts'
+import type { ResolvedOptions } from './options.ts'
+import { RUNTIME_DIR, runtimeFile } from './paths.ts'
+import type { AppDoctypes } from './scan.ts'
+import { exportData } from './templates.ts'
+
+const AUTO_IMPORTS = { ...SERVER_IMPORTS, 'nuxt/nitro/utils.ts': ['useStonecropServer', 'defineStonecropUser'] }
+
+/** The layers' first, so that what the app registers wins. */
+export const serverFoldersOf = (nuxt: Nuxt): string[] => getLayerDirectories(nuxt).map(layer => join(layer.server, 'stonecrop').replaceAll('\\', '/')).toReversed()
+
+const manifestPathOf = (nuxt: Nuxt): string => join(nuxt.options.buildDir, 'stonecrop', 'manifest.json')
+
+/** The development server reads this file when it changes, which is far quicker than building that server again. */
+export function writeManifest(nuxt: Nuxt, { sources, problem }: AppDoctypes): void {
+  const path = manifestPathOf(nuxt)
+  const text = JSON.stringify(sources ? { sources } : { problem })
+  if (existsSync(path) && readFileSync(path, 'utf8') === text) return
+  mkdirSync(dirname(path), { recursive: true })
+  writeFileSync(`${path}.new`, text)
+  renameSync(`${path}.new`, path)
+}
+
+async function presetExport(nuxt: Nuxt, preset: ResolvedOptions['graphql']['preset']): Promise<string> {
+  if (typeof preset === 'string') {
+    const path = await findPath(preset, { cwd: nuxt.options.rootDir })
+    if (!path) throw new SetupError(`nuxt.config: graphql.preset names ${show(preset)}, which does not exist. Give its path from ${nuxt.options.rootDir}.`)
+    return `export { default as preset } from ${JSON.stringify(path)}\n`
+  }
+  JSON.stringify(preset, (key, value) => {
+    if (typeof value === 'function') throw new SetupError(`nuxt.config: graphql.preset holds the function ${show(key)}, and code cannot travel from there to the server. Put the preset in a file, and give its path.`)
+    return value
+  })
+  return exportData({ preset })
+}
+
+/** Puts PostgreSQL and its keeper into the output, which then runs wherever it is copied. */
+function carryEmbeddedDatabase(nitro: Nitro): void {
+  const { keeper, native } = findInstalledPrograms()
+  nitro.hooks.hook('compiled', () => {
+    const folder = join(nitro.options.output.serverDir, EMBEDDED_FOLDER)
+    const source = readFileSync(keeper, 'utf8')
+    cpSync(native, join(folder, 'native'), { recursive: true, verbatimSymlinks: true })
+    writeFileSync(join(folder, 'keeper.mjs'), keeper.endsWith('.ts') ? stripTypeScriptTypes(source) : source)
+  })
+}
+
+/** Mounts the API in Nitro, and loads the app's own server/stonecrop/ files before it. */
+export async function setupServer(nuxt: Nuxt, { graphql, database, auth, limits }: ResolvedOptions, doctypes: AppDoctypes): Promise<void> {
+  const { dev, _prepare: isPreparing } = nuxt.options
+  if (graphql.debug && !dev && !isPreparing) throw new SetupError('nuxt.config: `debug` shows SQL and error details to callers, so a production build refuses it. Set it under $development only.')
+  const settings: NitroSettings = {
+    auth, limits, url: graphql.url, debug: graphql.debug, migrate: database.migrate, schemas: database.schemas, poolSize: database.poolSize,
+    embedded: database.embedded === true ? embeddedFolderOf('.') : database.embedded || undefined,
+    manifest: dev ? manifestPathOf(nuxt) : { sources: doctypes.sources },
+  }
+  const folders = serverFoldersOf(nuxt)
+  const preset = await presetExport(nuxt, graphql.preset)
+  addServerTemplate({
+    filename: '#stonecrop/server',
+    getContents: () => folders.flatMap(listServerFiles).map(file => `import ${JSON.stringify(file)}\n`).join('') + preset + exportData({ settings }),
+  })
+  nuxt.options.runtimeConfig.stonecrop = { databaseUrl: database.url ?? '', ...nuxt.options.runtimeConfig.stonecrop as object }
+
+  addNitroPlugin(runtimeFile('nuxt/nitro/plugin.ts'))
+  for (const route of [graphql.url, ...dev ? [`${graphql.url}/ruru-static/**`] : []]) addServerHandler({ route, handler: runtimeFile('nuxt/nitro/handler.ts') })
+  addServerImports(Object.entries(AUTO_IMPORTS).flatMap(([file, names]) => names.map(name => ({ name, from: runtimeFile(file) }))))
+
+  nuxt.hook('nitro:config', (config) => {
+    // Without the first, the bundler drops the app's files, which only register things.
+    config.moduleSideEffects = [...config.moduleSideEffects ?? [], ...folders, '\0virtual:#stonecrop/server', 'virtual:#stonecrop/server']
+    config.externals = { ...config.externals, inline: [...config.externals?.inline ?? [], RUNTIME_DIR, ...folders] }
+    config.esbuild = { ...config.esbuild, options: { target: 'es2023', ...config.esbuild?.options } }
+  })
+  nuxt.hook('nitro:init', (nitro) => {
+    if (dev) nitro.hooks.hook('rollup:before', () => writeManifest(nuxt, doctypes))
+    else if (settings.embedded && !isPreparing) carryEmbeddedDatabase(nitro)
+  })
+}

@@ -1,0 +1,16 @@
+import { existsSync, readdirSync } from 'node:fs'
+import { join } from 'node:path'
+
+/** What the files of server/stonecrop/ can use without an import, by the runtime file that exports it. */
+export const SERVER_IMPORTS = {
+  'server/write/handlers.ts': ['registerHandler', 'registerHooks'],
+  'server/write/builtin-handlers.ts': ['registerBuiltinHandlers'],
+  'server/read/fetch-handlers.ts': ['registerFetchHandler'],
+  'schema/errors.ts': ['StonecropError'],
+}
+
+/** The scripts of a server/stonecrop/ folder, in the order in which they are loaded. */
+export function listServerFiles(folder: string): string[] {
+  const paths = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : []
+  return paths.filter(path => /(?<!\.d|\.test|\.spec)\.m?[jt]s$/.test(path)).sort().map(path => join(folder, path).replaceAll('\\', '/'))
+}
