@@ -41,4 +41,5 @@ export default createConfigForNuxt({ features: { stylistic: true, typescript: { 
     files: ['src/**/*.ts', 'runtime/**/*.{ts,vue}'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   })
+  .append({ files: ['{test,playground}/**/{pages,layouts}/**'], rules: { 'vue/multi-word-component-names': 'off' } })
   .append(...LAYERS.map(importRule))

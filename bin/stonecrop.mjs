@@ -1,6 +1,9 @@
 #!/usr/bin/env node
 import { checkNodeVersion } from '../dist/src/node-version.js'
 
+// Unless this is set, Grafast prints a paragraph about it as it loads.
+process.env.GRAPHILE_ENV ??= 'production'
+
 try {
   checkNodeVersion()
   const { runCli } = await import('../dist/src/cli/main.js')

@@ -8,8 +8,8 @@ import { resolveOptions, type ModuleOptions } from './nuxt/options.ts'
 import { setupRoutes } from './nuxt/routes.ts'
 import { scanApp } from './nuxt/scan.ts'
 import { setupServer } from './nuxt/server.ts'
-import { setupTemplates } from './nuxt/templates.ts'
 import { withShortErrors } from './nuxt/short-errors.ts'
+import { setupTemplates } from './nuxt/templates.ts'
 
 export type { ModuleOptions, ParsedDoctype, RouteStrategyFn } from './nuxt/options.ts'
 

@@ -1,3 +1,5 @@
+import './graphile-install.ts'
+
 export { StonecropError } from '../schema/errors.ts'
 export { defineStonecropUser, type CallerRequest } from './access/callers.ts'
 export type { StonecropUser } from './access/user.ts'

@@ -1,3 +1,4 @@
+import '../../runtime/server/graphile-install.ts'
 import { defineCommand, renderUsage, runCommand, type ArgsDef, type CommandDef } from 'citty'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { own } from '../../runtime/schema/json.ts'

@@ -9,6 +9,8 @@ const FORM_COMPONENTS = ['AForm', 'ACheckbox', 'ADate', 'ADropdown', 'AFileAttac
 /** Registers the plugin, the composables, the components and the theme. */
 export function setupApp(nuxt: Nuxt, { theme }: ResolvedOptions): void {
   nuxt.options.build.transpile.push(RUNTIME_DIR)
+  // For a package that is linked from outside the app's workspace.
+  nuxt.hook('vite:extendConfig', config => void config.server?.fs?.allow?.push(RUNTIME_DIR))
   // The app's imports must reach the very files that ours do, or a handler would be registered in a second copy.
   for (const name of ENTRY_POINTS) nuxt.options.alias[`nuxt-stonecrop/${name}`] = runtimeFile(`${name}/index.ts`)
 

@@ -37,6 +37,8 @@ function hideFromVite(nuxt: Nuxt, dataFolder: string): void {
 /** Gives `nuxt dev` a database, unless the app names one, and an Administrator. */
 export async function setupDevDatabase(nuxt: Nuxt, { database }: ResolvedOptions): Promise<void> {
   if (!nuxt.options.dev || nuxt.options._prepare) return
+  // Grafast would choose this by itself, with a paragraph of warning at each reload.
+  process.env.GRAPHILE_ENV ??= 'development'
   const secrets = nuxt.options.runtimeConfig.stonecrop as NitroSecrets
   markDeveloperRequests(secrets.developerToken = randomBytes(24).toString('hex'))
   const folder = dataFolderOf(nuxt.options.rootDir, database)

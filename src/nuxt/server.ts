@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
-import { stripTypeScriptTypes } from 'node:module'
+import module, { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import { addNitroPlugin, addServerHandler, addServerImports, addServerTemplate, findPath, getLayerDirectories } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
 import type { Nitro } from 'nitropack/types'
@@ -52,7 +53,7 @@ function carryEmbeddedDatabase(nitro: Nitro): void {
     const folder = join(nitro.options.output.serverDir, EMBEDDED_FOLDER)
     const source = readFileSync(keeper, 'utf8')
     cpSync(native, join(folder, 'native'), { recursive: true, verbatimSymlinks: true })
-    writeFileSync(join(folder, 'keeper.mjs'), keeper.endsWith('.ts') ? stripTypeScriptTypes(source) : source)
+    writeFileSync(join(folder, 'keeper.mjs'), keeper.endsWith('.ts') ? module.stripTypeScriptTypes(source) : source)
   })
 }
 
@@ -81,6 +82,9 @@ export async function setupServer(nuxt: Nuxt, { graphql, database, auth, limits 
     // Without the first, the bundler drops the app's files, which only register things.
     config.moduleSideEffects = [...config.moduleSideEffects ?? [], ...folders, '\0virtual:#stonecrop/server', 'virtual:#stonecrop/server']
     config.externals = { ...config.externals, inline: [...config.externals?.inline ?? [], RUNTIME_DIR, ...folders] }
+    // Both mend the install as runtime/server/graphile-install.ts explains. A build has one copy of each version, so it lacks only the package.
+    if (dev) config.rollupConfig = { ...config.rollupConfig, output: { banner: `import ${JSON.stringify(pathToFileURL(runtimeFile('server/graphile-install.ts')))};`, ...config.rollupConfig?.output } }
+    else config.externals.traceInclude = [...config.externals.traceInclude ?? [], createRequire(import.meta.url).resolve('@dataplan/json')]
     config.esbuild = { ...config.esbuild, options: { target: 'es2023', ...config.esbuild?.options } }
   })
   nuxt.hook('nitro:init', (nitro) => {

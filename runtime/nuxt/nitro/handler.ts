@@ -1,11 +1,12 @@
 import { defineEventHandler, setResponseStatus, type EventHandler } from 'h3'
 import { messageOf } from '../../schema/errors.ts'
-import { useServer, type RunningServer } from './server.ts'
+import { loadServer } from './load-server.ts'
+import type { RunningServer } from './server.ts'
 
 const handler: EventHandler = defineEventHandler(async (event) => {
   let server: RunningServer
   try {
-    server = await useServer()
+    server = await (await loadServer()).useServer()
   }
   catch (error) {
     setResponseStatus(event, 503)

@@ -4,18 +4,19 @@ import { useRuntimeConfig } from 'nitropack/runtime'
 import { makeSchema } from 'postgraphile'
 import { SetupError } from '../../schema/errors.ts'
 import type { CallerRequest } from '../../server/access/callers.ts'
-import type { PgService } from '../../server/database/service.ts'
+import { lenderOf } from '../../server/database/service.ts'
 import { setLoadedDoctypes } from '../../server/doctypes/load.ts'
 import { schemaStates, type SchemaState } from '../../server/graphql/requests.ts'
 import { createServerPreset } from '../../server/graphql/server-preset.ts'
 import { log } from '../../server/log.ts'
+import type { WithDatabase } from '../../server/session.ts'
 import { openDatabase, type AppDatabase } from './database.ts'
 import { NitroGrafserv } from './grafserv.ts'
 import { DEVELOPER_HEADER, type Manifest, type NitroSecrets } from './settings.ts'
 
 export interface RunningServer extends SchemaState {
   grafserv: NitroGrafserv
-  service: PgService
+  withDatabase: WithDatabase
   /** The app's base URL, with no slash at its end. */
   base: string
 }
@@ -40,7 +41,7 @@ async function start(): Promise<RunningServer> {
   const { schema } = await makeSchema(serverPreset)
   const grafserv = new NitroGrafserv({ schema, preset: serverPreset })
   await grafserv.ready()
-  return { ...schemaStates.get(schema)!, grafserv, service, base }
+  return { ...schemaStates.get(schema)!, grafserv, base, withDatabase: lenderOf(service) }
 }
 
 /** A request that is retried must not fill the log with one message. */

@@ -1,8 +1,8 @@
 import type { H3Event } from 'h3'
-import { withPgClientFromPgService } from 'postgraphile/@dataplan/pg'
 import { defineStonecropUser as defineUser, type UserResolver } from '../../server/access/callers.ts'
 import { GUEST } from '../../server/access/user.ts'
 import { createPoolApi, type StonecropApi } from '../../server/api.ts'
+import { loadServer } from './load-server.ts'
 
 /**
  * The API's reads and actions as typed functions, acting as the user of the request.
@@ -11,13 +11,10 @@ import { createPoolApi, type StonecropApi } from '../../server/api.ts'
  * @example export default defineEventHandler(event => useStonecropServer(event).getRecords('Task', { filters: { completed: false } }))
  */
 export function useStonecropServer(event?: H3Event): StonecropApi {
-  const connect = async (): ReturnType<Parameters<typeof createPoolApi>[0]> => {
-    // Loaded late, because the files of server/stonecrop/ import this one, and the server imports them.
-    const { backend, identify, service } = await (await import('./server.ts')).useServer()
-    const user = event ? await identify(event) : GUEST
-    return { session: { ...backend, user, rowsAsked: 0 }, withDatabase: work => withPgClientFromPgService(service, null, work) }
-  }
-  return createPoolApi(connect)
+  return createPoolApi(async () => {
+    const { backend, identify, withDatabase } = await (await loadServer()).useServer()
+    return { withDatabase, session: { ...backend, user: event ? await identify(event) : GUEST, rowsAsked: 0 } }
+  })
 }
 
 /**

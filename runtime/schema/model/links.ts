@@ -73,6 +73,9 @@ function holdKey(holder: Draft, names: string[], keyed: Draft, place: Place, rep
       if (nearest) report.warn(place, `${holder.name} has no field ${show(name)}, so it gets one.${nearest}`)
       holder.fields.push(createField({ fieldname: name, ...type, ...added }))
     }
+    else if (found.implicit === 'backlink' && !added.implicit) {
+      Object.assign(found, added, { implicit: undefined })
+    }
     else if (names.length === 1 && found.fieldtype !== 'Link') {
       Object.assign(found, type, { component: 'ALink', generated: undefined })
     }

@@ -1,7 +1,8 @@
-import { withPgClientFromPgService } from 'postgraphile/@dataplan/pg'
+import { withPgClientFromPgService, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
 import { makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
 import { messageOf, SetupError } from '../../schema/errors.ts'
 import { DEFAULT_LIMITS } from '../limits.ts'
+import type { WithDatabase } from '../session.ts'
 import { isPostgresError, queryRows, type Database } from './sql.ts'
 
 export type PgService = GraphileConfig.PgServiceConfiguration
@@ -32,6 +33,15 @@ export const makePgService: typeof makeStockPgService = (options) => {
   })
 }
 
+/**
+ * Lends the connections of a service, or of one request.
+ * The work is wrapped because @dataplan/pg 1.1 leaves a connection failing for good if its callback throws synchronously.
+ */
+export function lenderOf(source: PgService | PgExecutorContext): WithDatabase {
+  if ('withPgClient' in source) return work => source.withPgClient(source.pgSettings, async db => work(db))
+  return work => withPgClientFromPgService(source, null, async db => work(db))
+}
+
 /** The server and database of a service, without its credentials. */
 function describeAddress(service: PgService): string {
   const { pool } = service.adaptorSettings as { pool?: { options?: { connectionString?: string } } }
@@ -49,7 +59,7 @@ function connectionError(service: PgService, cause: unknown): SetupError {
 export async function withDatabase<Result>(service: PgService, work: (db: Database) => Promise<Result>): Promise<Result> {
   let isConnected = false
   try {
-    return await withPgClientFromPgService(service, null, async (db) => {
+    return await lenderOf(service)(async (db) => {
       const [server] = await queryRows<{ major: number }>(db, 'select current_setting(\'server_version_num\')::int / 10000 as major')
       isConnected = true
       if (server!.major < OLDEST_POSTGRES) throw new SetupError(`PostgreSQL${describeAddress(service)} is version ${server!.major}. Upgrade it to ${OLDEST_POSTGRES} or later.`)

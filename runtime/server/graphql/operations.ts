@@ -1,6 +1,7 @@
 import { loadOneWithPgClient, type PgExecutor, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
 import { access, context, lambda, loadOne, sideEffect, type FieldArgs, type Step } from 'postgraphile/grafast'
 import { extendSchema } from 'postgraphile/utils'
+import { lenderOf } from '../database/service.ts'
 import type { Database } from '../database/sql.ts'
 import { aggregate, type AggregateArguments } from '../read/aggregate.ts'
 import { readHistory, type HistoryArguments } from '../read/history.ts'
@@ -41,12 +42,12 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
       name,
       shared,
       load: (inputs: readonly Input[], { shared: { session, pg } }: { shared: { session: Session, pg: PgExecutorContext } }) =>
-        inputs.map(input => pg.withPgClient(pg.pgSettings, db => read(db, session, input)).catch(rethrowForGraphQL)),
+        inputs.map(input => lenderOf(pg)(db => read(db, session, input)).catch(rethrowForGraphQL)),
     }
     return input => loadOne(input as Step<Input>, loader as never)
   }
   const readingArgs = <Args>(name: string, read: (db: Database, session: Session, args: Args) => Promise<unknown>): Plan => {
-    const step = reading<Args>(name, async (db, session, args) => read(db, session, args))
+    const step = reading(name, read)
     return (_parent, args) => step(args.getRaw() as Step)
   }
 
@@ -62,7 +63,7 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
 
   const acting = (isBulk: boolean): Plan => (_parent, args) => sideEffect([sessionStep(), executor.context(), args.getRaw() as Step<ActionArguments>], ([session, pg, input]) => {
     const call = { doctype: input.doctype, action: input.action, isBulk, items: input.items ?? [input.args] }
-    return answerAction(work => pg.withPgClient(pg.pgSettings, work), session, call, input.requestId)
+    return answerAction(lenderOf(pg), session, call, input.requestId)
   })
 
   return {

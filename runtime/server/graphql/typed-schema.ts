@@ -3,7 +3,7 @@ import { lambda, type ConnectionStep, type FieldPlanResolver, type Step } from '
 import { quoteTable } from '../database/sql.ts'
 import type { Column, Table, Tables } from '../database/tables.ts'
 import type { Limits } from '../limits.ts'
-import { toAsciiName, typedNameOf } from './typed-names.ts'
+import { typedFieldNameOf, typedNameOf } from './typed-names.ts'
 
 const HIDDEN = '-*' as GraphileBuild.BehaviorString
 type Behavior = GraphileBuild.BehaviorString
@@ -63,7 +63,7 @@ export function createTypedSchemaParts(typed: TypedTables, limits: Limits): Pick
         _attributeName(previous, _preset, details) {
           const { codec, attributeName } = details
           const column = (codec as PgCodecWithAttributes).attributes[attributeName]?.extensions?.tags?.name ? undefined : typed.columnOf(codec, attributeName)
-          return column ? this.coerceToGraphQLName(toAsciiName(column.field.fieldname)) : previous!({ ...details, skipRowId: true })
+          return column ? this.coerceToGraphQLName(typedFieldNameOf(column.field.fieldname)) : previous!({ ...details, skipRowId: true })
         },
       },
     },

@@ -32,17 +32,20 @@ export interface LedgerTable extends TableName {
   objects: LedgerObject[]
 }
 
-/** Entry N takes the `stonecrop` schema from format N to N + 1. A released entry never changes. */
+/**
+ * Entry N takes the `stonecrop` schema from format N to N + 1. A released entry never changes.
+ * The names are long because a role called stonecrop has this schema first on its search path, where they could hide a doctype's.
+ */
 const UPGRADES: readonly (readonly string[])[] = [
   [
     'create schema if not exists stonecrop',
-    'create table stonecrop.format (version integer not null)',
-    'insert into stonecrop.format values (0)',
+    'create table stonecrop.format_version (version integer not null)',
+    'insert into stonecrop.format_version values (0)',
     'create table stonecrop.managed_table (table_schema text, table_name text, entry jsonb not null, primary key (table_schema, table_name))',
-    'create table stonecrop.migration (id integer generated always as identity primary key, applied_at timestamptz not null default now(), statements text[] not null, warnings text[] not null)',
-    'create table stonecrop.series (doctype text, run text, last_number bigint not null, primary key (doctype, run))',
-    'create table stonecrop.history (doctype text, record_id text, id bigint generated always as identity, at timestamptz not null default clock_timestamp(), user_id text, action text not null, changes jsonb not null, primary key (doctype, record_id, id))',
-    'create table stonecrop.request (user_id text, request_id text, at timestamptz not null default now(), result text, primary key (user_id, request_id))',
+    'create table stonecrop.migration_log (id integer generated always as identity primary key, applied_at timestamptz not null default now(), statements text[] not null, warnings text[] not null)',
+    'create table stonecrop.series_counter (doctype text, run text, last_number bigint not null, primary key (doctype, run))',
+    'create table stonecrop.record_history (doctype text, record_id text, id bigint generated always as identity, at timestamptz not null default clock_timestamp(), user_id text, action text not null, changes jsonb not null, primary key (doctype, record_id, id))',
+    'create table stonecrop.request_result (user_id text, request_id text, at timestamptz not null default now(), result text, primary key (user_id, request_id))',
   ],
 ]
 
@@ -50,8 +53,8 @@ export const FORMAT_VERSION = UPGRADES.length
 
 /** The format of the `stonecrop` schema, or 0 if there is none. Refuses one that a later release wrote. */
 export async function readFormat(db: Database): Promise<number> {
-  const found = await queryRows(db, 'select from pg_class c join pg_namespace n on n.oid = c.relnamespace where n.nspname = \'stonecrop\' and c.relname = \'format\'')
-  const [row] = found.length > 0 ? await queryRows<{ version: number }>(db, 'select version from stonecrop.format') : []
+  const found = await queryRows(db, 'select from pg_class c join pg_namespace n on n.oid = c.relnamespace where n.nspname = \'stonecrop\' and c.relname = \'format_version\'')
+  const [row] = found.length > 0 ? await queryRows<{ version: number }>(db, 'select version from stonecrop.format_version') : []
   if (row && row.version > FORMAT_VERSION) {
     throw new SetupError(`The database has format ${row.version}, and this release of nuxt-stonecrop knows formats up to ${FORMAT_VERSION}. Upgrade the package.`)
   }
@@ -59,7 +62,7 @@ export async function readFormat(db: Database): Promise<number> {
 }
 
 export function upgradeStatements(format: number): string[] {
-  return format === FORMAT_VERSION ? [] : [...UPGRADES.slice(format).flat(), `update stonecrop.format set version = ${FORMAT_VERSION}`]
+  return format === FORMAT_VERSION ? [] : [...UPGRADES.slice(format).flat(), `update stonecrop.format_version set version = ${FORMAT_VERSION}`]
 }
 
 export async function readLedger(db: Database, format: number): Promise<LedgerTable[]> {
@@ -74,5 +77,5 @@ export async function writeLedger(db: Database, entries: readonly LedgerTable[])
 }
 
 export async function logMigration(db: Database, statements: readonly string[], warnings: readonly string[]): Promise<void> {
-  await queryRows(db, 'insert into stonecrop.migration (statements, warnings) values ($1, $2)', [statements, warnings])
+  await queryRows(db, 'insert into stonecrop.migration_log (statements, warnings) values ($1, $2)', [statements, warnings])
 }

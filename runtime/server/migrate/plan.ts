@@ -54,11 +54,11 @@ function planDoctypeRenames(pairs: TablePair[], plan: Plan): void {
   if (renames.length === 0) return
   const renamed = `(values ${renames.map(names => `(${names.join(', ')})`).join(', ')}) renamed (old, new)`
   plan.steps.push(
-    { phase: 'renameTables', sql: `update stonecrop.history set doctype = renamed.new from ${renamed} where doctype = renamed.old` },
+    { phase: 'renameTables', sql: `update stonecrop.record_history set doctype = renamed.new from ${renamed} where doctype = renamed.old` },
     {
       phase: 'renameTables',
-      sql: `insert into stonecrop.series select renamed.new, run, last_number from stonecrop.series join ${renamed} on doctype = renamed.old `
-        + 'on conflict (doctype, run) do update set last_number = greatest(series.last_number, excluded.last_number)',
+      sql: `insert into stonecrop.series_counter select renamed.new, run, last_number from stonecrop.series_counter join ${renamed} on doctype = renamed.old `
+        + 'on conflict (doctype, run) do update set last_number = greatest(series_counter.last_number, excluded.last_number)',
     },
   )
 }

@@ -51,7 +51,7 @@ export async function readHistory(db: Database, session: Session, table: Table, 
   const holder = await findHolder(db, session, table, key)
   const path = `$${holder.trail.map(([link, rowId]) => `.${JSON.stringify(link)}.rows[*] ? (@._id == ${JSON.stringify(rowId)})`).join('.changes')}`
   const statement = compileStatement(session, 'history', () => `select ${AT}, user_id, action, part::text
-    from stonecrop.history, jsonb_path_query(changes, $3::jsonpath) part where doctype = $1 and record_id = $2 order by id desc limit $4 offset $5`)
+    from stonecrop.record_history, jsonb_path_query(changes, $3::jsonpath) part where doctype = $1 and record_id = $2 order by id desc limit $4 offset $5`)
   const rows = await runStatement<[string, string | null, string, string]>(db, session, statement, [lookupKey(holder.table.name), holder.id, path, ...page])
   return rows.map(([at, user, action, text]) => {
     if (holder.trail.length === 0) return { at, user, action, changes: parseJson(text) as Changes }

@@ -40,7 +40,7 @@ export async function recordHistory(write: Write, roots: readonly Change[], isNa
   const changes = roots.filter(change => !isOwned(change) && (isNamedAction || isDirty(change)))
   if (changes.length === 0 || !write.session.hasBookkeeping) return
   const actionOf = ({ operation }: Change): string => operation === 'update' ? write.action : write.action === 'save' || operation === 'delete' ? operation : write.action
-  await runPrepared(write.db, `insert into stonecrop.history (doctype, user_id, record_id, action, changes)
+  await runPrepared(write.db, `insert into stonecrop.record_history (doctype, user_id, record_id, action, changes)
     select $1, $2, entry ->> 0, entry ->> 1, entry -> 2 from jsonb_array_elements($3::jsonb) entry`,
   [lookupKey(changes[0]!.table.name), write.session.user.id, JSON.stringify(changes.map(change => [change.record._id, actionOf(change), describe(change)]))])
 }

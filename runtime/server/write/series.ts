@@ -8,8 +8,8 @@ const PROBE_SIZE = 1000
 
 /** The counter's row stays locked until the commit, so numbers are never given twice, and a rollback leaves no gap. */
 async function advance(db: Database, table: Table, { prefix, suffix }: SeriesRun, steps: number): Promise<bigint> {
-  const [row] = await runPrepared<[string]>(db, `insert into stonecrop.series values ($1, $2, $3)
-    on conflict (doctype, run) do update set last_number = series.last_number + excluded.last_number returning last_number`,
+  const [row] = await runPrepared<[string]>(db, `insert into stonecrop.series_counter values ($1, $2, $3)
+    on conflict (doctype, run) do update set last_number = series_counter.last_number + excluded.last_number returning last_number`,
   [lookupKey(table.name), `${prefix}{#}${suffix}`, steps])
   return BigInt(row![0])
 }

@@ -26,10 +26,10 @@ async function onceFor(db: Database, session: Session, requestId: string, perfor
     throw new StonecropError('VALIDATION', `A requestId is plain text of ${LONGEST_REQUEST_ID} characters at most, not ${show(requestId)}.`)
   }
   const key = [session.user.id ?? '', requestId]
-  const claimed = await runPrepared(db, 'insert into stonecrop.request (user_id, request_id) values ($1, $2) on conflict do nothing returning 1', key)
-  if (claimed.length === 0) return parseJson((await runPrepared<[string]>(db, 'select result from stonecrop.request where user_id = $1 and request_id = $2', key))[0]![0])
+  const claimed = await runPrepared(db, 'insert into stonecrop.request_result (user_id, request_id) values ($1, $2) on conflict do nothing returning 1', key)
+  if (claimed.length === 0) return parseJson((await runPrepared<[string]>(db, 'select result from stonecrop.request_result where user_id = $1 and request_id = $2', key))[0]![0])
   const data = await perform()
-  await runPrepared(db, 'update stonecrop.request set result = $3 where user_id = $1 and request_id = $2', [...key, JSON.stringify(data ?? null)])
+  await runPrepared(db, 'update stonecrop.request_result set result = $3 where user_id = $1 and request_id = $2', [...key, JSON.stringify(data ?? null)])
   return data
 }
 

@@ -105,7 +105,7 @@ export async function useEmbeddedDatabase(dataFolder: string, programs: Embedded
     })
     const { port } = await hold()
     return {
-      url: `postgres://stonecrop:${password}@127.0.0.1:${port}/postgres`,
+      url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
       async release() {
         isReleased = true
         const { socket } = await current

@@ -27,7 +27,7 @@ export type KeeperAnswer = { port: number } | { error: string }
 
 const NOBODY = 65534
 const FIRST_COMMAND_MS = 10_000
-const INITDB_OPTIONS = ['--username=stonecrop', '--auth=scram-sha-256', '--encoding=UTF8', '--locale=C', '--locale-provider=icu', '--icu-locale=und']
+const INITDB_OPTIONS = ['--username=postgres', '--auth=scram-sha-256', '--encoding=UTF8', '--locale=C', '--locale-provider=icu', '--icu-locale=und']
 
 const job = await json(process.stdin) as KeeperJob
 const cluster = join(job.folder, 'postgres')
