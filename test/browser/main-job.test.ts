@@ -1,0 +1,32 @@
+import { readFileSync } from 'node:fs'
+import { expect, it } from 'vitest'
+import { createLinkedApp, startDev } from '../support/apps.ts'
+import { doMainJob, heading, openBrowser, visit } from '../support/browser.ts'
+import { sharedFile, writeFiles } from '../support/files.ts'
+
+it('turns the documented task.json into a working app whose data outlasts a restart', async (context) => {
+  const taskJson = /\/doctypes\/task\.json:\n(\{.*?\n\]\n\})/s.exec(readFileSync(sharedFile(context, 'reference/stonecrop-nuxt.txt'), 'utf8'))[1]
+  const folder = createLinkedApp()
+  await using browser = await openBrowser()
+  const page = await browser.newPage()
+
+  {
+    await using app = await startDev(folder)
+    writeFiles(folder, { 'doctypes/task.json': taskJson })
+    await expect.poll(async () => (await fetch(`${app.url}/task`)).status).toBe(200)
+    await doMainJob(page, app.url, 'Order <b>peat-free</b> compost')
+    expect(browser.faults).toEqual([])
+    await page.goto('about:blank')
+  }
+
+  await using restarted = await startDev(folder)
+  expect(await (await fetch(`${restarted.url}/task`)).text()).toContain('Order &lt;b&gt;peat-free&lt;/b&gt; compost')
+  await visit(page, `${restarted.url}/task`)
+  await page.getByRole('link', { name: 'peat-free' }).click()
+  await expect.poll(() => heading(page)).toBe('Order <b>peat-free</b> compost')
+  expect(await page.getByLabel('Completed').isChecked()).toBe(true)
+
+  await page.getByRole('button', { name: 'Delete' }).click()
+  await page.getByText('There are no records here yet.').waitFor()
+  expect(await restarted.api.count('task')).toBe(0)
+})

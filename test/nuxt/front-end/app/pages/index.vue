@@ -1,0 +1,3 @@
+<template>
+  <p>The app’s own home</p>
+</template>

@@ -1,0 +1,64 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import Ajv from 'ajv'
+import { expect, it } from 'vitest'
+import { createLinkedApp, nuxtOf } from '../support/apps.ts'
+import { doctype, field, TASK } from '../support/doctypes.ts'
+import { ROOT } from '../support/files.ts'
+import { run } from '../support/processes.ts'
+
+const SAMPLES = readdirSync(join(ROOT, 'doctypes')).map(name => [`doctypes/${name}`, readFileSync(join(ROOT, 'doctypes', name), 'utf8')])
+
+// Each @ts-expect-error fails the check if the line below it compiles.
+const APP_CODE = `
+import { StonecropClient } from 'nuxt-stonecrop/client'
+import type { DoctypeRecord } from 'nuxt-stonecrop/schema'
+
+export async function probe(client: StonecropClient) {
+  const order = (await client.getRecord({ name: 'Sales Order' }, '1'))!
+  const total: string | null = order.total
+  const status: 'Draft' | 'Submitted' | 'Delivered' | 'Cancelled' | null = order.status
+  const line: DoctypeRecord<'sales-order-item'> | undefined = order.items?.[0]
+  const odd: DoctypeRecord<'1 Заказ'>['a "b"'] = [1]
+  // @ts-expect-error no such field
+  order.totl
+  // @ts-expect-error no such doctype
+  await client.getRecords('Sales Ordr')
+  return [total, status, line?.qty.length, odd]
+}`
+
+const SERVER_CODE = `
+registerHooks('Customer', { beforeWrite({ record }) { record.name = record.name.trim() } })
+registerHandler<'SalesOrder'>('submit', async (_args, { record, stonecrop }) => {
+  await stonecrop.save('sales-order', { id: record.id, data: { items: { create: [{ product: 'p', qty: 2 }] } } })
+  // @ts-expect-error no such field
+  await stonecrop.save('Task', { data: { titel: 'x' } })
+  // @ts-expect-error not one of the options
+  await stonecrop.save('Task', { data: { priority: 'Urgent' } })
+})
+export default defineEventHandler(async (event) => {
+  const [task] = await useStonecropServer(event).getRecords('task')
+  // @ts-expect-error a Date is a string
+  const due: Date | null = task!.due
+  return due
+})`
+
+it('lets a doctype\'s name select its record type in app and server code', async () => {
+  const cwd = createLinkedApp({ stonecrop: { auth: false, limits: { maxPageSize: 10 } } }, {
+    ...Object.fromEntries(SAMPLES),
+    'doctypes/odd.json': doctype('1 Заказ', [field('a "b"', 'Int', { multiple: true, help: '*/ x' })]),
+    'app/utils/probe.ts': APP_CODE,
+    'server/stonecrop/probe.ts': SERVER_CODE,
+  })
+  await run(process.execPath, [nuxtOf(cwd), 'prepare'], { cwd })
+  for (const project of ['app', 'server', 'node']) await run(process.execPath, [join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js'), '-p', `.nuxt/tsconfig.${project}.json`], { cwd })
+  expect(readFileSync(join(cwd, '.nuxt/stonecrop/doctype.schema.json'), 'utf8')).toBe(readFileSync(join(ROOT, 'dist/doctype.schema.json'), 'utf8'))
+})
+
+it('ships a JSON Schema that accepts good files, refuses bad ones, and lists the field types', () => {
+  const schema = JSON.parse(readFileSync(join(ROOT, 'dist/doctype.schema.json'), 'utf8'))
+  const isValid = new Ajv({ strict: false }).compile(schema)
+  expect([TASK, ...SAMPLES.map(([, text]) => JSON.parse(text))].map(file => isValid(file))).not.toContain(false)
+  expect([doctype('A', [field('a', 'Dta')]), doctype('A', [{ fieldtype: 'Data' }]), doctype('A', [], { managed: 'no' })].map(file => isValid(file))).not.toContain(true)
+  expect(schema.properties.fields.items.properties.fieldtype.enum).toContain('DateRange')
+})

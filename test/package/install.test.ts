@@ -1,0 +1,84 @@
+import { cpSync, existsSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { publint } from 'publint'
+import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { buildElsewhere, nuxtConfig, STARTER_APP, startDev, startOutput } from '../support/apps.ts'
+import { doMainJob, openBrowser } from '../support/browser.ts'
+import { TASK } from '../support/doctypes.ts'
+import { ROOT, tempFolder } from '../support/files.ts'
+import { run } from '../support/processes.ts'
+
+const MINUTE = 60_000
+const versionOf = (folder, name) => JSON.parse(readFileSync(join(folder, 'node_modules', name, 'package.json'), 'utf8')).version
+const CONFIG = { stonecrop: { database: { embedded: true } }, $production: { stonecrop: { auth: false } } }
+const NPM_INSTALL = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund']
+
+describe('the package', () => {
+  let tarball, repository, browser
+
+  beforeAll(async () => {
+    // From a copy, since packing builds, and other tests are using the checkout's build.
+    const packed = tempFolder()
+    for (const path of ['package.json', 'LICENSE', 'README.md', 'bin', 'dist', 'doctypes']) cpSync(join(ROOT, path), join(packed, path), { recursive: true })
+    await run('npm', ['pkg', 'delete', 'scripts.prepare'], { cwd: packed })
+    tarball = join(packed, (await run('npm', ['pack', '--silent'], { cwd: packed })).trim())
+
+    repository = tempFolder()
+    const files = (await run('git', ['ls-files', '--cached', '--others', '--exclude-standard'], { cwd: ROOT })).trim().split('\n')
+    for (const path of files.filter(file => existsSync(join(ROOT, file)))) cpSync(join(ROOT, path), join(repository, path))
+    for (const args of [['init'], ['add', '.'], ['commit', '--message', 'Snapshot']]) {
+      await run('git', ['-c', 'user.name=Test', '-c', 'user.email=test@example.invalid', ...args], { cwd: repository })
+    }
+    browser = await openBrowser()
+  })
+  afterAll(() => browser?.close())
+
+  async function installAndDoMainJob(dependencies, [command, ...args], files) {
+    const folder = tempFolder({
+      'package.json': { name: 'app', private: true, type: 'module', dependencies: { nuxt: versionOf(ROOT, 'nuxt'), vue: versionOf(ROOT, 'vue'), ...dependencies } },
+      'nuxt.config.ts': nuxtConfig(CONFIG),
+      'app/app.vue': STARTER_APP,
+      'doctypes/task.json': TASK,
+      ...files,
+    })
+    await run(command, args, { cwd: folder })
+    expect(await run(join(folder, 'node_modules/.bin/stonecrop'), ['check'], { cwd: folder })).toContain('1 doctype, 0 errors')
+
+    const page = await browser.newPage()
+    {
+      await using dev = await startDev(folder)
+      await doMainJob(page, dev.url, 'In development')
+      await page.goto('about:blank')
+    }
+    await using built = await startOutput(await buildElsewhere(folder))
+    await doMainJob(page, built.url, 'In production')
+    expect(await built.api.query('{ allTasks { nodes { title } } }')).toEqual({ allTasks: { nodes: [{ title: 'In production' }] } })
+    expect(browser.faults).toEqual([])
+    return { folder, ...files && { own: await (await fetch(`${built.url}/api/own`)).text() } }
+  }
+
+  it('is clean under publint', async () => {
+    const { messages } = await publint({ pack: { tarball: new Uint8Array(readFileSync(tarball)).buffer } })
+    expect(messages).toEqual([])
+  })
+
+  it('installs from its tarball with no install scripts, beside another graphql', { timeout: 8 * MINUTE }, async () => {
+    const files = {
+      'server/api/own.ts': 'import { version } from \'graphql\'\nexport default defineEventHandler(() => version)',
+      // Nitro 2.14 traces the wrong files of graphql 17, with or without this module.
+      'nuxt.config.ts': nuxtConfig({ ...CONFIG, nitro: { externals: { traceInclude: ['node_modules/graphql/index.mjs'] } } }),
+    }
+    const { own } = await installAndDoMainJob({ 'graphql': '^17', 'nuxt-stonecrop': `file:${tarball}` }, [...NPM_INSTALL, '--ignore-scripts'], files)
+    expect(own).toMatch(/^17\./)
+  })
+
+  it('installs from a git URL', { timeout: 8 * MINUTE }, async () => {
+    const { folder } = await installAndDoMainJob({ 'nuxt-stonecrop': `git+file://${repository}` }, NPM_INSTALL)
+    expect(existsSync(join(folder, 'node_modules/nuxt-stonecrop/dist/src/module.d.ts'))).toBe(true)
+  })
+
+  it('installs with pnpm and no hoisting', { timeout: 8 * MINUTE }, async () => {
+    const { folder } = await installAndDoMainJob({ 'nuxt-stonecrop': `file:${tarball}` }, [join(ROOT, 'node_modules/.bin/pnpm'), 'install', '--prefer-offline', '--config.hoist=false', '--no-frozen-lockfile'])
+    expect(['postgraphile', '.pnpm/node_modules/postgraphile'].map(name => existsSync(join(folder, 'node_modules', name)))).toEqual([false, false])
+  })
+})
