@@ -22,6 +22,8 @@ export interface Session extends Backend {
   user: StonecropUser
   /** Rows that the request has asked for so far. */
   rowsAsked: number
+  /** Is told of each read that has run, for debugging. */
+  trace?: (db: Database, text: string, values: unknown[]) => Promise<void>
 }
 
 /** Lends a connection: one from the pool, or inside a handler the transaction's own. */

@@ -3,6 +3,8 @@ import { isExactNumber } from '../json.ts'
 import { expected, settingsOf, type FieldType, type ValueSpec } from './field-type.ts'
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?$/i
+/** Most are, and need no decimal arithmetic. */
+const SMALL_INTEGER = /^[1-9]\d{0,8}$/
 const MOST_CHARACTERS = 1000
 const DEFAULT_PRECISION = 38
 const DEFAULT_CURRENCY_SCALE = 2
@@ -28,9 +30,11 @@ export const Int: FieldType = {
   column: spec => settingsOf(spec).big ? 'bigint' : 'integer',
   typescript: spec => settingsOf(spec).big ? 'string' : 'number',
   parse(value, spec) {
-    const number = new DecimalNumber(numberText(value, 'a whole number'))
-    if (!number.isInteger()) expected('a whole number', value)
+    const text = numberText(value, 'a whole number')
     const { big, precision } = settingsOf(spec)
+    if (SMALL_INTEGER.test(text)) return big ? text : Number(text)
+    const number = new DecimalNumber(text)
+    if (!number.isInteger()) expected('a whole number', value)
     if (big && typeof value === 'number' && !Number.isSafeInteger(value)) expected('a string when it is this large', value)
     // An Int on an adopted bigint column has a precision, and takes what a JSON number holds exactly.
     const limit = 2n ** (big ? 63n : precision ? 53n : 31n)

@@ -1,9 +1,27 @@
+import type { GrafastExecutionArgs } from 'postgraphile/grafast'
 import { SetupError } from '../../schema/errors.ts'
+import { queryRows } from '../database/sql.ts'
 import { log } from '../log.ts'
 import { maskGraphQLErrorForDebugging } from './errors.ts'
 
+/** Adds the read compiler's statements to what Ruru's Explain tab shows, beside PostGraphile's own. */
+async function explainReads<Result>(execute: () => Result, { contextValue, resolvedPreset }: GrafastExecutionArgs): Promise<Awaited<Result>> {
+  const { explain } = resolvedPreset?.grafast ?? {}
+  const operations: object[] = []
+  if (explain === true || (explain && explain.includes('sql'))) {
+    (contextValue as Grafast.Context).stonecrop.trace = async (db, query, values) => {
+      const plan = await queryRows<{ 'QUERY PLAN': string }>(db, `explain (analyze, buffers) ${query}`, values)
+      operations.push({ type: 'sql', title: `Stonecrop read ${operations.length + 1}`, query, explain: plan.map(line => line['QUERY PLAN']).join('\n') })
+    }
+  }
+  const result = await execute()
+  const { extensions } = result as { extensions?: { explain?: { operations: object[] } } }
+  extensions?.explain?.operations.push(...operations)
+  return result
+}
+
 /**
- * Logs each time that Grafast plans one of the `stonecrop…` fields. It throws in production.
+ * Logs each time that Grafast plans one of the `stonecrop…` fields, and lets Explain show their SQL. It throws in production.
  *
  * @example export default { plugins: [createStonecropPlugin(), createDebugPlugin()], grafast: { explain: true } }
  */
@@ -11,6 +29,7 @@ export function createDebugPlugin(): GraphileConfig.Plugin {
   if (process.env.NODE_ENV === 'production') throw new SetupError('createDebugPlugin() is refused in production, since debugging shows SQL and error details to callers. Remove it from the preset.')
   return {
     name: 'StonecropDebugPlugin',
+    grafast: { middleware: { execute: (next, { args }) => explainReads(next, args) } },
     schema: {
       hooks: {
         GraphQLObjectType_fields_field(field, _build, { Self, scope: { fieldName } }) {

@@ -94,7 +94,14 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
   }
 }
 
+/** Every plan made here, by which one that a plugin has wrapped is known. */
+export const ownPlans = new WeakSet<object>()
+
 /** The `stonecrop…` fields, as Grafast plans. */
 export function createOperationsPlugin(): GraphileConfig.Plugin {
-  return extendSchema(build => ({ typeDefs, objects: createPlans(build.pgExecutor) }), 'StonecropPlugin')
+  return extendSchema((build) => {
+    const objects = createPlans(build.pgExecutor)
+    for (const plan of Object.values(objects).flatMap(({ plans }) => Object.values(plans))) ownPlans.add(plan)
+    return { typeDefs, objects }
+  }, 'StonecropPlugin')
 }

@@ -48,7 +48,7 @@ async function prepareState({ pgServices }: GraphileConfig.ResolvedPreset, { pkF
   const identify = createIdentify(auth)
   const model = buildLoadedModel({ defaultKey: pkField })
   service.schemas = [...new Set([...service.schemas ?? ['public'], ...model.doctypes.map(doctype => doctype.tableSchema)])]
-  return { identify, backend: await openBackend(service, model, limits, migrate) }
+  return { identify, service, backend: await openBackend(service, model, limits, migrate) }
 }
 
 /**

@@ -11,6 +11,7 @@ export function createStonecropPreset(): GraphileConfig.Preset {
     grafserv: {
       graphiql: process.env.NODE_ENV !== 'production',
       graphiqlOnGraphQLGET: process.env.NODE_ENV !== 'production',
+      outputDataAsString: true,
       maskError: maskGraphQLError,
       maxRequestLength: DEFAULT_LIMITS.bodyBytes,
     },

@@ -1,20 +1,25 @@
 import type { IncomingMessage } from 'node:http'
-import { SafeError } from 'postgraphile/grafast'
+import type { PgExecutorContext } from 'postgraphile/@dataplan/pg'
+import { SafeError, type GrafastExecutionArgs } from 'postgraphile/grafast'
 import type { DocumentNode, GraphQLError } from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, mayLoseDigits, parseJson } from '../../schema/json.ts'
 import type { CallerRequest, Identify } from '../access/callers.ts'
 import { requireAdministrator } from '../access/user.ts'
+import { lenderOf, type PgService } from '../database/service.ts'
 import { limitError, type Limits } from '../limits.ts'
 import { askForRows } from '../read/statement.ts'
 import type { Backend, Session } from '../session.ts'
 import { toGraphQLError } from './errors.ts'
 import { checkDocumentSize, measureOperation, type OperationArguments } from './operation-limits.ts'
+import { allowsShortcuts, takeShortcut } from './shortcut.ts'
 
 /** What stands behind a schema that the plugin built. */
 export interface SchemaState {
   backend: Backend
   identify: Identify
+  service: PgService
+  hasShortcuts?: boolean
 }
 
 declare global {
@@ -77,6 +82,14 @@ function admit(args: OperationArguments, session: Session): void {
   askForRows(session, measure.rows)
 }
 
+function tryShortcut(args: GrafastExecutionArgs): unknown {
+  const state = schemaStates.get(args.schema)!
+  if (!args.requestContext?.http || !(state.hasShortcuts ??= allowsShortcuts(args.schema, args.resolvedPreset!))) return undefined
+  const context = args.contextValue as Grafast.Context
+  const { withPgClientKey, pgSettingsKey } = state.service
+  return takeShortcut(args, context.stonecrop, lenderOf({ withPgClient: context[withPgClientKey], pgSettings: pgSettingsKey ? context[pgSettingsKey] : null } as PgExecutorContext))
+}
+
 /** Names the caller of each request, and refuses those that are too large before any work is done. */
 export function createRequestMiddleware(limits: Limits): Pick<GraphileConfig.Plugin, 'grafast' | 'grafserv'> {
   const gate = <Result>(next: () => Result, { args }: { args: OperationArguments & { contextValue?: unknown } }): Result | { errors: GraphQLError[] } => {
@@ -102,7 +115,7 @@ export function createRequestMiddleware(limits: Limits): Pick<GraphileConfig.Plu
           const user = identify(callerRequestOf(args.requestContext))
           return user instanceof Promise ? user.then(begin) : begin(user)
         },
-        execute: gate,
+        execute: (next, event) => gate(() => tryShortcut(event.args) as ReturnType<typeof next> | undefined ?? next(), event),
         subscribe: gate,
       },
     },

@@ -1,22 +1,41 @@
-import { toPascalCase } from '../../schema/naming.ts'
+import { lookupKey } from '../../schema/naming.ts'
 
 /** Types that PostGraphile and we define, which no doctype's type may displace. */
-const TAKEN_TYPES = /^(?:Query|Mutation|Subscription|Node|PageInfo|Cursor|String|Int|Float|Boolean|Id|Json|Uuid|Date|Time|Datetime|Interval|BigInt|BigFloat|DateRange|Stonecrop.*)s?$/i
+const TAKEN_TYPES = `Query Mutation Subscription Node PageInfo Cursor String Int Float Boolean ID JSON JSONPath UUID Oid XML BigInt BigFloat
+  Date Time Datetime Interval DateRange DateRangeBound Base64EncodedBinary BitString KeyValueHash LTree TSQuery TSVector
+  InternetAddress CidrAddress MacAddress Point Line LineSegment Box Path Polygon Circle
+  StonecropDoctypeMeta StonecropRecordResult StonecropRecordsResult StonecropSearchHit StonecropChange StonecropActionResult StonecropEvent`.split(/\s+/)
+
+/** Every type has a `nodeId`, and every order a `PRIMARY_KEY_ASC`. */
+const TAKEN_FIELDS = ['nodeId', 'primaryKey']
 
 /** GraphQL names are ASCII and start with a letter. Accents fall away, and any other letter is written as its code point. */
 function toAsciiName(name: string): string {
   return name.normalize('NFD').replace(/(?<=[a-z])\p{M}+/giu, '').normalize('NFC')
     .replace(/[^\0-\x7F]/gu, letter => `_u${letter.codePointAt(0)!.toString(16)}_`)
-    .replace(/^_u/, 'u').replace(/^[\W_]*(?=\d)|^_{2,}/, 'n')
+    .replace(/^_u/, 'u').replace(/^[\W_]*(?=\d|$)|^_{2,}/, 'n')
 }
 
-/** Every type has a `nodeId` of PostGraphile's. */
-export function typedFieldNameOf(fieldname: string): string {
-  const name = toAsciiName(fieldname)
-  return toPascalCase(name) === 'NodeId' ? `${name} value` : name
+/**
+ * Two equal names would stop the whole schema from being built, so the longer of the two gets a suffix.
+ *
+ * @param claimsOf the names in the schema that follow from one
+ */
+function assignNames(names: readonly string[], reserved: readonly string[], suffix: string, claimsOf: (name: string) => string[]): Map<string, string> {
+  const taken = new Set(reserved.map(lookupKey))
+  return new Map(names.toSorted((first, second) => first.length - second.length || (first < second ? -1 : 1)).map((name) => {
+    let chosen = toAsciiName(name)
+    while (claimsOf(chosen).some(claim => taken.has(lookupKey(claim)))) chosen += ` ${suffix}`
+    for (const claim of claimsOf(chosen)) taken.add(lookupKey(claim))
+    return [name, chosen]
+  }))
 }
 
-export function typedNameOf(doctypeName: string): string {
-  const name = toAsciiName(doctypeName)
-  return TAKEN_TYPES.test(toPascalCase(name)) ? `${name} record` : name
+export const assignFieldNames = (fieldnames: readonly string[]): Map<string, string> => assignNames(fieldnames, TAKEN_FIELDS, 'value', name => [name])
+
+export function assignTypeNames(doctypeNames: readonly string[], inflection: GraphileBuild.Inflection): Map<string, string> {
+  return assignNames(doctypeNames, TAKEN_TYPES, 'record', (name) => {
+    const singular = inflection.singularize(name)
+    return [...['', 'Condition', 'OrderBy', 'Input', 'Patch'].map(end => singular + end), ...['Connection', 'Edge'].map(end => inflection.pluralize(singular) + end)]
+  })
 }

@@ -1,9 +1,9 @@
-import type { PgCodec, PgCodecWithAttributes } from 'postgraphile/@dataplan/pg'
+import type { PgCodec } from 'postgraphile/@dataplan/pg'
 import { lambda, type ConnectionStep, type FieldPlanResolver, type Step } from 'postgraphile/grafast'
 import { quoteTable } from '../database/sql.ts'
 import type { Column, Table, Tables } from '../database/tables.ts'
 import type { Limits } from '../limits.ts'
-import { typedFieldNameOf, typedNameOf } from './typed-names.ts'
+import { assignFieldNames, assignTypeNames } from './typed-names.ts'
 
 const HIDDEN = '-*' as GraphileBuild.BehaviorString
 type Behavior = GraphileBuild.BehaviorString
@@ -11,9 +11,12 @@ type Behavior = GraphileBuild.BehaviorString
 /** Finds the doctype behind a table, and the field behind a column. Where doctypes share a table, the first stands for it. */
 export class TypedTables {
   #bySql = new Map<string, Table>()
+  #typeNames: Map<string, string> | undefined
+  readonly #fieldNames = new WeakMap<Table, Map<string, string>>()
 
   load({ all }: Tables): void {
     this.#bySql = new Map(all.toReversed().map(table => [table.sql, table]))
+    this.#typeNames = undefined
   }
 
   tableOf(codec: PgCodec): Table | undefined {
@@ -23,6 +26,19 @@ export class TypedTables {
 
   columnOf(codec: PgCodec, name: string): Column | undefined {
     return [...this.tableOf(codec)?.columns.values() ?? []].find(column => column.name === name)
+  }
+
+  /** Undefined where a smart tag gives the name. */
+  typeNameOf(codec: PgCodec, inflection: GraphileBuild.Inflection): string | undefined {
+    const table = codec.extensions?.tags?.name ? undefined : this.tableOf(codec)
+    return table && (this.#typeNames ??= assignTypeNames([...this.#bySql.values()].map(({ name }) => name), inflection)).get(table.name)
+  }
+
+  fieldNameOf(codec: PgCodec, name: string): string | undefined {
+    const [table, column] = [this.tableOf(codec), this.columnOf(codec, name)]
+    if (!table || !column || codec.attributes![name]?.extensions?.tags?.name) return undefined
+    if (!this.#fieldNames.has(table)) this.#fieldNames.set(table, assignFieldNames([...table.columns.keys()]))
+    return this.#fieldNames.get(table)!.get(column.field.fieldname)
   }
 }
 
@@ -42,10 +58,6 @@ export function createTypedSchemaParts(typed: TypedTables, limits: Limits): Pick
   const unless = <Entity>(isServed: (entity: Entity) => boolean): { override: { after: string[], callback: (behavior: Behavior, entity: Entity) => Behavior[] } } => ({
     override: { after: ['override'], callback: (behavior, entity) => isServed(entity) ? [behavior] : [behavior, HIDDEN] },
   })
-  const nameOf = (codec: PgCodec): string | undefined => {
-    const table = codec.extensions?.tags?.name ? undefined : typed.tableOf(codec)
-    return table && typedNameOf(table.name)
-  }
   // A composite type that is no table is the value of some declared field.
   const isValueType = (codec: PgCodec): boolean => !codec.extensions?.isTableLike
 
@@ -55,15 +67,14 @@ export function createTypedSchemaParts(typed: TypedTables, limits: Limits): Pick
         // `id` stays the name of the record's own key.
         nodeIdFieldName: () => 'nodeId',
         _codecName(previous, _preset, codec) {
-          return this.coerceToGraphQLName(nameOf(codec) ?? previous!(codec))
+          return this.coerceToGraphQLName(typed.typeNameOf(codec, this) ?? previous!(codec))
         },
         _resourceName(previous, _preset, resource) {
-          return this.coerceToGraphQLName((resource.parameters ? undefined : nameOf(resource.codec)) ?? previous!(resource))
+          return this.coerceToGraphQLName((resource.parameters ? undefined : typed.typeNameOf(resource.codec, this)) ?? previous!(resource))
         },
         _attributeName(previous, _preset, details) {
-          const { codec, attributeName } = details
-          const column = (codec as PgCodecWithAttributes).attributes[attributeName]?.extensions?.tags?.name ? undefined : typed.columnOf(codec, attributeName)
-          return column ? this.coerceToGraphQLName(typedFieldNameOf(column.field.fieldname)) : previous!({ ...details, skipRowId: true })
+          const name = typed.fieldNameOf(details.codec, details.attributeName)
+          return name ? this.coerceToGraphQLName(name) : previous!({ ...details, skipRowId: true })
         },
       },
     },

@@ -16,6 +16,25 @@ async function runFetchHandlers(db: Database, { table, custom }: Selection, reco
   }
 }
 
+const RECORD_START = '{"_id"'
+
+/** The most records that can be nested with no list past its limit; none where a fetch handler must run. */
+function roomOf({ nested, custom }: Selection): number {
+  return custom.length > 0 ? -1 : Math.min(...nested.map(({ limit, selection }) => Math.min(limit, roomOf(selection))))
+}
+
+/** Whether the JSON that Postgres built needs no finishing, as told without parsing it. */
+export function isFinished(session: Session, selection: Selection, text: string): boolean {
+  const room = roomOf(selection)
+  if (room === Infinity) return true
+  // The first record is not a nested one. A JSON field can only raise the count.
+  let nested = -1
+  for (let at = 0; nested <= room && (at = text.indexOf(RECORD_START, at) + 1) > 0;) nested++
+  if (nested > room || room < 0) return false
+  askForRows(session, nested)
+  return true
+}
+
 /** Cuts nested lists to their limits and runs fetch handlers. Returns the dotted names of the lists that were cut. */
 export async function finishRecords(db: Database, session: Session, selection: Selection, records: readonly JsonObject[]): Promise<string[]> {
   const truncated: string[] = []

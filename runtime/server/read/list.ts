@@ -8,7 +8,8 @@ import { enforceLimit } from '../limits.ts'
 import type { Session } from '../session.ts'
 import { all, ALWAYS, type Condition } from './condition.ts'
 import { FilterParser } from './filter.ts'
-import { finishRecords } from './finish.ts'
+import { finishRecords, isFinished } from './finish.ts'
+import { JsonText } from './json-text.ts'
 import { keysetBranches } from './keyset.ts'
 import { decodeCursor, encodeCursor, resolveOrdering, type Ordering } from './ordering.ts'
 import { Joins } from './paths.ts'
@@ -43,7 +44,7 @@ export interface ListQuery extends RowSet {
 }
 
 export interface Page {
-  data: JsonObject[]
+  data: JsonObject[] | JsonText
   hasMore: boolean
   cursor: string | null
   truncatedLinks: string[]
@@ -109,19 +110,23 @@ function pageSql(sql: SqlWriter, query: ListQuery): string {
   const { selection, ordering, limit } = query
   const alias = sql.alias()
   const sortValues = ordering.keys.map(({ path }, index) => path ? wireTextSql(naturalSpecOf(path.column), path.column, sortColumn(index)) : sortColumn(index))
-  return `select (json_agg(${recordSql(sql, selection, alias)}) filter (where ${PLACE} <= ${limit}))::text, count(*) > ${limit}, `
+  const { value, joins } = recordSql(sql, selection, alias)
+  return `select (json_agg(${value}) filter (where ${PLACE} <= ${limit}))::text, count(*) > ${limit}, `
     + `min(to_json(array[${sortValues.join(', ')}])::text) filter (where ${PLACE} = ${limit}) `
-    + `from (select page.*, row_number() over () as ${PLACE} from (${rowsSql(sql, query)}) page) ${alias}`
+    + `from (select page.*, row_number() over () as ${PLACE} from (${rowsSql(sql, query)}) page) ${alias}${joins}`
 }
 
-export async function readPage(db: Database, session: Session, query: ListQuery): Promise<Page> {
+/** @param asText lets the records come as a `JsonText` */
+export async function readPage(db: Database, session: Session, query: ListQuery, asText = false): Promise<Page> {
   const { selection, condition, ordering, limit, offset, after } = query
   const shape = `page ${limit} ${offset > 0} ${after?.map(value => value === null)} ${ordering.shape} ${selection.shape} ${condition.shape}`
   const values = [...query.values, ...after?.filter(value => value !== null) ?? [], ...offset > 0 ? [offset] : []]
   const [row] = await runStatement<[string | null, boolean, string | null]>(db, session, compileStatement(session, shape, sql => pageSql(sql, query)), values)
   const [text, hasMore, last] = row!
+  const cursor = hasMore && last ? encodeCursor(ordering, last) : null
+  if (text && asText && isFinished(session, selection, text)) return { data: new JsonText(text), hasMore, cursor, truncatedLinks: [] }
   const data = parseJson(text ?? '[]') as JsonObject[]
-  return { data, hasMore, cursor: hasMore && last ? encodeCursor(ordering, last) : null, truncatedLinks: await finishRecords(db, session, selection, data) }
+  return { data, hasMore, cursor, truncatedLinks: await finishRecords(db, session, selection, data) }
 }
 
 export async function countRows(db: Database, session: Session, { table, condition, values }: RowSet): Promise<number> {

@@ -3,7 +3,8 @@ import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { castOf, parseRecordId } from '../database/values.ts'
 import type { Session } from '../session.ts'
-import { finishRecords } from './finish.ts'
+import { finishRecords, isFinished } from './finish.ts'
+import { JsonText } from './json-text.ts'
 import { recordIdSql, recordSql } from './record-json.ts'
 import { resolveSelection, type Selection } from './selection.ts'
 import { askForRows, compileStatement, runStatement, type SqlWriter } from './statement.ts'
@@ -16,7 +17,7 @@ export interface RecordQuery {
 
 export interface RecordResult {
   doctype: string
-  data: JsonObject | null
+  data: JsonObject | JsonText | null
   truncatedLinks: string[]
 }
 
@@ -35,7 +36,8 @@ function lookupSql(sql: SqlWriter, selection: Selection, key: string[]): string 
   const { table } = selection
   const alias = sql.alias()
   const matches = key.map((value, index) => `${table.key[index] ? `${alias}.${table.key[index].sql}` : recordIdSql(table, alias)} = ${value}`)
-  return `select ${recordSql(sql, selection, alias)}::text from ${table.sql} ${alias} where ${sql.where(table, alias, matches)} limit 1`
+  const { value, joins } = recordSql(sql, selection, alias)
+  return `select to_json(${value})::text from ${table.sql} ${alias}${joins} where ${sql.where(table, alias, matches)} limit 1`
 }
 
 function batchSql(sql: SqlWriter, selection: Selection, casts: string[]): string {
@@ -56,8 +58,12 @@ async function fetchTexts(db: Database, session: Session, selection: RecordQuery
   return keys.map(() => row?.[0])
 }
 
-/** Reads records by key: one statement for all that share a doctype and options. */
-export async function readRecords(db: Database, session: Session, queries: readonly RecordQuery[]): Promise<RecordResult[]> {
+/**
+ * Reads records by key: one statement for all that share a doctype and options.
+ *
+ * @param asText lets a record come as a `JsonText`
+ */
+export async function readRecords(db: Database, session: Session, queries: readonly RecordQuery[], asText = false): Promise<RecordResult[]> {
   const results = queries.map(({ selection }): RecordResult => ({ doctype: selection.table.name, data: null, truncatedLinks: [] }))
   const groups = Map.groupBy([...queries.keys()].filter(index => queries[index]!.key), index => queries[index]!.selection.shape)
   for (const indexes of groups.values()) {
@@ -66,8 +72,8 @@ export async function readRecords(db: Database, session: Session, queries: reado
     for (const [place, text] of texts.entries()) {
       if (!text) continue
       const result = results[indexes[place]!]!
-      result.data = parseJson(text) as JsonObject
-      result.truncatedLinks = await finishRecords(db, session, selection, [result.data])
+      if (asText && isFinished(session, selection, text)) result.data = new JsonText(text)
+      else result.truncatedLinks = await finishRecords(db, session, selection, [result.data = parseJson(text) as JsonObject])
     }
   }
   return results

@@ -70,7 +70,9 @@ export function askForRows(session: Session, rows: number): void {
 /** Runs a read, and returns its rows as arrays. */
 export async function runStatement<Row>(db: Database, session: Session, { text, name }: Statement, values: unknown[]): Promise<readonly Row[]> {
   try {
-    return (await db.query<Row>({ text, name, values, arrayMode: true })).rows
+    const { rows } = await db.query<Row>({ text, name, values, arrayMode: true })
+    if (session.trace) await session.trace(db, text, values)
+    return rows
   }
   catch (cause) {
     if (!isPostgresError(cause)) throw cause
