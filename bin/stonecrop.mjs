@@ -10,6 +10,6 @@ try {
   await runCli(process.argv.slice(2))
 }
 catch (error) {
-  console.error(error?.name === 'SetupError' || error?.name === 'DoctypeError' ? error.message : error)
+  console.error(['SetupError', 'DoctypeError', 'StonecropError'].includes(error?.name) ? error.message : error)
   process.exitCode = 1
 }

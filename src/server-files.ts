@@ -6,6 +6,9 @@ export const SERVER_IMPORTS = {
   'server/write/handlers.ts': ['registerHandler', 'registerHooks'],
   'server/write/builtin-handlers.ts': ['registerBuiltinHandlers'],
   'server/read/fetch-handlers.ts': ['registerFetchHandler'],
+  'server/access/casl.ts': ['defineStonecropAbility'],
+  'server/access/pg-settings.ts': ['definePgSettings'],
+  'server/graphql/operation-hooks.ts': ['registerOperationHooks'],
   'schema/errors.ts': ['StonecropError'],
 }
 

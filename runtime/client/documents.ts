@@ -1,5 +1,5 @@
 const META_FIELDS = `name slug label description tableName fields links workflow layout inherits primaryKey
-  titleField searchFields defaultOrder computeOrder readOnly singleton isChild`
+  titleField searchFields defaultOrder computeOrder readOnly singleton isChild can`
 
 export const META = `query StonecropMeta($doctype: String!) { result: stonecropMeta(doctype: $doctype) { ${META_FIELDS} } }`
 

@@ -11,6 +11,27 @@ export type ResolvedDoctypeMeta = Pick<Doctype,
   links: Record<string, Link & { ordered: boolean }>
   /** Whether another doctype owns its records. */
   isChild: boolean
+  /** The rights and actions that the caller has on at least some records. */
+  can: string[]
+}
+
+/** The caller, as `stonecropMe` gives them. */
+export interface CallerDescription {
+  /** Null for a Guest. */
+  id: string | null
+  name: string | null
+  roles: string[]
+  /** For CASL's `createMongoAbility`. They may allow more than the server will. */
+  rules: { action: string, subject: string | string[], fields?: string[], conditions?: JsonObject }[]
+}
+
+/** A user of the built-in sign-in. */
+export interface Account {
+  email: string
+  name: string
+  roles: string[]
+  hasPassword: boolean
+  keys: { id: string, name: string, createdAt: string }[]
 }
 
 export interface GetRecordOptions {

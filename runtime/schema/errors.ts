@@ -2,6 +2,10 @@ export type ErrorCode
   = | 'VALIDATION' | 'NOT_FOUND' | 'FORBIDDEN' | 'UNAUTHENTICATED' | 'CONFLICT'
     | 'STATE' | 'IN_USE' | 'LIMIT' | 'INTERNAL'
 
+export const HTTP_STATUS: Readonly<Record<ErrorCode, number>> = {
+  VALIDATION: 400, UNAUTHENTICATED: 401, FORBIDDEN: 403, NOT_FOUND: 404, CONFLICT: 409, STATE: 409, IN_USE: 409, LIMIT: 400, INTERNAL: 500,
+}
+
 /** Messages by field path, such as `items.2.qty`. */
 export type FieldErrors = Record<string, string>
 

@@ -53,3 +53,8 @@ export function indexByName<Item extends { name: string, slug: string }>(items: 
   const byKey = new Map(items.flatMap(item => [item.name, item.slug, lookupKey(item.name), lookupKey(item.slug)].map(key => [key, item])))
   return name => byKey.get(name) ?? byKey.get(lookupKey(name.replace(/\/:.*/, '')))
 }
+
+/** @example namesBelow(['items.qty', 'total'], 'items') // ['qty'] */
+export function namesBelow(paths: readonly string[] | undefined, name: string): string[] {
+  return paths?.filter(path => path.startsWith(`${name}.`)).map(path => path.slice(name.length + 1)) ?? []
+}

@@ -1,14 +1,17 @@
 import type { GetRecordOptions, GetRecordsOptions, RecordPage } from '../schema/api.ts'
 import type { JsonObject } from '../schema/json.ts'
 import type { DoctypeName, DoctypeRecord, RecordInput } from '../schema/record.ts'
-import { ADMINISTRATOR, ADMINISTRATOR_ROLE, type StonecropUser } from './access/user.ts'
+import { findRecordActions } from './access/record-actions.ts'
+import { ADMINISTRATOR, ADMINISTRATOR_ROLE, GUEST, type StonecropUser } from './access/user.ts'
+import { checkUser, type CallerRequest } from './identity/callers.ts'
 import { aggregate, type AggregateArguments } from './read/aggregate.ts'
 import { readHistory, type HistoryArguments, type HistoryEntry } from './read/history.ts'
 import { countRows, parseListQuery, parseRowSet, readPage, resolveLimit } from './read/list.ts'
-import { readRecord } from './read/records.ts'
+import { parseRecordQuery, readRecord } from './read/records.ts'
 import { searchRecords, type SearchHit } from './read/search.ts'
 import { readableTable, searchedTables } from './readable.ts'
 import type { Database } from './database/sql.ts'
+import { createSession, openSession, type Server } from './server.ts'
 import type { Session, WithDatabase } from './session.ts'
 import { performAction, type ActionCall } from './write/action.ts'
 import type { Write } from './write/change.ts'
@@ -37,6 +40,8 @@ export interface StonecropApi {
   aggregate: (doctype: DoctypeName, options: AggregateArguments) => Promise<JsonObject[]>
   search: (text: string, options?: { doctypes?: DoctypeName[], limit?: number }) => Promise<SearchHit[]>
   getHistory: (doctype: DoctypeName, id: string | number, options?: Omit<HistoryArguments, 'id'>) => Promise<HistoryEntry[]>
+  /** What the user may run on a record now, `save` and `delete` included; null if there is none that they may read. */
+  getActions: (doctype: DoctypeName, id: string | number) => Promise<string[] | null>
   save: <Name extends DoctypeName>(doctype: Name, args: SaveArguments<DoctypeRecord<Name>>, options?: ActionOptions) => Promise<DoctypeRecord<Name>>
   delete: (doctype: DoctypeName, id: string | number, options?: ActionOptions) => Promise<void>
   runAction: (doctype: DoctypeName, action: string, args?: unknown, options?: ActionOptions) => Promise<unknown>
@@ -47,17 +52,16 @@ export interface StonecropApi {
   asAdministrator: () => StonecropApi
 }
 
+type ChangeUser = (user: StonecropUser) => StonecropUser
+
 /** Where the functions run: on the pool, or inside a transaction. */
 export interface ApiHost {
-  connect: () => Promise<{ session: Session, withDatabase: WithDatabase }>
+  connect: (changeUser: ChangeUser) => Promise<{ session: Session, withDatabase: WithDatabase }>
   act: (withDatabase: WithDatabase, session: Session, call: ActionCall, requestId?: string) => Promise<unknown>
 }
 
-export function createApi(host: ApiHost, changeUser = (user: StonecropUser): StonecropUser => user): StonecropApi {
-  const connect: ApiHost['connect'] = async () => {
-    const { session, withDatabase } = await host.connect()
-    return { withDatabase, session: { ...session, user: changeUser(session.user), rowsAsked: 0 } }
-  }
+export function createApi(host: ApiHost, changeUser: ChangeUser = user => user): StonecropApi {
+  const connect = (): ReturnType<ApiHost['connect']> => host.connect(changeUser)
   const read = async <Result>(work: (db: Database, session: Session) => Promise<unknown>): Promise<Result> => {
     const { session, withDatabase } = await connect()
     return await withDatabase(db => work(db, session)) as Result
@@ -77,11 +81,12 @@ export function createApi(host: ApiHost, changeUser = (user: StonecropUser): Sto
     aggregate: (doctype, options) => read((db, session) => aggregate(db, session, readableTable(session, doctype), options)),
     search: (text, { doctypes, limit } = {}) => read((db, session) => searchRecords(db, session, searchedTables(session, doctypes), text, resolveLimit(session, limit))),
     getHistory: (doctype, id, options) => read((db, session) => readHistory(db, session, readableTable(session, doctype), { ...options, id: String(id) })),
+    getActions: (doctype, id) => read((db, session) => findRecordActions(db, session, parseRecordQuery(session, readableTable(session, doctype), String(id), undefined))),
     save: (doctype, args, options) => act(doctype, 'save', [args], false, options),
     delete: async (doctype, id, options) => void await act(doctype, 'delete', [[id]], false, options),
     runAction: (doctype, action, args, options) => act(doctype, action, [args], false, options),
     runBulkAction: (doctype, action, items, options) => act(doctype, action, items, true, options),
-    as: user => createApi(host, () => user),
+    as: user => createApi(host, () => user.id === null ? user : checkUser(user)),
     asAdministrator: () => createApi(host, (user) => {
       const present = changeUser(user)
       return present.id === null ? ADMINISTRATOR : { ...present, roles: [...present.roles, ADMINISTRATOR_ROLE] }
@@ -89,14 +94,23 @@ export function createApi(host: ApiHost, changeUser = (user: StonecropUser): Sto
   }
 }
 
-export function createPoolApi(connect: ApiHost['connect']): StonecropApi {
+/** @param request absent for work that no request asked for, which starts as a Guest's */
+export function createPoolApi(useServer: () => Promise<Server>, request?: CallerRequest): StonecropApi {
+  const connect: ApiHost['connect'] = async (changeUser) => {
+    const server = await useServer()
+    const caller = request ? await server.identity.identify(request) : { user: GUEST, isForeign: false }
+    return openSession(server, { ...caller, user: changeUser(caller.user) })
+  }
   return createApi({ connect, act: commitAction })
 }
 
 /** Each action runs in a savepoint, so a handler that catches a refusal can go on. */
 export function createTransactionApi({ db, session, transaction, depth }: Write): StonecropApi {
   return createApi({
-    connect: async () => ({ session, withDatabase: work => work(db) }),
+    async connect(changeUser) {
+      const user = changeUser(session.user)
+      return { session: user === session.user ? { ...session, rowsAsked: 0 } : await createSession(session, { ...session, user }), withDatabase: work => work(db) }
+    },
     async act(_withDatabase, actor, call) {
       const inner = { ...transaction, afterCommit: [] }
       const data = await db.withTransaction(savepoint => performAction({ db: savepoint, session: actor, transaction: inner, depth }, call))

@@ -1,13 +1,13 @@
 import type { Model } from '../schema/model/types.ts'
 import { show } from '../schema/wording.ts'
-import { withDatabase, type PgService } from './database/service.ts'
+import { Policy } from './access/policy.ts'
+import { lenderOf, withDatabase, type PgService } from './database/service.ts'
 import { bindTables } from './database/tables.ts'
-import type { Limits } from './limits.ts'
 import { log } from './log.ts'
 import { FORMAT_VERSION, readFormat } from './migrate/ledger.ts'
 import { migrate, type Migration } from './migrate/migrate.ts'
 import { fetchHandlers } from './read/fetch-handlers.ts'
-import { createBackend, type Backend } from './session.ts'
+import { createShapeCache, type Backend } from './session.ts'
 import { actionHandlers, doctypeHooks } from './write/handlers.ts'
 
 export function reportMigration({ statements, warnings }: Migration): void {
@@ -31,12 +31,13 @@ function reportMissingCode(model: Model): void {
 }
 
 /** Migrates the database, and joins the model to what it then holds. */
-export function openBackend(service: PgService, model: Model, limits: Limits, shouldMigrate: boolean): Promise<Backend> {
+export function openBackend(service: PgService, model: Model, settings: Pick<Backend, 'limits' | 'storage' | 'basePath'>, shouldMigrate: boolean): Promise<Backend> {
   reportMissingCode(model)
   return withDatabase(service, async (db) => {
     if (shouldMigrate) reportMigration(await migrate(db, model))
     const hasBookkeeping = await readFormat(db) === FORMAT_VERSION
-    if (!hasBookkeeping) log.warn('The database has no current "stonecrop" schema, so history and request ids are not kept. Run `stonecrop migrate` as an account that may create it.')
-    return createBackend(await bindTables(db, model), limits, hasBookkeeping)
+    if (!hasBookkeeping) log.warn('The database has no current "stonecrop" schema, so history, request ids, attachments and users are not kept. Run `stonecrop migrate` as an account that may create it.')
+    const tables = await bindTables(db, model)
+    return { ...settings, tables, hasBookkeeping, policy: new Policy(tables, settings.limits), compiled: createShapeCache(), withOwnDatabase: lenderOf(service) }
   })
 }

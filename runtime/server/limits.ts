@@ -24,6 +24,10 @@ export interface Limits {
   bodyBytes: number
   /** Rows in one save or bulk action. */
   writeRows: number
+  /** Bytes in an attachment. */
+  uploadBytes: number
+  /** Failed sign-ins to one account in five minutes. */
+  signInAttempts: number
   /** Milliseconds that one SQL statement may run. */
   statementMs: number
 }
@@ -40,6 +44,8 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   totalRows: 100_000,
   bodyBytes: 10 * 1024 * 1024,
   writeRows: 10_000,
+  uploadBytes: 50 * 1024 * 1024,
+  signInAttempts: 10,
   statementMs: 30_000,
 }
 

@@ -9,27 +9,35 @@ const COMMANDS: Record<string, () => Promise<CommandDef>> = {
   check: async () => (await import('./check.ts')).default as CommandDef,
   migrate: async () => (await import('./migrate.ts')).default as CommandDef,
   serve: async () => (await import('./serve.ts')).default as CommandDef,
+  user: async () => (await import('./user.ts')).default as CommandDef,
 }
 
 const main = defineCommand({ meta: { name: 'stonecrop', description: 'Doctypes, their database and their API' }, subCommands: COMMANDS })
 
 /** Citty passes over a flag that it does not know, so a mistyped --dry-run would migrate. */
-function checkFlags(command: CommandDef, name: string, rawArgs: string[]): void {
-  const flags = Object.entries(command.args as ArgsDef)
+function checkArguments(command: CommandDef, name: string, rawArgs: string[]): void {
+  const { positional = [], flags = [] } = Object.groupBy(Object.entries(command.args as ArgsDef), ([, { type }]) => type === 'positional' ? 'positional' : 'flags')
   const known = flags.flatMap(([flag, { type, default: isOn }]) => [`--${flag}`, ...type === 'boolean' && isOn ? [`--no-${flag}`] : []])
   for (let index = 0; index < rawArgs.length; index++) {
     const [flag = '', inlineValue] = rawArgs[index]!.split('=', 2)
-    if (!known.includes(flag)) throw new SetupError(`stonecrop ${name} takes no ${show(flag)}.${offerChoices(flag, known)}`)
+    if (!flag.startsWith('-') && positional.shift()) continue
+    if (!known.includes(flag)) throw new SetupError(`${name} takes no ${show(flag)}.${offerChoices(flag, known)}`)
     const takesValue = flags.some(([candidate, { type }]) => `--${candidate}` === flag && type === 'string')
-    if (takesValue && !(inlineValue ?? rawArgs[++index]?.replace(/^--.*/, ''))) throw new SetupError(`${flag} needs a value. See stonecrop ${name} --help.`)
+    if (takesValue && !(inlineValue ?? rawArgs[++index]?.replace(/^--.*/, ''))) throw new SetupError(`${flag} needs a value. See ${name} --help.`)
   }
+  if (positional[0]) throw new SetupError(`${name} needs ${positional[0][0].toUpperCase()}. See ${name} --help.`)
 }
 
-export async function runCli([name, ...rawArgs]: string[]): Promise<void> {
-  if (name === undefined || name === '--help' || name === '-h') return console.log(await renderUsage(main))
-  const command = await own(COMMANDS, name)?.()
-  if (!command) throw new SetupError(`There is no command ${show(name)}.${offerChoices(name, Object.keys(COMMANDS))}`)
-  if (rawArgs.includes('--help') || rawArgs.includes('-h')) return console.log(await renderUsage(command, main))
-  checkFlags(command, name, rawArgs)
-  await runCommand(command, { rawArgs })
+export async function runCli(rawArgs: string[], command: CommandDef = main, name = 'stonecrop'): Promise<void> {
+  const [word, ...rest] = rawArgs
+  const subCommands = command.subCommands as Record<string, CommandDef | (() => Promise<CommandDef>)> | undefined
+  const wantsHelp = subCommands ? [undefined, '--help', '-h'].includes(word) : rawArgs.includes('--help') || rawArgs.includes('-h')
+  if (wantsHelp) return console.log(await renderUsage({ ...command, meta: { ...command.meta, name } }))
+  if (!subCommands) {
+    checkArguments(command, name, rawArgs)
+    return void await runCommand(command, { rawArgs })
+  }
+  const found = own(subCommands, word!)
+  if (!found) throw new SetupError(`There is no command ${show(word)}.${offerChoices(word!, Object.keys(subCommands))}`)
+  await runCli(rest, typeof found === 'function' ? await found() : found, `${name} ${word}`)
 }

@@ -1,4 +1,3 @@
-import { parseArgs } from 'node:util'
 import { defineCommand } from 'citty'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { show } from '../../runtime/schema/wording.ts'
@@ -7,13 +6,7 @@ import { inspectTables } from '../../runtime/server/database/tables.ts'
 import { acceptScan } from '../../runtime/server/doctypes/load.ts'
 import { log } from '../../runtime/server/log.ts'
 import { migrate } from '../../runtime/server/migrate/migrate.ts'
-import { databaseArg, doctypesArg, resolveProject, scanProject, withService } from './project.ts'
-
-/** Citty keeps only the last of a repeated flag. */
-function readDrops(rawArgs: string[]): string[] {
-  const { values } = parseArgs({ args: rawArgs, options: { drop: { type: 'string', multiple: true } }, strict: false })
-  return (values.drop ?? []).flatMap(names => String(names).split(','))
-}
+import { databaseArg, doctypesArg, readRepeated, resolveProject, scanProject, withService } from './project.ts'
 
 function toMilliseconds(seconds: string | undefined): number | undefined {
   if (seconds !== undefined && !(Number(seconds) >= 0.001 && Number(seconds) <= 86_400)) throw new SetupError(`--lock-timeout takes a number of seconds, such as 10, not ${show(seconds)}.`)
@@ -32,7 +25,7 @@ export default defineCommand({
   async run({ args, rawArgs }) {
     const project = await resolveProject(args)
     const model = acceptScan(scanProject(project))
-    const options = { dryRun: args['dry-run'], drop: readDrops(rawArgs), lockTimeoutMs: toMilliseconds(args['lock-timeout']) }
+    const options = { dryRun: args['dry-run'], drop: readRepeated(rawArgs, 'drop'), lockTimeoutMs: toMilliseconds(args['lock-timeout']) }
     await withService(project, service => withDatabase(service, async (db) => {
       const { statements, warnings } = await migrate(db, model, options)
       const mismatches = options.dryRun ? [] : (await inspectTables(db, model)).mismatches

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join, resolve } from 'node:path'
+import { parseArgs } from 'node:util'
 import type { ArgsDef } from 'citty'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { embeddedFolderOf, useEmbeddedDatabase } from '../../runtime/server/database/embedded/index.ts'
@@ -33,15 +34,22 @@ async function readNuxtApp(rootDir: string): Promise<Partial<Project>> {
   return { ...options, dataFolder: dataFolderOf(rootDir, options.database) }
 }
 
-export async function resolveProject(args: { doctypes?: string, database?: string }): Promise<Project> {
+export async function resolveProject(args: { doctypes?: string, database?: string }, needsDoctypes = true): Promise<Project> {
   const rootDir = process.cwd()
   if (existsSync(join(rootDir, '.env'))) process.loadEnvFile(join(rootDir, '.env'))
   const app = await readNuxtApp(rootDir)
   const doctypeFolders = args.doctypes ? [[requireFolder(args.doctypes)]] : app.doctypeFolders ?? [[resolve('app/doctypes'), resolve('doctypes')]]
-  if (!doctypeFolders.flat().some(folder => existsSync(folder))) {
+  const databaseUrl = args.database || process.env.DATABASE_URL || app.database?.url
+  if ((needsDoctypes || !databaseUrl) && !doctypeFolders.flat().some(folder => existsSync(folder))) {
     throw new SetupError(`There is no doctypes folder in ${rootDir}. Run the command in the app's folder, or name one with --doctypes.`)
   }
-  return { dataFolder: embeddedFolderOf(rootDir), ...app, rootDir, doctypeFolders, databaseUrl: args.database || process.env.DATABASE_URL || app.database?.url }
+  return { dataFolder: embeddedFolderOf(rootDir), ...app, rootDir, doctypeFolders, databaseUrl }
+}
+
+/** Citty keeps only the last of a repeated flag. Each may also be a list with commas. */
+export function readRepeated(rawArgs: string[], flag: string): string[] {
+  const { values } = parseArgs({ args: rawArgs, options: { [flag]: { type: 'string', multiple: true } }, strict: false })
+  return [values[flag] ?? []].flat().flatMap(names => String(names).split(','))
 }
 
 export const scanProject = ({ doctypeFolders, rootDir }: Project): Scan => scanDoctypes(doctypeFolders, rootDir)

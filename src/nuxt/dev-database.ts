@@ -4,9 +4,10 @@ import { resolve } from 'node:path'
 import { addDevServerHandler } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
 import { DEVELOPER_HEADER, type NitroSecrets } from '../../runtime/nuxt/nitro/settings.ts'
-import { isFromDeveloper } from '../../runtime/server/access/loopback.ts'
 import { embeddedFolderOf, useEmbeddedDatabase, type EmbeddedDatabase } from '../../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
+import { filesFolderOf } from '../../runtime/server/files/store.ts'
+import { isFromDeveloper } from '../../runtime/server/identity/loopback.ts'
 import type { DatabaseOptions, ResolvedOptions } from './options.ts'
 
 /** Held by the process and never released, so the database outlives each reload of Nuxt, and ends with the command. */
@@ -29,7 +30,7 @@ function markDeveloperRequests(token: string): void {
 /** Vite serves any file of the project to whoever asks. These hold the data, its password and the developer's token. */
 function hideFromVite(nuxt: Nuxt, dataFolder: string): void {
   const server = nuxt.options.vite.server ??= {}
-  const folders = [dataFolder, resolve(nuxt.options.buildDir, 'dev')].map(folder => `${folder.replaceAll('\\', '/').replace(/[()[\]{}*?!+@]/g, '\\$&')}/**`)
+  const folders = [dataFolder, resolve(process.env.STONECROP_FILES_DIR || filesFolderOf(nuxt.options.rootDir)), resolve(nuxt.options.buildDir, 'dev')].map(folder => `${folder.replaceAll('\\', '/').replace(/[()[\]{}*?!+@]/g, '\\$&')}/**`)
   // A list of our own replaces Vite's, so it must repeat it.
   server.fs = { ...server.fs, deny: [...server.fs?.deny ?? VITE_DENIES, ...folders] }
 }

@@ -10,6 +10,8 @@ import { SetupError } from '../../runtime/schema/errors.ts'
 import { show } from '../../runtime/schema/wording.ts'
 import { embeddedFolderOf } from '../../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
+import { filesFolderOf } from '../../runtime/server/files/store.ts'
+import { ROUTES_PATH } from '../../runtime/server/http/route.ts'
 import { listServerFiles, SERVER_IMPORTS } from '../server-files.ts'
 import type { ResolvedOptions } from './options.ts'
 import { RUNTIME_DIR, runtimeFile } from './paths.ts'
@@ -64,6 +66,7 @@ export async function setupServer(nuxt: Nuxt, { graphql, database, auth, limits 
   const settings: NitroSettings = {
     auth, limits, url: graphql.url, debug: graphql.debug, migrate: database.migrate, schemas: database.schemas, poolSize: database.poolSize,
     embedded: database.embedded === true ? embeddedFolderOf('.') : database.embedded || undefined,
+    filesFolder: filesFolderOf(dev ? nuxt.options.rootDir : '.'),
     manifest: dev ? manifestPathOf(nuxt) : { sources: doctypes.sources },
   }
   const folders = serverFoldersOf(nuxt)
@@ -75,7 +78,7 @@ export async function setupServer(nuxt: Nuxt, { graphql, database, auth, limits 
   nuxt.options.runtimeConfig.stonecrop = { databaseUrl: database.url ?? '', ...nuxt.options.runtimeConfig.stonecrop as object }
 
   addNitroPlugin(runtimeFile('nuxt/nitro/plugin.ts'))
-  for (const route of [graphql.url, ...dev ? [`${graphql.url}/ruru-static/**`] : []]) addServerHandler({ route, handler: runtimeFile('nuxt/nitro/handler.ts') })
+  for (const route of [graphql.url, `${ROUTES_PATH}/**`, ...dev ? [`${graphql.url}/ruru-static/**`] : []]) addServerHandler({ route, handler: runtimeFile('nuxt/nitro/handler.ts') })
   addServerImports(Object.entries(AUTO_IMPORTS).flatMap(([file, names]) => names.map(name => ({ name, from: runtimeFile(file) }))))
 
   nuxt.hook('nitro:config', (config) => {

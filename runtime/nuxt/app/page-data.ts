@@ -4,7 +4,7 @@ import type { Ref } from 'vue'
 import type { StonecropClient } from '../../client/stonecrop-client.ts'
 import { ownedLinksOf } from '../../core/record-draft.ts'
 import type { DataClient, ResolvedDoctypeMeta } from '../../schema/api.ts'
-import { messageOf, StonecropError, type ErrorCode } from '../../schema/errors.ts'
+import { HTTP_STATUS, messageOf, StonecropError, type ErrorCode } from '../../schema/errors.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { joinRecordId } from '../../schema/record.ts'
 import { useStonecropSetup } from './composables/useStonecropSetup.ts'
@@ -16,8 +16,6 @@ export interface Failure {
   code: ErrorCode
   message: string
 }
-
-const STATUS_CODES: Partial<Record<ErrorCode, number>> = { UNAUTHENTICATED: 401, FORBIDDEN: 403, NOT_FOUND: 404, VALIDATION: 400, LIMIT: 400 }
 
 const bundledDoctypes = async (): Promise<ResolvedDoctypeMeta[]> => (await import('#build/stonecrop/doctypes.mjs')).doctypes
 
@@ -68,7 +66,7 @@ export function usePageData(): PageData {
 
   const attempt: PageData['attempt'] = load => load().then(value => ({ value }), (error) => {
     const code = error instanceof StonecropError ? error.code : 'INTERNAL'
-    if (event) setResponseStatus(event, STATUS_CODES[code] ?? 500)
+    if (event) setResponseStatus(event, HTTP_STATUS[code])
     return { failure: { code, message: messageOf(error) } }
   })
 

@@ -1,14 +1,22 @@
+import { IncomingMessage } from 'node:http'
 import { Readable } from 'node:stream'
 import { getQuery, getRequestWebStream, send, sendNoContent, sendStream, setResponseHeaders, setResponseStatus, type H3Event } from 'h3'
 import { GrafservBase, httpError, processHeaders, type RequestDigest } from 'postgraphile/grafserv'
+
+/** h3's stream reads ahead without bound, so it serves only where the body does not come through a socket, or was read already. */
+async function* streamBody(event: H3Event): AsyncGenerator<Buffer> {
+  const { req } = event.node
+  const chunks = req instanceof IncomingMessage && !req.readableDidRead && !event.web ? req.iterator({ destroyOnReturn: false }) : getRequestWebStream(event) ?? []
+  for await (const chunk of chunks as AsyncIterable<Buffer | string>) yield Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk)
+}
 
 /** Stops reading at the limit, where h3's own reader would first hold the whole body in memory. */
 async function readBody(event: H3Event, limit: number): Promise<Buffer> {
   const chunks: Buffer[] = []
   let size = 0
-  for await (const chunk of (getRequestWebStream(event) ?? []) as AsyncIterable<Uint8Array | string>) {
-    chunks.push(Buffer.from(chunk))
-    if ((size += chunks.at(-1)!.length) > limit) throw httpError(413, 'The request is too large.')
+  for await (const chunk of streamBody(event)) {
+    chunks.push(chunk)
+    if ((size += chunk.length) > limit) throw httpError(413, 'The request is too large.')
   }
   return Buffer.concat(chunks)
 }
@@ -30,14 +38,14 @@ export class NitroGrafserv extends GrafservBase {
       headers: processHeaders(req.headers),
       getQueryParams: () => getQuery(event),
       getBody: async () => ({ type: 'buffer', buffer: await readBody(event, this.dynamicOptions.maxRequestLength) }),
-      requestContext: { node: { req, res }, stonecropCaller: event },
+      requestContext: { node: { req, res }, stonecropCaller: event, stonecropBody: () => streamBody(event) },
     }
     const result = await this.processRequest(digest)
     if (!result) return sendNoContent(event, 404)
     if (result.type === 'error') throw result.error
     setResponseStatus(event, result.statusCode)
     setResponseHeaders(event, result.headers)
-    if (result.type === 'bufferStream') return sendStream(event, Readable.from(result.bufferIterator))
+    if (result.type === 'bufferStream') return sendStream(event, Readable.from(result.bufferIterator, { objectMode: false }))
     return send(event, result.type === 'buffer' ? result.buffer : result.type === 'json' ? JSON.stringify(result.json) : '')
   }
 }

@@ -12,7 +12,7 @@ const handler: EventHandler = defineEventHandler(async (event) => {
     setResponseStatus(event, 503)
     return { errors: [{ message: import.meta.dev ? messageOf(error) : 'The server could not start.', extensions: { code: 'INTERNAL' } }] }
   }
-  return server.grafserv.handle(event, server.base + event.path.split('?', 1)[0])
+  return server.grafserv.handle(event, server.backend.basePath + event.path.split('?', 1)[0])
 })
 
 export default handler

@@ -1,24 +1,20 @@
 import { preset, settings } from '#stonecrop/server'
 import { readFileSync, statSync } from 'node:fs'
-import { useRuntimeConfig } from 'nitropack/runtime'
+import { useRuntimeConfig, useStorage } from 'nitropack/runtime'
 import { makeSchema } from 'postgraphile'
 import { SetupError } from '../../schema/errors.ts'
-import type { CallerRequest } from '../../server/access/callers.ts'
-import { lenderOf } from '../../server/database/service.ts'
 import { setLoadedDoctypes } from '../../server/doctypes/load.ts'
-import { schemaStates, type SchemaState } from '../../server/graphql/requests.ts'
+import { createDiskStorage } from '../../server/files/store.ts'
 import { createServerPreset } from '../../server/graphql/server-preset.ts'
+import type { CallerRequest } from '../../server/identity/callers.ts'
 import { log } from '../../server/log.ts'
-import type { WithDatabase } from '../../server/session.ts'
+import { servers, type Server } from '../../server/server.ts'
 import { openDatabase, type AppDatabase } from './database.ts'
 import { NitroGrafserv } from './grafserv.ts'
-import { DEVELOPER_HEADER, type Manifest, type NitroSecrets } from './settings.ts'
+import { DEVELOPER_HEADER, STORAGE_MOUNT, type Manifest, type NitroSecrets } from './settings.ts'
 
-export interface RunningServer extends SchemaState {
+export interface RunningServer extends Server {
   grafserv: NitroGrafserv
-  withDatabase: WithDatabase
-  /** The app's base URL, with no slash at its end. */
-  base: string
 }
 
 const RETRY_AFTER_MS = 1000
@@ -35,13 +31,14 @@ async function start(): Promise<RunningServer> {
 
   const { service } = await (database ??= openDatabase(secrets))
   const developer = Boolean(import.meta.dev) && ((request: CallerRequest): boolean => request.headers.get(DEVELOPER_HEADER) === secrets.developerToken)
-  const base = config.app.baseURL.replace(/\/$/, '')
-  const serverPreset = createServerPreset(service, { ...settings, preset, url: base + settings.url, hasRuru: Boolean(import.meta.dev), auth: settings.auth && { developer } })
+  const basePath = config.app.baseURL.replace(/\/$/, '')
+  const storage = useStorage().getMount(`${STORAGE_MOUNT}:`).base ? useStorage(STORAGE_MOUNT) : createDiskStorage(settings.filesFolder)
+  const serverPreset = createServerPreset(service, { ...settings, preset, storage, basePath, url: basePath + settings.url, hasRuru: Boolean(import.meta.dev), auth: settings.auth && { developer } })
   setLoadedDoctypes(sources)
   const { schema } = await makeSchema(serverPreset)
   const grafserv = new NitroGrafserv({ schema, preset: serverPreset })
   await grafserv.ready()
-  return { ...schemaStates.get(schema)!, grafserv, base, withDatabase: lenderOf(service) }
+  return { ...servers.get(schema)!, grafserv }
 }
 
 /** A request that is retried must not fill the log with one message. */

@@ -19,6 +19,8 @@ export interface NitroSettings {
   limits: Partial<Limits>
   /** The folder of the embedded database, for a build that carries one. */
   embedded?: string
+  /** Holds the attachments, unless the app mounts a storage for them. */
+  filesFolder: string
   /** In development: the path of a file that the module rewrites. In a build: the doctypes themselves. */
   manifest: string | Manifest
 }
@@ -34,3 +36,6 @@ export const DEVELOPER_HEADER = 'x-stonecrop-developer'
 
 /** The folder in `.output/server` that holds the embedded database's programs. */
 export const EMBEDDED_FOLDER = 'embedded-postgres'
+
+/** The name in `nitro.storage` of a storage for the attachments. */
+export const STORAGE_MOUNT = 'stonecrop'

@@ -1,7 +1,6 @@
 import type { H3Event } from 'h3'
-import { defineStonecropUser as defineUser, type UserResolver } from '../../server/access/callers.ts'
-import { GUEST } from '../../server/access/user.ts'
 import { createPoolApi, type StonecropApi } from '../../server/api.ts'
+import { defineStonecropUser as defineUser, type UserResolver } from '../../server/identity/callers.ts'
 import { loadServer } from './load-server.ts'
 
 /**
@@ -11,10 +10,7 @@ import { loadServer } from './load-server.ts'
  * @example export default defineEventHandler(event => useStonecropServer(event).getRecords('Task', { filters: { completed: false } }))
  */
 export function useStonecropServer(event?: H3Event): StonecropApi {
-  return createPoolApi(async () => {
-    const { backend, identify, withDatabase } = await (await loadServer()).useServer()
-    return { withDatabase, session: { ...backend, user: event ? await identify(event) : GUEST, rowsAsked: 0 } }
-  })
+  return createPoolApi(async () => (await loadServer()).useServer(), event)
 }
 
 /**

@@ -22,6 +22,7 @@ export const IndexDeclaration = z.looseObject({
 
 export const PermissionRule = z.looseObject({
   role: Name,
+  description: z.string().optional(),
   can: z.array(Name).describe('read, create, update, delete and action names.'),
   where: z.record(z.string(), z.unknown()).optional().describe('A filter on the records that the rule covers.'),
   except: z.array(Name).optional().describe('Fields that the rule does not cover.'),

@@ -9,6 +9,7 @@ import { checkFieldRules } from './field-rules.ts'
 import { resolveInheritance } from './inheritance.ts'
 import { resolveKey } from './keys.ts'
 import { resolveLinks } from './links.ts'
+import { checkPermissions } from './permissions.ts'
 import { DoctypeError, isError, Report, type Problem } from './problems.ts'
 import { checkReferences } from './references.ts'
 import type { Doctype, DoctypeSource, Model } from './types.ts'
@@ -74,6 +75,7 @@ export function checkModel(sources: readonly DoctypeSource[], { defaultKey = 'id
   const doctypes = drafts.all.map((draft) => {
     checkFieldRules(draft, report)
     checkReferences(draft, drafts, report)
+    checkPermissions(draft, drafts, report)
     return toDoctype(draft, resolveComputeOrder(draft, drafts, report))
   })
   checkCollisions(doctypes, report)

@@ -1,6 +1,12 @@
 import type { ResolvedDoctypeMeta } from '../api.ts'
 import type { Doctype, Link } from './types.ts'
 
+/** All that can be granted on a doctype. An action called save or delete goes by the built-in right. */
+export function rightsOf({ readOnly, workflow }: Doctype): string[] {
+  const actions = Object.keys(workflow?.actions ?? {}).filter(name => !['save', 'delete'].includes(name.toLowerCase()))
+  return readOnly ? ['read'] : [...new Set(['read', 'create', 'update', 'delete', ...actions])]
+}
+
 /**
  * What a browser may know of a doctype.
  *
@@ -13,5 +19,6 @@ export function describeDoctype(doctype: Doctype, keepsOrder: (link: Link) => bo
     name, slug, label, description, tableName, fields, primaryKey, titleField, searchFields, defaultOrder, readOnly, singleton, workflow, layout, inherits, computeOrder,
     links: Object.fromEntries(doctype.links.map(link => [link.name, { ...link, ordered: link.owned && keepsOrder(link) }])),
     isChild: doctype.owners.length > 0,
+    can: rightsOf(doctype),
   }
 }

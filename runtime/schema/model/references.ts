@@ -1,10 +1,8 @@
 import { hasColumn, valueTypeOf } from '../field-types/index.ts'
 import { parseOrder } from '../order.ts'
-import { offerChoices, show } from '../wording.ts'
+import { show } from '../wording.ts'
 import { fieldOf, placeOf, requireField, type Draft, type Drafts } from './draft.ts'
 import type { Place, Report } from './problems.ts'
-
-const BUILT_IN_RIGHTS = ['read', 'create', 'update', 'delete']
 
 /** Checks the settings that name fields, links or actions. */
 export function checkReferences(draft: Draft, drafts: Drafts, report: Report): void {
@@ -39,13 +37,5 @@ export function checkReferences(draft: Draft, drafts: Drafts, report: Report): v
     tab.sections.forEach((section, index) => requireMembers(section.fields, 'layout', 'tabs', tabIndex, 'sections', index, 'fields'))
   })
 
-  const actions = Object.entries(draft.workflow?.actions ?? {})
-  for (const [name, action] of actions) requireMembers(action.requiredFields, 'workflow', 'actions', name, 'requiredFields')
-  const rights = [...BUILT_IN_RIGHTS, ...actions.map(([name]) => name)]
-  meta.permissions?.forEach((rule, index) => {
-    requireMembers(rule.except, 'permissions', index, 'except')
-    rule.can.forEach((right, position) => {
-      if (!rights.includes(right)) report.error(placeOf(draft, 'permissions', index, 'can', position), `There is no action ${show(right)}.${offerChoices(right, rights)}`)
-    })
-  })
+  for (const [name, action] of Object.entries(draft.workflow?.actions ?? {})) requireMembers(action.requiredFields, 'workflow', 'actions', name, 'requiredFields')
 }

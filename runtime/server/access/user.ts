@@ -19,7 +19,6 @@ export function refusal(user: StonecropUser, what: string): StonecropError {
   return user.id === null ? new StonecropError('UNAUTHENTICATED', `Sign in to ${what}.`) : new StonecropError('FORBIDDEN', `You may not ${what}.`)
 }
 
-/** Nothing is allowed, except to an Administrator. */
-export function requireAdministrator(user: StonecropUser, what: string): void {
-  if (!isAdministrator(user)) throw refusal(user, what)
+export function foreignWrite(): StonecropError {
+  return new StonecropError('FORBIDDEN', 'A page of another origin may not write here. If it is yours, add it to STONECROP_TRUSTED_ORIGINS.')
 }

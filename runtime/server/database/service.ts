@@ -1,6 +1,7 @@
 import { withPgClientFromPgService, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
 import { makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
 import { messageOf, SetupError } from '../../schema/errors.ts'
+import type { PgSettings } from '../access/pg-settings.ts'
 import { DEFAULT_LIMITS } from '../limits.ts'
 import type { WithDatabase } from '../session.ts'
 import { isPostgresError, queryRows, type Database } from './sql.ts'
@@ -37,9 +38,9 @@ export const makePgService: typeof makeStockPgService = (options) => {
  * Lends the connections of a service, or of one request.
  * The work is wrapped because @dataplan/pg 1.1 leaves a connection failing for good if its callback throws synchronously.
  */
-export function lenderOf(source: PgService | PgExecutorContext): WithDatabase {
+export function lenderOf(source: PgService | PgExecutorContext, pgSettings?: PgSettings): WithDatabase {
   if ('withPgClient' in source) return work => source.withPgClient(source.pgSettings, async db => work(db))
-  return work => withPgClientFromPgService(source, null, async db => work(db))
+  return work => withPgClientFromPgService(source, pgSettings ?? null, async db => work(db))
 }
 
 /** The server and database of a service, without its credentials. */

@@ -33,7 +33,11 @@ export interface Table {
   sql: string
   /** By fieldname. */
   columns: Map<string, Column>
+  /** Of every column in the database, declared or not, in order. */
+  columnNames: string[]
   key: Column[]
+  /** What a row's `_id` is made from: the key, or with none all its values. */
+  identity: Column[]
   position?: Column
   relations: Map<string, Relation>
   /** The relations that lead to this table, each with the table that it starts from. */
@@ -90,9 +94,10 @@ function bindTable(declared: Doctype, live: LiveTable, report: (message: string)
   })
 
   const position = liveColumns.get(POSITION)
+  const key = declared.primaryKey.flatMap(name => columns.get(name) ?? [])
   return {
     name: declared.name, slug: declared.slug, doctype: { ...declared, fields }, sql: quoteTable(live), columns, objects: live.objects,
-    key: declared.primaryKey.flatMap(name => columns.get(name) ?? []),
+    key, identity: key.length > 0 ? key : [...columns.values()], columnNames: [...liveColumns.keys()],
     position: position && declared.owners.length > 0 ? bind(POSITION_FIELD, position) : undefined,
     relations: new Map(), inbound: [], owners: [],
   }
@@ -118,6 +123,16 @@ function linkTables(all: Table[], find: Tables['find']): void {
   }
 }
 
+export function indexTables(all: readonly Table[], isUtf8: boolean): Tables {
+  const find = indexByName(all)
+  const require = (name: string): Table => {
+    const table = find(name)
+    if (!table) throw new StonecropError('NOT_FOUND', `There is no doctype ${show(name)}.${offerChoices(name, all.map(known => known.slug))}`)
+    return table
+  }
+  return { all, find, require, lookup: name => find(name)?.doctype, isUtf8 }
+}
+
 /** Joins the model to the database, and lists where the two disagree. A doctype with no table is left out. */
 export async function inspectTables(db: Database, model: Model): Promise<{ tables: Tables, mismatches: string[] }> {
   const catalogue = await readCatalogue(db, model.doctypes.map(tableNameOf))
@@ -129,14 +144,9 @@ export async function inspectTables(db: Database, model: Model): Promise<{ table
     if (!live) report(`The database has no table or view ${quoteTable(tableNameOf(doctype))}. ${remedy}`)
     return live ? [bindTable(doctype, live, report)] : []
   })
-  const find = indexByName(all)
-  linkTables(all, find)
-  const require = (name: string): Table => {
-    const table = find(name)
-    if (!table) throw new StonecropError('NOT_FOUND', `There is no doctype ${show(name)}.${offerChoices(name, all.map(known => known.slug))}`)
-    return table
-  }
-  return { tables: { all, find, require, lookup: name => find(name)?.doctype, isUtf8: catalogue.isUtf8 }, mismatches }
+  const tables = indexTables(all, catalogue.isUtf8)
+  linkTables(all, tables.find)
+  return { tables, mismatches }
 }
 
 export async function bindTables(db: Database, model: Model): Promise<Tables> {

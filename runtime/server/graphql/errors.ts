@@ -3,8 +3,7 @@ import { isSafeError } from 'postgraphile/grafast'
 import { GraphQLError } from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
 import { isPostgresError } from '../database/sql.ts'
-import { log } from '../log.ts'
-import { maskError } from '../write/transaction.ts'
+import { log, maskError } from '../log.ts'
 
 export function toGraphQLError(error: unknown): unknown {
   return error instanceof StonecropError ? new GraphQLError(error.message, { extensions: { code: error.code } }) : error

@@ -10,8 +10,9 @@ export interface Measure {
   aliases: number
   /** The most rows that its typed connections could return. */
   rows: number
-  /** The names of the fields at its top level. */
-  fields: Set<string>
+  /** The fields at its top level, by the keys of their results. */
+  fields: Map<string, FieldNode>
+  isIntrospection: boolean
 }
 
 type Variables = Readonly<Record<string, unknown>>
@@ -53,7 +54,7 @@ class Measurer {
   measure(selectionSet: SelectionSetNode | undefined, type: GraphQLNamedType | undefined | null): Measure {
     const known = selectionSet && this.#measured.get(selectionSet)
     if (known) return known
-    const total: Measure = { depth: 0, aliases: 0, rows: 0, fields: new Set() }
+    const total: Measure = { depth: 0, aliases: 0, rows: 0, fields: new Map(), isIntrospection: false }
     if (selectionSet) this.#measured.set(selectionSet, total)
     for (const selection of selectionSet?.selections ?? []) {
       const fragment = selection.kind === Kind.FRAGMENT_SPREAD ? this.#fragments.get(selection.name.value) : selection
@@ -64,7 +65,8 @@ class Measurer {
       total.depth = Math.max(total.depth, part.depth)
       total.aliases += part.aliases
       total.rows += part.rows
-      for (const name of part.fields) total.fields.add(name)
+      total.isIntrospection ||= part.isIntrospection
+      for (const [key, node] of part.fields) total.fields.set(key, node)
     }
     return total
   }
@@ -75,7 +77,13 @@ class Measurer {
     // Introspection is deep by nature, and GraphQL's own validation bounds it.
     const inner = this.measure(field && node.selectionSet, field && getNamedType(field.type))
     const size = field?.args.some(arg => arg.name === 'first') ? this.#pageSize(node) : undefined
-    return { depth: inner.depth + 1, aliases: inner.aliases + (node.alias ? 1 : 0), rows: size === undefined ? inner.rows : size * (1 + inner.rows), fields: new Set([name]) }
+    return {
+      depth: inner.depth + 1,
+      aliases: inner.aliases + (node.alias ? 1 : 0),
+      rows: size === undefined ? inner.rows : size * (1 + inner.rows),
+      fields: new Map([[node.alias?.value ?? name, node]]),
+      isIntrospection: inner.isIntrospection || name === '__schema' || name === '__type',
+    }
   }
 
   #pageSize(node: FieldNode): number {

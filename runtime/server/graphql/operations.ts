@@ -1,14 +1,16 @@
 import { loadOneWithPgClient, type PgExecutor, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
 import { access, context, lambda, loadOne, sideEffect, type FieldArgs, type Step } from 'postgraphile/grafast'
 import { extendSchema } from 'postgraphile/utils'
+import { describeCaller, describeTable } from '../access/describe.ts'
+import { findRecordActions } from '../access/record-actions.ts'
 import { lenderOf } from '../database/service.ts'
 import type { Database } from '../database/sql.ts'
 import { aggregate, type AggregateArguments } from '../read/aggregate.ts'
 import { readHistory, type HistoryArguments } from '../read/history.ts'
 import { countRows, parseListQuery, readPage, resolveLimit, type ListArguments, type ListQuery } from '../read/list.ts'
-import { parseRecordQuery, readRecords, type RecordQuery } from '../read/records.ts'
+import { parseRecordQuery, readRecords, type RecordQuery, type RecordResult } from '../read/records.ts'
 import { searchRecords } from '../read/search.ts'
-import { describeTable, findMeta, readableTable, readableTables, searchedTables } from '../readable.ts'
+import { readableTable, searchedTables } from '../readable.ts'
 import type { Session } from '../session.ts'
 import { answerAction } from '../write/transaction.ts'
 import { rethrowForGraphQL } from './errors.ts'
@@ -69,8 +71,12 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
   return {
     Query: {
       plans: {
-        stonecropMeta: parsing((session, { doctype }: OnDoctype) => findMeta(session, doctype)),
-        stonecropAllMeta: parsing(session => readableTables(session).map(describeTable)),
+        stonecropMeta: parsing((session, { doctype }: OnDoctype) => {
+          const table = session.access.tables.find(doctype)
+          return table ? describeTable(session, table) : null
+        }),
+        stonecropAllMeta: parsing(session => session.access.tables.all.map(table => describeTable(session, table))),
+        stonecropMe: () => lambda(sessionStep(), describeCaller),
         stonecropRecord: (parent, args) => loadOneWithPgClient(executor, recordQuery(parent, args), recordLoader as never),
         stonecropRecords: parsing((session, args: OnDoctype & ListArguments) => parseListQuery(session, readableTable(session, args.doctype), args)),
         stonecropAggregate: readingArgs('stonecropAggregate', (db, session, args: OnDoctype & AggregateArguments) => aggregate(db, session, readableTable(session, args.doctype), args)),
@@ -78,6 +84,9 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
         stonecropSearch: readingArgs('stonecropSearch', (db, session, { text, doctypes, limit }: { text: string, doctypes?: string[], limit?: number }) =>
           searchRecords(db, session, searchedTables(session, doctypes), text, resolveLimit(session, limit))),
       },
+    },
+    StonecropRecordResult: {
+      plans: { actions: reading<RecordResult>('stonecropActions', (db, session, { query }) => findRecordActions(db, session, query)) },
     },
     // The page and the count are steps of their own, so each runs only if it is selected, and neither waits for the other.
     StonecropRecordsResult: {

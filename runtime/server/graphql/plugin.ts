@@ -1,11 +1,18 @@
 import { gatherConfig } from 'postgraphile/graphile-build'
+import type { SQL } from 'postgraphile/pg-sql2'
+import type { Storage } from 'unstorage'
 import { SetupError } from '../../schema/errors.ts'
-import { createIdentify, type AuthOptions } from '../access/callers.ts'
 import { openBackend } from '../backend.ts'
 import { buildLoadedModel } from '../doctypes/load.ts'
+import { createDiskStorage, filesFolderOf } from '../files/store.ts'
+import { createHttpMiddleware } from '../http/middleware.ts'
+import { Identity, requireWayIn, type AuthOptions } from '../identity/callers.ts'
 import { resolveLimits, type Limits } from '../limits.ts'
+import { servers, type Server } from '../server.ts'
+import { reportUnknownFields } from './operation-hooks.ts'
 import { createOperationsPlugin } from './operations.ts'
-import { createRequestMiddleware, schemaStates, type SchemaState } from './requests.ts'
+import { operationMiddleware } from './requests.ts'
+import { markTable, mayBeHidden } from './typed-access.ts'
 import { createTypedSchemaParts, TypedTables } from './typed-schema.ts'
 
 export interface StonecropPluginOptions {
@@ -25,13 +32,17 @@ export interface StonecropPluginOptions {
    */
   auth?: boolean | AuthOptions
   limits?: Partial<Limits>
+  /** Holds the attachments. Default: the folder STONECROP_FILES_DIR, or `.data/stonecrop-files`. */
+  storage?: Storage
+  /** The path that the app is served under, such as `/erp`. Files and sign-in are below it, at `/_stonecrop`. */
+  basePath?: string
 }
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace
   namespace GraphileBuild {
     interface BuildInput {
-      stonecrop: SchemaState
+      stonecrop: Server
     }
   }
   // eslint-disable-next-line @typescript-eslint/no-namespace
@@ -42,13 +53,17 @@ declare global {
   }
 }
 
-async function prepareState({ pgServices }: GraphileConfig.ResolvedPreset, { pkField, migrate = true, auth }: StonecropPluginOptions, limits: Limits): Promise<SchemaState> {
+async function openServer({ pgServices }: GraphileConfig.ResolvedPreset, options: StonecropPluginOptions, limits: Limits): Promise<Server> {
+  const { pkField, migrate = true, auth = true, basePath = '', storage = createDiskStorage(filesFolderOf(process.cwd())) } = options
   const service = pgServices?.[0]
   if (!service) throw new SetupError('The preset has no database. Add pgServices: [makePgService({ connectionString })].')
-  const identify = createIdentify(auth)
   const model = buildLoadedModel({ defaultKey: pkField })
   service.schemas = [...new Set([...service.schemas ?? ['public'], ...model.doctypes.map(doctype => doctype.tableSchema)])]
-  return { identify, service, backend: await openBackend(service, model, limits, migrate) }
+  await requireWayIn(auth, service)
+  const backend = await openBackend(service, model, { limits, storage, basePath }, migrate)
+  const identity = new Identity(auth, backend, service)
+  await identity.announce()
+  return { backend, identity, service }
 }
 
 /**
@@ -72,12 +87,22 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
     description: 'Serves the doctypes read by loadDoctypes.',
     after: [...operations.after ?? [], 'smart-tags', 'PgAttributesPlugin', 'PgTablesPlugin', 'PgFirstLastBeforeAfterArgsPlugin'],
     inflection,
-    ...createRequestMiddleware(limits),
+    grafast: { middleware: operationMiddleware },
+    grafserv: { middleware: createHttpMiddleware(limits, options.basePath ?? '') },
     gather: gatherConfig({
       namespace: 'stonecrop',
       helpers: {},
       // Every plugin's initial state is made before any gathers, so the tables exist when PostGraphile looks for them.
-      initialState: (_cache, { resolvedPreset }) => prepareState(resolvedPreset, options, limits),
+      initialState: (_cache, { resolvedPreset }) => openServer(resolvedPreset, options, limits),
+      hooks: {
+        pgTables_PgResourceOptions(_info, { resourceOptions }) {
+          resourceOptions.from = markTable(resourceOptions.from as SQL)
+        },
+        pgCodecs_attribute({ state }, { pgClass, pgAttribute, attribute }) {
+          const table = { schema: pgClass.getNamespace()!.nspname, name: pgClass.relname }
+          if (attribute.notNull && mayBeHidden(state.backend.tables, table, pgAttribute.attname)) attribute.notNull = false
+        },
+      },
       async main(output, { state }) {
         typed.load(state.backend.tables)
         output.stonecrop = state
@@ -89,7 +114,8 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
         ...operations.schema!.hooks,
         ...schema!.hooks,
         finalize(built, build) {
-          schemaStates.set(built, build.input.stonecrop)
+          reportUnknownFields(built)
+          servers.set(built, build.input.stonecrop)
           return built
         },
       },

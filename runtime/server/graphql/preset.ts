@@ -6,8 +6,13 @@ import { maskGraphQLError } from './errors.ts'
 export function createStonecropPreset(): GraphileConfig.Preset {
   return {
     extends: [PostGraphileAmberPreset],
-    // The last offers conditions, orders and relations only where there is an index.
-    disablePlugins: ['PgMutationCreatePlugin', 'PgMutationUpdateDeletePlugin', 'PgMutationPayloadEdgePlugin', 'PgIndexBehaviorsPlugin'],
+    disablePlugins: [
+      'PgMutationCreatePlugin', 'PgMutationUpdateDeletePlugin', 'PgMutationPayloadEdgePlugin',
+      // It offers conditions, orders and relations only where there is an index.
+      'PgIndexBehaviorsPlugin',
+      // Its `query { query { … } }` would be a way around the hooks of root fields.
+      'QueryQueryPlugin', 'MutationPayloadQueryPlugin',
+    ],
     grafserv: {
       graphiql: process.env.NODE_ENV !== 'production',
       graphiqlOnGraphQLGET: process.env.NODE_ENV !== 'production',

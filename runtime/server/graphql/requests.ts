@@ -1,153 +1,93 @@
-import type { IncomingMessage } from 'node:http'
 import type { PgExecutorContext } from 'postgraphile/@dataplan/pg'
-import { SafeError, type GrafastExecutionArgs } from 'postgraphile/grafast'
-import type { DocumentNode, GraphQLError } from 'postgraphile/graphql'
+import type { GrafastExecutionArgs } from 'postgraphile/grafast'
+import { getOperationAST, Kind, locatedError, type DocumentNode, type GraphQLError } from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
-import { isObject, mayLoseDigits, parseJson } from '../../schema/json.ts'
-import type { CallerRequest, Identify } from '../access/callers.ts'
-import { requireAdministrator } from '../access/user.ts'
-import { lenderOf, type PgService } from '../database/service.ts'
-import { limitError, type Limits } from '../limits.ts'
+import { foreignWrite, refusal } from '../access/user.ts'
+import { lenderOf } from '../database/service.ts'
 import { askForRows } from '../read/statement.ts'
-import type { Backend, Session } from '../session.ts'
+import { readableTable } from '../readable.ts'
+import { callerRequestOf, createSession, servers } from '../server.ts'
+import type { Session } from '../session.ts'
 import { toGraphQLError } from './errors.ts'
-import { checkDocumentSize, measureOperation, type OperationArguments } from './operation-limits.ts'
+import { hasOperationHooks, withOperationHooks } from './operation-hooks.ts'
+import { measureOperation, type Measure } from './operation-limits.ts'
 import { allowsShortcuts, takeShortcut } from './shortcut.ts'
+import { restrictConnections } from './typed-access.ts'
 
-/** What stands behind a schema that the plugin built. */
-export interface SchemaState {
-  backend: Backend
-  identify: Identify
-  service: PgService
-  hasShortcuts?: boolean
-}
-
-declare global {
-  // eslint-disable-next-line @typescript-eslint/no-namespace
-  namespace Grafast {
-    interface Context {
-      /** The caller, and the state of their request. */
-      stonecrop: Session
-    }
-    interface RequestContext {
-      /** Passed to the user resolver in place of the plain request. */
-      stonecropCaller: CallerRequest
-    }
-  }
-}
-
-export const schemaStates = new WeakMap<OperationArguments['schema'], SchemaState>()
-
-/** Most requests never have their headers read, and building them is not free. */
-class NodeCallerRequest implements CallerRequest {
-  readonly node: CallerRequest['node']
-  readonly #raw: Readonly<Record<string, string>>
-  #headers: Headers | undefined
-
-  constructor(raw: Readonly<Record<string, string>>, node: { req: IncomingMessage } | undefined) {
-    this.#raw = raw
-    this.node = node
-  }
-
-  get headers(): Headers {
-    return this.#headers ??= new Headers(Object.entries(this.#raw).filter(([name]) => !name.startsWith(':')))
-  }
-}
-
-function callerRequestOf({ stonecropCaller, http, node, ws }: Partial<Grafast.RequestContext> = {}): CallerRequest | undefined {
-  return stonecropCaller ?? (http || ws ? new NodeCallerRequest(http?.headers ?? {}, node) : undefined)
-}
-
-/** Grafserv takes the status of a refusal from a SafeError. */
-export function toHttpRefusal({ message, code }: StonecropError, statusCode: number): SafeError {
-  return new SafeError(message, { code, statusCode })
-}
-
-export const bodyTooLarge = (limits: Limits): SafeError => toHttpRefusal(limitError(limits, 'bodyBytes', 'The size of this request'), 413)
+type Admitted = Measure & { isOurs: boolean }
 
 const isOwnField = (name: string): boolean => name.startsWith('stonecrop') || name === '__typename'
 
 /** Single-operation documents that use only our own fields, whose cost does not depend on variables. */
-const admitted = new WeakSet<DocumentNode>()
+const admitted = new WeakMap<DocumentNode, Admitted>()
 
-function admit(args: OperationArguments, session: Session): void {
-  if (admitted.has(args.document)) return
-  const measure = measureOperation(args, session.limits)
-  if (!measure) return
-  if ([...measure.fields].every(isOwnField)) {
-    if (args.document.definitions.length === 1) admitted.add(args.document)
-    return
+function admitTyped({ schema, document, operationName }: GrafastExecutionArgs, measure: Measure, session: Session): void {
+  const { operation } = getOperationAST(document, operationName)!
+  if (operation === 'mutation' && session.isForeign) throw foreignWrite()
+  // The schema is the same for all, so it names what this caller may not read.
+  if (measure.isIntrospection && !session.access.isUnrestricted) throw refusal(session.user, 'read the GraphQL schema')
+  for (const { name } of measure.fields.values()) {
+    const doctype = schema.getRootType(operation)?.getFields()[name.value]?.extensions.stonecropDoctype
+    if (typeof doctype === 'string') readableTable(session, doctype)
   }
-  requireAdministrator(session.user, 'use the typed schema')
   askForRows(session, measure.rows)
 }
 
-function tryShortcut(args: GrafastExecutionArgs): unknown {
-  const state = schemaStates.get(args.schema)!
-  if (!args.requestContext?.http || !(state.hasShortcuts ??= allowsShortcuts(args.schema, args.resolvedPreset!))) return undefined
-  const context = args.contextValue as Grafast.Context
-  const { withPgClientKey, pgSettingsKey } = state.service
-  return takeShortcut(args, context.stonecrop, lenderOf({ withPgClient: context[withPgClientKey], pgSettings: pgSettingsKey ? context[pgSettingsKey] : null } as PgExecutorContext))
+/** Throws for an operation that is too large, or not for this caller. */
+function admit(args: GrafastExecutionArgs, session: Session): Admitted | undefined {
+  const known = admitted.get(args.document)
+  const measure = known ?? measureOperation(args, session.limits)
+  if (known || !measure) return known
+  const result = { ...measure, isOurs: [...measure.fields.values()].every(field => isOwnField(field.name.value)) }
+  if (!result.isOurs) admitTyped(args, measure, session)
+  else if (args.document.definitions.filter(({ kind }) => kind === Kind.OPERATION_DEFINITION).length === 1) admitted.set(args.document, result)
+  return result
 }
 
-/** Names the caller of each request, and refuses those that are too large before any work is done. */
-export function createRequestMiddleware(limits: Limits): Pick<GraphileConfig.Plugin, 'grafast' | 'grafserv'> {
-  const gate = <Result>(next: () => Result, { args }: { args: OperationArguments & { contextValue?: unknown } }): Result | { errors: GraphQLError[] } => {
+function run(execute: () => unknown, args: GrafastExecutionArgs): unknown {
+  const server = servers.get(args.schema)!
+  const { withPgClientKey, pgSettingsKey } = server.service
+  const context = args.contextValue as Grafast.Context & Record<string, unknown>
+  const session = context.stonecrop
+  const operation = admit(args, session)
+
+  const connections = { withPgClient: context[withPgClientKey], pgSettings: pgSettingsKey ? context[pgSettingsKey] : null } as PgExecutorContext
+  if (session.pgSettings) Object.assign(context, { [pgSettingsKey!]: connections.pgSettings = { ...connections.pgSettings, ...session.pgSettings } })
+  if (!operation?.isOurs && !session.access.isUnrestricted) Object.assign(context, { [withPgClientKey]: restrictConnections(session, connections.withPgClient) })
+
+  if (operation && hasOperationHooks()) return withOperationHooks(execute, args, operation.fields, session.user)
+  const mayShortcut = args.requestContext?.http && (server.hasShortcuts ??= allowsShortcuts(args.schema, args.resolvedPreset!))
+  return (mayShortcut && takeShortcut(args, session, lenderOf(connections))) || execute()
+}
+
+/** Why there is no session, by context. */
+const failures = new WeakMap<object, unknown>()
+
+function gate<Result>(next: () => Result, { args }: { args: GrafastExecutionArgs }): Result | { errors: GraphQLError[] } {
+  if (failures.has(args.contextValue as object)) return { errors: [locatedError(toGraphQLError(failures.get(args.contextValue as object)), undefined)] }
+  try {
+    return run(next, args) as Result
+  }
+  catch (error) {
+    if (!(error instanceof StonecropError)) throw error
+    return { errors: [toGraphQLError(error) as GraphQLError] }
+  }
+}
+
+/** Names the caller of each operation, and holds it to the limits and to their access. */
+export const operationMiddleware: NonNullable<GraphileConfig.Plugin['grafast']>['middleware'] = {
+  async prepareArgs(next, { args }) {
+    const { backend, identity } = servers.get(args.schema)!
+    const context = args.contextValue ??= Object.create(null)
     try {
-      admit(args, (args.contextValue as Grafast.Context).stonecrop)
+      Object.assign(context, { stonecrop: await createSession(backend, await identity.identify(callerRequestOf(args.requestContext))) })
     }
     catch (error) {
-      if (!(error instanceof StonecropError)) throw error
-      return { errors: [toGraphQLError(error) as GraphQLError] }
+      // Thrown from here, Grafserv would show the caller its message.
+      failures.set(context, error)
     }
     return next()
-  }
-
-  return {
-    grafast: {
-      middleware: {
-        prepareArgs(next, { args }) {
-          const { backend, identify } = schemaStates.get(args.schema)!
-          const begin = (user: Session['user']): ReturnType<typeof next> => {
-            Object.assign(args.contextValue ??= Object.create(null), { stonecrop: { ...backend, user, rowsAsked: 0 } })
-            return next()
-          }
-          const user = identify(callerRequestOf(args.requestContext))
-          return user instanceof Promise ? user.then(begin) : begin(user)
-        },
-        execute: (next, event) => gate(() => tryShortcut(event.args) as ReturnType<typeof next> | undefined ?? next(), event),
-        subscribe: gate,
-      },
-    },
-    grafserv: {
-      middleware: {
-        processRequest(next, { requestDigest }) {
-          const { getBody } = requestDigest
-          requestDigest.getBody = async () => {
-            if (Number(requestDigest.headers['content-length']) > limits.bodyBytes) throw bodyTooLarge(limits)
-            try {
-              const body = await getBody()
-              const text = body.type === 'buffer' ? body.buffer.toString() : body.type === 'text' ? body.text : ''
-              // Grafserv's own JSON.parse would round a number such as 9007199254740993.
-              const exact = /^\s*\{\s*"/.test(text) ? mayLoseDigits(text) && parseJson(text) : undefined
-              return isObject(exact) ? { type: 'json', json: exact as never } : body.type === 'json' ? body : { type: 'text', text }
-            }
-            catch (error) {
-              throw (error as { statusCode?: number }).statusCode === 413 ? bodyTooLarge(limits) : error
-            }
-          }
-          return next()
-        },
-        processGraphQLRequestBody(next, { body }) {
-          try {
-            if (typeof body.query === 'string') checkDocumentSize(body.query, limits)
-          }
-          catch (error) {
-            throw error instanceof StonecropError ? toHttpRefusal(error, 400) : error
-          }
-          return next()
-        },
-      },
-    },
-  }
+  },
+  execute: gate,
+  subscribe: gate,
 }

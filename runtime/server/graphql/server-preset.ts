@@ -5,7 +5,7 @@ import { createStonecropPlugin, type StonecropPluginOptions } from './plugin.ts'
 import { createStonecropPreset } from './preset.ts'
 
 /** The settings that the Nuxt module and `stonecrop serve` share. */
-export interface ServerSettings extends Pick<StonecropPluginOptions, 'auth' | 'migrate' | 'limits'> {
+export interface ServerSettings extends Pick<StonecropPluginOptions, 'auth' | 'migrate' | 'limits' | 'storage' | 'basePath'> {
   /** The path of the endpoint. */
   url: string
   hasRuru: boolean
@@ -26,10 +26,10 @@ export function createService(connectionString: string, { poolSize, schemas, lim
 
 export const ruruFilesPath = (url: string): string => `${url}/ruru-static/`
 
-export function createServerPreset(service: PgService, { auth, migrate, limits, url, hasRuru, debug, preset }: ServerSettings): GraphileConfig.Preset {
+export function createServerPreset(service: PgService, { auth, migrate, limits, storage, basePath, url, hasRuru, debug, preset }: ServerSettings): GraphileConfig.Preset {
   const ours: GraphileConfig.Preset = {
     extends: [createStonecropPreset(), ...debug ? [createDebugPreset()] : []],
-    plugins: [createStonecropPlugin({ auth, migrate, limits })],
+    plugins: [createStonecropPlugin({ auth, migrate, limits, storage, basePath })],
     pgServices: [service],
     grafserv: {
       graphqlPath: url,

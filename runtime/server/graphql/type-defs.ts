@@ -3,6 +3,8 @@ export const typeDefs = /* GraphQL */ `
     "A doctype, by name or slug in any casing."
     stonecropMeta(doctype: String!): StonecropDoctypeMeta
     stonecropAllMeta: [StonecropDoctypeMeta!]!
+    "The caller."
+    stonecropMe: StonecropCaller!
     "One record. Options: includeNested, maxDepth, fields."
     stonecropRecord(doctype: String!, id: String!, options: JSON): StonecropRecordResult
     "A page of records."
@@ -45,6 +47,17 @@ export const typeDefs = /* GraphQL */ `
     singleton: Boolean!
     "Whether another doctype owns its records."
     isChild: Boolean!
+    "The rights and actions that the caller has on at least some records."
+    can: [String!]!
+  }
+
+  type StonecropCaller {
+    "Null for a Guest."
+    id: String
+    name: String
+    roles: [String!]!
+    "CASL rules, for hiding controls. They may allow more than the server will."
+    rules: [JSON!]!
   }
 
   type StonecropRecordResult {
@@ -52,6 +65,8 @@ export const typeDefs = /* GraphQL */ `
     data: JSON
     "The nested lists that were cut at their fetch limit."
     truncatedLinks: [String!]
+    "What the caller may run on the record now, save and delete included."
+    actions: [String!]
   }
 
   type StonecropRecordsResult {

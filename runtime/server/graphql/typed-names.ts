@@ -4,7 +4,7 @@ import { lookupKey } from '../../schema/naming.ts'
 const TAKEN_TYPES = `Query Mutation Subscription Node PageInfo Cursor String Int Float Boolean ID JSON JSONPath UUID Oid XML BigInt BigFloat
   Date Time Datetime Interval DateRange DateRangeBound Base64EncodedBinary BitString KeyValueHash LTree TSQuery TSVector
   InternetAddress CidrAddress MacAddress Point Line LineSegment Box Path Polygon Circle
-  StonecropDoctypeMeta StonecropRecordResult StonecropRecordsResult StonecropSearchHit StonecropChange StonecropActionResult StonecropEvent`.split(/\s+/)
+  StonecropCaller StonecropDoctypeMeta StonecropRecordResult StonecropRecordsResult StonecropSearchHit StonecropChange StonecropActionResult StonecropEvent`.split(/\s+/)
 
 /** Every type has a `nodeId`, and every order a `PRIMARY_KEY_ASC`. */
 const TAKEN_FIELDS = ['nodeId', 'primaryKey']

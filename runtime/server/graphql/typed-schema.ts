@@ -97,9 +97,11 @@ export function createTypedSchemaParts(typed: TypedTables, limits: Limits): Pick
         pgCodecRelation: unless(relation => hasColumns(relation.localCodec, relation.localAttributes) && hasColumns(relation.remoteResource.codec, relation.remoteAttributes)),
       },
       hooks: {
-        GraphQLObjectType_fields_field: (field, _build, { scope }) => scope.isPgFieldConnection && field.plan && scope.pgFieldResource
-          ? { ...field, plan: withDefaultPage(field.plan, limits) }
-          : field,
+        GraphQLObjectType_fields_field(field, _build, { scope: { isRootQuery, isPgFieldConnection, pgFieldResource } }) {
+          if (!pgFieldResource) return field
+          const extensions = { ...field.extensions, stonecropDoctype: isRootQuery ? typed.tableOf(pgFieldResource.codec)?.name : undefined }
+          return { ...field, extensions, ...isPgFieldConnection && field.plan && { plan: withDefaultPage(field.plan, limits) } }
+        },
         GraphQLObjectType_fields_field_args_arg: (arg, _build, { scope }) => scope.isPgFieldConnection && scope.pgFieldResource && scope.argName === 'first'
           ? { ...arg, applyPlan: undefined }
           : arg,

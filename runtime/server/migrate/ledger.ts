@@ -32,6 +32,10 @@ export interface LedgerTable extends TableName {
   objects: LedgerObject[]
 }
 
+// The auth tables have the columns that better-auth expects.
+const AUTH_USER = '"userId" text not null references stonecrop.auth_user on delete cascade'
+const AUTH_STAMPS = '"createdAt" timestamptz not null default now(), "updatedAt" timestamptz not null default now()'
+
 /**
  * Entry N takes the `stonecrop` schema from format N to N + 1. A released entry never changes.
  * The names are long because a role called stonecrop has this schema first on its search path, where they could hide a doctype's.
@@ -46,6 +50,15 @@ const UPGRADES: readonly (readonly string[])[] = [
     'create table stonecrop.series_counter (doctype text, run text, last_number bigint not null, primary key (doctype, run))',
     'create table stonecrop.record_history (doctype text, record_id text, id bigint generated always as identity, at timestamptz not null default clock_timestamp(), user_id text, action text not null, changes jsonb not null, primary key (doctype, record_id, id))',
     'create table stonecrop.request_result (user_id text, request_id text, at timestamptz not null default now(), result text, primary key (user_id, request_id))',
+    'create table stonecrop.attachment (id text primary key, name text not null, type text not null, size bigint not null, uploaded_by text, holder jsonb, unused_since timestamptz default now())',
+    `create table stonecrop.auth_user (id text primary key, email text not null unique, name text not null, roles text[] not null, "emailVerified" boolean not null default true, image text, ${AUTH_STAMPS})`,
+    `create table stonecrop.auth_session (id text primary key, ${AUTH_USER}, token text not null unique, "expiresAt" timestamptz not null, "ipAddress" text, "userAgent" text, ${AUTH_STAMPS})`,
+    `create table stonecrop.auth_account (id text primary key, ${AUTH_USER}, "providerId" text not null, "accountId" text not null, password text, scope text, "idToken" text, `
+    + `"accessToken" text, "accessTokenExpiresAt" timestamptz, "refreshToken" text, "refreshTokenExpiresAt" timestamptz, ${AUTH_STAMPS}, unique ("providerId", "accountId"))`,
+    `create table stonecrop.auth_verification (id text primary key, identifier text not null, value text not null, "expiresAt" timestamptz not null, ${AUTH_STAMPS})`,
+    ...['auth_session ("userId")', 'auth_account ("userId")', 'auth_verification (identifier)'].map(columns => `create index on stonecrop.${columns}`),
+    'create table stonecrop.api_key (id text primary key, user_id text not null references stonecrop.auth_user on delete cascade, hash text not null unique, name text not null, created_at timestamptz not null default now())',
+    'create table stonecrop.sign_in_attempt (key text primary key, attempts integer not null default 1, since timestamptz not null default now())',
   ],
 ]
 

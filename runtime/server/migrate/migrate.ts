@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { SetupError } from '../../schema/errors.ts'
 import type { Model } from '../../schema/model/types.ts'
 import { isPostgresError, queryRows, type Database } from '../database/sql.ts'
-import { logMigration, writeLedger } from './ledger.ts'
+import { logMigration, readFormat, upgradeStatements, writeLedger } from './ledger.ts'
 import { planMigration } from './plan.ts'
 import type { Plan, Step } from './plan-types.ts'
 
@@ -91,4 +91,12 @@ export async function migrate(db: Database, model: Model, options: MigrateOption
       await sleep(options.lockTimeoutMs ?? DEFAULT_LOCK_TIMEOUT_MS)
     }
   }
+}
+
+/** Brings the `stonecrop` schema alone up to date, for work that needs no doctypes. */
+export function migrateBookkeeping(connection: Database): Promise<void> {
+  return connection.withTransaction(async (db) => {
+    await queryRows(db, `set transaction isolation level read committed; select pg_advisory_xact_lock(${ADVISORY_LOCK})`)
+    for (const statement of upgradeStatements(await readFormat(db))) await queryRows(db, statement)
+  })
 }

@@ -9,7 +9,7 @@ import type { Session } from '../session.ts'
 import { parseRowSet } from './list.ts'
 import { isColumnPath, Joins, resolveColumnPath } from './paths.ts'
 import { jsonObjectSql } from './record-json.ts'
-import { askForRows, compileStatement, invalidRead, runStatement } from './statement.ts'
+import { askForRows, invalidRead, runRead } from './statement.ts'
 
 export interface AggregateArguments {
   filters?: unknown
@@ -75,7 +75,7 @@ export async function aggregate(db: Database, session: Session, table: Table, ar
   if (groups.length + metrics.length === 0) invalidRead('Name at least one metric, such as "count".')
   const { condition, values } = parseRowSet(session, table, args)
 
-  const statement = compileStatement(session, `aggregate ${table.slug} ${JSON.stringify([groups, metrics])} ${condition.shape}`, (sql) => {
+  const [row] = await runRead<[string | null]>(db, session, `aggregate ${table.slug} ${JSON.stringify([groups, metrics])} ${condition.shape}`, values, (sql) => {
     const alias = sql.alias()
     const joins = new Joins(sql, alias)
     const outputs = [...groups.map(group => groupOutput(session, table, joins, group)), ...metrics.map(metric => metricOutput(session, table, joins, metric))]
@@ -85,7 +85,6 @@ export async function aggregate(db: Database, session: Session, table: Table, ar
       + `from ${table.sql} ${alias}${joins.clause} where ${sql.where(table, alias, [condition.toSql(sql, alias)])}`
       + `${places && ` group by ${places} order by ${places} limit ${limits.totalRows + 1}`}) grouped`
   })
-  const [row] = await runStatement<[string | null]>(db, session, statement, values)
   const rows = parseJson(row![0] ?? '[]') as JsonObject[]
   askForRows(session, rows.length)
   return rows

@@ -11,7 +11,8 @@ export interface Condition {
 export const ALWAYS: Condition = { shape: 'true', toSql: () => 'true' }
 export const NEVER: Condition = { shape: 'false', toSql: () => 'false' }
 
-function combine(conditions: Condition[], word: string, empty: Condition): Condition {
+function combine(written: Condition[], word: string, empty: Condition): Condition {
+  const conditions = written.filter(condition => condition !== empty)
   if (conditions.length < 2) return conditions[0] ?? empty
   return {
     shape: `${word}(${conditions.map(condition => condition.shape).join()})`,
@@ -24,6 +25,7 @@ export const any = (conditions: Condition[]): Condition => combine(conditions, '
 
 /** Unlike SQL's NOT, it holds for a row whose value is empty. */
 export function not(condition: Condition): Condition {
+  if (condition === ALWAYS || condition === NEVER) return condition === ALWAYS ? NEVER : ALWAYS
   return {
     shape: `not(${condition.shape})`,
     toSql(sql, alias) {

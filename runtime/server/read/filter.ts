@@ -1,3 +1,4 @@
+import { isOperator, LOGIC_WORDS, QUANTIFIERS } from '../../schema/filter-words.ts'
 import { isObject, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
@@ -5,20 +6,17 @@ import { castOf, parseRecordId } from '../database/values.ts'
 import { enforceLimit } from '../limits.ts'
 import type { Session } from '../session.ts'
 import { all, any, not, related, test, type Condition } from './condition.ts'
-import { isOperator, parseOperators } from './operators.ts'
+import { parseOperators } from './operators.ts'
 import { unknownMember } from './paths.ts'
 import { invalidRead, type Parameters } from './statement.ts'
 
-const LOGIC = ['AND', 'OR', 'NOT']
-const QUANTIFIERS = ['some', 'every', 'none']
-
 /** Turns the filter language into a condition, and moves its values into the parameters. */
 export class FilterParser {
-  readonly session: Session
+  readonly session: Pick<Session, 'limits'>
   readonly parameters: Parameters
   #terms = 0
 
-  constructor(session: Session, parameters: Parameters) {
+  constructor(session: Pick<Session, 'limits'>, parameters: Parameters) {
     this.session = session
     this.parameters = parameters
   }
@@ -41,14 +39,14 @@ export class FilterParser {
     if (column) return parseOperators(this, column, value, depth)
     if (name === '_id') return this.#parseId(table, value, depth)
 
-    if (LOGIC.includes(name)) {
+    if (LOGIC_WORDS.includes(name)) {
       const parts = (Array.isArray(value) ? value : [value]).map(part => this.parse(table, part, depth + 1))
       return name === 'AND' ? all(parts) : name === 'OR' ? any(parts) : not(any(parts))
     }
 
     const [first = '', ...rest] = name.split('.')
     const crossed = table.relations.get(first)
-    if (!crossed || rest.length === 0) return unknownMember(table, name, LOGIC)
+    if (!crossed || rest.length === 0) return unknownMember(table, name, LOGIC_WORDS)
     return related(crossed, this.parse(crossed.table, { [rest.join('.')]: value }, depth + 1))
   }
 

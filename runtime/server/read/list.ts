@@ -16,7 +16,7 @@ import { Joins } from './paths.ts'
 import { recordIdSql, recordSql } from './record-json.ts'
 import { searchCondition, SearchText } from './search.ts'
 import { resolveSelection, type Selection } from './selection.ts'
-import { askForRows, compileStatement, invalidRead, Parameters, runStatement, type SqlWriter } from './statement.ts'
+import { askForRows, invalidRead, Parameters, runRead, type SqlWriter } from './statement.ts'
 
 export interface ListArguments {
   filters?: unknown
@@ -121,7 +121,7 @@ export async function readPage(db: Database, session: Session, query: ListQuery,
   const { selection, condition, ordering, limit, offset, after } = query
   const shape = `page ${limit} ${offset > 0} ${after?.map(value => value === null)} ${ordering.shape} ${selection.shape} ${condition.shape}`
   const values = [...query.values, ...after?.filter(value => value !== null) ?? [], ...offset > 0 ? [offset] : []]
-  const [row] = await runStatement<[string | null, boolean, string | null]>(db, session, compileStatement(session, shape, sql => pageSql(sql, query)), values)
+  const [row] = await runRead<[string | null, boolean, string | null]>(db, session, shape, values, sql => pageSql(sql, query))
   const [text, hasMore, last] = row!
   const cursor = hasMore && last ? encodeCursor(ordering, last) : null
   if (text && asText && isFinished(session, selection, text)) return { data: new JsonText(text), hasMore, cursor, truncatedLinks: [] }
@@ -130,9 +130,9 @@ export async function readPage(db: Database, session: Session, query: ListQuery,
 }
 
 export async function countRows(db: Database, session: Session, { table, condition, values }: RowSet): Promise<number> {
-  const statement = compileStatement(session, `count ${table.slug} ${condition.shape}`, (sql) => {
+  const [row] = await runRead<[string]>(db, session, `count ${table.slug} ${condition.shape}`, values, (sql) => {
     const alias = sql.alias()
     return `select count(*) from ${table.sql} ${alias} where ${sql.where(table, alias, [condition.toSql(sql, alias)])}`
   })
-  return Number((await runStatement<[string]>(db, session, statement, values))[0]![0])
+  return Number(row![0])
 }

@@ -1,6 +1,7 @@
 import { InvalidValue, settingsOf, type ValueSpec } from '../../schema/field-types/field-type.ts'
 import { FIELD_TYPES, valueSpecOf, valueTypeOf } from '../../schema/field-types/index.ts'
 import { parseItem, parseValue } from '../../schema/field-types/values.ts'
+import type { OperatorName } from '../../schema/filter-words.ts'
 import { isObject, own } from '../../schema/json.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
 import { naturalSpecOf } from '../database/column-types.ts'
@@ -105,7 +106,7 @@ const has: Operator = (subject, operand) => {
   })
 }
 
-const OPERATORS: Readonly<Record<string, Operator>> = {
+const OPERATORS: Readonly<Record<OperatorName, Operator>> = {
   equals,
   not: (subject, operand) => not(parseTest({ ...subject, depth: subject.depth + 1 }, operand)),
   in: isIn,
@@ -123,8 +124,6 @@ const OPERATORS: Readonly<Record<string, Operator>> = {
   endsWith: like('%', ''),
   has,
 }
-
-export const isOperator = (name: string): boolean => name === 'mode' || Object.hasOwn(OPERATORS, name)
 
 function parseTest(outer: Subject, written: unknown): Condition {
   const { field } = outer.column

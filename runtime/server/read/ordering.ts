@@ -23,10 +23,10 @@ export interface Ordering {
   shape: string
 }
 
-function toSortKey(path: ColumnPath, descending: boolean): SortKey {
+function toSortKey({ access }: Session, path: ColumnPath, descending: boolean): SortKey {
   const { field, notNull } = path.column
   if (field.multiple || valueTypeOf(field).kind === 'structure') invalidRead(`${show(field.fieldname)} holds a ${field.multiple ? 'list' : field.fieldtype}, which has no order.`)
-  return { path, descending, isNullable: !notNull || path.through.length > 0 }
+  return { path, descending, isNullable: !notNull || path.through.length > 0 || access.maskOf(path.column) !== undefined }
 }
 
 export function resolveOrdering(session: Session, table: Table, orderBy: string | null | undefined): Ordering {
@@ -35,7 +35,7 @@ export function resolveOrdering(session: Session, table: Table, orderBy: string 
   return cached(session, `order ${shape}`, () => {
     const terms = parseOrder(written, path => isColumnPath(table, path))
     enforceLimit(session.limits, 'filterDepth', terms.length, 'The number of fields in this order')
-    const keys = terms.map(({ path, descending }) => toSortKey(resolveColumnPath(session, table, path), descending))
+    const keys = terms.map(({ path, descending }) => toSortKey(session, resolveColumnPath(session, table, path), descending))
     // The key runs the way of the last field, so that one index can serve the whole order.
     const descending = keys.at(-1)?.descending ?? false
     const tieBreakers = table.key.filter(column => !keys.some(({ path }) => path!.column === column && path!.through.length === 0))

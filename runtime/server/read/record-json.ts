@@ -22,7 +22,7 @@ const storedText = (column: Column, alias: string): string => wireTextSql(column
 
 /** A row with no key is named by a hash of its values. */
 export function recordIdSql(table: Table, alias: string): string {
-  const parts = (table.key.length > 0 ? table.key : [...table.columns.values()]).map(column => storedText(column, alias))
+  const parts = table.identity.map(column => storedText(column, alias))
   if (table.key.length === 0) return `md5(array[${parts.join(', ')}]::text[]::text)`
   return parts.length === 1 ? parts[0]! : `to_json(array[${parts.join(', ')}])::text`
 }

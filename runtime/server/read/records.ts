@@ -7,7 +7,7 @@ import { finishRecords, isFinished } from './finish.ts'
 import { JsonText } from './json-text.ts'
 import { recordIdSql, recordSql } from './record-json.ts'
 import { resolveSelection, type Selection } from './selection.ts'
-import { askForRows, compileStatement, runStatement, type SqlWriter } from './statement.ts'
+import { askForRows, runRead, type SqlWriter } from './statement.ts'
 
 export interface RecordQuery {
   selection: Selection & { shape: string }
@@ -16,6 +16,7 @@ export interface RecordQuery {
 }
 
 export interface RecordResult {
+  query: RecordQuery
   doctype: string
   data: JsonObject | JsonText | null
   truncatedLinks: string[]
@@ -50,11 +51,10 @@ function batchSql(sql: SqlWriter, selection: Selection, casts: string[]): string
 async function fetchTexts(db: Database, session: Session, selection: RecordQuery['selection'], keys: string[][]): Promise<(string | null | undefined)[]> {
   const casts = keyCasts(selection.table)
   if (keys.length > 1 && casts.length > 0) {
-    const statement = compileStatement(session, `records ${selection.shape}`, sql => batchSql(sql, selection, casts))
-    return (await runStatement<[string | null]>(db, session, statement, casts.map((_, index) => keys.map(key => key[index])))).map(row => row[0])
+    const lists = casts.map((_, index) => keys.map(key => key[index]))
+    return (await runRead<[string | null]>(db, session, `records ${selection.shape}`, lists, sql => batchSql(sql, selection, casts))).map(row => row[0])
   }
-  const statement = compileStatement(session, `record ${selection.shape}`, sql => lookupSql(sql, selection, casts.map((cast, index) => `$${index + 1}::${cast}`)))
-  const [row] = await runStatement<[string]>(db, session, statement, keys[0]!)
+  const [row] = await runRead<[string]>(db, session, `record ${selection.shape}`, keys[0]!, sql => lookupSql(sql, selection, casts.map((cast, index) => `$${index + 1}::${cast}`)))
   return keys.map(() => row?.[0])
 }
 
@@ -64,7 +64,7 @@ async function fetchTexts(db: Database, session: Session, selection: RecordQuery
  * @param asText lets a record come as a `JsonText`
  */
 export async function readRecords(db: Database, session: Session, queries: readonly RecordQuery[], asText = false): Promise<RecordResult[]> {
-  const results = queries.map(({ selection }): RecordResult => ({ doctype: selection.table.name, data: null, truncatedLinks: [] }))
+  const results = queries.map((query): RecordResult => ({ query, doctype: query.selection.table.name, data: null, truncatedLinks: [] }))
   const groups = Map.groupBy([...queries.keys()].filter(index => queries[index]!.key), index => queries[index]!.selection.shape)
   for (const indexes of groups.values()) {
     const { selection } = queries[indexes[0]!]!

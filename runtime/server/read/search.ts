@@ -7,7 +7,7 @@ import type { Session } from '../session.ts'
 import { all, any, test, type Condition } from './condition.ts'
 import { jsonObjectSql, recordIdSql, titleSql } from './record-json.ts'
 import { escapeLike, searchTextSql } from './search-text.ts'
-import { compileStatement, invalidRead, Parameters, runStatement, type SqlWriter } from './statement.ts'
+import { invalidRead, Parameters, runRead, type SqlWriter } from './statement.ts'
 
 export interface SearchHit {
   doctype: string
@@ -76,9 +76,9 @@ export async function searchRecords(db: Database, session: Session, tables: read
   const ranks = [text.pattern('', ''), text.pattern('', '%'), text.pattern('% ', '%'), text.pattern('%', '%')]
   const conditions = tables.map(table => searchCondition(session, table, text))
   const shape = `search ${limit} ${text.words.length} ${JSON.stringify(tables.map(table => table.slug))}`
-  const statement = compileStatement(session, shape, sql => `
+  const hits = await runRead<[string]>(db, session, shape, parameters.values, sql => `
     select ${jsonObjectSql(['doctype', 'id', 'title'].map(name => [name, name]))}::text
     from (${tables.map((table, index) => hitsSql(sql, table, conditions[index]!, ranks, limit)).join(' union all ')}) hits
     order by rank, length(title), title, doctype, id limit ${limit}`)
-  return (await runStatement<[string]>(db, session, statement, parameters.values)).map(([hit]) => parseJson(hit) as SearchHit)
+  return hits.map(([hit]) => parseJson(hit) as SearchHit)
 }

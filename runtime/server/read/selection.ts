@@ -1,5 +1,6 @@
 import type { GetRecordOptions } from '../../schema/api.ts'
 import { isObject } from '../../schema/json.ts'
+import { namesBelow } from '../../schema/naming.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
@@ -33,7 +34,6 @@ export const fetchLimitOf = ({ fetch }: Relation): number => (fetch?.method === 
 
 const isNameList = (value: unknown): value is string[] => Array.isArray(value) && value.every(name => typeof name === 'string')
 const firstName = (path: string): string => path.split('.', 1)[0]!
-const below = (paths: readonly string[] | undefined, name: string): string[] => paths?.filter(path => path.startsWith(`${name}.`)).map(path => path.slice(name.length + 1)) ?? []
 
 function checkOptions(options: unknown): GetRecordOptions {
   if (!isObject(options)) return invalidRead(`"options" must be an object, not ${show(options)}.`)
@@ -63,7 +63,8 @@ class SelectionBuilder {
       if (!['*', '_id', '_titles'].includes(name) && !table.relations.has(name) && !table.doctype.fields.some(field => field.fieldname === name)) unknownMember(table, name)
     }
     for (const name of [...wish.named, ...wish.fields?.filter(path => path.includes('.')) ?? []].map(firstName)) {
-      if (!table.relations.has(name)) invalidRead(`${table.name} has no link ${show(name)}.${offerChoices(name, table.relations.keys())}`)
+      // A Link to a doctype that the caller may not read stays a key.
+      if (!table.relations.has(name) && table.columns.get(name)?.field.fieldtype !== 'Link') invalidRead(`${table.name} has no link ${show(name)}.${offerChoices(name, table.relations.keys())}`)
     }
 
     const columns = [...table.columns.values()].filter(column => !picked || picked.includes(column.field.fieldname))
@@ -94,7 +95,7 @@ class SelectionBuilder {
 
   #wishFor(relation: Relation, wish: Wish, mayFollow: boolean): Wish | undefined {
     const { name, declared, many, owned, fetch } = relation
-    const [named, fields] = [below(wish.named, name), below(wish.fields, name)]
+    const [named, fields] = [namesBelow(wish.named, name), namesBelow(wish.fields, name)]
     const isColumn = relation.direction === 'forward' && relation.sourceFields[0] === name
     const isAsked = wish.named.includes(name) || named.length > 0 || fields.length > 0 || (!isColumn && wish.fields?.includes(name))
     const isByStrategy = wish.links === 'all' ? fetch?.method !== 'lazy' : wish.links === 'strategy' && (fetch ? fetch.method !== 'lazy' : many || owned)

@@ -1,8 +1,10 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
-import { requireAdministrator } from '../access/user.ts'
+import { foreignWrite, refusal } from '../access/user.ts'
 import type { Table } from '../database/tables.ts'
+import { ALWAYS } from '../read/condition.ts'
 import { parseRecordQuery, readRecords } from '../read/records.ts'
+import type { Session } from '../session.ts'
 import { runHandler } from './app-code.ts'
 import { createChange, type Write } from './change.ts'
 import { runPipeline, type Job, type Outcome } from './pipeline.ts'
@@ -24,25 +26,34 @@ function needsNoRecord({ handler, allowedStates, nextState, condition, requiredF
   return handler !== undefined && (allowedStates ?? nextState ?? condition ?? requiredFields) === undefined
 }
 
-async function readBack({ db, session }: Write, table: Table, outcomes: Outcome[], isBulk: boolean): Promise<unknown[]> {
-  const isRead = ({ change, result }: Outcome): boolean => result === undefined && change.operation !== 'delete'
+/** A caller who may write a record but not read it gets only its id. */
+async function readBack({ db, session }: Write, { slug }: Table, outcomes: Outcome[], isBulk: boolean): Promise<unknown[]> {
+  const table = session.access.tables.find(slug)
+  const isRead = ({ change, result }: Outcome): boolean => table !== undefined && result === undefined && change.operation !== 'delete'
   // These rows were counted when they were sent.
   const reader = { ...session, rowsAsked: -Infinity }
-  const queries = outcomes.filter(isRead).map(({ change }) => parseRecordQuery(reader, table, change.record._id as string, isBulk ? { includeNested: false } : undefined))
+  const queries = outcomes.filter(isRead).map(({ change }) => parseRecordQuery(reader, table!, change.record._id as string, isBulk ? { includeNested: false } : undefined))
   const records = (await readRecords(db, reader, queries)).values()
-  return outcomes.map(outcome => isRead(outcome) ? records.next().value!.data : outcome.result ?? { _id: outcome.change.record._id })
+  return outcomes.map(outcome => (isRead(outcome) ? records.next().value!.data : outcome.result) ?? { _id: outcome.change.record._id })
+}
+
+/** What does not exist is refused like what the caller has no right to, so that a refusal does not tell which does. */
+function resolveAction({ access, tables, user, isForeign }: Session, doctype: string, name: string): { table: Table, action?: NamedAction, builtIn?: typeof BUILT_IN[number] } {
+  if (isForeign) throw foreignWrite()
+  const table = access.isUnrestricted ? tables.require(doctype) : tables.find(doctype)
+  const action = table && findAction(table.doctype, name)
+  const builtIn = BUILT_IN.find(candidate => candidate === name.toLowerCase())
+  const rights = builtIn === 'save' ? ['create', 'update'] : [builtIn ?? action?.name ?? '']
+  if (!table || !rights.some(right => access.rulesOf(table, right).length > 0)) throw refusal(user, `run ${show(name)} on ${show(doctype)}`)
+  if (action || builtIn) return { table, action, builtIn }
+  throw new StonecropError('NOT_FOUND', `${table.doctype.label} has no action ${show(name)}.${offerChoices(name, [...BUILT_IN, ...Object.keys(table.doctype.workflow?.actions ?? {})])}`)
 }
 
 /** Runs an action inside a transaction that is already open, and returns its data. */
-export async function performAction(outer: Omit<Write, 'action' | 'errors' | 'sent'>, { doctype, action: name, items, isBulk }: ActionCall): Promise<unknown> {
-  requireAdministrator(outer.session.user, `run ${show(name)}`)
-  const table = outer.session.tables.require(doctype)
-  const action = findAction(table.doctype, name)
-  const builtIn = BUILT_IN.find(candidate => candidate === name.toLowerCase())
-  if (!action && !builtIn) {
-    throw new StonecropError('NOT_FOUND', `${table.doctype.label} has no action ${show(name)}.${offerChoices(name, [...BUILT_IN, ...Object.keys(table.doctype.workflow?.actions ?? {})])}`)
-  }
-  const write: Write = { ...outer, action: builtIn ?? action!.name, errors: {}, sent: { rows: 0 } }
+export async function performAction(outer: Pick<Write, 'db' | 'session' | 'transaction' | 'depth'>, { doctype, action: name, items, isBulk }: ActionCall): Promise<unknown> {
+  const { access, user } = outer.session
+  const { table, action, builtIn } = resolveAction(outer.session, doctype, name)
+  const write: Write = { ...outer, action: builtIn ?? action!.name, errors: {}, hidden: new Set(), sent: { rows: 0 } }
   if (isBulk) countRows(write, items.length)
   const requests: Job['requests'] = items.map((args, index) => ({
     ...parseRowRequest(Array.isArray(args) ? args[0] : args, isBulk ? String(index) : '', action?.handler !== undefined),
@@ -51,6 +62,7 @@ export async function performAction(outer: Omit<Write, 'action' | 'errors' | 'se
 
   const [first] = requests
   if (!builtIn && !isBulk && first!.id === undefined && !table.doctype.singleton && needsNoRecord(action!)) {
+    if (!access.rulesOf(table, action!.name).some(rule => rule.condition === ALWAYS)) throw refusal(user, `run ${show(name)} without a record`)
     return await runHandler(write, { ...createChange(table, 'update', first!), record: { ...first!.data } }, action!, first!.args) ?? null
   }
   const data = await readBack(write, table, await runPipeline(write, { table, requests, action, operation: builtIn ?? 'act' }), isBulk)

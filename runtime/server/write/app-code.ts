@@ -72,7 +72,7 @@ function adoptList(change: Change): void {
 export async function adoptEdits(write: Write, roots: readonly Change[]): Promise<void> {
   const staying = (): Change[] => setsOf(roots).flat().filter(change => change.operation !== 'delete')
   staying().forEach(adoptList)
-  await expandChanges(write, roots, true)
+  await expandChanges({ ...write, isTrusted: true }, roots, true)
   for (const change of staying()) {
     for (const column of changedColumns(change)) {
       const { fieldname, label } = column.field

@@ -3,6 +3,7 @@ import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
 import type { Database } from '../database/sql.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
 import type { Session } from '../session.ts'
+import type { Grant } from './authorize.ts'
 
 /** What one transaction shares, through any actions that its handlers run. */
 export interface Transaction {
@@ -21,6 +22,10 @@ export interface Write {
   sent: { rows: number }
   /** How many actions stand above this one. */
   depth: number
+  /** The paths of fields that the caller may not read, which no error may speak of. */
+  hidden: Set<string>
+  /** Its edits are the app's own, so access rules do not bind them. */
+  isTrusted?: boolean
 }
 
 /** What a caller asks of one row. */
@@ -39,6 +44,10 @@ export interface RowRequest {
 export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   table: Table
   operation: 'create' | 'update' | 'delete'
+  /** As the caller wrote it. */
+  askedId?: string
+  /** Absent for an Administrator, and for a row that the caller does not touch. */
+  grant?: Grant
   /** The row as stored. */
   before?: JsonObject
   /** The row as it will be. Under each loaded child table it holds the `record` of each child. */
@@ -52,9 +61,9 @@ export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   carried: { relation: Relation, change: Change }[]
 }
 
-export function createChange(table: Table, operation: Change['operation'], request: Omit<RowRequest, 'id'>, before?: JsonObject, parent?: Change['parent']): Change {
-  const { data, base, path, fixed } = request
-  return { table, operation, data, base, path, fixed, before, parent, record: { ...before }, children: new Map(), isExpanded: false, carried: [] }
+export function createChange(table: Table, operation: Change['operation'], request: RowRequest, before?: JsonObject, parent?: Change['parent']): Change {
+  const { id: askedId, data, base, path, fixed } = request
+  return { table, operation, askedId, data, base, path, fixed, before, parent, record: { ...before }, children: new Map(), isExpanded: false, carried: [] }
 }
 
 export const joinPath = (path: string, name: string | number): string => path ? `${path}.${name}` : String(name)
@@ -83,6 +92,10 @@ export function isMoved({ table, record, before }: Change): boolean {
 export function isDirty(change: Change): boolean {
   return change.operation !== 'update' || change.carried.length > 0 || changedColumns(change).length > 0
     || childrenOf(change).some(child => isMoved(child) || isDirty(child))
+}
+
+export function isListEdited(change: Change, relation: Relation | undefined): boolean {
+  return Boolean(relation && (change.children.get(relation)?.some(child => isMoved(child) || isDirty(child)) || change.carried.some(carried => carried.relation === relation)))
 }
 
 /** The first error of a field is the one that explains the others. */

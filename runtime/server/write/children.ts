@@ -3,6 +3,7 @@ import { own, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { Relation } from '../database/tables.ts'
 import { fetchLimitOf } from '../read/selection.ts'
+import { admitRoots } from './authorize.ts'
 import { createChange, joinPath, type Change, type RowRequest, type Write } from './change.ts'
 import { openChanges } from './open.ts'
 import { parsePatch, type Patch } from './patch.ts'
@@ -90,8 +91,10 @@ export class ChildList {
   async #patch(write: Write, patch: Patch): Promise<void> {
     const { table, targetFields } = this.#relation
     const arriving = [...new Set(patch.connect)].filter(id => !this.#find(id)).map(id => ({ id, data: {}, path: this.#path }))
-    for (const child of arriving.length > 0 ? await openChanges(write, table, arriving, 'act') : []) {
-      Object.assign(child, { parent: { change: this.#parent, relation: this.#relation } })
+    const arrivals = arriving.length > 0 ? await openChanges(write, table, arriving, 'act') : []
+    await admitRoots(write, arrivals)
+    for (const child of arrivals) {
+      Object.assign(child, { grant: undefined, parent: { change: this.#parent, relation: this.#relation } })
       Object.assign(child.record, this.#fixed, table.position && { _position: null })
       this.#kept.push(child)
       this.#byId!.set(canonicalId(table, child.before!._id as string), child)

@@ -1,6 +1,7 @@
 import { own } from '../../schema/json.ts'
 import type { Relation, Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
+import { admitChildren } from './authorize.ts'
 import { changedColumns, childrenOf, groupByTable, type Change, type Write } from './change.ts'
 import { ChildList } from './children.ts'
 import { saveLinkTargets } from './related.ts'
@@ -45,6 +46,7 @@ const isTouched = (change: Change): boolean => !change.parent || change.operatio
 export async function expandChanges(write: Write, level: readonly Change[], isWhole: boolean, depth = 0): Promise<void> {
   if (level.length === 0) return
   for (const changes of groupByTable(level.filter(change => !change.isExpanded && (isWhole || isTouched(change))))) {
+    await admitChildren(write, changes)
     const edited = changes.filter(change => change.operation !== 'delete')
     if (edited.some(change => Object.keys(change.data).length > 0)) enforceLimit(write.session.limits, 'linkDepth', depth, 'The depth of child rows in this action')
     await saveLinkTargets(write, edited)

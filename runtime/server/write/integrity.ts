@@ -1,5 +1,5 @@
 import { StonecropError } from '../../schema/errors.ts'
-import { toList } from '../../schema/json.ts'
+import { toList, type JsonObject } from '../../schema/json.ts'
 import type { Relation, Table } from '../database/tables.ts'
 import { itemToSqlText } from '../database/values.ts'
 import { addError, changedColumns, joinPath, setsOf, throwErrors, type Change, type Write } from './change.ts'
@@ -13,15 +13,21 @@ function unguardedLinks(table: Table): Relation[] {
     && !table.objects.some(object => object.kind === 'foreign' && String(object.columns) === String(from.map(column => column.name))))
 }
 
+/** The keys that the changes put into a link, each as text for Postgres. */
+export function newKeysOf(changes: readonly Change[], { from }: Relation): { change: Change, key: string[] }[] {
+  const { field, type } = from[0]!
+  const itemsOf = (row: JsonObject | undefined): string[] => toList(row?.[field.fieldname] ?? undefined).map(item => itemToSqlText(field, type, item))
+  return changes.filter(change => changedColumns(change).some(changed => from.includes(changed))).flatMap((change) => {
+    const stored = new Set(field.multiple ? itemsOf(change.before) : [])
+    const keys = field.multiple ? itemsOf(change.record).filter(item => !stored.has(item)).map(item => [item]) : [listsOf(from, [change.record]).map(([part]) => part ?? null)]
+    return keys.filter((key): key is string[] => !key.includes(null as never)).map(key => ({ change, key }))
+  })
+}
+
 async function checkTargetsExist(write: Write, changes: Change[], relation: Relation): Promise<void> {
   const { from, to, table: target } = relation
   const column = from[0]!
-  const uses = changes.filter(change => changedColumns(change).some(changed => from.includes(changed))).flatMap((change) => {
-    const keys = column.field.multiple
-      ? toList(change.record[column.field.fieldname] ?? undefined).map(item => [itemToSqlText(column.field, column.type, item)])
-      : [listsOf(from, [change.record]).map(([part]) => part ?? null)]
-    return keys.filter(key => !key.includes(null)).map(key => ({ change, key }))
-  })
+  const uses = newKeysOf(changes, relation)
   if (uses.length === 0) return
   const exists = await findExisting(write.db, target, to, to.map((_, part) => uses.map(use => use.key[part]!)))
   for (const { change, key } of uses.filter((_, index) => !exists[index])) {

@@ -1,8 +1,10 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { STATUS_FIELD } from '../../schema/model/workflow.ts'
-import { requireAdministrator } from '../access/user.ts'
 import type { Table } from '../database/tables.ts'
 import { adoptEdits, hasHooks, queueAfterCommit, runHandler, runHooks } from './app-code.ts'
+import { checkFiles, claimFiles, findNewFiles } from './attachments.ts'
+import { checkLinkTargets, withoutHiddenValues } from './authorize-values.ts'
+import { admitLists, admitRoots, confirmGrants, isChecked } from './authorize.ts'
 import { isDirty, setsOf, throwErrors, type Change, type RowRequest, type Write } from './change.ts'
 import { computeChanges } from './compute.ts'
 import { checkBases } from './conflicts.ts'
@@ -59,21 +61,43 @@ async function runAction(write: Write, roots: readonly Change[], job: Job, nextS
   return results
 }
 
-/** Every change goes this way: authorise, lock, check state and base, compute, validate, run the handler, write, audit. */
-export async function runPipeline(outer: Write, job: Job): Promise<Outcome[]> {
+/** Lets the caller's changes in, and checks them against state and base. Returns the state that each root goes to. */
+async function prepare(write: Write, roots: readonly Change[], job: Job): Promise<(string | undefined)[]> {
   const { table, operation, requests, action } = job
-  if (requests.length === 0) return []
-  if (outer.depth > DEEPEST_CHAIN) throw new StonecropError('LIMIT', `This action leads to more than ${DEEPEST_CHAIN} others in a row. Do records own each other, or do handlers call each other?`)
-  const write: Write = { ...outer, errors: {}, depth: outer.depth + 1 }
-  const isNamedAction = operation === 'act'
-  requireAdministrator(write.session.user, `change ${table.doctype.label}`)
-
-  const roots = await openChanges(write, table, requests, operation)
   roots.forEach((root, index) => root.carried = requests[index]!.carried ?? [])
+  await admitRoots(write, roots, operation === 'act' ? action!.name : undefined)
   const nextStates = roots.map(root => action && checkState(root, action))
   await expandChanges(write, roots, action !== undefined || hasHooks(table))
+  if (isChecked(write)) {
+    admitLists(write, roots)
+    await checkLinkTargets(write, roots)
+  }
   checkLocks(roots, job)
   checkBases(roots)
+  return nextStates
+}
+
+async function store(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<void> {
+  const files = findNewFiles(roots)
+  if (files.length > 0) await checkFiles(write, files)
+  throwErrors(write)
+  await persistChanges(write, roots)
+  if (files.length > 0) await claimFiles(write, files)
+  await saveRelatedRows(write, setsOf(roots).flat())
+  await checkLinks(write, roots)
+  await recordHistory(write, roots, isNamedAction)
+  // A child that was saved on its own changes its owner's totals, and is bound by its owner's state and rules.
+  for (const [owner, byId] of findAbsentOwners(roots)) {
+    await runPipeline(write, { table: owner, operation: 'save', requests: [...byId].map(([id, carried]) => ({ id, data: {}, path: '', carried })) })
+  }
+  await confirmGrants(write, roots)
+}
+
+async function runSteps(write: Write, job: Job): Promise<Outcome[]> {
+  const { table, operation, requests, action } = job
+  const isNamedAction = operation === 'act'
+  const roots = await openChanges(write, table, requests, operation)
+  const nextStates = await prepare(write, roots, job)
 
   await computeChanges(write, roots)
   validateEdits(write, roots)
@@ -83,17 +107,23 @@ export async function runPipeline(outer: Write, job: Job): Promise<Outcome[]> {
   throwErrors(write)
   const results = action ? await runAction(write, roots, job, nextStates) : []
 
-  await persistChanges(write, roots)
-  await saveRelatedRows(write, setsOf(roots).flat())
-  await checkLinks(write, roots)
-  await recordHistory(write, roots, isNamedAction)
-  // A child that was saved on its own changes its owner's totals, and is bound by its owner's state.
-  for (const [owner, byId] of findAbsentOwners(roots)) {
-    await runPipeline(write, { table: owner, operation: 'save', requests: [...byId].map(([id, carried]) => ({ id, data: {}, path: '', carried })) })
-  }
+  await store(write, roots, isNamedAction)
   await runHooks(write, roots, 'afterWrite', isNamedAction)
   queueAfterCommit(write, roots, isNamedAction)
   return roots.map((change, index) => ({ change, result: results[index] }))
+}
+
+/** Every change goes this way: lock, authorise, check state and base, compute, validate, run the handler, write, audit. */
+export async function runPipeline(outer: Write, job: Job): Promise<Outcome[]> {
+  if (job.requests.length === 0) return []
+  if (outer.depth > DEEPEST_CHAIN) throw new StonecropError('LIMIT', `This action leads to more than ${DEEPEST_CHAIN} others in a row. Do records own each other, or do handlers call each other?`)
+  const write: Write = { ...outer, errors: {}, hidden: new Set(), depth: outer.depth + 1 }
+  try {
+    return await runSteps(write, job)
+  }
+  catch (error) {
+    throw withoutHiddenValues(error, write.hidden)
+  }
 }
 
 export async function saveRecords(write: Write, table: Table, requests: readonly RowRequest[]): Promise<Change[]> {

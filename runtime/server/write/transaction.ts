@@ -1,11 +1,11 @@
-import { randomBytes } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { ActionResult } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
 import { parseJson } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import { isPostgresError, type Database } from '../database/sql.ts'
-import { log } from '../log.ts'
+import { cleanUpIfDue } from '../housekeeping.ts'
+import { log, maskError } from '../log.ts'
 import { readRecord } from '../read/records.ts'
 import type { Session, WithDatabase } from '../session.ts'
 import { performAction, type ActionCall } from './action.ts'
@@ -51,15 +51,9 @@ export async function commitAction(withDatabase: WithDatabase, session: Session,
       continue
     }
     for (const hook of transaction.afterCommit) await Promise.resolve().then(hook).catch(error => log.error('An afterCommit hook failed.', error))
+    cleanUpIfDue(session)
     return data
   }
-}
-
-/** Logs an error that is not for the caller's eyes, and returns the message that stands in for it. */
-export function maskError(error: unknown): string {
-  const id = randomBytes(6).toString('hex')
-  log.error(`Internal error ${id}:`, error)
-  return `Something went wrong on the server. Its log has the details under the id ${id}.`
 }
 
 /** As `commitAction`, but a refusal is an answer too. */
@@ -70,7 +64,8 @@ export async function answerAction(withDatabase: WithDatabase, session: Session,
   catch (error) {
     if (!(error instanceof StonecropError)) return { success: false, data: null, error: maskError(error), code: 'INTERNAL', fieldErrors: null }
     const root = error instanceof ConflictError ? error.root : undefined
-    const current = root?.before && await withDatabase(db => readRecord(db, session, root.table, root.before!._id as string))
+    const table = root && session.access.tables.find(root.table.slug)
+    const current = table && root.before && await withDatabase(db => readRecord(db, session, table, root.before!._id as string))
     return { success: false, data: current?.data ?? null, error: error.message, code: error.code, fieldErrors: error.fieldErrors ?? null }
   }
 }

@@ -1,8 +1,7 @@
 import { holds } from '../../schema/expression/evaluate.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { findMissing } from '../../schema/validate-record.ts'
-import type { Relation } from '../database/tables.ts'
-import { addError, changedColumns, isDirty, isMoved, joinPath, setsOf, type Change, type Write } from './change.ts'
+import { addError, changedColumns, isDirty, isListEdited, joinPath, setsOf, type Change, type Write } from './change.ts'
 import { isOwnAncestor } from './expand.ts'
 
 /** The record as stored, with the children that are loaded. */
@@ -24,12 +23,9 @@ function checkRequired(write: Write, change: Change): void {
     const relation = table.relations.get(name)
     const isFilledLater = (parent?.relation.targetFields.includes(name) && record[name] === undefined) || (relation?.direction === 'back' && !relation.owned)
     const hasDefault = own(record, name) === undefined && table.columns.get(name)?.hasDefault
-    if (!isFilledLater && !hasDefault && (!own(missingBefore, name) || Object.hasOwn(change.data, name))) addError(write, joinPath(path, name), message)
+    if (!isFilledLater && !hasDefault && (!own(missingBefore, name) || Object.hasOwn(change.data, name) || isListEdited(change, relation))) addError(write, joinPath(path, name), message)
   }
 }
-
-const isListEdited = (change: Change, relation: Relation | undefined): boolean => Boolean(relation
-  && (change.children.get(relation)?.some(child => isMoved(child) || isDirty(child)) || change.carried.some(carried => carried.relation === relation)))
 
 /** A condition binds if it holds both before and after, as it does for someone who unlocks a field in a form and then edits it. */
 function checkReadOnly(write: Write, change: Change): void {

@@ -24,7 +24,7 @@ export function isSameValue(field: Field, left: unknown, right: unknown): boolea
 }
 
 /** The server's own values, for which whatever a caller sends is passed over. */
-function isServerOwned({ field, isComputed }: Column): boolean {
+export function isServerOwned({ field, isComputed }: Column): boolean {
   return field.formula !== undefined || isStamp(field) || (isComputed && !field.generated) || Boolean(field.fetchFrom && field.readOnly)
 }
 

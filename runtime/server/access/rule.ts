@@ -1,0 +1,33 @@
+import type { JsonObject } from '../../schema/json.ts'
+import { ALWAYS, any, type Condition } from '../read/condition.ts'
+
+/** A rule as a doctype file or a CASL ability gives it. */
+export interface WrittenRule {
+  role: string
+  can: readonly string[]
+  where?: JsonObject
+  except?: readonly string[]
+  /** From CASL: its `where` holds values, and no `$user`. */
+  isLiteral?: boolean
+  /** It only narrows what a child inherits, and grants nothing on a row with no parent. */
+  isNarrowing?: boolean
+}
+
+/** One way in which a caller has one right on the rows of one table. */
+export interface Rule {
+  role: string
+  /** The rows that it covers. */
+  condition: Condition
+  /** The part of `condition` that is about the row itself, and not about its parent. */
+  own: Condition
+  /** Dotted names of the fields and links that it leaves out. */
+  except: readonly string[]
+}
+
+export const READ = 'read'
+export const RECORD_RIGHTS: readonly string[] = [READ, 'create', 'update', 'delete']
+
+export const covers = (rules: readonly Rule[], name: string): boolean => rules.some(rule => !rule.except.includes(name))
+
+/** The rows that any of the rules covers. */
+export const rowsOf = (rules: readonly Rule[]): Condition => rules.some(rule => rule.condition === ALWAYS) ? ALWAYS : any(rules.map(rule => rule.condition))

@@ -1,0 +1,53 @@
+import { create as contentDisposition } from 'content-disposition'
+import { StonecropError } from '../../schema/errors.ts'
+import { show } from '../../schema/wording.ts'
+import { refusal } from '../access/user.ts'
+import { ROUTES_PATH, type Route } from '../http/route.ts'
+import { enforceLimit } from '../limits.ts'
+import { fileColumnsOf, findFiles, mayReadFile } from './holders.ts'
+import { openFile, storeFile } from './store.ts'
+
+export const FILES_PATH = `${ROUTES_PATH}/files`
+
+const LONGEST_NAME = 255
+const UNKNOWN_TYPE = 'application/octet-stream'
+const MEDIA_TYPE = /^[\w.+-]{1,64}\/[\w.+-]{1,128}/
+
+/** Pictures that can hold no script. Anything else, SVG and PDF included, is a download. */
+const SHOWN_TYPES = new Set(['image/png', 'image/jpeg', 'image/gif', 'image/webp', 'image/avif'])
+
+/** Without its folders, and without the characters that can disguise its ending. */
+function cleanName(written: unknown): string {
+  const name = typeof written === 'string' ? written.toWellFormed().replace(/^.*[/\\]/s, '').replace(/[\p{Cc}\p{Bidi_Control}]/gu, '').trim() : ''
+  if (name.length > 0 && name.length <= LONGEST_NAME) return name
+  throw new StonecropError('VALIDATION', `An upload needs a name of up to ${LONGEST_NAME} characters, as in ?name=plan.pdf, not ${show(written)}.`)
+}
+
+export const uploadFile: Route = async ({ session, withDatabase, headers, query, body }) => {
+  const { access, tables, user, limits } = session
+  if (!session.hasBookkeeping) throw new StonecropError('NOT_FOUND', 'Attachments need the "stonecrop" schema. Run `stonecrop migrate` as an account that may create it.')
+  const mayAttach = tables.all.some(table => fileColumnsOf(table).some(({ field }) => access.mayEverWrite(table, field.fieldname)))
+  if (!mayAttach) throw refusal(user, 'upload files')
+  if (/^multipart\//i.test(headers['content-type'] ?? '')) throw new StonecropError('VALIDATION', 'Send the file itself as the body, not a multipart form.')
+  enforceLimit(limits, 'uploadBytes', Number(headers['content-length'] ?? 0), 'The size of this file')
+  const type = MEDIA_TYPE.exec(headers['content-type'] ?? '')?.[0].toLowerCase() ?? UNKNOWN_TYPE
+  const file = await storeFile(withDatabase, session, { name: cleanName(query.name), type }, body())
+  return Response.json({ ...file, url: `${session.basePath}${FILES_PATH}/${file.id}` }, { status: 201 })
+}
+
+export const downloadFile: Route = async ({ session, withDatabase, rest: id }) => {
+  const file = await withDatabase(async (db) => {
+    const [found] = await findFiles(db, [id])
+    return found && await mayReadFile(db, session, found) ? found : undefined
+  })
+  if (!file) throw session.user.id === null ? refusal(session.user, 'download this file') : new StonecropError('NOT_FOUND', `There is no file ${show(id)}.`)
+  const isShown = SHOWN_TYPES.has(file.type)
+  return new Response(await openFile(session.storage, file) as never, {
+    headers: {
+      'content-type': isShown ? file.type : UNKNOWN_TYPE,
+      'content-length': String(file.size),
+      'content-disposition': contentDisposition(file.name, { type: isShown ? 'inline' : 'attachment' }),
+      'content-security-policy': 'sandbox; default-src \'none\'',
+    },
+  })
+}

@@ -1,0 +1,61 @@
+/**
+ * Access rules in PostGraphile's own queries. Its plans are shared by all callers, so the rules cannot be part of them.
+ * Instead each table is marked in the SQL, and just before that runs, the mark becomes a subquery of the rows and values
+ * that the caller may read. No root field, relation, count, condition or order can get around it.
+ */
+import type { PgClient, PgClientQuery, PgExecutorContext } from 'postgraphile/@dataplan/pg'
+import { sql, type SQL } from 'postgraphile/pg-sql2'
+import { hasAbility } from '../access/casl.ts'
+import { quoteName, quoteTable, type TableName } from '../database/sql.ts'
+import type { Table, Tables } from '../database/tables.ts'
+import { compileRead, type SqlWriter } from '../read/statement.ts'
+import type { Session } from '../session.ts'
+
+const MARK = '/* doctype */ '
+const MARKED_TABLE = /\/\* doctype \*\/ ((?:"[^"]*")+\.(?:"[^"]*")+)/g
+
+export const markTable = (table: SQL): SQL => sql`/* doctype */ ${table}`
+
+/** Whether some caller may get null for a column that holds none. Any rule that names its field is reason enough. */
+export function mayBeHidden({ all }: Tables, tableName: TableName, columnName: string): boolean {
+  const quoted = quoteTable(tableName)
+  const table = all.find(candidate => candidate.sql === quoted)
+  const column = [...table?.columns.values() ?? []].find(({ name }) => name === columnName)
+  if (!column || table!.key.includes(column)) return false
+  const ruling = table!.owners.length > 0 ? all : [table!]
+  return hasAbility() || ruling.some(({ doctype }) => doctype.permissions.some(rule => rule.except?.some(path => path.split('.').at(-1) === column.field.fieldname)))
+}
+
+/** With every column in its place, so that a function can take the row. Those that no field declares are in no query. */
+function readableSql(writer: SqlWriter, table: Table): string {
+  const alias = writer.alias()
+  const readable = writer.session.access.tables.find(table.slug)
+  const values = table.columnNames.map((name) => {
+    const column = [...table.columns.values()].find(candidate => candidate.name === name)
+    const stored = `${alias}.${quoteName(name)}`
+    if (!column) return stored
+    return `${readable?.columns.has(column.field.fieldname) ? writer.column(column, alias) : `case when false then ${stored} end`} as ${column.sql}`
+  })
+  return `(select ${values.join(', ')} from ${table.sql} ${alias} where ${writer.where(table, alias, [])})`
+}
+
+function restrictQuery(session: Session, query: PgClientQuery): PgClientQuery {
+  if (!query.text.includes(MARK)) return query
+  const { text, name, values } = compileRead(session, `typed ${query.text}`, query.values ?? [], writer => query.text.replace(MARKED_TABLE, (_marked, name: string) => {
+    const table = session.tables.all.find(candidate => candidate.sql === name)
+    return table ? readableSql(writer, table) : name
+  }))
+  return { ...query, text, values, name: query.name && name }
+}
+
+function restrictClient(session: Session, client: PgClient): PgClient {
+  return {
+    ...client,
+    query: query => client.query(restrictQuery(session, query)),
+    withTransaction: work => client.withTransaction(inner => work(restrictClient(session, inner))),
+  }
+}
+
+export function restrictConnections(session: Session, withPgClient: PgExecutorContext['withPgClient']): PgExecutorContext['withPgClient'] {
+  return (pgSettings, work) => withPgClient(pgSettings, client => work(restrictClient(session, client)))
+}

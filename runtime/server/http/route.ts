@@ -1,0 +1,36 @@
+import { StonecropError } from '../../schema/errors.ts'
+import { isObject, type JsonObject } from '../../schema/json.ts'
+import type { CallerRequest, Identity } from '../identity/callers.ts'
+import type { Session, WithDatabase } from '../session.ts'
+
+/** Below the app's base URL. It holds what does not fit GraphQL: files and cookies. */
+export const ROUTES_PATH = '/_stonecrop'
+
+export interface RouteRequest {
+  session: Session
+  withDatabase: WithDatabase
+  caller: CallerRequest
+  identity: Identity
+  isSecure: boolean
+  /** What follows the route's own path, for one that ends in a slash. */
+  rest: string
+  headers: Readonly<Record<string, string>>
+  query: Readonly<Record<string, unknown>>
+  body: () => AsyncIterable<Uint8Array>
+}
+
+/** Throw a `StonecropError` to refuse. */
+export type Route = (request: RouteRequest) => Promise<Response>
+
+const LARGEST_JSON_BYTES = 64 * 1024
+
+export async function readJson({ headers, body }: RouteRequest): Promise<JsonObject> {
+  let bytes = Buffer.alloc(0)
+  for await (const chunk of body()) {
+    if ((bytes = Buffer.concat([bytes, chunk])).length > LARGEST_JSON_BYTES) throw new StonecropError('LIMIT', `This request is over ${LARGEST_JSON_BYTES} bytes.`)
+  }
+  // No form on another site can send this type.
+  const value = await Promise.resolve().then(() => headers['content-type']?.startsWith('application/json') && JSON.parse(bytes.toString())).catch(() => undefined)
+  if (!isObject(value)) throw new StonecropError('VALIDATION', 'The body must be a JSON object, sent as application/json.')
+  return value
+}

@@ -1,0 +1,59 @@
+import type { RequestDigest, Result } from 'postgraphile/grafserv'
+import { HTTP_STATUS, StonecropError } from '../../schema/errors.ts'
+import { foreignWrite } from '../access/user.ts'
+import { downloadFile, uploadFile } from '../files/routes.ts'
+import { ACCOUNT_ROUTES } from '../identity/account-routes.ts'
+import { SIGN_IN_ROUTES } from '../identity/sign-in-routes.ts'
+import { maskError } from '../log.ts'
+import { callerRequestOf, openSession, type Server } from '../server.ts'
+import type { Route } from './route.ts'
+
+const ROUTES: Readonly<Record<string, Route>> = {
+  'POST /files': uploadFile,
+  'GET /files/': downloadFile,
+  ...SIGN_IN_ROUTES,
+  ...ACCOUNT_ROUTES,
+}
+
+/** Left open when the reader stops early, so that a refusal can still be sent. */
+function bodyOf({ requestContext: { stonecropBody, node } }: RequestDigest): AsyncIterable<Uint8Array> {
+  return stonecropBody?.() ?? node!.req.iterator({ destroyOnReturn: false })
+}
+
+async function respond(server: Server, digest: RequestDigest, path: string): Promise<Response> {
+  const { method, headers } = digest
+  const asked = `${method} ${path}`
+  const name = Object.keys(ROUTES).find(route => route.endsWith('/') ? asked.startsWith(route) : asked === route)
+  if (!name) throw new StonecropError('NOT_FOUND', 'There is no such route.')
+  const caller = callerRequestOf({ ...digest.requestContext, http: digest as never })!
+  const { identity } = server
+  const { session, withDatabase } = await openSession(server, await identity.identify(caller))
+  if (method !== 'GET' && session.isForeign) throw foreignWrite()
+  return ROUTES[name]!({
+    session, withDatabase, identity, caller, headers,
+    isSecure: digest.isSecure || headers['x-forwarded-proto'] === 'https',
+    rest: asked.slice(name.length),
+    query: await digest.getQueryParams(),
+    body: () => bodyOf(digest),
+  })
+}
+
+function toRefusal(error: unknown): Response {
+  const { code, message, fieldErrors } = error instanceof StonecropError ? error : new StonecropError('INTERNAL', maskError(error))
+  return Response.json({ code, message, fieldErrors }, { status: HTTP_STATUS[code] })
+}
+
+async function* chunksOf({ body }: Response): AsyncGenerator<Buffer, void, undefined> {
+  for await (const chunk of body ?? []) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength)
+}
+
+/** Answers a request for one of our routes, in the form that every adaptor of Grafserv can send. */
+export async function routeRequest(server: Server, digest: RequestDigest, path: string): Promise<Result> {
+  const response = await respond(server, digest, path).catch(toRefusal)
+  const statusCode = response.status
+  const headers = { 'cache-control': 'private, no-store', 'x-content-type-options': 'nosniff', ...Object.fromEntries(response.headers), 'set-cookie': response.headers.getSetCookie() } as never
+  if (response.headers.has('content-length')) return { type: 'bufferStream', statusCode, headers, lowLatency: false, bufferIterator: chunksOf(response) }
+  // What is left of a refused upload is read and dropped, or the sender would see a broken connection and no reason.
+  digest.requestContext.node?.req.resume()
+  return { type: 'buffer', statusCode, headers, buffer: Buffer.from(await response.arrayBuffer()) }
+}

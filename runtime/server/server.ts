@@ -1,0 +1,64 @@
+import type { IncomingMessage } from 'node:http'
+import type { GraphQLSchema } from 'postgraphile/graphql'
+import { pgSettingsOf } from './access/pg-settings.ts'
+import { lenderOf, type PgService } from './database/service.ts'
+import type { Caller, CallerRequest, Identity } from './identity/callers.ts'
+import type { Backend, Session, WithDatabase } from './session.ts'
+
+/** What stands behind a schema that the plugin built. */
+export interface Server {
+  backend: Backend
+  identity: Identity
+  service: PgService
+  hasShortcuts?: boolean
+}
+
+declare global {
+  // eslint-disable-next-line @typescript-eslint/no-namespace
+  namespace Grafast {
+    interface Context {
+      /** The caller, and the state of their request. */
+      stonecrop: Session
+    }
+    interface RequestContext {
+      /** Passed to the user resolver in place of the plain request. */
+      stonecropCaller: CallerRequest
+      /** The body as a stream, where Node's request does not have it. */
+      stonecropBody: () => AsyncIterable<Uint8Array>
+    }
+  }
+}
+
+export const servers = new WeakMap<GraphQLSchema, Server>()
+
+/** Most requests never have their `Headers` read, and building them is not free. */
+class PlainCallerRequest implements CallerRequest {
+  readonly node: CallerRequest['node']
+  readonly #raw: Readonly<Record<string, string>>
+  #headers: Headers | undefined
+
+  constructor(raw: Readonly<Record<string, string>>, node: { req: IncomingMessage } | undefined) {
+    this.#raw = raw
+    this.node = node
+  }
+
+  get headers(): Headers {
+    return this.#headers ??= new Headers(Object.entries(this.#raw).filter(([name]) => !name.startsWith(':')))
+  }
+}
+
+export function callerRequestOf({ stonecropCaller, http, node, ws }: Partial<Grafast.RequestContext> = {}): CallerRequest | undefined {
+  return stonecropCaller ?? (http || ws ? new PlainCallerRequest(http?.headers ?? {}, node) : undefined)
+}
+
+export async function createSession(backend: Backend, { user, isForeign }: Caller): Promise<Session> {
+  const { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase } = backend
+  // Named one by one, since a spread of this size costs a request several microseconds.
+  return { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, user, isForeign, rowsAsked: 0, access: await policy.accessOf(user), pgSettings: await pgSettingsOf(user) }
+}
+
+/** For work outside GraphQL. */
+export async function openSession({ backend, service }: Server, caller: Caller): Promise<{ session: Session, withDatabase: WithDatabase }> {
+  const session = await createSession(backend, caller)
+  return { session, withDatabase: lenderOf(service, session.pgSettings) }
+}

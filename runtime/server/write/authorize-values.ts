@@ -1,0 +1,95 @@
+/** Access rules on the values of a write: which fields, which links, and what an error may say. */
+import { StonecropError } from '../../schema/errors.ts'
+import { defaultValueOf, isEmpty } from '../../schema/field-types/values.ts'
+import { isObject, own, toList, type JsonObject } from '../../schema/json.ts'
+import { show } from '../../schema/wording.ts'
+import { testRows } from '../access/matches.ts'
+import { covers } from '../access/rule.ts'
+import { refusal } from '../access/user.ts'
+import type { Relation } from '../database/tables.ts'
+import type { Grant } from './authorize.ts'
+import { addError, joinPath, setsOf, throwErrors, validationError, type Change, type Write } from './change.ts'
+import { missingTargetMessage } from './database-errors.ts'
+import { newKeysOf } from './integrity.ts'
+import { isSameValue, isServerOwned } from './values.ts'
+
+type Rules = Pick<Grant, 'reading' | 'editing'>
+
+/** Whether a value in `base` is still stored tells the value, so it must be readable. */
+function admitBase({ session: { access, user } }: Write, { table, base }: Change, { reading }: Rules): JsonObject {
+  return Object.fromEntries(Object.entries(base!).flatMap(([name, seen]) => {
+    const relation = table.relations.get(name)
+    if (!covers(reading, name) && !['_id', '_titles'].includes(name)) {
+      if (isEmpty(seen)) return []
+      throw refusal(user, `read ${show(name)} of this ${table.doctype.label}`)
+    }
+    if (!relation?.owned) return [[name, seen]]
+    const { columns } = access.tables.find(relation.table.slug) ?? {}
+    const isPlain = ([key]: [string, unknown]): boolean => key === '_id' || (columns?.has(key) === true && !access.maskOf(columns.get(key)!))
+    return [[name, toList(seen ?? undefined).map(row => isObject(row) ? Object.fromEntries(Object.entries(row).filter(isPlain)) : row)]]
+  }))
+}
+
+/** A record that was read can be sent back whole: what repeats a stored value, or the null of a hidden one, changes nothing. */
+function changesNothing({ table, before, fixed }: Change, name: string, value: unknown, isReadable: boolean): boolean {
+  const column = table.columns.get(name)
+  if (value === undefined || Object.hasOwn(fixed ?? {}, name) || (column && isServerOwned(column))) return true
+  if (before && !isReadable) return isEmpty(value)
+  return column !== undefined && before !== undefined && !isObject(value) && isSameValue(column.field, value, before[name])
+}
+
+/** Takes what changes nothing out of the caller's data, refuses what they may not change, and returns the names that are left. */
+export function admitValues(write: Write, change: Change, rules: Rules): string[] {
+  const { table, before, path } = change
+  const [kept, edited]: [[string, unknown][], string[]] = [[], []]
+  if (change.base && before) change.base = admitBase(write, change, rules)
+  for (const [name, value] of Object.entries(change.operation === 'delete' ? {} : change.data)) {
+    const [column, relation] = [table.columns.get(name), table.relations.get(name)]
+    const isReadable = covers(rules.reading, name)
+    if ((column || relation) && changesNothing(change, name, value, isReadable)) continue
+    // An unknown name is an error later, and the rows of a child table are judged one by one.
+    if ((column || relation) && !(relation?.owned && (isReadable || !before))) {
+      const names = [name, ...relation?.direction === 'forward' ? relation.sourceFields : []]
+      const isAllowed = !(relation?.owned && before) && names.every(each => covers(rules.editing, each))
+      const isAsItWouldBe = !before ? isEmpty(value) || (column && isSameValue(column.field, value, defaultValueOf(column.field))) : column && isReadable && isSameValue(column.field, value, before[name])
+      if (!isAllowed && isAsItWouldBe) continue
+      if (!isAllowed) throw refusal(write.session.user, `change ${show(name)} of this ${table.doctype.label}`)
+      edited.push(...names)
+    }
+    kept.push([name, value])
+  }
+  change.data = Object.fromEntries(kept)
+  for (const name of table.columns.keys()) {
+    if (!covers(rules.reading, name) && rules.reading.length > 0 && !edited.includes(name)) write.hidden.add(joinPath(path, name))
+  }
+  return edited
+}
+
+async function checkTargets(write: Write, changes: Change[], relation: Relation): Promise<void> {
+  const { table: target, from: [column] } = relation
+  const uses = newKeysOf(changes.filter(({ grant }) => relation.sourceFields.some(name => grant?.edited.includes(name))), relation)
+  const rows = write.session.access.readableRows(target)
+  const holds = await testRows(write.db, write.session, target, target.key.map((_, part) => uses.map(use => use.key[part]!)), [rows])
+  for (const { change, key } of uses.filter((_, index) => !holds(rows, index))) {
+    const value = column!.field.multiple || key.length > 1 ? key.join() : own(change.record, column!.field.fieldname)
+    addError(write, joinPath(change.path, column!.field.fieldname), missingTargetMessage(column!, target.doctype.label, value))
+  }
+}
+
+/** A record that the caller may not read is, for their links, one that does not exist. It must run before `fetchFrom` copies from it. */
+export async function checkLinkTargets(write: Write, roots: readonly Change[]): Promise<void> {
+  const errorsBefore = Object.keys(write.errors).length
+  for (const changes of setsOf(roots)) {
+    for (const relation of changes[0]!.table.relations.values()) {
+      if (relation.direction === 'forward') await checkTargets(write, changes.filter(change => change.operation !== 'delete'), relation)
+    }
+  }
+  if (Object.keys(write.errors).length > errorsBefore) throwErrors(write)
+}
+
+/** The message about a hidden field, such as a formula past its bound, may quote its value. */
+export function withoutHiddenValues(error: unknown, hidden: ReadonlySet<string>): unknown {
+  const entries = error instanceof StonecropError && error.code === 'VALIDATION' ? Object.entries(error.fieldErrors ?? {}) : []
+  if (!entries.some(([path]) => hidden.has(path))) return error
+  return validationError(Object.fromEntries(entries.map(([path, message]) => hidden.has(path) ? ['', 'A field that you may not read would not be valid.'] : [path, message])))
+}
