@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { registerFetchHandler } from '../../runtime/server/index.ts'
-import { schemaStates } from '../../runtime/server/graphql/requests.ts'
+import { servers } from '../../runtime/server/server.ts'
 import { startApi } from '../support/api.ts'
 import { doctype, field, link, table } from '../support/doctypes.ts'
 
@@ -99,7 +99,7 @@ describe('statements', () => {
     expect(await statementOf({ id: { in: ['a'] } })).toBe(await statementOf({ id: { in: ['b', 'c'] } }))
     expect(await statementOf({ id: 'a' })).not.toBe(await statementOf({ customer: 'a' }))
 
-    const { compiled } = schemaStates.get(api.schema).backend
+    const { compiled } = servers.get(api.schema).backend
     for (let start = 0; start < 2100; start += 50) {
       await api.query(`{ ${Array.from({ length: 50 }, (_, index) => `r${index}: stonecropRecords(doctype: "${['Order', 'Call', 'Batch'][index % 3]}", limit: ${Math.floor((start + index) / 3)}) { hasMore }`).join(' ')} }`)
     }
@@ -122,6 +122,6 @@ describe('a request for one record or page, which is answered without Grafast', 
       return { data, errors: errors?.map(({ message, path, extensions }) => ({ message, path, extensions })) }
     }))
     expect(direct).toEqual(planned)
-    expect(schemaStates.get(api.schema).hasShortcuts).toBe(true)
+    expect(servers.get(api.schema).hasShortcuts).toBe(true)
   })
 })

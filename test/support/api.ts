@@ -5,9 +5,11 @@ import { grafserv } from 'postgraphile/grafserv/node'
 import { expect } from 'vitest'
 import { parseJson } from '../../runtime/schema/json.ts'
 import { setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
+import { createDiskStorage } from '../../runtime/server/files/store.ts'
 import { createServerPreset, createService } from '../../runtime/server/graphql/server-preset.ts'
 import { createDatabase } from './database.ts'
 import { sourcesOf } from './doctypes.ts'
+import { tempFolder } from './files.ts'
 
 const RESULT = '{ success data error code fieldErrors }'
 const LIST = `query ($doctype: String!, $filters: JSON, $search: String, $orderBy: String, $limit: Int, $offset: Int, $after: String, $options: JSON) {
@@ -36,7 +38,14 @@ export function callerOf(endpoint, headers = {}) {
   }
   const read = (doctype, id, options) => result('query ($doctype: String!, $id: String!, $options: JSON) { result: stonecropRecord(doctype: $doctype, id: $id, options: $options) { data truncatedLinks } }', { doctype, id: String(id), options })
   const page = (doctype, args = {}) => result(`${LIST} { data hasMore cursor truncatedLinks } }`, { doctype, ...args })
+  const request = (path, init) => fetch(new URL(path, endpoint), { redirect: 'manual', ...init, headers: { ...headers, ...init?.headers } })
   return {
+    request,
+    send: (path, body) => request(`_stonecrop/${path}`, { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body ?? {}) }),
+    upload: (name, body, type = 'text/plain') => request(`_stonecrop/files?${new URLSearchParams({ name })}`, { method: 'POST', body, headers: { 'content-type': type }, duplex: 'half' }),
+    me: () => result('{ result: stonecropMe { id name roles rules } }'),
+    meta: doctype => result('query ($doctype: String!) { result: stonecropMeta(doctype: $doctype) { fields links workflow layout can titleField searchFields defaultOrder } }', { doctype }),
+    actions: async (doctype, id) => (await result('query ($doctype: String!, $id: String!) { result: stonecropRecord(doctype: $doctype, id: $id) { actions } }', { doctype, id: String(id) })).actions,
     endpoint, post, graphql, query, act, bulk, read, page,
     as: others => callerOf(endpoint, others),
     save: (doctype, args) => act(doctype, 'save', [args]),
@@ -88,14 +97,15 @@ export async function startApi(doctypes, { db: given, sql, poolSize, ...settings
     expect(lent, 'connections that were not given back').toBe(0)
   }
 
+  const files = tempFolder()
   setLoadedDoctypes(sourcesOf(doctypes))
-  const served = await servePreset(createServerPreset(service, { url: '/graphql', hasRuru: false, auth: false, ...settings })).catch(async (error) => {
+  const served = await servePreset(createServerPreset(service, { url: '/graphql', hasRuru: false, auth: false, storage: createDiskStorage(files), ...settings })).catch(async (error) => {
     await release()
     throw error
   })
   const close = () => served.stop().then(release)
   return {
-    ...served, db, close,
+    ...served, db, files, close,
     [Symbol.asyncDispose]: close,
     /** The SQL statements that `work` causes. */
     async statementsOf(work) {
