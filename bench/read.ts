@@ -1,52 +1,8 @@
 import assert from 'node:assert/strict'
-import { randomInt } from 'node:crypto'
-import { ORDER_DATA, ORDERS } from './support/data.ts'
+import { ORDER_DATA } from './support/data.ts'
 import { compareRates, compareTimes, post, printRates, printRatio, ratiosOf } from './support/measure.ts'
 import { startServer, startStonecrop } from './support/servers.ts'
-
-const STOCK_ORDER = 'id: rowId status orderDate total notes owner customerByCustomerId { name }'
-const STOCK_RECORD = `query ($id: Int!) { result: salesOrderByRowId(rowId: $id) { ${STOCK_ORDER} salesOrderItemsBySalesOrderId { nodes { id: rowId item qty rate amount } } } }`
-const STOCK_LIST = `query ($status: String) { result: allSalesOrders(first: 50, condition: { status: $status }, orderBy: [ORDER_DATE_DESC, ROW_ID_DESC]) { nodes { ${STOCK_ORDER} } } }`
-const RECORD = 'query ($doctype: String!, $id: String!) { result: stonecropRecord(doctype: $doctype, id: $id) { data } }'
-const LIST = `query ($doctype: String!, $filters: JSON, $orderBy: String, $offset: Int, $after: String) {
-  result: stonecropRecords(doctype: $doctype, filters: $filters, orderBy: $orderBy, offset: $offset, after: $after) { data hasMore cursor } }`
-
-function fromStock({ customerByCustomerId: customer, salesOrderItemsBySalesOrderId: lines, ...order }) {
-  return { ...order, customerName: customer.name, ...lines && { items: lines.nodes } }
-}
-
-function fromOurs({ id, status, orderDate, total, notes, owner, _titles, items }) {
-  const lines = items?.map(({ id, item, qty, rate, amount }) => ({ id, item, qty, rate, amount }))
-  return { id, status, orderDate, total, notes, owner, customerName: _titles.customer, ...lines && { items: lines } }
-}
-
-/** For each kind of server: the body of a request, and how its answer becomes the form that all are compared in. */
-const WORKLOADS = {
-  Record: {
-    pick: () => randomInt(1, ORDERS + 1),
-    floor: { body: value => ({ name: 'record', value }), read: answer => answer },
-    stock: { body: id => ({ query: STOCK_RECORD, variables: { id } }), read: ({ data }) => fromStock(data.result) },
-    ours: { body: id => ({ query: RECORD, variables: { doctype: 'Sales Order', id: String(id) } }), read: ({ data }) => fromOurs(data.result.data) },
-  },
-  List: {
-    pick: () => 'Draft',
-    floor: { body: value => ({ name: 'list', value }), read: answer => answer },
-    stock: { body: status => ({ query: STOCK_LIST, variables: { status } }), read: ({ data }) => data.result.nodes.map(fromStock) },
-    ours: {
-      body: status => ({ query: LIST, variables: { doctype: 'Sales Order', filters: { status }, orderBy: 'orderDate_DESC' } }),
-      read: ({ data }) => data.result.data.map(fromOurs),
-    },
-  },
-}
-
-async function checkAnswers(contenders, pick) {
-  for (let sample = 0; sample < 20; sample++) {
-    const input = pick()
-    const [expected, ...others] = await Promise.all(Object.values(contenders).map(async contender => contender.read(await post(contender, contender.body(input)))))
-    assert.equal(expected.items?.length ?? expected.length, expected.items ? 10 : 50)
-    for (const answer of others) assert.deepEqual(answer, expected)
-  }
-}
+import { checkAnswers, LIST, WORKLOADS } from './support/workloads.ts'
 
 async function compareCursorPages(server) {
   const page = async variables => (await post(server, { query: LIST, variables: { doctype: 'Sales Order Item', orderBy: 'sales_order_id', ...variables } })).data.result
@@ -63,13 +19,13 @@ export default async function benchReads(database) {
   const env = { DATABASE_URL: database.url }
   await using floor = await startServer(['servers/floor.ts'], env)
   await using stock = await startServer(['servers/stock.ts'], env)
-  await using ours = await startStonecrop(database.url, 'doctypes')
+  await using ours = await startStonecrop(database.url, 'doctypes/read')
 
   for (const [name, { pick, ...workload }] of Object.entries(WORKLOADS)) {
     const contenders = {
-      'floor': { ...floor, ...workload.floor, mark: 'Customer ' },
-      'stock PostGraphile': { ...stock, ...workload.stock, mark: 'Customer ' },
-      'stonecrop serve': { ...ours, ...workload.ours, mark: 'Customer ' },
+      'floor': { ...floor, ...workload.floor },
+      'stock PostGraphile': { ...stock, ...workload.stock },
+      'stonecrop serve': { ...ours, ...workload.ours },
     }
     await checkAnswers(contenders, pick)
     const rates = await compareRates(contenders, pick)

@@ -9,7 +9,7 @@ import { listen } from './http.ts'
 const instance = postgraphile({
   extends: [PostGraphileAmberPreset],
   pgServices: [makePgService({ connectionString: process.env.DATABASE_URL, schemas: ['public'] })],
-  grafast: process.env.PG_SETTINGS ? { context: () => ({ pgSettings: { 'app.user_id': 'u0' } }) } : {},
+  grafast: process.env.PG_SETTINGS ? { context: () => ({ pgSettings: { 'role': 'bench_user', 'app.user_id': 'u0@example.com' } }) } : {},
 })
 await instance.getSchema()
 const server = createServer()

@@ -8,7 +8,7 @@ export const ORDER_DATA = [
      select n as id, 'Customer ' || md5('c' || n) as name, 'City ' || n % 300 as city from generate_series(1, ${CUSTOMERS}) n`,
   `create table sales_order as
      select n as id, n % ${CUSTOMERS} + 1 as customer_id, case n % 3 when 0 then 'Draft' when 1 then 'Submitted' else 'Cancelled' end as status,
-       make_date(2020, 1, 1) + n % 2000 as order_date, (n / 7.0)::numeric(14, 2) as total, md5('o' || n) as notes, 'u' || n % 5 as owner
+       make_date(2020, 1, 1) + n % 2000 as order_date, (n / 7.0)::numeric(14, 2) as total, md5('o' || n) as notes, 'u' || n % 5 || '@example.com' as owner
      from generate_series(1, ${ORDERS}) n`,
   `create table sales_order_item as
      select n as id, (n - 1) / ${LINES_PER_ORDER} + 1 as sales_order_id, 'Item ' || n % 500 as item, n % 9 + 1 as qty,
