@@ -12,7 +12,7 @@ const saving = data => ({ query: SAVE, variables: { args: [{ data }] } })
 /** Both must leave the same rows and the same history, ids and times apart. */
 async function checkWrites(ours, byHand) {
   const order = orderOf(10)
-  const ids = [(await post(ours, saving(order))).data.result.data._id, (await post(byHand, order)).id]
+  const ids = [(await post(ours, saving(order))).data.result.data._id, (await post(byHand, order)).data.id]
   const [first, second] = await Promise.all(ids.map(async (id) => {
     const { data } = await post(ours, { query: `{ stonecropRecord(doctype: "Purchase", id: "${id}") { data } stonecropHistory(doctype: "Purchase", id: "${id}") { user action changes } }` })
     return JSON.stringify(data, (key, value) => /(?:^|_)id$|At$/.test(key) ? undefined : value)
@@ -28,10 +28,14 @@ export default async function benchWrites(database) {
   await checkWrites(ours, byHand)
 
   const mark = '"success":true'
-  const rates = await compareRates({ 'hand-written SQL': { ...byHand, mark, body: order => order }, 'stonecrop serve': { ...ours, mark, body: saving } }, () => orderOf(10))
+  const rates = await compareRates({
+    'by hand, giving the id': { ...byHand, mark, body: order => order },
+    'by hand, giving the order': { ...byHand, mark, body: order => ({ ...order, wantsOrder: true }) },
+    'stonecrop serve': { ...ours, mark, body: saving },
+  }, () => orderOf(10))
   console.log('\nSaving an order with 10 lines')
   printRates(rates)
-  printRatio('stonecrop / hand-written', ratiosOf(rates, 'stonecrop serve', 'hand-written SQL'), { least: 0.5 })
+  for (const answer of ['order', 'id']) printRatio(`stonecrop / by hand, the ${answer}`, ratiosOf(rates, 'stonecrop serve', `by hand, giving the ${answer}`), { least: 0.5 })
 
   const save = (lines) => {
     const body = saving(orderOf(lines))

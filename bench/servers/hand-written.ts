@@ -1,12 +1,12 @@
-// The rows that a save writes, history included, by hand: no validation, and only the id for an answer.
+// The rows that a save writes, history included, by hand and with no validation. It answers with the id, or like a save with the order.
 import pg from 'pg'
-import { v7 as uuid } from 'uuid'
+import { timeOrderedUuid as uuid } from '../../runtime/server/write/uuid.ts'
 import { serveJson } from './http.ts'
 
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, max: 10 })
 const created = values => Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { old: null, new: value }]))
 
-serveJson(async ({ orderDate, notes, lines }) => {
+serveJson(async ({ orderDate, notes, lines, wantsOrder }) => {
   const client = await pool.connect()
   const run = (name, text, values) => client.query({ name, text, values })
   await client.query('begin')
@@ -20,7 +20,9 @@ serveJson(async ({ orderDate, notes, lines }) => {
   [id, lineIds, ...['product', 'qty', 'rate', 'amount'].map(name => priced.map(line => line[name]))])
   const changes = { ...created({ orderDate, notes, total }), lines: { rows: priced.map((line, index) => ({ _id: lineIds[index], action: 'create', changes: created(line) })) } }
   await run('history', 'insert into stonecrop.record_history (doctype, record_id, user_id, action, changes) values (\'purchase\', $1, \'Administrator\', \'create\', $2)', [id, changes])
+  const saved = wantsOrder && await run('saved', `select to_json(o)::text from (
+    select *, (select json_agg(l order by _position) from purchase_line l where purchase_id = $1) as lines from purchase where id = $1) o`, [id])
   await client.query('commit')
   client.release()
-  return JSON.stringify({ success: true, id })
+  return `{"success":true,"data":${saved ? saved.rows[0].to_json : JSON.stringify({ id })}}`
 })

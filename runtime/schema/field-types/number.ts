@@ -5,6 +5,7 @@ import { expected, settingsOf, type FieldType, type ValueSpec } from './field-ty
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?$/i
 /** Most are, and need no decimal arithmetic. */
 const SMALL_INTEGER = /^[1-9]\d{0,8}$/
+const PLAIN_DECIMAL = /^([1-9]\d*)\.(\d+)$/
 const MOST_CHARACTERS = 1000
 const DEFAULT_PRECISION = 38
 const DEFAULT_CURRENCY_SCALE = 2
@@ -67,8 +68,11 @@ export const Decimal: FieldType = {
   typescript: () => 'string',
   parse(value, spec) {
     const text = numberText(value, 'a number such as 1234.56')
-    const number = new DecimalNumber(text)
     const digits = digitsOf(spec)
+    // Stored and computed values come this way again, spelled as they should be.
+    const [, whole, fraction] = PLAIN_DECIMAL.exec(text) ?? []
+    if (whole && (!digits || (fraction!.length === digits.scale && whole.length <= digits.precision - digits.scale))) return text
+    const number = new DecimalNumber(text)
     if (!digits) return number.toFixed(/\.(\d+)$/.exec(text)?.[1]!.length ?? number.decimalPlaces())
     if (number.decimalPlaces() > digits.scale) expected(`a number with at most ${digits.scale} decimal places`, value)
     const wholeDigits = digits.precision - digits.scale

@@ -6,3 +6,5 @@ export class JsonText {
     this.text = text
   }
 }
+
+export const stringifyJson = (value: unknown): string => value instanceof JsonText ? value.text : JSON.stringify(value ?? null)

@@ -34,8 +34,7 @@ export function titleSql(sql: SqlWriter, table: Table, alias: string): string {
 }
 
 /** The JSON text of a row's own values, whoever asks. It is for writes and migrations, which see rows whole. */
-export function flatRecordSql(table: Table, alias: string): string {
-  const columns = [...table.columns.values(), ...table.position ? [table.position] : []]
+export function flatRecordSql(table: Table, alias: string, columns: readonly Column[] = [...table.columns.values(), ...table.position ? [table.position] : []]): string {
   const values = columns.map((column): Entry => [column.field.fieldname, wireSql(column.field, column, `${alias}.${column.sql}`)])
   return `${jsonObjectSql([['_id', recordIdSql(table, alias)], ...values])}::text`
 }

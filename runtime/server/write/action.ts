@@ -17,6 +17,8 @@ export interface ActionCall {
   /** The `args` of each record: one entry, unless it is a bulk action. */
   items: readonly unknown[]
   isBulk: boolean
+  /** The record may come back as a `JsonText`. */
+  asText?: boolean
 }
 
 const BUILT_IN = ['save', 'delete'] as const
@@ -27,13 +29,13 @@ function needsNoRecord({ handler, allowedStates, nextState, condition, requiredF
 }
 
 /** A caller who may write a record but not read it gets only its id. */
-async function readBack({ db, session }: Write, { slug }: Table, outcomes: Outcome[], isBulk: boolean): Promise<unknown[]> {
+async function readBack({ db, session }: Write, { slug }: Table, outcomes: Outcome[], { isBulk, asText }: ActionCall): Promise<unknown[]> {
   const table = session.access.tables.find(slug)
   const isRead = ({ change, result }: Outcome): boolean => table !== undefined && result === undefined && change.operation !== 'delete'
   // These rows were counted when they were sent.
   const reader = { ...session, rowsAsked: -Infinity }
   const queries = outcomes.filter(isRead).map(({ change }) => parseRecordQuery(reader, table!, change.record._id as string, isBulk ? { includeNested: false } : undefined))
-  const records = (await readRecords(db, reader, queries)).values()
+  const records = (await readRecords(db, reader, queries, asText)).values()
   return outcomes.map(outcome => (isRead(outcome) ? records.next().value!.data : outcome.result) ?? { _id: outcome.change.record._id })
 }
 
@@ -50,7 +52,8 @@ function resolveAction({ access, tables, user, isForeign }: Session, doctype: st
 }
 
 /** Runs an action inside a transaction that is already open, and returns its data. */
-export async function performAction(outer: Pick<Write, 'db' | 'session' | 'transaction' | 'depth'>, { doctype, action: name, items, isBulk }: ActionCall): Promise<unknown> {
+export async function performAction(outer: Pick<Write, 'db' | 'session' | 'transaction' | 'depth'>, call: ActionCall): Promise<unknown> {
+  const { doctype, action: name, items, isBulk } = call
   const { access, user } = outer.session
   const { table, action, builtIn } = resolveAction(outer.session, doctype, name)
   const write: Write = { ...outer, action: builtIn ?? action!.name, errors: {}, hidden: new Set(), sent: { rows: 0 } }
@@ -65,6 +68,6 @@ export async function performAction(outer: Pick<Write, 'db' | 'session' | 'trans
     if (!access.rulesOf(table, action!.name).some(rule => rule.condition === ALWAYS)) throw refusal(user, `run ${show(name)} without a record`)
     return await runHandler(write, { ...createChange(table, 'update', first!), record: { ...first!.data } }, action!, first!.args) ?? null
   }
-  const data = await readBack(write, table, await runPipeline(write, { table, requests, action, operation: builtIn ?? 'act' }), isBulk)
+  const data = await readBack(write, table, await runPipeline(write, { table, requests, action, operation: builtIn ?? 'act' }), call)
   return isBulk ? data : data[0]
 }

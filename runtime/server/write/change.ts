@@ -55,6 +55,8 @@ export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   parent?: { change: Change, relation: Relation }
   /** The rows of each loaded child table, deleted ones included. */
   children: Map<Relation, Change[]>
+  /** By `fetchFrom` field: the link value that it was last fetched for. */
+  fetchedFor?: Map<Column, string>
   /** Its data has been applied and the children that it needs are loaded. */
   isExpanded: boolean
   /** Children that were saved on their own, which this change only answers. */
@@ -68,7 +70,7 @@ export function createChange(table: Table, operation: Change['operation'], reque
 
 export const joinPath = (path: string, name: string | number): string => path ? `${path}.${name}` : String(name)
 
-export const childrenOf = (change: Change): Change[] => [...change.children.values()].flat()
+export const childrenOf = (change: Change): Change[] => change.children.size === 0 ? [] : ([] as Change[]).concat(...change.children.values())
 
 export function groupByTable(changes: readonly Change[]): Change[][] {
   return [...Map.groupBy(changes, change => change.table).values()]

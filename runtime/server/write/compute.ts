@@ -1,5 +1,5 @@
 import { isEmpty } from '../../schema/field-types/values.ts'
-import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
+import { own, type JsonObject } from '../../schema/json.ts'
 import { applyFormulas } from '../../schema/validate-record.ts'
 import type { Column, Relation } from '../database/tables.ts'
 import { addError, isDirty, joinPath, setsOf, type Change, type Write } from './change.ts'
@@ -18,16 +18,13 @@ async function numberRows(write: Write, changes: Change[], column: Column): Prom
   unnumbered.forEach((change, index) => change.record[name] = values[index])
 }
 
-/** The link value that each record's fields were last fetched for. */
-const fetchedFor = new WeakMap<JsonObject, Map<Column, unknown>>()
-
 function needsFetch(change: Change, column: Column, relation: Relation): boolean {
   const { record, before, data } = change
-  const linkOf = (row: JsonObject | undefined): unknown[] => relation.sourceFields.map(name => own(row, name) ?? null)
-  const known = fetchedFor.get(record) ?? fetchedFor.set(record, new Map()).get(record)!
+  const linkOf = (row: JsonObject | undefined): string => JSON.stringify(relation.sourceFields.map(name => own(row, name) ?? null))
+  const [known, link] = [change.fetchedFor ??= new Map(), linkOf(record)]
   const isUnderNewParent = !before && !known.has(column) && change.parent?.relation.to[0] === relation.from[0]
-  const hasChanged = isUnderNewParent || !isSameJson(linkOf(record), known.get(column) ?? linkOf(before))
-  known.set(column, linkOf(record))
+  const hasChanged = isUnderNewParent || link !== (known.get(column) ?? linkOf(before))
+  known.set(column, link)
   return hasChanged && (Boolean(column.field.readOnly) || isEmpty(own(data, column.field.fieldname)))
 }
 
@@ -35,13 +32,14 @@ function needsFetch(change: Change, column: Column, relation: Relation): boolean
 async function fetchValues(write: Write, changes: Change[], column: Column, sources: Map<string, JsonObject | undefined>): Promise<void> {
   const [linkName, sourceName] = column.field.fetchFrom!.split('.') as [string, string]
   const relation = changes[0]!.table.relations.get(linkName)!
-  const nameOf = ({ record }: Change): string => JSON.stringify([linkName, relation.sourceFields.map(name => record[name])])
+  const nameOf = ({ fetchedFor }: Change): string => `${linkName} ${fetchedFor!.get(column)}`
   // A parent may not be stored yet, or not as it will be.
   const parentOf = ({ parent }: Change): JsonObject | undefined => parent?.relation.to[0] === relation.from[0] ? parent!.change.record : undefined
   const fetching = changes.filter(change => needsFetch(change, column, relation))
 
   const unknown = [...new Map(fetching.filter(change => !parentOf(change) && !sources.has(nameOf(change))).map(change => [nameOf(change), change.record]))]
-  const loaded = unknown.length > 0 ? await loadRelated(write.db, relation, unknown.map(([, record]) => record)) : []
+  const fetched = [...relation.table.columns.values()].filter(({ field }) => changes[0]!.table.doctype.fields.some(({ fetchFrom }) => fetchFrom === `${linkName}.${field.fieldname}`))
+  const loaded = unknown.length > 0 ? await loadRelated(write.db, relation, unknown.map(([, record]) => record), fetched) : []
   unknown.forEach(([name], index) => sources.set(name, loaded[index]![0]))
   for (const change of fetching) {
     const value = own(parentOf(change) ?? sources.get(nameOf(change)), sourceName) ?? null

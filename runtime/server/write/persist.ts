@@ -6,8 +6,7 @@ import { tieToParent } from './compute.ts'
 import { explainDatabaseError } from './database-errors.ts'
 import { deleteRows, insertRows, updateRows } from './rows.ts'
 
-function stamp({ transaction, session }: Write, change: Change): void {
-  const now = transaction.now.toISOString()
+function stamp({ session }: Write, change: Change, now: string): void {
   const stamps = change.before ? { updatedAt: now } : { createdAt: now, updatedAt: now, createdBy: session.user.id }
   for (const [name, value] of Object.entries(stamps)) {
     const column = change.table.columns.get(name)
@@ -41,6 +40,7 @@ async function explaining(write: Write, changes: Change[], run: () => Promise<vo
 export async function persistChanges(write: Write, roots: readonly Change[]): Promise<void> {
   const { db } = write
   const sets = setsOf(roots)
+  const now = write.transaction.now.toISOString()
   for (const set of sets.toReversed()) {
     const deleted = set.filter(change => change.operation === 'delete')
     if (deleted.length > 0) await explaining(write, deleted, () => deleteRows(db, deleted[0]!.table, deleted.map(change => change.before!)))
@@ -49,7 +49,7 @@ export async function persistChanges(write: Write, roots: readonly Change[]): Pr
     const staying = set.filter(change => change.operation !== 'delete')
     for (const change of staying) {
       tieToParent(change)
-      if (isDirty(change)) stamp(write, change)
+      if (isDirty(change)) stamp(write, change, now)
     }
     for (const [operation, writeRows] of [['update', updateRows], ['create', insertRows]] as const) {
       for (const { columns, changes } of groupByColumns(staying.filter(change => change.operation === operation))) {

@@ -3,8 +3,8 @@ import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { isStamp } from '../../schema/model/columns.ts'
 import { quoteText, type Database } from '../database/sql.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
-import { castOf, columnWireSql, toSqlText } from '../database/values.ts'
-import { flatRecordSql, jsonObjectSql, linkOrderSql, recordIdSql } from '../read/record-json.ts'
+import { castOf, toSqlText } from '../database/values.ts'
+import { flatRecordSql, linkOrderSql, recordIdSql } from '../read/record-json.ts'
 import { prepare } from '../read/statement.ts'
 
 /** Values for Postgres, one list for each column. */
@@ -32,11 +32,11 @@ function given(lists: Lists, count: number): { sql: string, values: unknown[] } 
 const matchSql = (columns: readonly Column[], first = 0): string => columns.map((column, index) =>
   column.isArray ? `v.v${first + index}::${column.type} = any(t.${column.sql})` : `t.${column.sql} = v.v${first + index}::${castOf(column)}`).join(' and ')
 
-async function selectRows(db: Database, table: Table, columns: readonly Column[], lists: Lists, tail: string): Promise<JsonObject[][]> {
+async function selectRows(db: Database, table: Table, columns: readonly Column[], lists: Lists, tail: string, wanted?: readonly Column[]): Promise<JsonObject[][]> {
   const count = lists[0]?.length ?? 1
   const found = Array.from({ length: count }, (): JsonObject[] => [])
   const { sql, values } = given(lists, count)
-  const text = `select v.place::integer, ${flatRecordSql(table, 't')} from ${sql} join ${table.sql} t on ${matchSql(columns) || 'true'} ${tail}`
+  const text = `select v.place::integer, ${flatRecordSql(table, 't', wanted)} from ${sql} join ${table.sql} t on ${matchSql(columns) || 'true'} ${tail}`
   for (const [place, record] of count > 0 ? await runPrepared<[number, string]>(db, text, values) : []) found[place - 1]!.push(parseJson(record) as JsonObject)
   return found
 }
@@ -51,9 +51,13 @@ export async function loadRows(db: Database, table: Table, keys: readonly string
   return (await selectRows(db, table, columns, columns.map((_, index) => keys.map(key => key[index]!)), tail)).map(rows => rows[0])
 }
 
-/** All the linked rows of each record, in their order. */
-export function loadRelated(db: Database, relation: Relation, records: readonly JsonObject[]): Promise<JsonObject[][]> {
-  return selectRows(db, relation.table, relation.to, listsOf(relation.from, records), relation.many ? `order by ${linkOrderSql(relation, 't')}` : '')
+/**
+ * All the linked rows of each record, in their order.
+ *
+ * @param wanted default: every column
+ */
+export function loadRelated(db: Database, relation: Relation, records: readonly JsonObject[], wanted?: readonly Column[]): Promise<JsonObject[][]> {
+  return selectRows(db, relation.table, relation.to, listsOf(relation.from, records), relation.many ? `order by ${linkOrderSql(relation, 't')}` : '', wanted)
 }
 
 /** Whether any row has each record's values in `columns`. */
@@ -65,13 +69,16 @@ export async function findExisting(db: Database, table: Table, columns: readonly
 
 /** Inserts the records, and gives them their `_id` and whatever the database filled in. */
 export async function insertRows(db: Database, table: Table, columns: readonly Column[], records: readonly JsonObject[]): Promise<void> {
-  const { sql, values } = given(listsOf(columns, records), records.length)
+  // The stamps are the same on every row, so they are sent and parsed once.
+  const [stamps, varying] = [columns.filter(column => isStamp(column.field)), columns.filter(column => !isStamp(column.field))]
+  const { sql, values } = given(listsOf(varying, records), records.length)
+  const selected = [...varying.map((column, index) => `v.v${index}::${castOf(column)}`), ...stamps.map((column, index) => `$${values.length + index + 1}::${castOf(column)}`)]
   const filled = [...table.columns.values()].filter(column => !columns.includes(column) && (column.hasDefault || table.key.includes(column)) && !isStamp(column.field))
-  const returned = jsonObjectSql([['_id', recordIdSql(table, 't')], ...filled.map(column => [column.field.fieldname, columnWireSql(column, 't')] as const)])
-  const rows = await runPrepared<[string]>(db, `insert into ${table.sql} as t ${columns.length > 0 ? `(${columns.map(column => column.sql).join(', ')}) ` : ''}`
-    + `select ${columns.map((column, index) => `v.v${index}::${castOf(column)}`).join(', ')} from ${sql} order by v.place returning ${returned}::text`, values)
+  const rows = await runPrepared<[string]>(db, `insert into ${table.sql} as t ${columns.length > 0 ? `(${[...varying, ...stamps].map(column => column.sql).join(', ')}) ` : ''}`
+    + `select ${selected.join(', ')} from ${sql} order by v.place returning ${filled.length === 0 ? recordIdSql(table, 't') : flatRecordSql(table, 't', filled)}`,
+  [...values, ...listsOf(stamps, records.slice(0, 1)).flat()])
   // A trigger that routes rows to partitions returns none of them.
-  if (rows.length === records.length) rows.forEach(([text], index) => Object.assign(records[index]!, parseJson(text)))
+  if (rows.length === records.length) rows.forEach(([text], index) => Object.assign(records[index]!, filled.length === 0 ? { _id: text } : parseJson(text)))
 
   // After an id given by the caller, the sequence must not hand out the same one.
   for (const column of table.key.filter(key => key.hasDefault && key.field.fieldtype === 'Int' && columns.includes(key))) {

@@ -6,6 +6,7 @@ import { show } from '../../schema/wording.ts'
 import { isPostgresError, type Database } from '../database/sql.ts'
 import { cleanUpIfDue } from '../housekeeping.ts'
 import { log, maskError } from '../log.ts'
+import { stringifyJson } from '../read/json-text.ts'
 import { readRecord } from '../read/records.ts'
 import type { Session, WithDatabase } from '../session.ts'
 import { performAction, type ActionCall } from './action.ts'
@@ -29,7 +30,7 @@ async function onceFor(db: Database, session: Session, requestId: string, perfor
   const claimed = await runPrepared(db, 'insert into stonecrop.request_result (user_id, request_id) values ($1, $2) on conflict do nothing returning 1', key)
   if (claimed.length === 0) return parseJson((await runPrepared<[string]>(db, 'select result from stonecrop.request_result where user_id = $1 and request_id = $2', key))[0]![0])
   const data = await perform()
-  await runPrepared(db, 'update stonecrop.request_result set result = $3 where user_id = $1 and request_id = $2', [...key, JSON.stringify(data ?? null)])
+  await runPrepared(db, 'update stonecrop.request_result set result = $3 where user_id = $1 and request_id = $2', [...key, stringifyJson(data)])
   return data
 }
 

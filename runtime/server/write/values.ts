@@ -1,4 +1,3 @@
-import { v7 as timeOrderedUuid } from 'uuid'
 import { InvalidValue } from '../../schema/field-types/field-type.ts'
 import { defaultValueOf, isEmpty, parseValue } from '../../schema/field-types/values.ts'
 import { isSameJson, own } from '../../schema/json.ts'
@@ -8,6 +7,7 @@ import { checkValue, reportInvalid } from '../../schema/validate-record.ts'
 import { didYouMean, show } from '../../schema/wording.ts'
 import type { Column } from '../database/tables.ts'
 import { addError, joinPath, type Change, type Write } from './change.ts'
+import { timeOrderedUuid } from './uuid.ts'
 
 /** Keys that a record has when it is read, so that it can be sent back as it came. */
 const READ_ONLY_KEYS = ['_id', '_titles']
