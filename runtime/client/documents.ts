@@ -1,22 +1,27 @@
 const META_FIELDS = `name slug label description tableName fields links workflow layout inherits primaryKey
-  titleField searchFields defaultOrder computeOrder readOnly singleton isChild can`
+  titleField searchFields defaultOrder computeOrder readOnly singleton isChild can actions referrers`
+const RESULT_FIELDS = 'success data error code fieldErrors'
 
-export const META = `query StonecropMeta($doctype: String!) { result: stonecropMeta(doctype: $doctype) { ${META_FIELDS} } }`
+const ROW_SET = { doctype: 'String!', filters: 'JSON', search: 'String' }
+const ONE_RECORD = { doctype: 'String!', id: 'String!' }
+const CALL = { doctype: 'String!', action: 'String!', requestId: 'String' }
 
-export const ALL_META = `query StonecropAllMeta { result: stonecropAllMeta { ${META_FIELDS} } }`
+/** An operation on one root field, whose arguments are variables of the same names and whose answer is `result`. */
+function operation(field: string, variables: Record<string, string>, selection: string, kind = 'query'): string {
+  const list = (write: (name: string) => string): string => Object.keys(variables).length > 0 ? `(${Object.keys(variables).map(write).join(', ')})` : ''
+  return `${kind}${list(name => `$${name}: ${variables[name]}`)} { result: ${field}${list(name => `${name}: $${name}`)}${selection && ` { ${selection} }`} }`
+}
 
-export const RECORD = `query StonecropRecord($doctype: String!, $id: String!, $options: JSON) {
-  result: stonecropRecord(doctype: $doctype, id: $id, options: $options) { data }
-}`
-
-export const RECORDS = `query StonecropRecords($doctype: String!, $filters: JSON, $search: String, $orderBy: String, $limit: Int, $offset: Int, $after: String, $options: JSON) {
-  result: stonecropRecords(doctype: $doctype, filters: $filters, search: $search, orderBy: $orderBy, limit: $limit, offset: $offset, after: $after, options: $options) { data hasMore cursor }
-}`
-
-export const COUNT = `query StonecropCount($doctype: String!, $filters: JSON, $search: String) {
-  result: stonecropRecords(doctype: $doctype, filters: $filters, search: $search, limit: 0) { count }
-}`
-
-export const ACTION = `mutation StonecropAction($doctype: String!, $action: String!, $args: JSON, $requestId: String) {
-  result: stonecropAction(doctype: $doctype, action: $action, args: $args, requestId: $requestId) { success data error code fieldErrors }
-}`
+export const META = operation('stonecropMeta', { doctype: 'String!' }, META_FIELDS)
+export const ALL_META = operation('stonecropAllMeta', {}, META_FIELDS)
+export const SUMMARIES = operation('stonecropAllMeta', {}, 'slug label description isChild singleton can states')
+export const ME = operation('stonecropMe', {}, 'id name roles rules')
+export const RECORD = operation('stonecropRecord', { ...ONE_RECORD, options: 'JSON' }, 'data')
+export const ACTIONS = operation('stonecropRecord', { ...ONE_RECORD, options: 'JSON' }, 'actions')
+export const RECORDS = operation('stonecropRecords', { ...ROW_SET, orderBy: 'String', limit: 'Int', offset: 'Int', after: 'String', options: 'JSON' }, 'data hasMore cursor')
+export const COUNT = operation('stonecropRecords', ROW_SET, 'count')
+export const AGGREGATE = operation('stonecropAggregate', { ...ROW_SET, groupBy: '[String!]', metrics: '[String!]!' }, '')
+export const SEARCH = operation('stonecropSearch', { text: 'String!', doctypes: '[String!]', limit: 'Int' }, 'doctype id title')
+export const HISTORY = operation('stonecropHistory', { ...ONE_RECORD, limit: 'Int', offset: 'Int' }, 'at user action changes')
+export const ACTION = operation('stonecropAction', { ...CALL, args: 'JSON' }, RESULT_FIELDS, 'mutation')
+export const BULK_ACTION = operation('stonecropBulkAction', { ...CALL, items: '[JSON!]!' }, RESULT_FIELDS, 'mutation')

@@ -1,34 +1,19 @@
-import type { ActionResult, DataClient, DoctypeRef, GetRecordOptions, GetRecordsOptions, RecordPage, ResolvedDoctypeMeta } from '../schema/api.ts'
-import { StonecropError, type ErrorCode } from '../schema/errors.ts'
-import { isObject, parseJson, type JsonObject } from '../schema/json.ts'
-import type { DoctypeName, DoctypeRecord } from '../schema/record.ts'
+import type {
+  ActionResult, AggregateOptions, Attachment, CallerDescription, DataClient, DoctypeRef, DoctypeSummary,
+  GetRecordOptions, GetRecordsOptions, HistoryEntry, RecordPage, ResolvedDoctypeMeta, SearchHit,
+} from '../schema/api.ts'
+import type { JsonObject } from '../schema/json.ts'
+import { createRequestId, nameOfDoctype, type DoctypeName, type DoctypeRecord } from '../schema/record.ts'
 import * as documents from './documents.ts'
+import { Transport, type RequestOptions, type TransportOptions } from './transport.ts'
 
-export interface StonecropClientOptions {
-  /** The URL of the GraphQL endpoint. */
-  endpoint: string
-  /** Sent with every request. */
-  headers?: Record<string, string>
-  /** Stands in for the global `fetch`. */
-  fetch?: (url: string, init: RequestInit) => Promise<Response>
+export interface StonecropClientOptions extends TransportOptions {
+  /** Accepted for the Stonecrop API's sake. The server nests links itself, so the client needs no doctypes. */
+  registry?: ReadonlyMap<string, object>
 }
 
-interface GraphQLAnswer<Data> {
-  data?: Data | null
-  errors?: { message: string, extensions?: { code?: ErrorCode } }[]
-}
-
-const nameOf = (doctype: DoctypeRef): string => typeof doctype === 'string' ? doctype : doctype.name
-
-function parseAnswer<Data>(text: string): GraphQLAnswer<Data> {
-  try {
-    const answer = parseJson(text)
-    return isObject(answer) ? answer : {}
-  }
-  catch {
-    return {}
-  }
-}
+type Id = string | number
+type ActionOptions = RequestOptions & { requestId?: string }
 
 /**
  * Calls the Stonecrop API. A read that fails throws a `StonecropError`; an action answers with `success`.
@@ -38,71 +23,108 @@ function parseAnswer<Data>(text: string): GraphQLAnswer<Data> {
  * const drafts = await client.getRecords('Sales Order', { filters: { status: 'Draft' } })
  */
 export class StonecropClient implements DataClient {
-  readonly #options: StonecropClientOptions
-  readonly #meta = new Map<string, ResolvedDoctypeMeta>()
+  readonly #transport: Transport
+  /** For one set of headers, since metadata depends on the caller. */
+  #metas = { headers: '', byName: new Map<string, ResolvedDoctypeMeta>() }
 
   constructor(options: StonecropClientOptions) {
-    this.#options = options
+    this.#transport = new Transport(options)
   }
 
-  async query<Data = unknown>(query: string, variables?: JsonObject): Promise<Data> {
-    const { endpoint, headers, fetch: send = fetch } = this.#options
-    const response = await send(endpoint, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json', 'accept': 'application/json', ...headers },
-      body: JSON.stringify({ query, variables }),
-    })
-    const { data, errors: [error] = [] } = parseAnswer<Data>(await response.text())
-    if (error) throw new StonecropError(error.extensions?.code ?? 'INTERNAL', error.message)
-    if (!data) throw new StonecropError('INTERNAL', `${endpoint} answered with status ${response.status} and no GraphQL data. Check the endpoint.`)
-    return data
+  query<Data = unknown>(query: string, variables?: JsonObject, options: RequestOptions = {}): Promise<Data> {
+    return /\bmutation\b/.test(query) ? this.mutate(query, variables, options) : this.#transport.read(query, variables, options)
   }
 
-  mutate<Data = unknown>(mutation: string, variables?: JsonObject): Promise<Data> {
-    return this.query(mutation, variables)
+  mutate<Data = unknown>(mutation: string, variables?: JsonObject, options: RequestOptions = {}): Promise<Data> {
+    return this.#transport.write(mutation, variables, options, false)
   }
 
-  /** Cached until `clearMetaCache`. */
-  async getMeta({ doctype }: { doctype: string }): Promise<ResolvedDoctypeMeta | null> {
-    const meta = this.#meta.get(doctype) ?? await this.#result<ResolvedDoctypeMeta | null>(documents.META, { doctype })
-    if (meta) this.#meta.set(doctype, meta)
+  /** Cached until `clearMetaCache`, or until the headers change. */
+  async getMeta({ doctype }: { doctype: string }, options?: RequestOptions): Promise<ResolvedDoctypeMeta | null> {
+    const headers = JSON.stringify(await this.#transport.headers())
+    if (headers !== this.#metas.headers) this.#metas = { headers, byName: new Map() }
+    const { byName } = this.#metas
+    const meta = byName.get(doctype) ?? await this.#read<ResolvedDoctypeMeta | null>(documents.META, { doctype, ...options })
+    if (meta) byName.set(doctype, meta)
     return meta
   }
 
-  getAllMeta(): Promise<ResolvedDoctypeMeta[]> {
-    return this.#result(documents.ALL_META)
+  getAllMeta(options?: RequestOptions): Promise<ResolvedDoctypeMeta[]> {
+    return this.#read(documents.ALL_META, { ...options })
+  }
+
+  /** The little of each doctype that a menu needs. */
+  getSummaries(options?: RequestOptions): Promise<DoctypeSummary[]> {
+    return this.#read(documents.SUMMARIES, { ...options })
   }
 
   clearMetaCache(): void {
-    this.#meta.clear()
+    this.#metas.byName = new Map()
+  }
+
+  getMe(options?: RequestOptions): Promise<CallerDescription> {
+    return this.#read(documents.ME, { ...options })
   }
 
   /** The record is flat unless `includeNested` says otherwise. */
-  async getRecord<Name extends DoctypeName>(doctype: DoctypeRef<Name>, id: string | number, options?: GetRecordOptions): Promise<DoctypeRecord<Name> | null> {
-    const variables = { doctype: nameOf(doctype), id: String(id), options: { ...options, includeNested: options?.includeNested ?? false } }
-    return (await this.#result<{ data: DoctypeRecord<Name> | null }>(documents.RECORD, variables)).data
+  async getRecord<Name extends DoctypeName>(doctype: DoctypeRef<Name>, id: Id, options: GetRecordOptions<DoctypeRecord<Name>> & RequestOptions = {}): Promise<DoctypeRecord<Name> | null> {
+    const { includeNested = false, maxDepth, fields, ...request } = options
+    const variables = { ...request, doctype: nameOfDoctype(doctype), id: String(id), options: { includeNested, maxDepth, fields } }
+    return (await this.#read<{ data: DoctypeRecord<Name> | null }>(documents.RECORD, variables)).data
   }
 
-  async getRecords<Name extends DoctypeName>(doctype: DoctypeRef<Name>, options?: GetRecordsOptions): Promise<DoctypeRecord<Name>[]> {
+  async getRecords<Name extends DoctypeName>(doctype: DoctypeRef<Name>, options?: GetRecordsOptions<DoctypeRecord<Name>> & RequestOptions): Promise<DoctypeRecord<Name>[]> {
     return (await this.getPage(doctype, options)).data
   }
 
   /** As `getRecords`, with what the next page needs. */
-  getPage<Name extends DoctypeName>(doctype: DoctypeRef<Name>, options: GetRecordsOptions = {}): Promise<RecordPage<DoctypeRecord<Name>>> {
+  getPage<Name extends DoctypeName>(doctype: DoctypeRef<Name>, options: GetRecordsOptions<DoctypeRecord<Name>> & RequestOptions = {}): Promise<RecordPage<DoctypeRecord<Name>>> {
     const { includeNested, maxDepth, fields, ...list } = options
-    return this.#result(documents.RECORDS, { ...list, doctype: nameOf(doctype), options: { includeNested, maxDepth, fields } })
+    return this.#read(documents.RECORDS, { ...list, doctype: nameOfDoctype(doctype), options: { includeNested, maxDepth, fields } })
   }
 
-  async count(doctype: DoctypeRef<DoctypeName>, { filters, search }: Pick<GetRecordsOptions, 'filters' | 'search'> = {}): Promise<number> {
-    return (await this.#result<{ count: number }>(documents.COUNT, { doctype: nameOf(doctype), filters, search })).count
+  async count<Name extends DoctypeName>(doctype: DoctypeRef<Name>, options?: Pick<GetRecordsOptions<DoctypeRecord<Name>>, 'filters' | 'search'> & RequestOptions): Promise<number> {
+    return (await this.#read<{ count: number }>(documents.COUNT, { ...options, doctype: nameOfDoctype(doctype) })).count
   }
 
-  /** @param options.requestId a repeated id returns the first result and does nothing */
-  runAction(doctype: DoctypeRef<DoctypeName>, action: string, args?: unknown, options: { requestId?: string } = {}): Promise<ActionResult> {
-    return this.#result(documents.ACTION, { doctype: nameOf(doctype), action, args, requestId: options.requestId })
+  aggregate<Name extends DoctypeName>(doctype: DoctypeRef<Name>, options: AggregateOptions<DoctypeRecord<Name>> & RequestOptions): Promise<JsonObject[]> {
+    return this.#read(documents.AGGREGATE, { ...options, doctype: nameOfDoctype(doctype) })
   }
 
-  async #result<Result>(document: string, variables?: JsonObject): Promise<Result> {
-    return (await this.query<{ result: Result }>(document, variables)).result
+  search(text: string, options?: { doctypes?: readonly DoctypeName[], limit?: number } & RequestOptions): Promise<SearchHit[]> {
+    return this.#read(documents.SEARCH, { ...options, text })
+  }
+
+  getHistory(doctype: DoctypeRef<DoctypeName>, id: Id, options?: { limit?: number, offset?: number } & RequestOptions): Promise<HistoryEntry[]> {
+    return this.#read(documents.HISTORY, { ...options, doctype: nameOfDoctype(doctype), id: String(id) })
+  }
+
+  /** What the caller may run on a record now, `save` and `delete` included; null if there is none that they may read. */
+  async getActions(doctype: DoctypeRef<DoctypeName>, id: Id, options?: RequestOptions): Promise<string[] | null> {
+    const variables = { ...options, doctype: nameOfDoctype(doctype), id: String(id), options: { fields: ['_id'] } }
+    return (await this.#read<{ actions: string[] | null }>(documents.ACTIONS, variables)).actions
+  }
+
+  /** If no answer comes, it is sent again under the same `requestId`, so that it acts once. */
+  runAction(doctype: DoctypeRef<DoctypeName>, action: string, args?: unknown, options?: ActionOptions): Promise<ActionResult> {
+    return this.#act(documents.ACTION, { doctype: nameOfDoctype(doctype), action, args }, options)
+  }
+
+  /** All or nothing. */
+  runBulkAction(doctype: DoctypeRef<DoctypeName>, action: string, items: readonly unknown[], options?: ActionOptions): Promise<ActionResult<unknown[]>> {
+    return this.#act(documents.BULK_ACTION, { doctype: nameOfDoctype(doctype), action, items }, options)
+  }
+
+  /** Gives the value for an Attach field. It has no time limit unless one is given. */
+  uploadFile(file: Blob & { name: string }, options?: RequestOptions): Promise<Attachment> {
+    return this.#transport.route(`files?${new URLSearchParams({ name: file.name })}`, { method: 'POST', body: file }, { timeoutMs: Infinity, ...options })
+  }
+
+  async #read<Result>(document: string, { signal, timeoutMs, ...variables }: JsonObject & RequestOptions | RequestOptions & { doctype?: string }): Promise<Result> {
+    return (await this.#transport.read<{ result: Result }>(document, variables, { signal, timeoutMs })).result
+  }
+
+  async #act<Result>(document: string, variables: JsonObject, { requestId = createRequestId(), ...request }: ActionOptions = {}): Promise<Result> {
+    return (await this.#transport.write<{ result: Result }>(document, { ...variables, requestId }, request, true)).result
   }
 }

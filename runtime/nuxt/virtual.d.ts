@@ -4,6 +4,7 @@ declare module '#build/stonecrop/app.mjs' {
   /** The path of the GraphQL endpoint, below the app's base URL; null for a front end alone. */
   export const endpoint: string | null
   export const routePrefix: string
+  export const hasAuth: boolean
   /** In development, what is wrong with the doctype files. */
   export const problem: string | null
 }
@@ -11,6 +12,11 @@ declare module '#build/stonecrop/app.mjs' {
 declare module '#build/stonecrop/doctypes.mjs' {
   /** The doctypes of a front end alone, which has no server to ask. */
   export const doctypes: import('../schema/api.ts').ResolvedDoctypeMeta[]
+}
+
+declare module '#build/stonecrop/menu.mjs' {
+  /** The doctypes that a front end alone lists. With a server it is empty, and the server is asked. */
+  export const slugs: string[]
 }
 
 declare module '#stonecrop/server' {

@@ -1,6 +1,6 @@
 export const LOGIC_WORDS: readonly string[] = ['AND', 'OR', 'NOT']
 export const QUANTIFIERS: readonly string[] = ['some', 'every', 'none']
-export const OPERATOR_NAMES = ['equals', 'not', 'in', 'notIn', 'lt', 'lte', 'gt', 'gte', 'between', 'contains', 'startsWith', 'endsWith', 'has'] as const
+export const OPERATOR_NAMES = ['equals', 'not', 'in', 'notIn', 'lt', 'lte', 'gt', 'gte', 'between', 'contains', 'startsWith', 'endsWith', 'search', 'has'] as const
 
 export type OperatorName = typeof OPERATOR_NAMES[number]
 

@@ -1,4 +1,4 @@
-export type { ActionResult, DataClient, DoctypeRef, GetRecordOptions, GetRecordsOptions, RecordPage, ResolvedDoctypeMeta } from './api.ts'
+export type { ActionResult, Attachment, DataClient, DoctypeRef, Filter, GetRecordOptions, GetRecordsOptions, HistoryEntry, RecordPage, ResolvedDoctypeMeta, SearchHit } from './api.ts'
 export { DoctypeMeta, LinkDeclaration } from './definitions/doctype.ts'
 export { FieldMeta, StonecropFieldType } from './definitions/field.ts'
 export { parseDoctype, parseField, validateDoctype, validateField, type ValidationError, type ValidationResult } from './definitions/validate.ts'

@@ -24,6 +24,17 @@ export type DoctypeName = keyof DoctypeRecords extends never ? string : keyof Do
  */
 export type DoctypeRecord<Name extends DoctypeName> = Name extends keyof DoctypeRecords ? DoctypeRecords[Name] : StonecropRecord
 
+/** The name of one of a record's fields or links. */
+export type FieldName<Row> = keyof Row & string
+
+/** A field, or a dotted path that starts at one. */
+export type FieldPath<Row> = FieldName<Row> | `${FieldName<Row>}.${string}`
+
+export const nameOfDoctype = (doctype: string | { name: string }): string => typeof doctype === 'string' ? doctype : doctype.name
+
+/** `crypto.randomUUID` is missing on pages that are not served over HTTPS. */
+export const createRequestId = (): string => Array.from(crypto.getRandomValues(new Uint32Array(4)), part => part.toString(36)).join('-')
+
 export function joinRecordId(keyParts: readonly unknown[]): string {
   return keyParts.length === 1 ? String(keyParts[0]) : JSON.stringify(keyParts.map(String))
 }

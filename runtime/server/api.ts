@@ -1,14 +1,14 @@
-import type { GetRecordOptions, GetRecordsOptions, RecordPage } from '../schema/api.ts'
+import type { GetRecordOptions, GetRecordsOptions, HistoryEntry, RecordPage, SearchHit } from '../schema/api.ts'
 import type { JsonObject } from '../schema/json.ts'
 import type { DoctypeName, DoctypeRecord, RecordInput } from '../schema/record.ts'
 import { findRecordActions } from './access/record-actions.ts'
 import { ADMINISTRATOR, ADMINISTRATOR_ROLE, GUEST, type StonecropUser } from './access/user.ts'
 import { checkUser, type CallerRequest } from './identity/callers.ts'
 import { aggregate, type AggregateArguments } from './read/aggregate.ts'
-import { readHistory, type HistoryArguments, type HistoryEntry } from './read/history.ts'
+import { readHistory, type HistoryArguments } from './read/history.ts'
 import { countRows, parseListQuery, parseRowSet, readPage, resolveLimit } from './read/list.ts'
 import { parseRecordQuery, readRecord } from './read/records.ts'
-import { searchRecords, type SearchHit } from './read/search.ts'
+import { searchRecords } from './read/search.ts'
 import { readableTable, searchedTables } from './readable.ts'
 import type { Database } from './database/sql.ts'
 import { createSession, openSession, type Server } from './server.ts'
@@ -32,10 +32,10 @@ export interface ActionOptions {
 
 /** The API's reads and actions as functions. A refusal is thrown as a `StonecropError`. */
 export interface StonecropApi {
-  getRecord: <Name extends DoctypeName>(doctype: Name, id: string | number, options?: GetRecordOptions) => Promise<DoctypeRecord<Name> | null>
-  getRecords: <Name extends DoctypeName>(doctype: Name, options?: GetRecordsOptions) => Promise<DoctypeRecord<Name>[]>
+  getRecord: <Name extends DoctypeName>(doctype: Name, id: string | number, options?: GetRecordOptions<DoctypeRecord<Name>>) => Promise<DoctypeRecord<Name> | null>
+  getRecords: <Name extends DoctypeName>(doctype: Name, options?: GetRecordsOptions<DoctypeRecord<Name>>) => Promise<DoctypeRecord<Name>[]>
   /** As `getRecords`, with what the next page needs. */
-  getPage: <Name extends DoctypeName>(doctype: Name, options?: GetRecordsOptions) => Promise<RecordPage<DoctypeRecord<Name>>>
+  getPage: <Name extends DoctypeName>(doctype: Name, options?: GetRecordsOptions<DoctypeRecord<Name>>) => Promise<RecordPage<DoctypeRecord<Name>>>
   count: (doctype: DoctypeName, options?: Pick<GetRecordsOptions, 'filters' | 'search'>) => Promise<number>
   aggregate: (doctype: DoctypeName, options: AggregateArguments) => Promise<JsonObject[]>
   search: (text: string, options?: { doctypes?: DoctypeName[], limit?: number }) => Promise<SearchHit[]>

@@ -1,19 +1,11 @@
-import type { App } from 'vue'
-import AForm from './form/AForm.vue'
-import { EDITORS } from './form/editors.ts'
-import ATable from './table/ATable.vue'
-
-export { default as ACheckbox } from './form/ACheckbox.vue'
-export { default as ADate } from './form/ADate.vue'
-export { default as ADropdown } from './form/ADropdown.vue'
-export { default as AFileAttach } from './form/AFileAttach.vue'
-export { default as AFormLink } from './form/AFormLink.vue'
-export { default as ANumericInput } from './form/ANumericInput.vue'
-export { default as ATextInput } from './form/ATextInput.vue'
-export type { AFormLinkNavigator, AFormLinkValue } from './types.ts'
-export { AForm, ATable }
-
-/** Registers every component globally, for an app without Nuxt. */
-export function install(app: App): void {
-  for (const [name, component] of Object.entries({ AForm, ATable, ...EDITORS })) app.component(name, component)
-}
+export { configureStonecrop, type StonecropConfig } from './config.ts'
+export * from './components.ts'
+export type {
+  ActionElements, ActionEventPayload, ButtonElement, Command, DesktopEvents, DesktopMethods, DropdownElement, ElementAction, HeaderProps,
+  ListPageProps, NavigationTarget, RecordOpenEventPayload, RecordPageProps, RouteAdapter, Sheet, SidebarProps,
+} from './desktop/types.ts'
+export { install } from './install.ts'
+export type { ButtonProps, MenuProps, NoticeProps, TabsProps } from './parts/types.ts'
+export { STRINGS, type Strings } from './strings.ts'
+export type { ColumnView, RowEdit, TableProps, TableSort } from './table/types.ts'
+export type { AFormLinkNavigator, AFormLinkValue, FieldComponentProps, FormField, FormMode } from './types.ts'

@@ -2,9 +2,25 @@ import { addComponent, addImports, addPlugin } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
 import type { ResolvedOptions } from './options.ts'
 import { RUNTIME_DIR, runtimeFile } from './paths.ts'
+import { setupTheme } from './theme.ts'
 
 const ENTRY_POINTS = ['schema', 'client', 'core', 'ui', 'server']
-const FORM_COMPONENTS = ['AForm', 'ACheckbox', 'ADate', 'ADropdown', 'AFileAttach', 'AFormLink', 'ANumericInput', 'ATextInput']
+const COMPONENTS = {
+  form: ['ACheckbox', 'AComboBox', 'ADate', 'ADatePicker', 'ADropdown', 'AFieldset', 'AFileAttach', 'AForm', 'AFormLink', 'ANumericInput', 'ATextInput'],
+  table: ['ATable'],
+  desktop: ['ActionSet', 'CommandPalette', 'Desktop', 'SheetNav'],
+}
+const AUTO_IMPORTS = {
+  Doctype: 'core/doctype.ts',
+  configureStonecrop: 'ui/config.ts',
+  registerAction: 'core/actions.ts',
+  useStonecrop: 'core/use-stonecrop.ts',
+  useStonecropList: 'core/records/use-list.ts',
+  useStonecropRecord: 'core/records/use-record.ts',
+  useStonecropRegistry: 'nuxt/app/composables/useStonecropRegistry.ts',
+  useStonecropSetup: 'nuxt/app/composables/useStonecropSetup.ts',
+  useStonecropUser: 'nuxt/app/composables/useStonecropUser.ts',
+}
 
 /** Registers the plugin, the composables, the components and the theme. */
 export function setupApp(nuxt: Nuxt, { theme }: ResolvedOptions): void {
@@ -17,14 +33,8 @@ export function setupApp(nuxt: Nuxt, { theme }: ResolvedOptions): void {
   addPlugin(runtimeFile('nuxt/app/payload-plugin.ts'))
   // Pinia adds its plugin in this hook, and ours depends on it.
   nuxt.hook('modules:done', () => void addPlugin(runtimeFile('nuxt/app/plugin.ts')))
-  addImports([
-    { name: 'useStonecrop', from: runtimeFile('core/use-stonecrop.ts') },
-    { name: 'useStonecropSetup', from: runtimeFile('nuxt/app/composables/useStonecropSetup.ts') },
-    { name: 'useStonecropRegistry', from: runtimeFile('nuxt/app/composables/useStonecropRegistry.ts') },
-    { name: 'Doctype', from: runtimeFile('core/doctype.ts') },
-  ])
+  addImports(Object.entries(AUTO_IMPORTS).map(([name, file]) => ({ name, from: runtimeFile(file) })))
 
-  for (const name of FORM_COMPONENTS) addComponent({ name, filePath: runtimeFile(`ui/form/${name}.vue`) })
-  addComponent({ name: 'ATable', filePath: runtimeFile('ui/table/ATable.vue') })
-  if (theme) nuxt.options.css.unshift(runtimeFile('ui/theme/default.css'))
+  for (const [folder, names] of Object.entries(COMPONENTS)) names.forEach(name => addComponent({ name, filePath: runtimeFile(`ui/${folder}/${name}.vue`) }))
+  if (theme) setupTheme()
 }

@@ -36,21 +36,20 @@ function componentRoutes(doctypes: ParsedDoctype[], file: string): NuxtPage[] {
 }
 
 /** All doctypes share each route, so that neither the bundle nor the work of a request grows with their number. */
-function builtInRoutes(doctypes: readonly Doctype[], prefix: string): NuxtPage[] {
-  const page = (name: string): string => runtimeFile(`nuxt/app/pages/${name}Page.vue`)
-  const routesOf = (group: readonly Doctype[], routes: [name: string, tail: string, page: string][]): NuxtPage[] => {
-    const slugs = group.map(({ slug }) => encodeURI(slug).replaceAll('.', '[.]')).sort()
-    return slugs.length === 0 ? [] : routes.map(([name, tail, file]) => ({ name: `stonecrop-${name}`, path: `${prefix}/:doctype(${slugs.join('|')})${tail}`, file, meta: { middleware: [MIDDLEWARE] } }))
-  }
+function builtInRoutes(doctypes: readonly Doctype[], { routePrefix: prefix, server, auth }: ResolvedOptions): NuxtPage[] {
+  // Under one key, Nuxt keeps the page as it is from one route to the next.
+  const route = (name: string, path: string, meta = {}): NuxtPage => ({ name: `stonecrop-${name}`, path, file: runtimeFile('nuxt/app/DesktopPage.vue'), meta: { ...meta, key: 'stonecrop' } })
+  const slugs = doctypes.map(({ slug }) => encodeURI(slug).replaceAll('.', '[.]')).sort()
+  const tails = slugs.length > 0 ? Object.entries({ list: '', new: '/new', record: '/:id' }) : []
   return [
-    { name: HOME, path: prefix || '/', file: page('Home') },
-    ...routesOf(doctypes.filter(doctype => !doctype.singleton), [['list', '', page('List')], ['new', '/new', page('Record')]]),
-    ...routesOf(doctypes.filter(doctype => doctype.singleton), [['singleton', '', page('Record')]]),
-    ...routesOf(doctypes, [['record', '/:id', page('Record')]]),
+    route('home', prefix || '/'),
+    ...tails.map(([name, tail]) => route(name, `${prefix}/:doctype(${slugs.join('|')})${tail}`, { middleware: [MIDDLEWARE] })),
+    ...(server && auth ? ['sign-in', 'account', 'users'] : []).map(name => route(name, `${prefix}/_${name}`)),
   ]
 }
 
-function chooseRoutes(nuxt: Nuxt, { routeStrategy, pageComponent, pages, routePrefix }: ResolvedOptions, doctypes: AppDoctypes): CreateRoutes | undefined {
+function chooseRoutes(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppDoctypes): CreateRoutes | undefined {
+  const { routeStrategy, pageComponent, pages } = options
   if (routeStrategy) return () => routeStrategy(parseDoctypes(doctypes))
   if (pageComponent) {
     const file = resolve(nuxt.options.srcDir, resolveAlias(pageComponent))
@@ -59,7 +58,7 @@ function chooseRoutes(nuxt: Nuxt, { routeStrategy, pageComponent, pages, routePr
   }
   if (!pages) return undefined
   addRouteMiddleware({ name: MIDDLEWARE, path: runtimeFile('nuxt/app/doctype-middleware.ts') })
-  return () => builtInRoutes(doctypes.model?.doctypes ?? [], routePrefix)
+  return () => builtInRoutes(doctypes.model?.doctypes ?? [], options)
 }
 
 export function setupRoutes(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppDoctypes): CreateRoutes {

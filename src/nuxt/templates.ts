@@ -20,6 +20,7 @@ export function setupTemplates(nuxt: Nuxt, options: ResolvedOptions, doctypes: A
     getContents: () => exportData({
       endpoint: options.server ? options.graphql.url : null,
       routePrefix: options.routePrefix,
+      hasAuth: options.auth,
       problem: doctypes.problem,
       // Nothing reads it: a change here is what makes Vite reload the open pages.
       ...nuxt.options.dev && { revision: shortHash(JSON.stringify(doctypes.sources ?? null)) },
@@ -27,7 +28,11 @@ export function setupTemplates(nuxt: Nuxt, options: ResolvedOptions, doctypes: A
   })
   addTemplate({
     filename: 'stonecrop/doctypes.mjs',
-    getContents: () => exportData({ doctypes: options.server ? [] : doctypes.model?.doctypes.map(doctype => describeDoctype(doctype, () => false)) ?? [] }),
+    getContents: () => exportData({ doctypes: options.server ? [] : doctypes.model?.doctypes.map((doctype, _index, all) => describeDoctype(doctype, all, () => false)) ?? [] }),
+  })
+  addTemplate({
+    filename: 'stonecrop/menu.mjs',
+    getContents: () => exportData({ slugs: options.server ? [] : doctypes.model?.doctypes.filter(({ owners }) => owners.length === 0).map(({ slug }) => slug).sort() ?? [] }),
   })
   addTemplate({ filename: 'stonecrop/doctype.schema.json', write: true, getContents: generateJsonSchema })
   addTypeTemplate(

@@ -15,6 +15,12 @@ beforeAll(async () => {
 })
 afterAll(() => api.close())
 
+it('searches one field of a filter\'s choosing in the same way', async () => {
+  const names = async (doctype, filters) => (await api.list(doctype, { filters })).map(record => record.name)
+  expect([await names('Customer', { city: { search: 'ROSE' } }), await names('Customer', { name: { search: 'lido bo' } })]).toEqual([['100% Peat'], ['Bólido']])
+  expect(await names('Product', { sku: { search: 'RS' } })).toEqual(['Rosé'])
+})
+
 it('ranks across doctypes: the whole title, its start, a word\'s start, any part, another field', async () => {
   expect(await titles('ROSE')).toEqual(['Rosé', 'Rosemary', 'Wild Rose', 'Primrose Farm', '100% Peat'])
   expect(await api.search('rose', { doctypes: ['product'], limit: 1 })).toEqual([{ doctype: 'Product', id: 'p1', title: 'Rosé' }])

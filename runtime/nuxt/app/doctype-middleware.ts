@@ -1,5 +1,5 @@
 import { defineNuxtRouteMiddleware, type RouteMiddleware } from '#app'
-import { usePageData } from './page-data.ts'
+import { useStonecropSetup } from './composables/useStonecropSetup.ts'
 
 /**
  * Gives a built-in page `route.meta.schema` and `route.meta.doctype`. They come from the API and not from
@@ -7,7 +7,7 @@ import { usePageData } from './page-data.ts'
  */
 const middleware: RouteMiddleware = defineNuxtRouteMiddleware(async (to) => {
   // The page meets the same failure, and shows it.
-  const doctype = await usePageData().loadMeta(String(to.params.doctype)).catch(() => undefined)
+  const doctype = await useStonecropSetup().stonecrop?.loadMeta(String(to.params.doctype)).catch(() => undefined)
   if (doctype) Object.assign(to.meta, { doctype, schema: doctype.fields })
 })
 

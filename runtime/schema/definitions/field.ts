@@ -47,6 +47,7 @@ export const FieldMeta = z.looseObject({
   width: z.string().optional().describe('A CSS width, such as "50%" or "40ch".'),
   align: z.enum(['left', 'center', 'right', 'start', 'end']).optional().describe('Alignment in tables.'),
   help: z.string().optional().describe('A hint shown below the field.'),
+  buttons: z.array(z.looseObject({ action: Name, label: z.string().optional(), icon: z.string().optional() })).optional().describe('Buttons beside the field, each of which sends the event "button".'),
   column: Name.optional().describe('Default: the snake-cased fieldname.'),
   renamedFrom: NameOrList.optional().describe('Its former fieldname. The stored values move to this field.'),
   default: z.unknown().optional().describe('The value of a new record. A Date takes "today" and a Datetime "now".'),

@@ -30,12 +30,12 @@ function guessTitleField(draft: Draft): string | undefined {
 
 function toDoctype(draft: Draft, computeOrder: string[]): Doctype {
   const { name, slug, file, fields, links, primaryKey, owners, workflow, meta } = draft
-  const { description, layout, inherits, defaultOrder } = meta
+  const { description, layout, inherits, defaultOrder, actions } = meta
   const titleField = meta.titleField ?? guessTitleField(draft)
   const tuned = fields.filter(field => field.column && !field.multiple && (field.searchOperator ?? field.caseSensitive) !== undefined).map(field => field.fieldname)
   const titleIsText = fields.some(field => field.fieldname === titleField && !field.multiple && ['Data', 'Text'].includes(field.fieldtype))
   return {
-    name, slug, file, fields, links, primaryKey, owners, workflow, computeOrder, description, layout, inherits, defaultOrder, titleField,
+    name, slug, file, fields, links, primaryKey, owners, workflow, computeOrder, description, layout, inherits, defaultOrder, actions, titleField,
     label: meta.label ?? (camelToLabel(name) || name),
     tableName: fitIdentifier(meta.tableName ?? defaultTableName(name)),
     tableSchema: meta.tableSchema ?? 'public',

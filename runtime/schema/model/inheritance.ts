@@ -2,7 +2,7 @@ import { createField, placeOf, type Draft, type Drafts } from './draft.ts'
 import type { Report } from './problems.ts'
 
 const INHERITED_KEYS = [
-  'primaryKey', 'workflow', 'permissions', 'layout', 'indexes', 'titleField', 'searchFields', 'defaultOrder', 'tableSchema',
+  'primaryKey', 'workflow', 'actions', 'permissions', 'layout', 'indexes', 'titleField', 'searchFields', 'defaultOrder', 'tableSchema',
 ] as const
 
 function inherit(heir: Draft, base: Draft): void {

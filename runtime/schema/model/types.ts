@@ -64,7 +64,7 @@ export interface RecordShape {
 
 export type DoctypeLookup = (nameOrSlug: string) => RecordShape | undefined
 
-export interface Doctype extends RecordShape, Pick<DoctypeMeta, 'description' | 'managed' | 'layout' | 'inherits' | 'defaultOrder'> {
+export interface Doctype extends RecordShape, Pick<DoctypeMeta, 'description' | 'managed' | 'layout' | 'inherits' | 'defaultOrder' | 'actions'> {
   name: string
   label: string
   /** Without the route parameters that a file's `slug` may have. */

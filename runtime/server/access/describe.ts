@@ -10,12 +10,13 @@ import { bindClaims, isUnknownValue } from './where.ts'
 
 /** @param table as the caller sees it */
 export function describeTable({ access }: Session, table: Table): ResolvedDoctypeMeta {
-  const meta = { ...describeDoctype(table.doctype, link => table.relations.get(link.name)!.table.position !== undefined), can: access.rightsOn(table) }
+  const meta = { ...describeDoctype(table.doctype, access.tables.all.map(({ doctype }) => doctype), link => table.relations.get(link.name)!.table.position !== undefined), can: access.rightsOn(table) }
   if (access.isUnrestricted) return meta
   const actions = Object.entries(meta.workflow?.actions ?? {}).filter(([name]) => meta.can.includes(name))
   return {
     ...meta,
     fields: meta.fields.map(field => access.mayEverWrite(table, field.fieldname) ? field : { ...field, readOnly: true }),
+    actions: meta.actions && Object.fromEntries(Object.entries(meta.actions).filter(([key]) => key === key.toUpperCase() || table.columns.has(key) || table.relations.has(key.split('.')[0]!))),
     workflow: meta.workflow && { ...meta.workflow, actions: Object.fromEntries(actions) },
   }
 }

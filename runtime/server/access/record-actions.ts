@@ -1,12 +1,13 @@
 import { holds } from '../../schema/expression/evaluate.ts'
 import type { JsonObject } from '../../schema/json.ts'
+import { findAction, runTransition } from '../../schema/machine.ts'
+import { isLocked, stateOf } from '../../schema/workflow.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import type { RecordQuery } from '../read/records.ts'
 import type { Session } from '../session.ts'
 import { ownerKeyOf } from '../write/open.ts'
 import { listsOf, loadRelated, loadRows, relationsReadBy } from '../write/rows.ts'
-import { findAction, runTransition, stateOf } from '../write/workflow.ts'
 import { testRows } from './matches.ts'
 import { READ, rowsOf } from './rule.ts'
 
@@ -18,13 +19,11 @@ async function loadChildren(db: Database, table: Table, records: JsonObject[], d
   }
 }
 
-const isLocked = ({ doctype }: Table, record: JsonObject): boolean => doctype.workflow?.lockedStates.includes(stateOf(doctype, record)!) ?? false
-
 async function hasLockedOwner(db: Database, table: Table, record: JsonObject, depth: number): Promise<boolean> {
   for (const owner of depth > 0 ? table.owners : []) {
     const key = ownerKeyOf(owner.relation, record)
     const [row] = key ? await loadRows(db, owner.table, [key]) : []
-    if (row && (isLocked(owner.table, row) || await hasLockedOwner(db, owner.table, row, depth - 1))) return true
+    if (row && (isLocked(owner.table.doctype, row) || await hasLockedOwner(db, owner.table, row, depth - 1))) return true
   }
   return false
 }
@@ -49,7 +48,7 @@ export async function findRecordActions(db: Database, session: Session, { select
   const state = stateOf(doctype, record)
   return names.filter((name) => {
     const action = findAction(doctype, name)
-    if ((name === 'save' || name === 'delete') && isLocked(table, record)) return false
+    if ((name === 'save' || name === 'delete') && isLocked(doctype, record)) return false
     return !action || ((state === undefined || runTransition(doctype.workflow!, state, action) !== undefined) && (!action.condition || holds(action.condition, doctype, record, tables.lookup)))
   })
 }

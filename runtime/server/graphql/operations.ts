@@ -85,6 +85,7 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
           searchRecords(db, session, searchedTables(session, doctypes), text, resolveLimit(session, limit))),
       },
     },
+    StonecropDoctypeMeta: { plans: { states: meta => access(meta, ['workflow', 'states'], []) } },
     StonecropRecordResult: {
       plans: { actions: reading<RecordResult>('stonecropActions', (db, session, { query }) => findRecordActions(db, session, query)) },
     },

@@ -49,6 +49,12 @@ export const typeDefs = /* GraphQL */ `
     isChild: Boolean!
     "The rights and actions that the caller has on at least some records."
     can: [String!]!
+    "The states of its workflow."
+    states: [String!]!
+    "The names of functions that run in the browser."
+    actions: JSON
+    "The Link fields of other doctypes that point here."
+    referrers: [JSON!]!
   }
 
   type StonecropCaller {

@@ -1,11 +1,11 @@
 import { SafeError } from 'postgraphile/grafast'
 import type { GrafservBody, RequestDigest } from 'postgraphile/grafserv'
+import { ROUTES_PATH } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, mayLoseDigits, parseJson } from '../../schema/json.ts'
 import { checkDocumentSize } from '../graphql/operation-limits.ts'
 import { limitError, type Limits } from '../limits.ts'
 import { servers } from '../server.ts'
-import { ROUTES_PATH } from './route.ts'
 import { routeRequest } from './router.ts'
 
 /** Grafserv takes the status of a refusal from a SafeError. */

@@ -3,9 +3,6 @@ import { isObject, type JsonObject } from '../../schema/json.ts'
 import type { CallerRequest, Identity } from '../identity/callers.ts'
 import type { Session, WithDatabase } from '../session.ts'
 
-/** Below the app's base URL. It holds what does not fit GraphQL: files and cookies. */
-export const ROUTES_PATH = '/_stonecrop'
-
 export interface RouteRequest {
   session: Session
   withDatabase: WithDatabase

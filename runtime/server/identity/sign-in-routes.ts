@@ -1,8 +1,9 @@
 /** Only these parts of better-auth are served, which leaves no route for signing up. */
 import type { Auth } from 'better-auth'
+import { ROUTES_PATH } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
 import { refusal } from '../access/user.ts'
-import { readJson, ROUTES_PATH, type Route, type RouteRequest } from '../http/route.ts'
+import { readJson, type Route, type RouteRequest } from '../http/route.ts'
 import { checkPassword } from './accounts.ts'
 import { withAttempt } from './attempts.ts'
 import { publicOrigin } from './origin.ts'

@@ -48,9 +48,9 @@ export function related(relation: Relation, condition: Condition): Condition {
 }
 
 /** @param shape must tell apart every two tests of these columns whose SQL differs */
-export function test(columns: readonly Column[], shape: string, toSql: (values: string[]) => string): Condition {
+export function test(columns: readonly Column[], shape: string, toSql: (values: string[], sql: SqlWriter) => string): Condition {
   return {
     shape: `${columns.map(column => column.sql).join()} ${shape}`,
-    toSql: (sql, alias) => toSql(columns.map(column => sql.column(column, alias))),
+    toSql: (sql, alias) => toSql(columns.map(column => sql.column(column, alias)), sql),
   }
 }

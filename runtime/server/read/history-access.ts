@@ -1,7 +1,7 @@
+import type { Changes } from '../../schema/api.ts'
 import { covers, READ, type Rule } from '../access/rule.ts'
 import type { Access } from '../access/access.ts'
 import type { Table } from '../database/tables.ts'
-import type { Changes } from '../write/history.ts'
 import { ALWAYS } from './condition.ts'
 
 /**

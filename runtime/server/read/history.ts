@@ -1,3 +1,4 @@
+import type { Changes, HistoryEntry, RowHistory } from '../../schema/api.ts'
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import { joinRecordId } from '../../schema/record.ts'
@@ -7,20 +8,12 @@ import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { parseRecordId, wireSql } from '../database/values.ts'
 import type { Session } from '../session.ts'
-import type { Changes, RowHistory } from '../write/history.ts'
 import { ownerKeyOf } from '../write/open.ts'
 import { listsOf, loadRows } from '../write/rows.ts'
 import { ALWAYS } from './condition.ts'
 import { readableChanges } from './history-access.ts'
 import { checkCount, resolveLimit } from './list.ts'
 import { runRead } from './statement.ts'
-
-export interface HistoryEntry {
-  at: string
-  user: string | null
-  action: string
-  changes: Changes
-}
 
 export interface HistoryArguments {
   id: string

@@ -14,7 +14,7 @@ import { keysetBranches } from './keyset.ts'
 import { decodeCursor, encodeCursor, resolveOrdering, type Ordering } from './ordering.ts'
 import { Joins } from './paths.ts'
 import { recordIdSql, recordSql } from './record-json.ts'
-import { searchCondition, SearchText } from './search.ts'
+import { searchColumnsOf, searchCondition, SearchText } from './search.ts'
 import { resolveSelection, type Selection } from './selection.ts'
 import { askForRows, invalidRead, Parameters, runRead, type SqlWriter } from './statement.ts'
 
@@ -67,7 +67,7 @@ export function resolveLimit(session: Session, written: number | null | undefine
 export function parseRowSet(session: Session, table: Table, { filters, search }: ListArguments): RowSet {
   const parameters = new Parameters()
   const filter = filters === undefined || filters === null ? ALWAYS : new FilterParser(session, parameters).parse(table, filters)
-  const condition = search?.trim() ? all([filter, searchCondition(session, table, new SearchText(session, search, parameters))]) : filter
+  const condition = search?.trim() ? all([filter, searchCondition(searchColumnsOf(table), new SearchText(session, search, parameters))]) : filter
   return { table, condition, values: parameters.values }
 }
 

@@ -10,6 +10,7 @@ import { castOf, itemToSqlText, toSqlText } from '../database/values.ts'
 import { enforceLimit } from '../limits.ts'
 import { all, any, not, test, type Condition } from './condition.ts'
 import type { FilterParser } from './filter.ts'
+import { searchCondition, SearchText } from './search.ts'
 import { escapeLike } from './search-text.ts'
 import { invalidRead } from './statement.ts'
 
@@ -94,6 +95,12 @@ const like = (before: string, after: string): Operator => (subject, operand) => 
   return test([subject.column], shape, ([value]) => `${value}::text ${shape}`)
 }
 
+const search: Operator = (subject, operand) => {
+  const { column, parser: { session, parameters } } = subject
+  requireKind(subject, ['text', 'number'], 'cannot be searched')
+  return searchCondition([column], new SearchText(session, operandText(subject, TEXT, operand), parameters))
+}
+
 const has: Operator = (subject, operand) => {
   const { column, parser, isInsensitive } = subject
   const { multiple, fieldtype } = column.field
@@ -122,6 +129,7 @@ const OPERATORS: Readonly<Record<OperatorName, Operator>> = {
   contains: like('%', '%'),
   startsWith: like('', '%'),
   endsWith: like('%', ''),
+  search,
   has,
 }
 

@@ -1,19 +1,14 @@
+import type { SearchHit } from '../../schema/api.ts'
 import { parseJson } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import { quoteText, type Database } from '../database/sql.ts'
-import type { Table } from '../database/tables.ts'
+import type { Column, Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
 import type { Session } from '../session.ts'
 import { all, any, test, type Condition } from './condition.ts'
 import { jsonObjectSql, recordIdSql, titleSql } from './record-json.ts'
 import { escapeLike, searchTextSql } from './search-text.ts'
 import { invalidRead, Parameters, runRead, type SqlWriter } from './statement.ts'
-
-export interface SearchHit {
-  doctype: string
-  id: string
-  title: string
-}
 
 /** What a caller typed, as placeholders that any number of tables can share. */
 export class SearchText {
@@ -22,7 +17,7 @@ export class SearchText {
   readonly #parameters: Parameters
   readonly #placeholders = new Map<string, string>()
 
-  constructor(session: Session, text: string, parameters: Parameters) {
+  constructor(session: Pick<Session, 'limits'>, text: string, parameters: Parameters) {
     if (text.includes('\0')) invalidRead(`The search text ${show(text)} must not contain the NUL character.`)
     this.#text = text.trim()
     this.#parameters = parameters
@@ -40,11 +35,13 @@ export class SearchText {
 
 const WHOLE_TEXT_PATTERNS = { startsWith: ['', '%'], endsWith: ['%', ''], matches: ['', ''] } as const
 
+export function searchColumnsOf({ doctype: { searchFields }, columns, key }: Table): readonly Column[] {
+  return searchFields.length > 0 ? searchFields.map(name => columns.get(name)!) : key
+}
+
 /** Every word is in some `contains` field, or the whole text matches a field with another operator. */
-export function searchCondition({ tables }: Session, table: Table, text: SearchText): Condition {
-  const { searchFields } = table.doctype
-  const columns = searchFields.length > 0 ? searchFields.map(name => table.columns.get(name)!) : table.key
-  const like = (column: typeof columns[number], pattern: string): Condition => test([column], `search ${pattern}`, ([value]) =>
+export function searchCondition(columns: readonly Column[], text: SearchText): Condition {
+  const like = (column: Column, pattern: string): Condition => test([column], `search ${pattern}`, ([value], { session: { tables } }) =>
     `${searchTextSql(`${value}::text`, column.field, tables.isUtf8)} like ${searchTextSql(pattern, column.field, tables.isUtf8)}`)
 
   const byWords = columns.filter(({ field }) => (field.searchOperator ?? 'contains') === 'contains')
@@ -74,7 +71,7 @@ export async function searchRecords(db: Database, session: Session, tables: read
   const text = new SearchText(session, typed, parameters)
   if (text.words.length === 0 || tables.length === 0) return []
   const ranks = [text.pattern('', ''), text.pattern('', '%'), text.pattern('% ', '%'), text.pattern('%', '%')]
-  const conditions = tables.map(table => searchCondition(session, table, text))
+  const conditions = tables.map(table => searchCondition(searchColumnsOf(table), text))
   const shape = `search ${limit} ${text.words.length} ${JSON.stringify(tables.map(table => table.slug))}`
   const hits = await runRead<[string]>(db, session, shape, parameters.values, sql => `
     select ${jsonObjectSql(['doctype', 'id', 'title'].map(name => [name, name]))}::text

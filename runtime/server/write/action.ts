@@ -1,4 +1,5 @@
 import { StonecropError } from '../../schema/errors.ts'
+import { findAction, type NamedAction } from '../../schema/machine.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
 import { foreignWrite, refusal } from '../access/user.ts'
 import type { Table } from '../database/tables.ts'
@@ -9,7 +10,6 @@ import { runHandler } from './app-code.ts'
 import { createChange, type Write } from './change.ts'
 import { runPipeline, type Job, type Outcome } from './pipeline.ts'
 import { countRows, parseRowRequest } from './requests.ts'
-import { findAction, type NamedAction } from './workflow.ts'
 
 export interface ActionCall {
   doctype: string

@@ -1,4 +1,5 @@
 import { isObject, toList, type JsonObject } from '../../schema/json.ts'
+import type { NamedAction } from '../../schema/machine.ts'
 import { createTransactionApi } from '../api.ts'
 import type { Table } from '../database/tables.ts'
 import { addError, changedColumns, createChange, isDirty, joinPath, setsOf, type Change, type Write } from './change.ts'
@@ -6,7 +7,6 @@ import { backlinkValues, settleChildren } from './children.ts'
 import { expandChanges } from './expand.ts'
 import { actionHandlers, hooksOf, type DoctypeHooks, type HookContext } from './handlers.ts'
 import { setValue } from './values.ts'
-import type { NamedAction } from './workflow.ts'
 
 /** Whether a hook could run for this table or for one below it. */
 export function hasHooks(table: Table, seen = new Set<Table>()): boolean {

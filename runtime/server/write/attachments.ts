@@ -1,10 +1,9 @@
+import type { Attachment } from '../../schema/api.ts'
 import { isSameJson, own, toList } from '../../schema/json.ts'
 import { queryRows } from '../database/sql.ts'
 import { fileColumnsOf, findFiles, mayReadFile } from '../files/holders.ts'
 import { FILES_PATH } from '../files/routes.ts'
 import { addError, joinPath, setsOf, type Change, type Write } from './change.ts'
-
-interface Attachment { id: string, url: string, name: string }
 
 /** A file that a write puts into a field. */
 export interface FileUse {

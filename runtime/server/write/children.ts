@@ -105,13 +105,15 @@ export class ChildList {
       ...patch.delete.map(id => Object.assign(this.#require(id), { operation: 'delete' })),
       ...patch.disconnect.map(id => Object.assign(this.#require(id), { fixed: detached })),
     ]))
-    for (const request of patch.create) this.#kept.push(this.#create(request))
+    const created = new Map(patch.create.map(request => [request.data._id ?? request, this.#create(request)]))
+    if (created.size < patch.create.length) malformed(this.#path, `Two new rows of ${this.#relation.label} have one _id. Give each its own, or none.`)
+    this.#kept = [...this.#kept, ...created.values()]
 
     if (!patch.order) return
     if (!table.position) malformed(this.#path, `The table of ${this.#relation.label} has no _position column, so its rows have no order to change.`)
-    // Rows that the order leaves out, such as new ones, follow in the order that they had.
+    // Rows that the order leaves out follow in the order that they had.
     const kept = new Set(this.#kept)
-    this.#kept = [...new Set([...patch.order.map(id => this.#require(id)).filter(child => kept.has(child)), ...kept])]
+    this.#kept = [...new Set([...patch.order.map(id => created.get(id) ?? this.#require(id)).filter(child => kept.has(child)), ...kept])]
   }
 }
 

@@ -1,19 +1,10 @@
+import type { Changes, RowHistory } from '../../schema/api.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { isStamp } from '../../schema/model/columns.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import { changedColumns, isDirty, isMoved, type Change, type Write } from './change.ts'
 import { ownerKeyOf } from './open.ts'
 import { runPrepared } from './rows.ts'
-
-/** What happened to one child row. */
-export interface RowHistory {
-  _id: string
-  action: Change['operation']
-  changes: Changes
-}
-
-/** By field: its old and new value. By child table: what happened to its rows. */
-export type Changes = Record<string, { old: unknown, new: unknown } | { rows: RowHistory[] }>
 
 function describe(change: Change): Changes {
   const { table, operation, before, record, parent } = change

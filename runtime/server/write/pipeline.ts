@@ -1,5 +1,6 @@
 import { StonecropError } from '../../schema/errors.ts'
-import { STATUS_FIELD } from '../../schema/model/workflow.ts'
+import type { NamedAction } from '../../schema/machine.ts'
+import { STATUS_FIELD } from '../../schema/workflow.ts'
 import type { Table } from '../database/tables.ts'
 import { adoptEdits, hasHooks, queueAfterCommit, runHandler, runHooks } from './app-code.ts'
 import { checkFiles, claimFiles, findNewFiles } from './attachments.ts'
@@ -16,7 +17,7 @@ import { findAbsentOwners } from './owners.ts'
 import { persistChanges } from './persist.ts'
 import { saveRelatedRows } from './related.ts'
 import { validateEdits, validateRequired } from './validate.ts'
-import { checkCondition, checkRequiredFields, checkState, checkUnlocked, type NamedAction } from './workflow.ts'
+import { checkCondition, checkRequiredFields, checkState, checkUnlocked } from './workflow.ts'
 
 const DEEPEST_CHAIN = 32
 

@@ -1,54 +1,11 @@
-import { createMachine, transition, type AnyStateMachine } from 'xstate'
 import { StonecropError } from '../../schema/errors.ts'
 import { holds } from '../../schema/expression/evaluate.ts'
 import { isEmpty } from '../../schema/field-types/values.ts'
-import { own, type JsonObject } from '../../schema/json.ts'
-import type { Action, Doctype, Workflow } from '../../schema/model/types.ts'
-import { nextStateOf, STATUS_FIELD } from '../../schema/model/workflow.ts'
-import { lookupKey } from '../../schema/naming.ts'
+import { own } from '../../schema/json.ts'
+import { runTransition, type NamedAction } from '../../schema/machine.ts'
 import { show, showList } from '../../schema/wording.ts'
+import { isLocked, stateOf } from '../../schema/workflow.ts'
 import { addError, joinPath, type Change, type Write } from './change.ts'
-
-export interface NamedAction extends Action {
-  name: string
-}
-
-const machines = new WeakMap<Workflow, AnyStateMachine>()
-
-/** States and events go by their numbers, since XState gives dots, `#` and `*` in a name a meaning. */
-function machineOf(workflow: Workflow): AnyStateMachine {
-  const { states, actions } = workflow
-  const eventsIn = (state: string): [string, object][] => Object.values(actions).flatMap((action, index) =>
-    action.allowedStates && !action.allowedStates.includes(state) ? [] : [[`a${index}`, { target: `s${states.indexOf(nextStateOf(action, state) ?? state)}` }]])
-  if (!machines.has(workflow)) {
-    machines.set(workflow, createMachine({
-      initial: `s${states.indexOf(workflow.initial!)}`,
-      states: Object.fromEntries(states.map((state, index) => [`s${index}`, { on: Object.fromEntries(eventsIn(state)) }])),
-    }))
-  }
-  return machines.get(workflow)!
-}
-
-/** Finds an action by its name in any casing, since XState events are written in capitals. */
-export function findAction({ workflow }: Doctype, name: string): NamedAction | undefined {
-  const actions = workflow?.actions ?? {}
-  const found = Object.hasOwn(actions, name) ? name : Object.keys(actions).find(candidate => lookupKey(candidate) === lookupKey(name))
-  return found === undefined ? undefined : { ...actions[found]!, name: found }
-}
-
-export function stateOf({ workflow }: Doctype, record: JsonObject | undefined): string | undefined {
-  return (workflow?.states.length ? own(record, STATUS_FIELD) as string | null : undefined) ?? workflow?.initial
-}
-
-/** The state that an action leads to, or undefined if it cannot run in this one. */
-export function runTransition(workflow: Workflow, state: string, action: NamedAction): string | undefined {
-  // A state from outside the workflow, as an adopted table may hold, allows only the actions that name no states.
-  if (!workflow.states.includes(state)) return action.allowedStates ? undefined : nextStateOf(action, state) ?? state
-  const machine = machineOf(workflow)
-  const snapshot = machine.resolveState({ value: `s${workflow.states.indexOf(state)}`, context: {} })
-  const event = { type: `a${Object.keys(workflow.actions).indexOf(action.name)}` }
-  return snapshot.can(event) ? workflow.states[Number((transition(machine, snapshot, event)[0].value as string).slice(1))] : undefined
-}
 
 /** Throws `STATE` unless the action can run in the record's stored state. Returns the state that it leads to. */
 export function checkState({ table: { doctype }, before }: Change, action: NamedAction): string | undefined {
@@ -60,9 +17,8 @@ export function checkState({ table: { doctype }, before }: Change, action: Named
 }
 
 export function checkUnlocked({ table: { doctype }, before, operation }: Change): void {
-  const state = before && stateOf(doctype, before)
-  if (state === undefined || !doctype.workflow!.lockedStates.includes(state)) return
-  throw new StonecropError('STATE', `This ${doctype.label} is ${show(state)}, so it cannot be ${operation === 'delete' ? 'deleted' : 'changed'}.`)
+  if (!before || !isLocked(doctype, before)) return
+  throw new StonecropError('STATE', `This ${doctype.label} is ${show(stateOf(doctype, before))}, so it cannot be ${operation === 'delete' ? 'deleted' : 'changed'}.`)
 }
 
 /** An action's required fields and condition are judged with the edits that it carries. */

@@ -1,13 +1,16 @@
 <script setup lang="ts">
-import type { FormMode } from '../types.ts'
+import { useUI } from '../context.ts'
+import type { InputProps } from '../types.ts'
 import FieldFrame from './FieldFrame.vue'
+import { frameOf } from './frame.ts'
 
-defineProps<{ mode?: FormMode }>()
+const props = defineProps<InputProps>()
 const value = defineModel<boolean | null>()
+const { t } = useUI()
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control }">
-    <input v-model="value" v-bind="control" class="sc-checkbox" type="checkbox" :disabled="mode && mode !== 'edit'">
+  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="t(value ? 'yes' : 'no')">
+    <input v-bind="control" class="sc-checkbox" type="checkbox" :checked="Boolean(value)" :disabled="!isEditable" @change="value = ($event.target as HTMLInputElement).checked">
   </FieldFrame>
 </template>

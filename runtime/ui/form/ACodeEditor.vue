@@ -1,39 +1,34 @@
 <script setup lang="ts">
-import { ref, watch } from 'vue'
-import { isSameJson, parseJson } from '../../schema/json.ts'
-import type { FormMode } from '../types.ts'
+import { computed, shallowRef, useTemplateRef, watch } from 'vue'
+import { isSameJson } from '../../schema/json.ts'
+import { useUI } from '../context.ts'
+import { tryJson } from '../locale/locale.ts'
+import type { InputProps } from '../types.ts'
 import FieldFrame from './FieldFrame.vue'
+import { frameOf } from './frame.ts'
 
-const props = defineProps<{ mode?: FormMode, error?: string, /** The value is JSON, edited as its text. */ isJson?: boolean }>()
+const props = defineProps<InputProps & { /** The value is JSON, edited as its text. */ isJson?: boolean }>()
 const value = defineModel<unknown>()
 
-const toText = (next: unknown): string => next === null || next === undefined ? '' : props.isJson ? JSON.stringify(next, null, 2) : String(next)
-const read = (text: string): unknown => text.trim() === '' ? null : props.isJson ? parseJson(text) : text
-const typed = ref(toText(value.value))
-const syntaxError = ref('')
-let lastRead = value.value
+const { t } = useUI()
+const box = useTemplateRef('box')
+const typed = shallowRef<{ text: string, value: unknown, isBroken: boolean }>()
+const current = computed(() => typed.value && isSameJson(typed.value.value, value.value) ? typed.value : undefined)
+const text = computed(() => current.value?.text ?? ((value.value ?? null) === null ? '' : props.isJson ? JSON.stringify(value.value, null, 2) : String(value.value)))
+const syntaxError = computed(() => current.value?.isBroken ? t('invalidJson') : undefined)
 
-watch(value, (next) => {
-  if (!isSameJson(next, lastRead)) [typed.value, syntaxError.value, lastRead] = [toText(next), '', next]
-})
-
-function onInput(event: Event): void {
-  const textarea = event.target as HTMLTextAreaElement
-  typed.value = textarea.value
-  try {
-    value.value = lastRead = read(typed.value)
-    syntaxError.value = ''
-  }
-  catch {
-    syntaxError.value = 'This is not valid JSON yet.'
-  }
-  // The browser then holds the form back, which would otherwise save the last valid text.
-  textarea.setCustomValidity(syntaxError.value)
+function onInput(): void {
+  const written = box.value!.value
+  const read = written.trim() === '' ? null : props.isJson ? tryJson(written) : written
+  typed.value = { text: written, value: read === undefined ? value.value : read, isBroken: read === undefined }
+  if (read !== undefined) value.value = read
 }
+// This holds a form back, which would otherwise save the last valid text.
+watch(syntaxError, message => box.value?.setCustomValidity(message ?? ''))
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control }" :error="syntaxError || error">
-    <textarea v-bind="control" class="sc-input sc-code" rows="4" spellcheck="false" :value="typed" :readonly="mode && mode !== 'edit'" @input="onInput" />
+  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :error="syntaxError ?? error" :text="text">
+    <textarea ref="box" v-bind="control" class="sc-input sc-code" :rows="bare ? 1 : 4" spellcheck="false" :value="text" :readonly="!isEditable" @input="onInput" />
   </FieldFrame>
 </template>

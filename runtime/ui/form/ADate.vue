@@ -1,26 +1,43 @@
 <script setup lang="ts">
-import { computed } from 'vue'
-import { toLocalTime, useIsMounted } from '../format.ts'
-import type { FormMode } from '../types.ts'
+import { computed, shallowRef } from 'vue'
+import type { FieldOptions } from '../../schema/definitions/field.ts'
+import { hasZone } from '../../schema/field-types/temporal.ts'
+import { useUI } from '../context.ts'
+import AButton from '../parts/AButton.vue'
+import APopover from '../parts/APopover.vue'
+import type { InputProps } from '../types.ts'
+import { MonthCalendar } from './calendar.ts'
 import FieldFrame from './FieldFrame.vue'
+import { frameOf } from './frame.ts'
+import TypedInput from './TypedInput.vue'
 
-const props = defineProps<{ mode?: FormMode, type?: 'date' | 'time' | 'datetime-local', /** The value is a UTC instant, shown in the user's zone. */ isInstant?: boolean }>()
+/** A date, a time or both, typed as the locale spells it or picked from a calendar. The value is ISO 8601. */
+const props = defineProps<InputProps & { fieldtype?: 'Date' | 'Time' | 'Datetime', options?: FieldOptions }>()
 const value = defineModel<string | null>()
-const isMounted = useIsMounted()
 
-const shown = computed(() => {
-  const text = value.value ?? ''
-  return (props.isInstant && isMounted.value && text ? toLocalTime(text) : text).replace(/(?:\.\d+)?Z?$/, '').replace(/(\d\d:\d\d):00$/, '$1')
+const ui = useUI()
+const isOpen = shallowRef(false)
+const spec = computed(() => ({ fieldtype: props.fieldtype ?? 'Date', options: props.options }))
+const example = computed(() => ui.locale.format(spec.value, { Date: '2030-12-31', Time: '14:30:00', Datetime: '2030-12-31T14:30:00' }[spec.value.fieldtype], true).replace(/\d/g, '_'))
+
+const day = computed({
+  get: () => props.fieldtype === 'Datetime' ? ui.locale.dates.toWallClock(value.value ?? '')?.[0] : value.value,
+  set(date) {
+    const { dates } = ui.locale
+    value.value = props.fieldtype === 'Datetime' ? dates.fromWallClock(date!, dates.toWallClock(value.value ?? '')?.[1] ?? '00:00:00', hasZone(spec.value)) : date
+    isOpen.value = false
+  },
 })
-
-function onInput(event: Event): void {
-  const typed = (event.target as HTMLInputElement).value
-  value.value = typed && props.isInstant ? new Date(typed).toJSON()?.replace('.000Z', 'Z') ?? typed : typed || null
-}
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control }">
-    <input v-bind="control" class="sc-input" :type="type ?? 'date'" :value="shown" :readonly="mode && mode !== 'edit'" @input="onInput">
+  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="ui.locale.format(spec, value)">
+    <TypedInput v-bind="control" v-model="value" :spec="spec" :is-editable="isEditable" :placeholder="isEditable ? example : undefined" @keydown.alt.down.prevent.stop="isOpen = true" />
+    <APopover v-if="isEditable && fieldtype !== 'Time'" v-model:open="isOpen" align="end">
+      <template #trigger>
+        <AButton class="sc-inset" variant="quiet" icon="calendar" icon-only tabindex="-1" :label="ui.t('openCalendar')" />
+      </template>
+      <MonthCalendar v-model="day" :label="label" takes-focus />
+    </APopover>
   </FieldFrame>
 </template>

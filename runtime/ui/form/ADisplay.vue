@@ -1,11 +1,13 @@
 <script setup lang="ts">
+import type { InputProps } from '../types.ts'
 import FieldFrame from './FieldFrame.vue'
+import { frameOf } from './frame.ts'
 
-defineProps<{ text?: string, isNumber?: boolean }>()
+/** A Display field: its label and help, and a value if the app has put one into the record. */
+const props = defineProps<InputProps>()
+const value = defineModel<unknown>()
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control }">
-    <output :id="control.id" :class="['sc-value', { 'sc-number': isNumber }]" aria-live="off">{{ text }}</output>
-  </FieldFrame>
+  <FieldFrame v-bind="frameOf(props)" :mode="value === null ? 'read' : 'display'" :text="String(value)" is-group />
 </template>

@@ -1,21 +1,66 @@
 <script setup lang="ts">
-import type { FormMode } from '../types.ts'
+import { shallowRef, useTemplateRef } from 'vue'
+import { getStonecrop } from '../../core/plugin.ts'
+import type { Attachment } from '../../schema/api.ts'
+import { messageOf } from '../../schema/errors.ts'
+import { useUI } from '../context.ts'
+import AButton from '../parts/AButton.vue'
+import LocalText from '../parts/LocalText.vue'
+import type { InputProps } from '../types.ts'
 import FieldFrame from './FieldFrame.vue'
+import FileLink from './FileLink.vue'
+import { frameOf } from './frame.ts'
 
-defineProps<{ mode?: FormMode }>()
-const value = defineModel<{ name: string, url: string } | null>()
+const props = defineProps<InputProps & {
+  /** Stores a file. Default: the `uploadFile` of the data client. */
+  upload?: (file: File) => Promise<Attachment>
+  accept?: string
+  /** The value is then a list. */
+  multiple?: boolean
+}>()
+const value = defineModel<Attachment | Attachment[] | null>()
+
+const ui = useUI()
+const client = getStonecrop()?.getClient()
+const picker = useTemplateRef('picker')
+const [isUploading, failure] = [shallowRef(false), shallowRef<string>()]
+const filesNow = (): Attachment[] => [value.value ?? []].flat()
+
+function sizeOf({ size }: Attachment): string {
+  const power = Math.min(3, Math.floor(Math.log10(size || 1) / 3))
+  return `${ui.locale.numbers.format(Number((size / 1000 ** power).toFixed(1)))} ${['B', 'kB', 'MB', 'GB'][power]}`
+}
+
+async function attach(chosen: FileList | null | undefined): Promise<void> {
+  const upload = props.upload ?? client?.uploadFile?.bind(client)
+  if (!chosen?.length) return
+  [isUploading.value, failure.value] = [true, undefined]
+  try {
+    if (!upload) throw new Error(ui.t('noUpload'))
+    const stored = await Promise.all([...chosen].slice(0, props.multiple ? undefined : 1).map(file => upload(file)))
+    value.value = props.multiple ? [...filesNow(), ...stored] : stored[0]
+  }
+  catch (error) {
+    failure.value = messageOf(error)
+  }
+  isUploading.value = false
+  if (picker.value) picker.value.value = ''
+}
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control }">
-    <div class="sc-joined">
-      <output v-bind="control" class="sc-value">
-        <a v-if="value" :href="/^(https?:)?\//.test(value.url) ? value.url : undefined" rel="noopener">{{ value.name }}</a>
-        <template v-else>No file</template>
-      </output>
-      <button v-if="value && (mode ?? 'edit') === 'edit'" type="button" class="sc-button" @click="value = null">
-        Remove
-      </button>
+  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :error="failure ?? error" is-group>
+    <div v-bind="control" class="sc-attachments" tabindex="-1" @dragover.prevent @drop.prevent="isEditable && attach($event.dataTransfer?.files)">
+      <span v-for="(file, index) in filesNow()" :key="file.id" class="sc-chip">
+        <FileLink :file="file" />
+        <LocalText class="sc-help" :text="sizeOf(file)" />
+        <AButton v-if="isEditable" variant="quiet" icon="close" icon-only :label="ui.t('removeItem', { name: file.name })" @click="value = multiple ? filesNow().toSpliced(index, 1) : null" />
+      </span>
+      <template v-if="isEditable">
+        <AButton :label="ui.t(isUploading ? 'uploading' : value && !multiple ? 'replaceFile' : 'chooseFile')" :aria-busy="isUploading" @click="isUploading || picker!.click()" />
+        <input ref="picker" type="file" hidden :accept="accept" :multiple="multiple" @change="attach(picker!.files)">
+      </template>
+      <span v-else-if="!value" class="sc-text">—</span>
     </div>
   </FieldFrame>
 </template>

@@ -1,51 +1,59 @@
 <script setup lang="ts">
-import { computed } from 'vue'
+import { computed, nextTick, shallowRef } from 'vue'
 import type { FieldErrors } from '../../schema/errors.ts'
-import { own, type JsonObject } from '../../schema/json.ts'
-import { errorsBelow } from '../errors.ts'
-import ATable from '../table/ATable.vue'
-import type { FormField, FormMode } from '../types.ts'
-import FieldEditor from './FieldEditor.vue'
+import type { JsonObject } from '../../schema/json.ts'
+import { useUI } from '../context.ts'
+import ATabs from '../parts/ATabs.vue'
+import type { FieldButtonEvent, FieldChange, FormField, FormLayout, FormMode } from '../types.ts'
+import AFieldset from './AFieldset.vue'
+import FormFields from './FormFields.vue'
+import { arrange, type Section } from './layout.ts'
 
 const props = withDefaults(defineProps<{
-  schema: readonly FormField[]
+  schema?: readonly FormField[]
+  /** It is never changed: `update:data` gives a changed copy. */
+  data?: JsonObject
   mode?: FormMode
+  layout?: FormLayout
   /** Messages by field path, such as `items.2.qty`. */
   errors?: FieldErrors
-}>(), { mode: 'edit', errors: undefined })
-const emit = defineEmits<{ update: [change: { fieldname: string, value: unknown }] }>()
-const data = defineModel<JsonObject>('data', { default: () => ({}) })
+  /** The slug, for overrides and CSS classes. */
+  doctype?: string
+}>(), { schema: () => [], data: () => ({}), mode: 'edit' })
+const emit = defineEmits<{ 'update:data': [data: JsonObject], 'update': [change: FieldChange], 'blur': [change: FieldChange], 'button': [event: FieldButtonEvent] }>()
 
-const shown = computed(() => props.schema.filter(field => !field.hidden))
-const isWide = ({ fieldtype = 'Data' }: FormField): boolean => ['Text', 'Code', 'JSON'].includes(fieldtype)
+const ui = useUI()
+const arranged = computed(() => arrange(props.schema, props.layout))
+const tab = shallowRef(0)
+/** Changes that have not come back through `data` yet, so that two in one tick both count. */
+let pending: JsonObject = {}
 
 function change(values: JsonObject): void {
-  data.value = { ...data.value, ...values }
+  pending = { ...pending, ...values }
+  emit('update:data', { ...props.data, ...pending })
   for (const [fieldname, value] of Object.entries(values)) emit('update', { fieldname, value })
+  nextTick(() => pending = {})
 }
 
-const rowsOf = (field: FormField): JsonObject[] => [own(data.value, field.fieldname) ?? []].flat() as JsonObject[]
-
-/** The rows of a single child have no index in their errors' paths. */
-function rowErrorsOf(field: FormField): FieldErrors | undefined {
-  const errors = errorsBelow(props.errors, field.fieldname)
-  return errors && field.single ? Object.fromEntries(Object.entries(errors).map(([path, message]) => [`0.${path}`, message])) : errors
-}
+const hasError = ({ fields }: Section): boolean => Object.keys(props.errors ?? {}).some(path => fields.some(field => field.fieldname === path.split('.')[0]))
+const bindings = computed(() => ({
+  schema: props.schema, data: props.data, mode: props.mode, doctype: props.doctype, errors: props.errors,
+  onChange: change, onBlur: (event: FieldChange) => emit('blur', event), onButton: (event: FieldButtonEvent) => emit('button', event),
+}))
 </script>
 
 <template>
-  <div class="sc-form">
-    <template v-for="field in shown" :key="field.fieldname">
-      <ATable
-        v-if="field.schema" :data-field="field.fieldname" :label="field.label" :columns="field.schema" :rows="rowsOf(field)"
-        :mode="field.readOnly && mode === 'edit' ? 'read' : mode" :create-row="field.single && rowsOf(field).length > 0 ? undefined : field.createRow"
-        :error="own(errors, field.fieldname)" :errors="rowErrorsOf(field)"
-        @update:rows="change({ [field.fieldname]: field.single ? $event[0] ?? null : $event })"
-      />
-      <FieldEditor
-        v-else-if="field.fieldtype !== 'Doctype'" :field="field" :fields="schema" :record="data" :mode="mode" :error="own(errors, field.fieldname)"
-        :style="{ flexBasis: field.width ?? (isWide(field) ? '100%' : undefined) }" @change="change"
-      />
-    </template>
+  <div :class="['sc-root sc-form', doctype && `sc-doctype--${doctype}`]">
+    <AFieldset v-for="(section, place) in arranged.sections" :key="place" :label="section.label" :collapsible="section.collapsible ?? false">
+      <FormFields v-bind="bindings" :fields="section.fields" />
+    </AFieldset>
+    <component
+      :is="ui.part('tabs', ATabs)" v-if="arranged.tabs.length > 0" v-slot="{ index }" v-model="tab"
+      :labels="arranged.tabs.map(({ label }) => label)" :invalid="arranged.tabs.map(({ sections }) => sections.some(hasError))"
+    >
+      <AFieldset v-for="(section, place) in arranged.tabs[index]!.sections" :key="place" :label="section.label" :collapsible="section.collapsible ?? false">
+        <FormFields v-bind="bindings" :fields="section.fields" />
+      </AFieldset>
+    </component>
   </div>
 </template>

@@ -1,30 +1,24 @@
 <script setup lang="ts">
-import { ref, watch } from 'vue'
-import type { FormMode } from '../types.ts'
+import { computed } from 'vue'
+import type { FieldOptions } from '../../schema/definitions/field.ts'
+import { useUI } from '../context.ts'
+import type { InputProps } from '../types.ts'
 import FieldFrame from './FieldFrame.vue'
+import { frameOf } from './frame.ts'
+import TypedInput from './TypedInput.vue'
 
-const props = defineProps<{ mode?: FormMode, /** Keeps every digit, by giving the value as a string. */ exact?: boolean }>()
-const value = defineModel<string | number | null>()
-const typed = ref(String(value.value ?? ''))
-
-/** Text that is no number is passed on as it is, so that validation can name it. */
-function read(text: string): string | number | null {
-  const trimmed = text.trim()
-  return trimmed === '' ? null : !props.exact && /^-?\d{1,15}(?:\.\d+)?$/.test(trimmed) ? Number(trimmed) : trimmed
-}
-
-watch(value, (next) => {
-  if (read(typed.value) !== (next ?? null)) typed.value = String(next ?? '')
-})
-
-function onInput(event: Event): void {
-  typed.value = (event.target as HTMLInputElement).value
-  value.value = read(typed.value)
-}
+/** Int and Float give numbers. The other types, and a big Int, give their exact digits as a string. */
+const props = defineProps<InputProps & { fieldtype?: 'Int' | 'Float' | 'Decimal' | 'Currency' | 'Quantity' | 'Duration', options?: FieldOptions }>()
+const value = defineModel<unknown>()
+const ui = useUI()
+const spec = computed(() => ({ fieldtype: props.fieldtype ?? 'Float', options: props.options }))
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control }">
-    <input v-bind="control" class="sc-input sc-number" type="text" inputmode="decimal" autocomplete="off" :value="typed" :readonly="mode && mode !== 'edit'" @input="onInput">
+  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="ui.locale.format(spec, value)">
+    <TypedInput
+      v-bind="{ ...control, ...fieldtype === 'Duration' ? { placeholder: ui.t('durationExample') } : { inputmode: 'decimal' } }" v-model="value" class="sc-number" :spec="spec" :is-editable="isEditable"
+    />
+    <span v-if="options?.currency && isEditable && !bare" class="sc-unit">{{ options.currency }}</span>
   </FieldFrame>
 </template>

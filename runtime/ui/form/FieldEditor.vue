@@ -1,55 +1,55 @@
 <script setup lang="ts">
-import { computed, getCurrentInstance, type Component } from 'vue'
-import { holds } from '../../schema/expression/evaluate.ts'
+import { computed, shallowRef, type Component } from 'vue'
+import { isEmpty } from '../../schema/field-types/values.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
-import type { RecordShape } from '../../schema/model/types.ts'
-import { camelToLabel } from '../../schema/naming.ts'
-import { formatValue, isNumeric, titleOfLink, useIsMounted } from '../format.ts'
+import type { Field } from '../../schema/model/types.ts'
+import { checkValue, reportInvalid } from '../../schema/validate-record.ts'
+import { useUI } from '../context.ts'
+import { applies, isLink, isReadOnly, linkChange, linkValueOf, typed } from '../fields.ts'
+import { targetOf, useLinkFilters } from '../links.ts'
+import { useFieldOverrides } from '../overrides.ts'
 import type { AFormLinkValue, FormField, FormMode } from '../types.ts'
-import ADisplay from './ADisplay.vue'
-import { editorNameOf, editorPropsOf, EDITORS } from './editors.ts'
+import AFormLink from './AFormLink.vue'
+import { editorOf } from './editors.ts'
 
 /** Picks the editor of one field of a record, and turns what it emits into changes to the record. */
-const props = defineProps<{ field: FormField, fields: readonly FormField[], record: JsonObject, mode: FormMode, error?: string, isCell?: boolean }>()
+const props = defineProps<{ field: FormField, fields: readonly FormField[], record: JsonObject, mode: FormMode, doctype?: string, error?: string, isCell?: boolean }>()
 const emit = defineEmits<{ change: [values: JsonObject] }>()
 
-const registered = getCurrentInstance()!.appContext.components
-const isMounted = useIsMounted()
-const applies = (condition: string | undefined): boolean => Boolean(condition) && holds(condition!, { fields: props.fields } as RecordShape, props.record)
+const { t } = useUI()
+const [overrideFor, linkFilterFor] = [useFieldOverrides(), useLinkFilters()]
+const isTouched = shallowRef(false)
 
-/** A name that nothing is registered under falls back to the editor of the field's type. */
-const name = computed(() => {
-  const written = editorNameOf(props.field)
-  return own(EDITORS, written) ?? own(registered, written) ? written : editorNameOf({ ...props.field, component: undefined })
+const spec = computed(() => typed(props.field))
+const value = computed(() => own(props.record, props.field.fieldname) ?? null)
+const fieldMode = computed(() => props.mode === 'edit' && isReadOnly(props.field, props.fields, props.record) ? 'read' : props.mode)
+const isRequired = computed(() => Boolean(props.field.required && !props.field.generated && !props.field.series) || applies(props.field.requiredWhen, props.fields, props.record))
+
+/** So that a form validates by its schema even if nobody gives it `errors`. */
+const ownError = computed(() => {
+  let message = isTouched.value && isRequired.value && isEmpty(value.value) ? t('required', { label: spec.value.label }) : undefined
+  if (isTouched.value && !isLink(props.field)) reportInvalid(spec.value as Field, () => checkValue(spec.value as Field, value.value), found => message = found)
+  return message
 })
-const isCustom = computed(() => !own(EDITORS, name.value))
-const isLink = computed(() => own(EDITORS, name.value) === EDITORS.AFormLink)
-const fieldMode = computed(() => props.mode === 'edit' && (props.field.readOnly || props.field.formula || applies(props.field.readOnlyWhen)) ? 'read' : props.mode)
-const isText = computed(() => !isCustom.value && (fieldMode.value === 'display' || name.value === 'ADisplay' || (fieldMode.value === 'read' && !isLink.value && name.value !== 'AFileAttach')))
-const editor = computed((): Component => isText.value ? ADisplay : own(EDITORS, name.value) ?? registered[name.value]!)
 
-function update(value: unknown): void {
+const editor = computed((): [Component, JsonObject?] => {
+  const custom = overrideFor(props.field, props.doctype, fieldMode.value === 'display' ? 'display' : 'form')
+  if (custom) return [custom, { field: spec.value, record: props.record }]
+  const [component, settings] = editorOf(spec.value, props.isCell)
+  const forLink = isLink(props.field) && { filterFunction: linkFilterFor(props.field), ...component === AFormLink && { doctype: targetOf(props.field) } }
+  return [component, { ...settings, ...forLink, ...props.field.series && { placeholder: t('numberedOnSave') } }]
+})
+
+function update(next: unknown): void {
   const { fieldname } = props.field
-  const link = value as AFormLinkValue | null
-  emit('change', isLink.value ? { [fieldname]: link?.id ?? null, _titles: { ...props.record._titles as object, [fieldname]: link?.displayText ?? null } } : { [fieldname]: value })
+  isTouched.value = true
+  emit('change', editor.value[0] === AFormLink ? linkChange(props.record, fieldname, next as AFormLinkValue | null) : { [fieldname]: next })
 }
-
-const bindings = computed(() => {
-  const { field, record, error, isCell = false } = props
-  const frame = { label: field.label ?? camelToLabel(field.fieldname), help: field.help, error, isCell }
-  if (isText.value) return { ...frame, text: formatValue(field, record, isMounted.value), isNumber: isNumeric(field) }
-  const value = own(record, field.fieldname) ?? null
-  return {
-    ...frame,
-    ...isCustom.value ? { field, record } : editorPropsOf(name.value, field, isCell),
-    'mode': fieldMode.value,
-    'required': (field.required && !field.generated && !field.series) || applies(field.requiredWhen),
-    'modelValue': isLink.value && value !== null ? { id: value, displayText: titleOfLink(record, field.fieldname) ?? undefined } : value,
-    'onUpdate:modelValue': update,
-  }
-})
 </script>
 
 <template>
-  <component :is="editor" v-if="!field.visibleWhen || applies(field.visibleWhen)" v-bind="bindings" :data-field="field.fieldname" />
+  <component
+    :is="editor[0]" v-bind="editor[1]" :model-value="editor[0] === AFormLink ? linkValueOf(record, field.fieldname) : value"
+    :label="spec.label" :help="field.help" :error="error ?? ownError" :mode="fieldMode" :required="isRequired" :bare="isCell" @update:model-value="update"
+  />
 </template>

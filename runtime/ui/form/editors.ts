@@ -2,11 +2,14 @@ import type { Component } from 'vue'
 import { settingsOf } from '../../schema/field-types/field-type.ts'
 import { FIELD_TYPES } from '../../schema/field-types/index.ts'
 import { choicesOf } from '../../schema/field-types/text.ts'
-import type { JsonObject } from '../../schema/json.ts'
-import type { FormField } from '../types.ts'
+import { own, type JsonObject } from '../../schema/json.ts'
+import { isNumeric, type TypedFormField } from '../fields.ts'
 import ACheckbox from './ACheckbox.vue'
+import AChips from './AChips.vue'
 import ACodeEditor from './ACodeEditor.vue'
+import AComboBox from './AComboBox.vue'
 import ADate from './ADate.vue'
+import ADatePicker from './ADatePicker.vue'
 import ADateRange from './ADateRange.vue'
 import ADisplay from './ADisplay.vue'
 import ADropdown from './ADropdown.vue'
@@ -15,31 +18,30 @@ import AFormLink from './AFormLink.vue'
 import ANumericInput from './ANumericInput.vue'
 import ATextInput from './ATextInput.vue'
 
-/** The components that a field's `component` can name without the app registering them. */
-export const EDITORS: Readonly<Record<string, Component>> = {
-  ACheckbox, ACodeEditor, ADate, ADateRange, ADisplay, ADropdown, AFileAttach, AFormLink, ALink: AFormLink, ANumericInput, ATextInput,
+type Editor = (field: TypedFormField) => [component: Component, props?: JsonObject]
+
+const typeAndOptions = (field: TypedFormField): JsonObject => ({ fieldtype: field.fieldtype, options: settingsOf(field) })
+
+/** By the name that a field or its type gives as `component`. */
+const EDITORS: Readonly<Record<string, Editor>> = {
+  ACheckbox: () => [ACheckbox],
+  ACodeEditor: ({ fieldtype }) => [ACodeEditor, { isJson: fieldtype === 'JSON' }],
+  AComboBox: field => [AComboBox, { options: choicesOf(field) }],
+  ADate: field => [ADate, ['Time', 'Datetime'].includes(field.fieldtype) ? typeAndOptions(field) : {}],
+  ADatePicker: field => field.fieldtype === 'Datetime' ? [ADate, typeAndOptions(field)] : [ADatePicker],
+  ADateRange: () => [ADateRange],
+  ADisplay: () => [ADisplay],
+  ADropdown: field => choicesOf(field).length > 0 ? [ADropdown, { options: choicesOf(field) }] : [ATextInput],
+  AFileAttach: ({ multiple }) => [AFileAttach, { multiple }],
+  AFormLink: ({ formatter, icon, isAsync = true }) => [AFormLink, { formatter, icon, isAsync }],
+  ALink: field => EDITORS.AFormLink!(field),
+  ANumericInput: field => [ANumericInput, isNumeric(field) ? typeAndOptions(field) : {}],
+  ATextInput: field => field.fieldtype === 'Duration' ? [ANumericInput, typeAndOptions(field)] : [ATextInput, { multiline: field.fieldtype === 'Text' }],
 }
 
-const DATE_INPUTS: Record<string, string> = { Time: 'time', Datetime: 'datetime-local' }
-
-/** The built-in editor that stands in where a field's own cannot do. */
-export function editorNameOf(field: FormField): string {
-  const { fieldtype = 'Data', component = FIELD_TYPES[fieldtype].component } = field
-  if (field.multiple && Object.hasOwn(EDITORS, component)) return 'ACodeEditor'
-  return component === 'ADropdown' && choicesOf({ ...field, fieldtype }).length === 0 ? 'ATextInput' : component
-}
-
-/** What a built-in editor needs to know of its field. */
-export function editorPropsOf(name: string, field: FormField, isCell: boolean): JsonObject {
-  const spec = { ...field, fieldtype: field.fieldtype ?? 'Data' }
-  switch (name) {
-    case 'ATextInput': return { multiline: spec.fieldtype === 'Text' && !isCell, placeholder: field.series && 'Numbered when saved' }
-    case 'ANumericInput': return { exact: FIELD_TYPES[spec.fieldtype].typescript(spec) === 'string' }
-    case 'ADropdown': return { options: choicesOf(spec) }
-    case 'ADate': return { type: DATE_INPUTS[spec.fieldtype], isInstant: spec.fieldtype === 'Datetime' && settingsOf(spec).timezone !== false }
-    case 'ACodeEditor': return { isJson: spec.fieldtype === 'JSON' || field.multiple }
-    case 'ALink':
-    case 'AFormLink': return { doctype: field.options, filterFunction: field.filterFunction }
-    default: return {}
-  }
+/** Our editor for a field, with what it needs to know. A `component` that is not one of ours gives the editor of the field's type. */
+export function editorOf(field: TypedFormField, isCell: boolean): ReturnType<Editor> {
+  if (field.multiple && field.fieldtype !== 'Attach') return field.fieldtype === 'JSON' ? EDITORS.ACodeEditor!(field) : [AChips, { field }]
+  const name = isCell && field.component === 'ADatePicker' ? 'ADate' : field.component ?? ''
+  return (own(EDITORS, name) ?? own(EDITORS, FIELD_TYPES[field.fieldtype].component) ?? EDITORS.ADisplay!)(field)
 }

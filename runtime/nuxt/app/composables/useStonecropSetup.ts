@@ -1,7 +1,6 @@
 import { useNuxtApp } from '#app'
-import { inject } from 'vue'
 import type { Doctype } from '../../../core/doctype.ts'
-import { STONECROP_KEY } from '../../../core/plugin.ts'
+import { getStonecrop } from '../../../core/plugin.ts'
 import type { GetMeta, Registry } from '../../../core/registry.ts'
 import type { Stonecrop } from '../../../core/stonecrop.ts'
 import type { DataClient } from '../../../schema/api.ts'
@@ -23,7 +22,7 @@ export interface StonecropSetup {
  * @example useStonecropSetup().registerClient(new StonecropClient({ endpoint: 'https://erp.example.com/graphql' }))
  */
 export function useStonecropSetup(): StonecropSetup {
-  const stonecrop = useNuxtApp().vueApp.runWithContext(() => inject(STONECROP_KEY, undefined))
+  const stonecrop = useNuxtApp().vueApp.runWithContext(getStonecrop)
   const ready = (): Stonecrop => {
     if (!stonecrop) throw new Error('Stonecrop is not ready yet. Give this plugin `dependsOn: [\'stonecrop\']`.')
     return stonecrop

@@ -1,0 +1,22 @@
+<script setup lang="ts">
+import { isPlainClick } from '../focus.ts'
+import ABadge from '../parts/ABadge.vue'
+import type { HeaderProps } from './types.ts'
+
+defineProps<HeaderProps>()
+</script>
+
+<template>
+  <div class="sc-header">
+    <div class="sc-heading">
+      <a v-if="parent" class="sc-crumb" :href="parent.href" @click="isPlainClick($event) && parent.open()">{{ parent.label }}</a>
+      <component :is="`h${level ?? 1}`" class="sc-title">
+        {{ title }}
+      </component>
+      <ABadge v-if="state" :text="state" :among="states" />
+    </div>
+    <div class="sc-tools">
+      <slot />
+    </div>
+  </div>
+</template>

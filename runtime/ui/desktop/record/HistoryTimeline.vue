@@ -1,0 +1,38 @@
+<script setup lang="ts">
+import { shallowRef } from 'vue'
+import { requireStonecrop } from '../../../core/plugin.ts'
+import { useLoad } from '../../../core/records/use-load.ts'
+import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
+import { own } from '../../../schema/json.ts'
+import { actionLabel } from '../../../schema/workflow.ts'
+import { useUI } from '../../context.ts'
+import AButton from '../../parts/AButton.vue'
+import HistoryChanges from './HistoryChanges.vue'
+import { loadLinkTitles } from './history-titles.ts'
+
+const { meta, recordId } = defineProps<{ meta: ResolvedDoctypeMeta, recordId: string }>()
+
+const STEP = 20
+const ui = useUI()
+const { t } = ui
+const stonecrop = requireStonecrop()
+const limit = shallowRef(STEP)
+const { data, error } = useLoad(stonecrop, () => `history ${meta.slug} ${recordId} ${limit.value} ${stonecrop.revision.value}`, async () => {
+  const entries = await stonecrop.getClient()!.getHistory!(meta.slug, recordId, { limit: limit.value })
+  return { entries, titles: await loadLinkTitles(stonecrop, meta, entries) }
+})
+const labelOf = (action: string): string => action === 'create' ? t('created') : action === 'save' ? t('edited') : own(meta.workflow?.actions, action)?.label ?? actionLabel(action)
+</script>
+
+<template>
+  <p v-if="error" class="sc-error" v-text="error.message" />
+  <p v-else-if="data?.entries.length === 0" class="sc-help" v-text="t('noHistory')" />
+  <ol v-else-if="data" class="sc-timeline">
+    <li v-for="(entry, index) in data.entries" :key="index">
+      <strong>{{ labelOf(entry.action) }}</strong>
+      <span class="sc-help">{{ entry.user && `${entry.user} · ` }}<time :datetime="entry.at">{{ ui.locale.dates.formatDatetime(entry.at) }}</time></span>
+      <HistoryChanges v-if="entry.action !== 'create'" :meta="meta" :changes="entry.changes" :titles="data.titles" />
+    </li>
+  </ol>
+  <AButton v-if="data?.entries.length === limit" variant="quiet" :label="t('showMore')" @click="limit += STEP" />
+</template>
