@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs'
 import { expect, it } from 'vitest'
 import { createLinkedApp, startDev } from '../support/apps.ts'
-import { doMainJob, heading, openBrowser, visit } from '../support/browser.ts'
+import { heading, openBrowser, visit } from '../support/browser.ts'
 import { sharedFile, writeFiles } from '../support/files.ts'
+import { agree, choose, doMainJob } from '../support/pages.ts'
 
 it('turns the documented task.json into a working app whose data outlasts a restart', async (context) => {
   const taskJson = /\/doctypes\/task\.json:\n(\{.*?\n\]\n\})/s.exec(readFileSync(sharedFile(context, 'reference/stonecrop-nuxt.txt'), 'utf8'))[1]
@@ -26,7 +27,8 @@ it('turns the documented task.json into a working app whose data outlasts a rest
   await expect.poll(() => heading(page)).toBe('Order <b>peat-free</b> compost')
   expect(await page.getByLabel('Completed').isChecked()).toBe(true)
 
-  await page.getByRole('button', { name: 'Delete' }).click()
+  await choose(page, 'More', 'Delete')
+  await agree(page)
   await page.getByText('There are no records here yet.').waitFor()
   expect(await restarted.api.count('task')).toBe(0)
 })

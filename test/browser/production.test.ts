@@ -1,8 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { buildElsewhere, createLinkedApp, launchOutput, startOutput } from '../support/apps.ts'
-import { doMainJob, heading, openBrowser, pressSave, visit } from '../support/browser.ts'
+import { heading, openBrowser, visit } from '../support/browser.ts'
 import { createDatabase } from '../support/database.ts'
-import { doctype, field, link, table, TASK } from '../support/doctypes.ts'
+import { doctype, field, TASK } from '../support/doctypes.ts'
+import { agree, choose, doMainJob, pressSave } from '../support/pages.ts'
 import { freePort } from '../support/processes.ts'
 
 const FILES = {
@@ -10,16 +11,19 @@ const FILES = {
   'base/doctypes/note.json': doctype('Note', [field('text')], { label: 'Note from the layer' }),
   'base/doctypes/todo.json': doctype('Task', [field('fromTheLayer')]),
   'doctypes/task.json': TASK,
-  'doctypes/invoice.json': doctype('Invoice', [field('id'), field('memo'), field('sentAt', 'Datetime'), field('extra', 'JSON'), table('lines', 'line'), field('total', 'Currency', { formula: 'sum(lines.amount)' })]),
-  'doctypes/line.json': doctype('Line', [field('amount', 'Currency', { required: true }), link('task', 'task')]),
+  'doctypes/invoice.json': doctype('Invoice', [field('id'), field('memo'), field('scan', 'Attach')]),
   'doctypes/settings.json': doctype('Settings', [field('company', 'Data', { default: 'Unnamed' })], { singleton: true }),
   'app/pages/probe.vue': `<script setup>
     const { formData, isLoading } = useStonecrop({ doctype: 'invoice', recordId: 'a.b' })
-    const { registry } = useStonecropRegistry()
+    const { registry, dispatchAction } = useStonecropRegistry()
+    const [{ records }, { ability }] = await Promise.all([useStonecropList('task'), useStonecropUser()])
+    const rename = () => dispatchAction({ name: 'invoice' }, 'save', [{ id: 'a.b', data: { memo: formData.value.memo } }])
     const hasPinia = Boolean(usePinia())
     </script>
-    <template><div><p>{{ isLoading }} {{ hasPinia }} {{ registry.getDoctype('Other') ?? 'none' }}</p><AForm :schema="[{ fieldname: 'memo', fieldtype: 'Data' }]" v-model:data="formData" /></div></template>`,
+    <template><div><p>{{ isLoading }} {{ hasPinia }} {{ registry.getDoctype('Other') ?? 'none' }} {{ records[0].title }} {{ ability.can('read', 'task') }} {{ registry.getDoctype('Plan').slug }}</p><button @click="rename">Rename</button><AForm :schema="[{ fieldname: 'memo', fieldtype: 'Data' }]" v-model:data="formData" /></div></template>`,
   'app/plugins/meta.ts': `export default defineNuxtPlugin(() => {
+    const { isReady, registerDoctype } = useStonecropSetup()
+    if (isReady) registerDoctype(Doctype.fromObject({ name: 'Plan', fields: [] }))
     useRouter().afterEach(({ meta }) => { if (import.meta.client) window.lastMeta = JSON.stringify([meta.doctype?.name, meta.schema?.map(field => field.fieldname)]) })
   })`,
   'server/stonecrop/user.ts': `import { defineStonecropUser } from 'nuxt-stonecrop/server'
@@ -85,7 +89,7 @@ describe('a production build, copied elsewhere, under a base URL', () => {
     expect([response.status, (await response.json()).errors[0].extensions.code]).toEqual([413, 'LIMIT'])
   })
 
-  it.each(['INV/24/1', 'A#1', 'x.js', 'a.b', 'new', '..', '~25', '50% ü?', 'a&b+c [d] \\ e;f=g'])('opens the record keyed %s by click and by reload', async (id) => {
+  it.each(['INV/24/1', 'A#1', 'x.js', 'a.b', 'new', '..', '~25', '50% ü?', 'a&b+c [d] \\ e;f=g'])('opens the record keyed %s by click and by reload, saves it and deletes it', async (id) => {
     await admin.create('invoice', { id, memo: `memo of ${id}` })
     const page = await adminPage()
     await visit(page, `${app.url}/invoice`)
@@ -93,50 +97,41 @@ describe('a production build, copied elsewhere, under a base URL', () => {
     await expect.poll(() => heading(page)).toBe(`memo of ${id}`)
     await visit(page, page.url())
     expect(await heading(page)).toBe(`memo of ${id}`)
+    await page.getByRole('textbox', { name: 'Memo' }).fill('edited')
+    expect(await page.evaluate(key => window.useNuxtApp().$pinia.state.value.stonecrop.tree.invoice[key].memo, id)).toBe('edited')
+    await pressSave(page)
+    expect((await admin.get('invoice', id)).memo).toBe('edited')
+    await choose(page, 'More', 'Delete')
+    await agree(page)
+    await page.waitForURL(`${app.url}/invoice`)
+    expect(await admin.get('invoice', id)).toBeNull()
     await page.close()
   })
 
+  it('uploads a file, and downloads it for those who may read its record', async () => {
+    const page = await adminPage()
+    await visit(page, `${app.url}/invoice/new`)
+    await page.locator('input[type=file]').setInputFiles({ name: 'scan ü.txt', mimeType: 'text/plain', buffer: Buffer.from('Paid') })
+    const path = (await page.getByRole('link', { name: 'scan ü.txt' }).getAttribute('href')).replace(/^\/erp/, '')
+    await pressSave(page)
+    expect([await (await get(path, 'Administrator')).text(), (await get(path, 'Clerk')).status]).toEqual(['Paid', 404])
+  })
+
   it('gives the app\'s own pages the composables, Pinia and the components', async () => {
+    await admin.create('invoice', { id: 'a.b', memo: 'memo of a.b' })
     const html = await (await get('/probe', 'Administrator')).text()
-    expect(html).toContain('false true none')
+    expect(html).toContain('false true none Kept secret true plan')
     expect(html).toContain('value="memo of a.b"')
     const page = await adminPage()
+    const asked = []
+    page.on('request', request => request.url().endsWith('/graphql') && !request.postData().includes('{ count }') && asked.push(request.postData()))
     await visit(page, `${app.url}/probe`)
-    expect(await page.getByLabel('Memo').inputValue()).toBe('memo of a.b')
-  })
-
-  it('edits child rows past the fetch limit, with live totals and errors on their cells', async () => {
-    await admin.create('invoice', { id: 'long', lines: Array.from({ length: 120 }, () => ({ amount: 1 })) })
-    const page = await adminPage()
-    await visit(page, `${app.url}/invoice/long`)
-    await page.getByRole('button', { name: 'Remove row 1', exact: true }).click()
-    await page.getByRole('button', { name: 'Add row' }).click()
-    await page.getByRole('button', { name: 'Save' }).click()
-    await expect.poll(() => page.getByLabel('Amount').last().getAttribute('aria-invalid')).toBe('true')
-    await page.getByLabel('Amount').last().fill('0.5')
-    expect(await page.getByLabel('Total').textContent()).toBe('119.50')
-    await pressSave(page)
-    expect(await db.sql('select total, (select count(*)::int from line) from invoice where id = \'long\'')).toEqual([{ total: '119.50', count: 120 }])
-  })
-
-  it('keeps both of two edits to different fields, and the typed value on a conflict', async () => {
-    await admin.create('invoice', { id: 'shared', memo: 'first' })
-    await db.sql('update invoice set extra = \'{"n": 9007199254740993}\' where id = \'shared\'')
-    const page = await adminPage({ timezoneId: 'Europe/Berlin' })
-    await visit(page, `${app.url}/invoice/shared`)
-    expect(await page.getByLabel('Extra').inputValue()).toContain('9007199254740993')
-    await admin.update('invoice', 'shared', { memo: 'theirs' })
-    await page.getByLabel('Sent At').fill('2024-07-01T14:00')
-    await pressSave(page)
-    expect(await admin.get('invoice', 'shared')).toMatchObject({ memo: 'theirs', sentAt: '2024-07-01T12:00:00Z', extra: { n: { rawJSON: '9007199254740993' } } })
-
-    await admin.update('invoice', 'shared', { memo: 'theirs again' })
-    await page.getByLabel('Memo').fill('mine')
-    await page.getByRole('button', { name: 'Save' }).click()
-    await page.getByText('Somebody else has changed Memo').waitFor()
-    expect(await page.getByLabel('Memo').inputValue()).toBe('mine')
-    await pressSave(page)
-    expect((await admin.get('invoice', 'shared')).memo).toBe('mine')
+    await page.getByLabel('Memo').fill('undone')
+    await page.getByRole('button', { name: 'Rename' }).press('ControlOrMeta+z')
+    expect([await page.getByLabel('Memo').inputValue(), asked]).toEqual(['memo of a.b', []])
+    await page.getByLabel('Memo').fill('renamed')
+    await page.getByRole('button', { name: 'Rename' }).click()
+    await expect.poll(async () => (await admin.get('invoice', 'a.b')).memo).toBe('renamed')
   })
 
   it('shows a singleton as one form, and saves it once however often Save is pressed', async () => {
@@ -144,7 +139,7 @@ describe('a production build, copied elsewhere, under a base URL', () => {
     await visit(page, `${app.url}/settings`)
     expect(await page.getByLabel('Company').inputValue()).toBe('Unnamed')
     await page.getByLabel('Company').fill('Tre Colli')
-    await page.getByRole('button', { name: 'Save' }).dblclick()
+    await page.getByRole('button', { name: 'Save', exact: true }).dblclick()
     await page.getByText('Saved', { exact: true }).waitFor()
     expect(await db.column('select company from settings')).toEqual(['Tre Colli'])
   })

@@ -13,6 +13,7 @@ const SAMPLES = readdirSync(join(ROOT, 'doctypes')).map(name => [`doctypes/${nam
 const APP_CODE = `
 import { StonecropClient } from 'nuxt-stonecrop/client'
 import type { DoctypeRecord } from 'nuxt-stonecrop/schema'
+import type { ListPageProps, RecordPageProps } from 'nuxt-stonecrop/ui'
 
 export async function probe(client: StonecropClient) {
   const order = (await client.getRecord({ name: 'Sales Order' }, '1'))!
@@ -25,6 +26,30 @@ export async function probe(client: StonecropClient) {
   // @ts-expect-error no such doctype
   await client.getRecords('Sales Ordr')
   return [total, status, line?.qty.length, odd]
+}
+
+export async function probeComposables() {
+  const { records, update } = await useStonecropList('Task', { filters: { 'done': false, 'customer.city': 'Oslo' }, orderBy: 'due_DESC', fields: ['title'] })
+  const { record, set } = useStonecropRecord('sales-order', '1')
+  set('items.0.qty', 2)
+  // @ts-expect-error no such doctype
+  useStonecropList('Tsak')
+  // @ts-expect-error no such doctype
+  useStonecropRecord('Tsak')
+  // @ts-expect-error no such field
+  useStonecropList('Task', { filters: { dnoe: false } })
+  // @ts-expect-error no such field
+  useStonecropList('Task', { orderBy: 'deu_DESC' })
+  // @ts-expect-error no such field
+  set('totl', 1)
+  // @ts-expect-error no such field
+  update([{ id: '1', data: { titel: 'x' } }])
+  return [records.value[0]?.title.length, record.value.total?.length]
+}
+
+export function probePage({ list }: ListPageProps<'Task'>, { form }: RecordPageProps<'Task'>) {
+  // @ts-expect-error no such field
+  return [list.records[0]?.title.length, form.record.title?.length, form.record.titel]
 }`
 
 const SERVER_CODE = `

@@ -34,7 +34,7 @@ describe('routes', () => {
   })
 
   it('serves the built-in pages by default, and / only if the app has none', async () => {
-    const paths = ['/:doctype(task|user)', '/:doctype(task|user)/new', '/:doctype(task|user)/:id']
+    const paths = ['/:doctype(task|user)', '/:doctype(task|user)/new', '/:doctype(task|user)/:id', '/_sign-in', '/_account', '/_users']
     expect((await routesWith({})).map(route => route.path)).toEqual(['/', ...paths])
     expect((await routesWith({}, { pages: [{ path: '/', name: 'own' }] })).map(route => route.path === '/' ? route.name : route.path)).toEqual(['own', ...paths])
   })

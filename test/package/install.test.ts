@@ -3,9 +3,10 @@ import { join } from 'node:path'
 import { publint } from 'publint'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { buildElsewhere, nuxtConfig, STARTER_APP, startDev, startOutput } from '../support/apps.ts'
-import { doMainJob, openBrowser } from '../support/browser.ts'
+import { openBrowser } from '../support/browser.ts'
 import { TASK } from '../support/doctypes.ts'
 import { ROOT, tempFolder } from '../support/files.ts'
+import { doMainJob } from '../support/pages.ts'
 import { run } from '../support/processes.ts'
 
 const MINUTE = 60_000

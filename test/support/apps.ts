@@ -1,6 +1,6 @@
-import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs'
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, vi } from 'vitest'
+import { expect, inject, vi } from 'vitest'
 import { callerOf } from './api.ts'
 import { ROOT, tempFolder } from './files.ts'
 import { freePort, run, start } from './processes.ts'
@@ -48,6 +48,20 @@ export async function buildElsewhere(folder, options) {
   const copy = tempFolder()
   cpSync(join(folder, '.output'), join(copy, '.output'), { recursive: true, verbatimSymlinks: true })
   return copy
+}
+
+/** One build for all the test files that ask for it by this name. The first to ask makes it. */
+export async function buildOnce(name, createApp) {
+  const claim = join(inject('scratch'), `build-${name}`)
+  const result = join(claim, 'result.json')
+  if (mkdirSync(claim, { recursive: true })) {
+    writeFileSync(`${result}.new`, JSON.stringify(await buildElsewhere(createApp()).then(folder => ({ folder }), error => ({ failure: error.message }))))
+    renameSync(`${result}.new`, result)
+  }
+  await vi.waitUntil(() => existsSync(result), { timeout: 400_000, interval: 200 })
+  const { folder, failure } = JSON.parse(readFileSync(result, 'utf8'))
+  expect(failure).toBeUndefined()
+  return folder
 }
 
 export function launchOutput(folder, env) {

@@ -1,5 +1,4 @@
 import { chromium } from 'playwright-core'
-import { expect } from 'vitest'
 
 /** The Chromium that comes with the dependencies, which is built for Linux; elsewhere the installed Chrome, or CHROME_PATH. */
 async function launchOptions() {
@@ -17,7 +16,7 @@ export async function openBrowser() {
     [Symbol.asyncDispose]: () => browser.close(),
     async newPage(options) {
       const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, ...options })
-      page.setDefaultTimeout(60_000)
+      page.setDefaultTimeout(Number(process.env.BROWSER_TIMEOUT_MS ?? 60_000))
       page.on('pageerror', error => faults.push(error.message))
       page.on('console', (message) => {
         // Nuxt's development overlay holds a stream open, which every navigation cuts.
@@ -40,25 +39,22 @@ export async function visit(page, url) {
 
 export const heading = page => page.getByRole('heading', { level: 1 }).textContent()
 
-export async function pressSave(page) {
-  const answered = page.waitForResponse(response => response.request().postData()?.includes('stonecropAction'))
-  await page.getByRole('button', { name: 'Save' }).click()
-  expect((await (await answered).json()).data.result.error).toBeNull()
-  await expect.poll(() => page.locator('.sc-tools [role=status]').textContent()).not.toBe('Unsaved changes')
+/** Presses each key in turn. Text in an array is typed. */
+export async function press(page, ...keys) {
+  for (const key of keys) await (Array.isArray(key) ? page.keyboard.type(key[0]) : page.keyboard.press(key))
 }
 
-/** Creates a task at /task, edits it, and finds it in the list. */
-export async function doMainJob(page, url, title) {
-  await visit(page, `${url}/task`)
-  await page.getByRole('link', { name: 'New Task' }).click()
-  await page.getByLabel('Title').fill('Untitled draft')
-  await pressSave(page)
-  await page.waitForURL(/\/task\/[\da-f-]{36}$/)
+/** The text of a grid's cells, by row. */
+export const cellsOf = grid => grid.evaluate(element => [...element.querySelectorAll('.sc-rows .sc-row')].map(row => [...row.querySelectorAll('.sc-cell')].map(cell => cell.textContent.trim())))
 
-  await visit(page, page.url())
-  await page.getByLabel('Title').fill(title)
-  await page.getByLabel('Completed').check()
-  await pressSave(page)
-  await page.getByRole('navigation').getByRole('link', { name: 'Task' }).click()
-  await expect.poll(() => page.getByRole('row', { name: title }).textContent()).toContain('Yes')
+/** Puts text on the clipboard as another program would, and pastes it where the focus is. */
+export async function paste(page, text) {
+  await page.evaluate((copied) => {
+    document.addEventListener('copy', (event) => {
+      event.clipboardData.setData('text/plain', copied)
+      event.preventDefault()
+      event.stopImmediatePropagation()
+    }, { capture: true, once: true })
+  }, text)
+  await press(page, 'ControlOrMeta+c', 'ControlOrMeta+v')
 }

@@ -2,7 +2,7 @@ import { computed, getCurrentInstance, onScopeDispose, shallowRef, toRaw, toValu
 import type { ActionResult, ResolvedDoctypeMeta } from '../../schema/api.ts'
 import { messageOf, StonecropError, type FieldErrors } from '../../schema/errors.ts'
 import { isEmpty } from '../../schema/field-types/values.ts'
-import { isSameJson, type JsonObject } from '../../schema/json.ts'
+import type { JsonObject } from '../../schema/json.ts'
 import { createRequestId, type DoctypeName, type DoctypeRecord, type FieldName } from '../../schema/record.ts'
 import { idOf } from '../meta.ts'
 import { toKeys, valueAt } from '../paths.ts'
@@ -11,6 +11,7 @@ import { useUndoShortcuts } from '../undo-shortcuts.ts'
 import { setFields } from '../use-stonecrop.ts'
 import { findOffers, type Offers } from './offers.ts'
 import { createDraft, diffRecord, freeze, rebaseDraft, type Conflict } from './draft.ts'
+import { differsAt, isStillThere } from './error-paths.ts'
 import { fetchLinkedValues } from './fetch-from.ts'
 import { LiveRecord } from './live.ts'
 import { loadWholeRecord } from './loader.ts'
@@ -135,10 +136,9 @@ export function useStonecropRecord<Name extends DoctypeName>(
   const changedFields = computed(() => current.value ? Object.keys(diffRecord(meta.value!, current.value.start, record.value, metas).data) : [])
   const isDirty = computed(() => changedFields.value.length > 0)
   const offers = computed(() => findOffers(meta.value, current.value, () => isDirty.value ? record.value : undefined, live.lookup))
-  const isChanged = (path: string, since: JsonObject): boolean => !isSameJson(valueAt(record.value, path.split('.')), valueAt(since, path.split('.')))
   /** What was stored so is not the user's to mend, and an empty field is their fault only once they have emptied it. */
-  const invalid = computed(() => Object.entries(current.value ? live.validate(meta.value!, record.value) : {}).filter(([path]) => isChanged(path, current.value!.start)))
-  const errors = computed(() => Object.fromEntries([...Object.entries(refused.value?.errors ?? {}).filter(([path]) => !isChanged(path, refused.value!.sent)), ...invalid.value]))
+  const invalid = computed(() => Object.entries(current.value ? live.validate(meta.value!, record.value) : {}).filter(([path]) => differsAt(path, record.value, current.value!.start)))
+  const errors = computed(() => Object.fromEntries([...Object.entries(refused.value?.errors ?? {}).filter(([path]) => isStillThere(path, record.value, refused.value!.sent)), ...invalid.value]))
 
   const loading = useLoad(stonecrop, () => keyOf(toValue(recordId)), () => {
     const id = toValue(recordId)

@@ -30,8 +30,8 @@ export function useNavigation(given: () => RouteAdapter | undefined, guard: Guar
   const inMemory = createMemoryAdapter()
   const adapter = (): RouteAdapter => given() ?? inMemory
   const query = shallowRef<Query>({})
-  let isForcing = false
-  const mayLeave = async (): Promise<boolean> => isForcing || !guard.isDirty() || guard.ask()
+  let isAllowed = false
+  const mayLeave = async (): Promise<boolean> => isAllowed || !guard.isDirty() || Boolean(await guard.ask())
 
   const onUnload = (event: Event): unknown => guard.isDirty() && event.preventDefault()
   let stopGuarding: (() => void) | undefined
@@ -44,23 +44,20 @@ export function useNavigation(given: () => RouteAdapter | undefined, guard: Guar
     removeEventListener('beforeunload', onUnload)
   })
 
-  return {
-    place: computed(() => {
-      const [current, recordId] = [adapter(), adapter().getCurrentRecordId()]
-      return { view: current.getCurrentView(), doctype: current.getCurrentDoctype(), recordId, isNew: current.isNewRecord?.() ?? recordId === 'new', query: current.getQuery?.() ?? query.value }
-    }),
-    async go(target, isForced = false) {
-      isForcing = isForced
-      try {
-        if (!adapter().beforeLeave && !await mayLeave()) return
-        query.value = target.query ?? {}
-        onNavigate(target)
-        await adapter().navigate(target)
-      }
-      finally {
-        isForcing = false
-      }
-    },
-    hrefOf: target => adapter().getHref?.(target) ?? '#',
+  const place = computed(() => {
+    const [current, recordId] = [adapter(), adapter().getCurrentRecordId()]
+    return { view: current.getCurrentView(), doctype: current.getCurrentDoctype(), recordId, isNew: current.isNewRecord?.() ?? recordId === 'new', query: current.getQuery?.() ?? query.value }
+  })
+  const isHere = ({ view, doctype, recordId = '', isNew = false }: NavigationTarget): boolean =>
+    view === place.value.view && doctype === place.value.doctype && recordId === place.value.recordId && isNew === place.value.isNew
+
+  async function go(target: NavigationTarget, isForced = false): Promise<void> {
+    if (!isForced && !isHere(target) && !await mayLeave()) return
+    query.value = target.query ?? {}
+    onNavigate(target)
+    isAllowed = true
+    await Promise.resolve(adapter().navigate(target)).finally(() => isAllowed = false)
   }
+
+  return { place, go, hrefOf: target => adapter().getHref?.(target) ?? '#' }
 }

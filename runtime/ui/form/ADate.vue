@@ -18,7 +18,11 @@ const value = defineModel<string | null>()
 const ui = useUI()
 const isOpen = shallowRef(false)
 const spec = computed(() => ({ fieldtype: props.fieldtype ?? 'Date', options: props.options }))
-const example = computed(() => ui.locale.format(spec.value, { Date: '2030-12-31', Time: '14:30:00', Datetime: '2030-12-31T14:30:00' }[spec.value.fieldtype], true).replace(/\d/g, '_'))
+/** Shows the order in which this locale writes a date. */
+const example = computed(() => {
+  const date = ui.locale.dates.formatDate('2030-12-31', 'digits').replace('2030', ui.t('yearPlace')).replace('12', ui.t('monthPlace')).replace('31', ui.t('dayPlace'))
+  return { Date: date, Time: ui.t('timePlace'), Datetime: `${date} ${ui.t('timePlace')}` }[spec.value.fieldtype]
+})
 
 const day = computed({
   get: () => props.fieldtype === 'Datetime' ? ui.locale.dates.toWallClock(value.value ?? '')?.[0] : value.value,

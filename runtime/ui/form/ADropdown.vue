@@ -4,14 +4,14 @@ import type { InputProps } from '../types.ts'
 import FieldFrame from './FieldFrame.vue'
 import { frameOf } from './frame.ts'
 
-const props = defineProps<InputProps & { options?: readonly (string | { value: string, label: string })[] }>()
+const props = defineProps<InputProps & { options?: readonly (string | { value: string, label: string })[], /** It offers no empty choice. */ isFilled?: boolean }>()
 const value = defineModel<string | null>()
 
 /** A stored value that is no longer a choice is still shown. */
 const choices = computed(() => {
   const listed = (props.options ?? []).map(option => typeof option === 'string' ? { value: option, label: option } : option)
   const isListed = !value.value || listed.some(choice => choice.value === value.value)
-  return [...props.required && value.value ? [] : [{ value: '', label: '' }], ...listed, ...isListed ? [] : [{ value: value.value!, label: value.value! }]]
+  return [...(props.required || props.isFilled) && value.value ? [] : [{ value: '', label: '' }], ...listed, ...isListed ? [] : [{ value: value.value!, label: value.value! }]]
 })
 const text = computed(() => choices.value.find(choice => choice.value === value.value)?.label ?? '')
 </script>

@@ -11,7 +11,7 @@ const STYLES = {
   twelveHours: { hour: 'numeric', hour12: true },
 } satisfies Record<string, Intl.DateTimeFormatOptions>
 
-const CLOCK = /(\d{1,2}):(\d{2})(?::(\d{2})(\.\d{1,6})?)?/
+const CLOCK = /^\D*(\d{1,2})(?:[:.h](\d{2})(?:[:.](\d{2})(\.\d{1,6})?)?)?\D*$/
 /** A year of two digits is within this many years ahead, or else in the past. */
 const YEARS_AHEAD = 30
 
@@ -72,7 +72,7 @@ export class Dates {
   }
 
   parseTime(typed: string): string | undefined {
-    const [, hours, minutes = '00', seconds = '00', fraction = ''] = CLOCK.exec(typed) ?? /^\D*(\d{1,2})(?:[.h](\d{2}))?\D*$/.exec(typed) ?? []
+    const [, hours, minutes = '00', seconds = '00', fraction = ''] = CLOCK.exec(typed) ?? []
     const word = toWord(typed.replace(/(?<=\d)h(?=\d)/, ''))
     const half = [['am', 'a'], ['pm', 'p']].findIndex((english, index) => [...english, this.#wordFor('twelveHours', 'dayPeriod', Date.UTC(2001, 0, 1, 9 + index * 12))].includes(word))
     if (!hours || (word && half < 0) || Number(hours) > (word ? 12 : 23) || Number(minutes) > 59 || Number(seconds) > 59) return undefined
@@ -82,19 +82,13 @@ export class Dates {
   /** @param isInstant gives UTC, by the offset that holds on that day */
   parseDatetime(typed: string, isInstant: boolean): string | undefined {
     if (/^\d{4}-\d\d-\d\dT.*(?:Z|[+-]\d\d:?\d\d)$/.test(typed)) return typed
-    const [, day = typed, clock = '0'] = /^(.*\d\S*?)[\sT,]+((?:[^\d\s]+ ?)?\d{1,2}:\d\d.*)$/.exec(typed) ?? []
-    const [date, time] = this.parseTime(clock) ? [this.parseDate(day), this.parseTime(clock)] : this.#splitAtClock(typed)
+    const splits = [...typed.matchAll(/\s+|(?<=\d)T/g)].map(({ index, 0: gap }) => [this.parseDate(typed.slice(0, index)), this.parseTime(typed.slice(index + gap.length))])
+    const [date, time] = [[this.parseDate(typed), '00:00:00'], ...splits].find(parts => parts.every(Boolean)) ?? []
     return date && time ? this.fromWallClock(date, time, isInstant) : undefined
   }
 
   fromWallClock(date: string, time: string, isInstant: boolean): string {
     return isInstant ? `${toZoned(parseDateTime(`${date}T${time.slice(0, 8)}`), this.timeZone).toAbsoluteString().slice(0, 19)}${time.slice(8)}Z` : `${date}T${time}`
-  }
-
-  /** For `1 July 14:00`, where the word before the clock is the month and no half of the day. */
-  #splitAtClock(typed: string): (string | undefined)[] {
-    const start = CLOCK.exec(typed)?.index ?? 0
-    return [this.parseDate(typed.slice(0, start)), this.parseTime(typed.slice(start))]
   }
 
   #findMonth(words: string[]): number | undefined {

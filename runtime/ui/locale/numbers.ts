@@ -22,7 +22,7 @@ export class Numbers {
 
   /** The plain form of what was typed or pasted, such as `1234.56` for `1.234,56 €`; undefined if it is no number. */
   parse(typed: string): string | undefined {
-    const text = this.#toLatin(typed).replace(/[\s'’\p{Cf}]/gu, '').replace(/^(-?)(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3})|(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3})$/gu, '$1').replace(/^\((.*)\)$/, '-$1')
+    const text = this.#toLatin(typed).replace(/[\s'’\p{Cf}]/gu, '').replace(/^\((.*)\)$/, '-$1').replace(/[A-Z]{0,2}\p{Sc}|^[A-Z]{3}|[A-Z]{3}$/u, '')
     const [, sign, digits, exponent = ''] = /^([+-]?)([\d.,]+)(e[+-]?\d+)?$/i.exec(text) ?? []
     if (!digits || !/\d/.test(digits)) return undefined
     const last = /[.,](?=\d*$)/.exec(digits)?.[0] ?? '.'

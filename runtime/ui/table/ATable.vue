@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { computed, useId, useTemplateRef, watch } from 'vue'
+import { computed, useId, useTemplateRef } from 'vue'
 import type { JsonObject } from '../../schema/json.ts'
 import { useUI } from '../context.ts'
 import { errorsBelow } from '../fields.ts'
@@ -33,7 +33,13 @@ const id = useId()
 const element = useTemplateRef<HTMLElement>('element')
 const grid = new Grid({
   props, element, sort, view, selected,
-  send: { rows: rows => emit('update:rows', rows), edits: edits => emit('edit', edits), open: row => emit('row:open', row), filter: name => emit('filter', name) },
+  send: {
+    rows: rows => emit('update:rows', rows),
+    edits: edits => emit('edit', edits),
+    open: row => emit('row:open', row),
+    select: row => emit('row:select', row),
+    filter: name => emit('filter', name),
+  },
 })
 const { selection: { active, range }, columns: { shown, tracks }, order: { indexAt, placeOf }, editing, expanded, hasOpenRows } = grid
 const { places, padding, isVirtual, measure } = useWindow(grid)
@@ -74,8 +80,6 @@ function showError({ index, name } = cellErrors.value[0]!): void {
 function onFocusOut({ relatedTarget }: FocusEvent): void {
   if (editing.value && document.hasFocus() && !element.value?.querySelector('.sc-cell--editing')?.contains(relatedTarget as Node | null) && relatedTarget !== element.value) grid.commit()
 }
-
-watch(() => active.value.row, place => grid.rowAt(place) && emit('row:select', grid.rowAt(place)!))
 </script>
 
 <template>

@@ -15,7 +15,7 @@ export interface GridParts {
   sort: Ref<TableSort | undefined>
   view: Ref<ColumnView>
   selected: Ref<readonly string[]>
-  send: Parameters<typeof useRows>[1] & { open: (row: JsonObject) => void, filter: (fieldname: string) => void }
+  send: Parameters<typeof useRows>[1] & { open: (row: JsonObject) => void, select: (row: JsonObject) => void, filter: (fieldname: string) => void }
 }
 
 /** The state of one table, and all that keys, clicks and the clipboard can do to it. */
@@ -33,6 +33,7 @@ export class Grid {
   readonly expanded: ShallowRef<number | undefined> = shallowRef()
   /** The name of the column whose menu is open. */
   readonly menu: ShallowRef<string | undefined> = shallowRef()
+  #selectedRow: JsonObject | undefined
 
   constructor(parts: GridParts) {
     const { props } = parts
@@ -71,6 +72,9 @@ export class Grid {
   moveTo(cell: Partial<Cell>, isExtending?: boolean): void {
     this.commit()
     this.selection.moveTo(cell, isExtending)
+    const row = this.rowAt(this.selection.active.value.row)
+    if (row && row !== this.#selectedRow) this.parts.send.select(row)
+    this.#selectedRow = row
   }
 
   /** A checkbox is toggled at once. Returns whether the active cell can be edited. */

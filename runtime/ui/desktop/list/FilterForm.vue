@@ -29,8 +29,8 @@ const isReady = computed(() => !needsValue(operator.value)
 
 <template>
   <form class="sc-stack" @submit.prevent="isReady && emit('add', { fieldname, operator, value: needsValue(operator) ? String(record[fieldname]) : '' })">
-    <ADropdown v-model="fieldname" :label="t('filterField')" required :options="columns.map(field => ({ value: field.fieldname, label: typed(field).label }))" />
-    <ADropdown v-model="operator" :label="t('filterOperator')" required :options="operatorsFor(column).map(value => ({ value, label: t(value) }))" />
+    <ADropdown v-model="fieldname" :label="t('filterField')" is-filled :options="columns.map(field => ({ value: field.fieldname, label: typed(field).label }))" />
+    <ADropdown v-model="operator" :label="t('filterOperator')" is-filled :options="operatorsFor(column).map(value => ({ value, label: t(value) }))" />
     <FieldEditor v-if="needsValue(operator)" :key="fieldname" :field="operand" :fields="[]" :record="record" mode="edit" @change="record = $event" />
     <AButton type="submit" variant="primary" :label="t('addFilter')" :disabled="!isReady" />
   </form>

@@ -51,9 +51,9 @@ const bars = computed(() => {
 <template>
   <section class="sc-chart" :aria-label="t('chart')">
     <div class="sc-stack">
-      <ADropdown :model-value="group.fieldname" :label="t('groupBy')" required :options="groupable.map(field => ({ value: field.fieldname, label: typed(field).label }))" @update:model-value="emit('change', { chart: $event! })" />
+      <ADropdown :model-value="group.fieldname" :label="t('groupBy')" is-filled :options="groupable.map(field => ({ value: field.fieldname, label: typed(field).label }))" @update:model-value="emit('change', { chart: $event! })" />
       <ADropdown
-        :model-value="summed?.fieldname ?? '.'" :label="t('measure')" required :options="[{ value: '.', label: t('count') }, ...summable.map(({ fieldname, label }) => ({ value: fieldname, label: t('sumOf', { label }) }))]"
+        :model-value="summed?.fieldname ?? '.'" :label="t('measure')" is-filled :options="[{ value: '.', label: t('count') }, ...summable.map(({ fieldname, label }) => ({ value: fieldname, label: t('sumOf', { label }) }))]"
         @update:model-value="emit('change', { sum: $event === '.' ? undefined : $event! })"
       />
     </div>
