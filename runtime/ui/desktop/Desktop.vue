@@ -140,7 +140,7 @@ watch(() => `${place.value.view} ${place.value.doctype}`, () => main.value?.focu
     <ADialog v-if="question" :title="question.message" kind="question" @close="question?.answer(false)">
       <div class="sc-dialog-buttons">
         <AButton kind="cancel" :label="t('cancel')" @click="question.answer(false)" />
-        <AButton variant="primary" :label="question.label ?? t('yes')" @click="question.answer(true)" />
+        <AButton :variant="[t('delete'), t('discard')].includes(question.label!) ? 'danger' : 'primary'" :label="question.label ?? t('yes')" @click="question.answer(true)" />
       </div>
     </ADialog>
     <div class="sc-toasts" aria-live="polite">

@@ -9,6 +9,7 @@ import { STATUS_FIELD } from '../../schema/workflow.ts'
 import type { FormField } from '../types.ts'
 
 const MOST_COLUMNS = 6
+const TITLE_WIDTH = '260px'
 const TOO_LONG_FOR_A_CELL = ['Text', 'Code', 'JSON']
 
 /** The fields marked `inList`, or else the first few that fit a cell. */
@@ -50,7 +51,7 @@ export function listColumnsOf(meta: ResolvedDoctypeMeta): FormField[] {
   const listed = [...new Set([...title, ...listedFieldsOf(fields)])]
   const first = listed.length > 0 ? listed : fields.filter(field => primaryKey.includes(field.fieldname))
   const others = fields.filter(field => field.column && !first.includes(field) && (!field.hidden || field.implicit === 'stamp'))
-  return [...first, ...others].map(field => ({ ...toFormField(meta, field), hidden: false, width: undefined, inList: first.includes(field) }))
+  return [...first, ...others].map(field => ({ ...toFormField(meta, field), hidden: false, width: field === title[0] && field.fieldtype === 'Data' && !field.series ? TITLE_WIDTH : undefined, inList: first.includes(field) }))
 }
 
 /** What a list must load for some columns: those, the key, the state, and what their conditions read. */

@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { computed, nextTick, onBeforeUnmount, onMounted, shallowRef, useId, useTemplateRef, watch } from 'vue'
 import { useUI } from '../context.ts'
-import { moveFocus } from '../focus.ts'
+import { replayKeys } from './type-ahead.ts'
 
 /** A text box with a list of suggestions. The list is in the top layer, so that no table or dialog clips it. */
 const props = defineProps<{
@@ -24,8 +24,8 @@ const isOpen = shallowRef(false)
 const hasTyped = shallowRef(false)
 const moved = shallowRef<number>()
 const place = shallowRef<Record<string, string>>()
-/** A key that came before the choices did, as from somebody who types ahead. */
-let waiting: KeyboardEvent | undefined
+/** The keys of somebody who chose before the choices came, and typed on. */
+let waiting: KeyboardEvent[] | undefined
 
 const active = computed(() => moved.value ?? (props.picksFirst && hasTyped.value && text.value !== '' && props.choices.length > 0 ? 0 : -1))
 const note = computed(() => props.choices.length > 0 ? undefined : props.isLoading ? t('loading') : props.emptyText)
@@ -61,10 +61,10 @@ function pick(index: number): void {
 function onKeydown(event: KeyboardEvent): void {
   const step = event.altKey || event.isComposing ? 0 : { ArrowDown: 1, ArrowUp: -1 }[event.key]
   const isChoosing = isOpen.value && !event.isComposing && (event.key === 'Enter' || event.key === 'Tab')
-  if (step && !isOpen.value) open()
+  if (event.key === 'Escape' && isShown.value) close()
+  else if (waiting || (isChoosing && props.isLoading && hasTyped.value && text.value !== '')) waiting = [...waiting ?? [], event]
+  else if (step && !isOpen.value) open()
   else if (step) moved.value = Math.min(props.choices.length - 1, Math.max(0, active.value + step))
-  else if (event.key === 'Escape' && isShown.value) close()
-  else if (isChoosing && props.isLoading && hasTyped.value && text.value !== '') waiting = event
   else if (isChoosing && active.value >= 0 && !props.isLoading) pick(active.value)
   else return
   // A cell's editor goes on to the next cell; a form is not sent.
@@ -72,15 +72,13 @@ function onKeydown(event: KeyboardEvent): void {
   if (step || waiting) event.stopPropagation()
 }
 
-function replay(): void {
-  const { key, shiftKey } = waiting!
+watch(() => props.isLoading, (isLoading) => {
+  if (isLoading || !waiting) return
+  // With nothing to choose, the keys that followed were meant for a place that the user will not reach.
+  const held = props.choices.length > 0 || !props.emptyText ? waiting : []
   waiting = undefined
-  const isLeft = input.value!.dispatchEvent(new KeyboardEvent('keydown', { key, shiftKey, bubbles: true, cancelable: true }))
-  // The browser moves the focus only for a real key.
-  if (isLeft && key === 'Tab') nextTick(() => moveFocus(input.value!, shiftKey ? -1 : 1))
-}
-
-watch(() => props.isLoading, isLoading => !isLoading && waiting && replay(), { flush: 'post' })
+  replayKeys(held)
+}, { flush: 'post' })
 watch(isShown, () => nextTick(() => list.value?.togglePopover(isShown.value)).then(position))
 watch(active, () => list.value?.children[active.value]?.scrollIntoView({ block: 'nearest' }), { flush: 'post' })
 onMounted(() => addEventListener('scroll', position, true))

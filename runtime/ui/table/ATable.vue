@@ -1,9 +1,8 @@
 <script setup lang="ts">
-import { computed, useId, useTemplateRef } from 'vue'
+import { computed, defineAsyncComponent, useId, useTemplateRef, type Component } from 'vue'
 import type { JsonObject } from '../../schema/json.ts'
 import { useUI } from '../context.ts'
 import { errorsBelow } from '../fields.ts'
-import AForm from '../form/AForm.vue'
 import AButton from '../parts/AButton.vue'
 import LocalText from '../parts/LocalText.vue'
 import { Grid } from './grid.ts'
@@ -27,6 +26,7 @@ const sort = defineModel<TableSort | undefined>('sort')
 const view = defineModel<ColumnView>('view', { default: () => ({}) })
 const selected = defineModel<readonly string[]>('selected', { default: () => [] })
 
+const AForm: Component = defineAsyncComponent(() => import('../form/AForm.vue'))
 const MOST_LISTED_ERRORS = 3
 const { t } = useUI()
 const id = useId()
@@ -99,7 +99,7 @@ function onFocusOut({ relatedTarget }: FocusEvent): void {
               <slot name="expansion" :row="grid.rowAt(place)!" :index="expanded">
                 <AForm
                   :schema="columns.filter(column => !column.fieldname.includes('.'))" :data="grid.rowAt(place)" :mode="mode" :doctype="doctype" :errors="errorsBelow(errors, expanded)"
-                  @update:data="grid.rows.edit([{ row: grid.rowAt(place)!, index: expanded, values: $event }])"
+                  @update:data="grid.rows.edit([{ row: grid.rowAt(place)!, index: expanded, values: $event as JsonObject }])"
                 />
               </slot>
             </div>

@@ -4,8 +4,10 @@ import type { Attachment } from '../../schema/api.ts'
 import { choicesOf } from '../../schema/field-types/text.ts'
 import { isObject, own, type JsonObject } from '../../schema/json.ts'
 import { useUI } from '../context.ts'
-import { textOf, type TypedFormField } from '../fields.ts'
+import { isLink, textOf, type TypedFormField } from '../fields.ts'
+import AChips from '../form/AChips.vue'
 import FileLink from '../form/FileLink.vue'
+import { useLinkFilters } from '../links.ts'
 import { useFieldOverrides } from '../overrides.ts'
 import ABadge from '../parts/ABadge.vue'
 import Icon from '../parts/Icon.vue'
@@ -13,13 +15,14 @@ import Icon from '../parts/Icon.vue'
 /** The value of a field, to be read. */
 const { field, record, doctype } = defineProps<{ field: TypedFormField, record: JsonObject, doctype?: string }>()
 const ui = useUI()
-const overrideFor = useFieldOverrides()
+const [overrideFor, linkFilterFor] = [useFieldOverrides(), useLinkFilters()]
 const value = computed(() => own(record, field.fieldname) ?? null)
 const custom = computed(() => overrideFor(field, doctype, 'display'))
 </script>
 
 <template>
   <component :is="custom" v-if="custom" :model-value="value" :field="field" :record="record" :label="field.label" mode="display" bare />
+  <AChips v-else-if="field.multiple && isLink(field) && value" :model-value="value as unknown[]" :field="field" :filter-function="linkFilterFor(field)" mode="display" bare />
   <template v-else-if="field.multiple && Array.isArray(value)">
     <span v-for="(item, index) in value" :key="index" class="sc-chip" data-allow-mismatch="text">{{ ui.locale.format({ ...field, multiple: false }, item) }}</span>
   </template>

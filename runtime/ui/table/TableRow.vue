@@ -46,6 +46,12 @@ function onPointer(event: MouseEvent, column: number): void {
   grid.moveTo({ row: props.place, column }, isDrag || event.shiftKey)
 }
 
+/** A double click edits, and so does one tap where a tap opens nothing. */
+function onClick(event: PointerEvent, column: number): void {
+  const isTap = event.pointerType === 'touch' && !table.rowLink
+  if (!isEditing(column) && (isTap || event.detail === 2)) grid.startEditing('end')
+}
+
 function onDrop(event: DragEvent): void {
   if (event.dataTransfer?.getData('text/x-grid') === props.id) grid.moveRows(props.place - grid.selection.range.value.top)
 }
@@ -61,7 +67,7 @@ function onDrop(event: DragEvent): void {
       v-for="({ column, field, record, isShown }, at) in cells" :id="`${id}-${place}-${at}`" :key="column.field.fieldname" v-bind="cellAttributesOf(column)"
       :class="{ 'sc-cell--active': at === activeColumn, 'sc-cell--editing': isEditing(at) }" role="gridcell" :data-field="column.field.fieldname" :data-label="field.label"
       :aria-selected="at >= left! && at <= right!" :aria-readonly="!grid.canEdit(row, column)" :aria-invalid="own(errors, column.field.fieldname) ? true : undefined" :title="own(errors, column.field.fieldname)"
-      @mousedown="onPointer($event, at)" @mouseenter="onPointer($event, at)" @dblclick="isEditing(at) || grid.startEditing('end')"
+      @mousedown="onPointer($event, at)" @mouseenter="onPointer($event, at)" @click="onClick($event, at)"
     >
       <FieldEditor v-if="isEditing(at)" :field="field" :fields="table.columns" :record="record" mode="edit" :doctype="table.doctype" is-cell @change="grid.type($event)" />
       <a v-else-if="table.rowLink && at === 0" class="sc-row-link" :href="table.rowLink(row)" tabindex="-1" draggable="false" @click="isPlainClick($event) && grid.parts.send.open(row)">

@@ -25,10 +25,9 @@ it('takes an order from sign-in to submission by keyboard alone, as a seller', a
   await press(page, ['boli'], 'Tab')
   await page.getByRole('button', { name: 'Open Bólido' }).waitFor()
   await tabTo('Due')
-  await press(page, ['3/1/24'], 'Tab', 'Control+Enter', ['fern'], 'Tab')
-  await expect.poll(() => linesOf(page)).toEqual([['Fern', '1.00000', '3.50', '3.50']])
-  await press(page, ['4'], 'Enter', 'Control+Enter', ['moss'], 'Enter')
-  await expect.poll(() => box(page, 'Total').inputValue()).toBe('16.00')
+  await press(page, ['3/1/24'], 'Tab', 'Control+Enter', ['fern'], 'Tab', ['4'], 'Enter', 'Control+Enter', ['moss'], 'Enter')
+  await expect.poll(() => linesOf(page)).toEqual([['Fern', '4.00000', '3.50', '14.00'], ['Moss', '1.00000', '2.00', '2.00']])
+  expect(await box(page, 'Total').inputValue()).toBe('16.00')
   expect([await box(page, 'Margin').count(), await violationsOf(page)]).toEqual([0, []])
 
   await pressSave(page, () => press(page, 'Control+s'))
