@@ -1,4 +1,5 @@
-export type { ActionResult, DataClient, GetRecordOptions, GetRecordsOptions, RecordPage } from '../schema/api.ts'
+export type { ActionResult, DataClient, ExportOptions, GetRecordOptions, GetRecordsOptions, RecordPage } from '../schema/api.ts'
 export { StonecropError } from '../schema/errors.ts'
+export type { ImportOptions, ImportProblem, ImportResult } from '../schema/transfer.ts'
 export { StonecropClient, type StonecropClientOptions } from './stonecrop-client.ts'
 export type { RequestOptions } from './transport.ts'

@@ -1,10 +1,12 @@
 import type {
   ActionResult, AggregateOptions, Attachment, CallerDescription, DataClient, DoctypeRef, DoctypeSummary,
-  GetRecordOptions, GetRecordsOptions, HistoryEntry, RecordPage, ResolvedDoctypeMeta, SearchHit,
+  ExportOptions, GetRecordOptions, GetRecordsOptions, HistoryEntry, ImportProgress, RecordPage, ResolvedDoctypeMeta, SearchHit,
 } from '../schema/api.ts'
 import type { JsonObject } from '../schema/json.ts'
 import { createRequestId, nameOfDoctype, type DoctypeName, type DoctypeRecord } from '../schema/record.ts'
+import type { ImportOptions, ImportResult } from '../schema/transfer.ts'
 import * as documents from './documents.ts'
+import { readImport, transferPath } from './transfer.ts'
 import { Transport, type RequestOptions, type TransportOptions } from './transport.ts'
 
 export interface StonecropClientOptions extends TransportOptions {
@@ -118,6 +120,16 @@ export class StonecropClient implements DataClient {
   /** Gives the value for an Attach field. It has no time limit unless one is given. */
   uploadFile(file: Blob & { name: string }, options?: RequestOptions): Promise<Attachment> {
     return this.#transport.route(`files?${new URLSearchParams({ name: file.name })}`, { method: 'POST', body: file }, { timeoutMs: Infinity, ...options })
+  }
+
+  /** Saves every row of a CSV, XLSX or JSON file, or none. It has no time limit unless one is given. */
+  importFile(doctype: DoctypeRef<DoctypeName>, file: Blob, { signal, timeoutMs = Infinity, onProgress, ...options }: ImportOptions & ImportProgress & RequestOptions = {}): Promise<ImportResult> {
+    return this.#transport.route(transferPath('import', doctype, options), { method: 'POST', body: file }, { signal, timeoutMs }, response => readImport(response, onProgress))
+  }
+
+  /** The body of the response is the file, which streams. Reading it fails if the export breaks off. */
+  exportRecords<Name extends DoctypeName>(doctype: DoctypeRef<Name>, { signal, timeoutMs, ...options }: ExportOptions<DoctypeRecord<Name>> & RequestOptions = {}): Promise<Response> {
+    return this.#transport.route(transferPath('export', doctype, options), {}, { signal, timeoutMs }, async response => response)
   }
 
   async #read<Result>(document: string, { signal, timeoutMs, ...variables }: JsonObject & RequestOptions | RequestOptions & { doctype?: string }): Promise<Result> {

@@ -110,13 +110,13 @@ export class Transport {
   }
 
   /** Calls one of the server's routes that are not GraphQL. */
-  route<Data>(path: string, init: RequestInit, options: RequestOptions): Promise<Data> {
+  route<Data>(path: string, init: RequestInit, options: RequestOptions, read = async (response: Response) => parseObject<Data>(await response.text()) as Data): Promise<Data> {
     const { endpoint, routesUrl = endpoint.replace(/\/[^/]*\/?$/, ROUTES_PATH), fetch: send = fetch } = this.#options
     return this.#limited(options, async (signal) => {
       const response = await send(`${routesUrl}/${path}`, { ...init, signal, headers: { ...await this.headers(), ...init.headers } })
-      const answer = parseObject<Pick<StonecropError, 'code' | 'message' | 'fieldErrors'>>(await response.text())
-      if (!response.ok) throw new StonecropError(answer.code ?? 'INTERNAL', answer.message ?? `The server answered with status ${response.status}.`, { fieldErrors: answer.fieldErrors })
-      return answer as Data
+      if (response.ok) return read(response)
+      const { code = 'INTERNAL', message, fieldErrors } = parseObject<StonecropError>(await response.text())
+      throw new StonecropError(code, message ?? `The server answered with status ${response.status}.`, { fieldErrors })
     })
   }
 

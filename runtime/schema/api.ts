@@ -1,7 +1,8 @@
 import type { ErrorCode, FieldErrors } from './errors.ts'
 import type { JsonObject } from './json.ts'
 import type { Doctype, Link } from './model/types.ts'
-import type { FieldPath, StonecropRecord } from './record.ts'
+import type { FieldName, FieldPath, StonecropRecord } from './record.ts'
+import type { FileFormat, ImportOptions, ImportResult } from './transfer.ts'
 
 /** Below the app's base URL. It holds what does not fit GraphQL: files and cookies. */
 export const ROUTES_PATH = '/_stonecrop'
@@ -71,6 +72,18 @@ export interface AggregateOptions<Row = JsonObject> extends Pick<GetRecordsOptio
   metrics: readonly string[]
 }
 
+export interface ExportOptions<Row = JsonObject> extends Pick<GetRecordsOptions<Row>, 'filters' | 'search' | 'orderBy'> {
+  /** @default 'csv' */
+  format?: FileFormat
+  /** Default: all that the caller may read, child tables too. */
+  fields?: readonly FieldName<Row>[]
+}
+
+export interface ImportProgress {
+  /** Hears how many rows are done. */
+  onProgress?: (rows: number) => void
+}
+
 export interface SearchHit {
   doctype: string
   id: string
@@ -138,4 +151,6 @@ export interface DataClient {
   getSummaries?(): Promise<DoctypeSummary[]>
   getMe?(): Promise<CallerDescription>
   uploadFile?(file: File): Promise<Attachment>
+  importFile?(doctype: DoctypeRef, file: Blob, options?: Abortable<ImportOptions & ImportProgress>): Promise<ImportResult>
+  exportRecords?(doctype: DoctypeRef, options?: ExportOptions): Promise<Response>
 }

@@ -26,6 +26,8 @@ export interface Limits {
   writeRows: number
   /** Bytes in an attachment. */
   uploadBytes: number
+  /** Bytes in a file to import. */
+  importBytes: number
   /** Failed sign-ins to one account in five minutes. */
   signInAttempts: number
   /** Milliseconds that one SQL statement may run. */
@@ -45,6 +47,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   bodyBytes: 10 * 1024 * 1024,
   writeRows: 10_000,
   uploadBytes: 50 * 1024 * 1024,
+  importBytes: 500 * 1024 * 1024,
   signInAttempts: 10,
   statementMs: 30_000,
 }

@@ -6,9 +6,13 @@ import { offerChoices, show } from '../../runtime/schema/wording.ts'
 
 /** Each is loaded only when it runs. */
 const COMMANDS: Record<string, () => Promise<CommandDef>> = {
+  init: async () => (await import('./init.ts')).default as CommandDef,
   check: async () => (await import('./check.ts')).default as CommandDef,
   migrate: async () => (await import('./migrate.ts')).default as CommandDef,
   serve: async () => (await import('./serve.ts')).default as CommandDef,
+  generate: async () => (await import('./generate.ts')).default as CommandDef,
+  import: async () => (await import('./import.ts')).default as CommandDef,
+  export: async () => (await import('./export.ts')).default as CommandDef,
   user: async () => (await import('./user.ts')).default as CommandDef,
 }
 
@@ -17,12 +21,14 @@ const main = defineCommand({ meta: { name: 'stonecrop', description: 'Doctypes, 
 /** Citty passes over a flag that it does not know, so a mistyped --dry-run would migrate. */
 function checkArguments(command: CommandDef, name: string, rawArgs: string[]): void {
   const { positional = [], flags = [] } = Object.groupBy(Object.entries(command.args as ArgsDef), ([, { type }]) => type === 'positional' ? 'positional' : 'flags')
-  const known = flags.flatMap(([flag, { type, default: isOn }]) => [`--${flag}`, ...type === 'boolean' && isOn ? [`--no-${flag}`] : []])
+  const spellingsOf = ([flag, definition]: typeof flags[number]): string[] =>
+    [`--${flag}`, ...'alias' in definition ? [`-${definition.alias}`] : [], ...definition.type === 'boolean' && definition.default ? [`--no-${flag}`] : []]
+  const known = flags.flatMap(spellingsOf)
   for (let index = 0; index < rawArgs.length; index++) {
     const [flag = '', inlineValue] = rawArgs[index]!.split('=', 2)
-    if (!flag.startsWith('-') && positional.shift()) continue
+    if ((flag === '-' || !flag.startsWith('-')) && positional.shift()) continue
     if (!known.includes(flag)) throw new SetupError(`${name} takes no ${show(flag)}.${offerChoices(flag, known)}`)
-    const takesValue = flags.some(([candidate, { type }]) => `--${candidate}` === flag && type === 'string')
+    const takesValue = flags.some(entry => spellingsOf(entry).includes(flag) && entry[1].type === 'string')
     if (takesValue && !(inlineValue ?? rawArgs[++index]?.replace(/^--.*/, ''))) throw new SetupError(`${flag} needs a value. See ${name} --help.`)
   }
   if (positional[0]) throw new SetupError(`${name} needs ${positional[0][0].toUpperCase()}. See ${name} --help.`)

@@ -25,13 +25,13 @@ export interface Project extends Partial<Pick<ResolvedOptions, 'database' | 'lim
   databaseUrl?: string
 }
 
-async function readNuxtApp(rootDir: string): Promise<Partial<Project>> {
+export async function readNuxtApp(rootDir: string): Promise<Partial<Project & Record<'srcDir' | 'serverDir', string>>> {
   if (!readdirSync(rootDir).some(name => /^nuxt\.config\.[cm]?[jt]s$/.test(name))) return {}
   const [{ loadNuxtConfig }, { resolveOptions }, { dataFolderOf }] = await Promise.all([import('@nuxt/kit'), import('../nuxt/options.ts'), import('../nuxt/dev-database.ts')])
   const config = await loadNuxtConfig({ cwd: rootDir })
   const inline = config.modules.flatMap(entry => Array.isArray(entry) && String(entry[0]).includes('stonecrop') ? [entry[1]] : [])[0]
   const options = resolveOptions({ ...(config as { stonecrop?: ModuleOptions }).stonecrop, ...inline }, config)
-  return { ...options, dataFolder: dataFolderOf(rootDir, options.database) }
+  return { ...options, srcDir: config.srcDir, serverDir: config.serverDir, dataFolder: dataFolderOf(rootDir, options.database) }
 }
 
 export async function resolveProject(args: { doctypes?: string, database?: string }, needsDoctypes = true): Promise<Project> {
@@ -46,11 +46,14 @@ export async function resolveProject(args: { doctypes?: string, database?: strin
   return { dataFolder: embeddedFolderOf(rootDir), ...app, rootDir, doctypeFolders, databaseUrl }
 }
 
-/** Citty keeps only the last of a repeated flag. Each may also be a list with commas. */
-export function readRepeated(rawArgs: string[], flag: string): string[] {
+/** Citty keeps only the last of a repeated flag. */
+export function readAll(rawArgs: string[], flag: string): string[] {
   const { values } = parseArgs({ args: rawArgs, options: { [flag]: { type: 'string', multiple: true } }, strict: false })
-  return [values[flag] ?? []].flat().flatMap(names => String(names).split(','))
+  return [values[flag] ?? []].flat().map(String)
 }
+
+/** For a flag that may be repeated, or be a list with commas. */
+export const readRepeated = (rawArgs: string[], flag: string): string[] => readAll(rawArgs, flag).flatMap(names => names.split(',')).map(name => name.trim()).filter(Boolean)
 
 export const scanProject = ({ doctypeFolders, rootDir }: Project): Scan => scanDoctypes(doctypeFolders, rootDir)
 

@@ -49,7 +49,7 @@ describe('new tables', () => {
   it('may link to each other, and to a table that we leave alone', async () => {
     await db.sql('create table legacy (id uuid primary key)')
     await apply([doctype('A', [link('b', 'b'), link('old', 'legacy')]), doctype('B', [link('a', 'a')], { tableSchema: 'other' }), doctype('Legacy', [field('id')])])
-    expect(await db.column('select conname from pg_constraint where contype = \'f\' and connamespace = \'public\'::regnamespace order by 1')).toEqual(['a_b_fkey', 'a_old_fkey', 'b_a_fkey'])
+    expect(await db.column('select conname from pg_constraint where contype = \'f\' and connamespace <> \'stonecrop\'::regnamespace order by 1')).toEqual(['a_b_fkey', 'a_old_fkey', 'b_a_fkey'])
   })
 
   it('leave alone every table, column, index and constraint that no doctype names', async () => {

@@ -51,7 +51,7 @@ export const DoctypeShape = z.looseObject({
   links: z.record(z.string(), LinkDeclaration).optional().describe('Relations to other doctypes, by name.'),
   workflow: WorkflowMeta.optional().describe('States and the actions that move between them.'),
   actions: z.record(z.string(), z.array(Name)).optional().describe('Functions that run in the browser, by the path of a field or, in capitals, an event of the workflow.'),
-  primaryKey: NameOrList.optional().describe('The field or fields that name a record. Default: id.'),
+  primaryKey: z.union([Name, z.array(Name)]).optional().describe('The field or fields that name a record. Default: id. A read-only doctype may have none: [].'),
   managed: z.boolean().optional().describe('false: never create or alter the table. true: take over an existing one.'),
   readOnly: z.boolean().optional().describe('A view or a table with no key.'),
   singleton: z.boolean().optional().describe('It has one record.'),

@@ -23,11 +23,11 @@ function walk(definition: z.core.$ZodType, value: unknown, path: ValidationError
     if (!(definition instanceof z.ZodObject)) return []
     const known = own<z.core.$ZodType>(definition.shape, key)
     if (known) return walk(known, item, [...path, key])
-    return [{ path: [...path, key], message: `Unknown key ${show(key)}.${didYouMean(key, Object.keys(definition.shape))}` }]
+    return key.startsWith('_') ? [] : [{ path: [...path, key], message: `Unknown key ${show(key)}.${didYouMean(key, Object.keys(definition.shape))}` }]
   })
 }
 
-/** Unknown keys are kept, since custom components read them, but most are typing mistakes. */
+/** Unknown keys are kept, since custom components read them, but most are typing mistakes. One that starts with `_` is meant. */
 export function findUnknownKeys(doctype: unknown): ValidationError[] {
   return walk(DoctypeShape, withFieldsKey(doctype), [])
 }

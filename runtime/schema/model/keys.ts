@@ -7,6 +7,10 @@ import type { Report } from './problems.ts'
 /** @param defaultKey the field or column that is the key of a doctype with no `primaryKey` */
 export function resolveKey(draft: Draft, defaultKey: string, report: Report): void {
   const written = toList(draft.meta.primaryKey)
+  if (written.length === 0 && draft.meta.primaryKey) {
+    if (!draft.meta.readOnly) report.error(placeOf(draft, 'primaryKey'), 'Only a doctype with "readOnly": true can do without a key. Name its fields.')
+    return
+  }
   const usesDefault = written.length === 0 || (written.length === 1 && written[0] === defaultKey)
   const declared = draft.fields.find(field => field.fieldname === defaultKey) ?? draft.fields.find(field => field.column === defaultKey)
 

@@ -42,7 +42,8 @@ export interface Catalogue {
   isUtf8: boolean
 }
 
-const columnNames = (table: string, numbers: string): string => `
+/** The names of a table's columns, from an array of their numbers. */
+export const columnNamesSql = (table: string, numbers: string): string => `
   array(select a.attname from unnest(${numbers}) with ordinality k (number, place)
         join pg_attribute a on a.attrelid = ${table} and a.attnum = k.number order by k.place)`
 
@@ -59,13 +60,13 @@ const COLUMNS = `
   where a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped order by a.attnum`
 
 const OBJECTS = `
-  select k.conname as name, true as "isConstraint", ${columnNames('c.oid', 'k.conkey')} as columns, null::boolean[] as descending,
+  select k.conname as name, true as "isConstraint", ${columnNamesSql('c.oid', 'k.conkey')} as columns, null::boolean[] as descending,
     case k.contype when 'p' then 'primary' when 'u' then 'unique' when 'f' then 'foreign' else 'check' end as kind,
-    (select json_build_object('schema', rn.nspname, 'name', r.relname, 'columns', ${columnNames('r.oid', 'k.confkey')}, 'cascades', k.confdeltype = 'c')
+    (select json_build_object('schema', rn.nspname, 'name', r.relname, 'columns', ${columnNamesSql('r.oid', 'k.confkey')}, 'cascades', k.confdeltype = 'c')
      from pg_class r join pg_namespace rn on rn.oid = r.relnamespace where r.oid = k.confrelid) as "references"
   from pg_constraint k where k.conrelid = c.oid and k.contype in ('p', 'u', 'f', 'c')
   union all
-  select ic.relname, false, ${columnNames('c.oid', 'i.indkey::int2[]')}, array(select flags & 1 = 1 from unnest(i.indoption::int2[]) flags),
+  select ic.relname, false, ${columnNamesSql('c.oid', 'i.indkey::int2[]')}, array(select flags & 1 = 1 from unnest(i.indoption::int2[]) flags),
     case when i.indexprs is not null or i.indpred is not null or not i.indisvalid or am.amname <> 'btree' then 'expression'
          when i.indisunique then 'unique' else 'index' end, null
   from pg_index i join pg_class ic on ic.oid = i.indexrelid join pg_am am on am.oid = ic.relam

@@ -63,7 +63,8 @@ export function refineField(declared: Field, column: LiveColumn, isKey: boolean)
 
   const length = ['character varying', 'bpchar'].includes(column.type) ? column.modifiers[0] : undefined
   if (length && field.fieldtype !== 'Link' && FIELD_TYPES[field.fieldtype].kind === 'text') field.max = Math.min(length, Number(field.max ?? length))
-  if (column.notNull && !column.hasDefault) field.required = true
+  // A trigger may fill what callers cannot.
+  if (column.notNull && !column.hasDefault && !field.readOnly) field.required = true
   if (column.isComputed) field.readOnly = true
 
   const holdsUuid = natural.fieldtype === 'Data' && (length ?? UUID_LENGTH) >= UUID_LENGTH

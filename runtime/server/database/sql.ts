@@ -23,8 +23,8 @@ export async function queryRows<Row>(db: Database, text: string, values: unknown
 }
 
 /** Streams the rows of a query in batches. It must run inside a transaction. */
-export async function* queryInBatches<Row>(db: Database, text: string, size = 2000): AsyncGenerator<readonly Row[]> {
-  await queryRows(db, `declare stonecrop_batches no scroll cursor for ${text}`)
+export async function* queryInBatches<Row>(db: Database, text: string, size = 2000, values: unknown[] = []): AsyncGenerator<readonly Row[]> {
+  await queryRows(db, `declare stonecrop_batches no scroll cursor for ${text}`, values)
   for (let rows; (rows = await queryRows<Row>(db, `fetch ${size} from stonecrop_batches`)).length > 0;) yield rows
   await queryRows(db, 'close stonecrop_batches')
 }

@@ -1,16 +1,15 @@
 import { SetupError } from '../../schema/errors.ts'
 
-/** JSON starts with an ASCII character, so without a byte-order mark the zero bytes tell the encoding. */
-function detectEncoding(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32' {
+/** JSON and headers start with an ASCII character, so without a byte-order mark the zero bytes tell the encoding. */
+export function detectEncoding(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32' {
   const [first, second, third, fourth] = bytes
   if (bytes.length >= 4 && ((first === 0 && second === 0) || (third === 0 && fourth === 0))) return 'utf-32'
   if ((first === 0xFE && second === 0xFF) || first === 0) return 'utf-16be'
   return (first === 0xFF && second === 0xFE) || second === 0 ? 'utf-16le' : 'utf-8'
 }
 
-function decodeUtf32(bytes: Uint8Array): string {
+export function decodeUtf32(bytes: Uint8Array, isLittleEndian = bytes[0] !== 0): string {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength)
-  const isLittleEndian = bytes[0] !== 0
   return Array.from({ length: Math.ceil(bytes.length / 4) }, (_, index) => String.fromCodePoint(view.getUint32(index * 4, isLittleEndian))).join('')
 }
 

@@ -7,10 +7,13 @@ import { SIGN_IN_ROUTES } from '../identity/sign-in-routes.ts'
 import { maskError } from '../log.ts'
 import { callerRequestOf, openSession, type Server } from '../server.ts'
 import type { Route } from './route.ts'
+import { streamOf } from './stream.ts'
 
 const ROUTES: Readonly<Record<string, Route>> = {
   'POST /files': uploadFile,
   'GET /files/': downloadFile,
+  'POST /import': async request => (await import('../transfer/routes.ts')).receiveImport(request),
+  'GET /export': async request => (await import('../transfer/routes.ts')).sendExport(request),
   ...SIGN_IN_ROUTES,
   ...ACCOUNT_ROUTES,
 }
@@ -43,16 +46,13 @@ function toRefusal(error: unknown): Response {
   return Response.json({ code, message, fieldErrors }, { status: HTTP_STATUS[code] })
 }
 
-async function* chunksOf({ body }: Response): AsyncGenerator<Buffer, void, undefined> {
-  for await (const chunk of body ?? []) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength)
-}
-
 /** Answers a request for one of our routes, in the form that every adaptor of Grafserv can send. */
 export async function routeRequest(server: Server, digest: RequestDigest, path: string): Promise<Result> {
   const response = await respond(server, digest, path).catch(toRefusal)
   const statusCode = response.status
   const headers = { 'cache-control': 'private, no-store', 'x-content-type-options': 'nosniff', ...Object.fromEntries(response.headers), 'set-cookie': response.headers.getSetCookie() } as never
-  if (response.headers.has('content-length')) return { type: 'bufferStream', statusCode, headers, lowLatency: false, bufferIterator: chunksOf(response) }
+  const isStream = response.headers.has('content-disposition') || response.headers.has('x-accel-buffering')
+  if (isStream) return { type: 'bufferStream', statusCode, headers, lowLatency: !response.headers.has('content-length'), bufferIterator: streamOf(response, digest.requestContext.node?.res) }
   // What is left of a refused upload is read and dropped, or the sender would see a broken connection and no reason.
   digest.requestContext.node?.req.resume()
   return { type: 'buffer', statusCode, headers, buffer: Buffer.from(await response.arrayBuffer()) }

@@ -16,7 +16,7 @@ import { Joins } from './paths.ts'
 import { recordIdSql, recordSql } from './record-json.ts'
 import { searchColumnsOf, searchCondition, SearchText } from './search.ts'
 import { resolveSelection, type Selection } from './selection.ts'
-import { askForRows, invalidRead, Parameters, runRead, type SqlWriter } from './statement.ts'
+import { askForRows, compileRead, invalidRead, Parameters, runRead, type SqlWriter } from './statement.ts'
 
 export interface ListArguments {
   filters?: unknown
@@ -102,7 +102,7 @@ function rowsSql(sql: SqlWriter, { table, condition, values, ordering, limit, of
   const rows = branches.length === 1
     ? select(branches[0])
     : `${branches.map(range => `(${select(range)} limit ${limit + 1}${skip ? ` + ${skip}` : ''})`).join(' union all ')} ${order}`
-  return `${rows} limit ${limit + 1}${skip ? ` offset ${skip}` : ''}`
+  return limit === Infinity ? rows : `${rows} limit ${limit + 1}${skip ? ` offset ${skip}` : ''}`
 }
 
 /** JSON and titles are built above the limit and offset, and so only for the rows returned. */
@@ -127,6 +127,15 @@ export async function readPage(db: Database, session: Session, query: ListQuery,
   if (text && asText && isFinished(session, selection, text)) return { data: new JsonText(text), hasMore, cursor, truncatedLinks: [] }
   const data = parseJson(text ?? '[]') as JsonObject[]
   return { data, hasMore, cursor, truncatedLinks: await finishRecords(db, session, selection, data) }
+}
+
+/** A statement for every row that matches, each as JSON in the column `record`. It is for a cursor, and so has no limit. */
+export function compileAllRows(session: Session, query: Omit<ListQuery, 'limit' | 'offset' | 'after'>): { text: string, values: unknown[] } {
+  return compileRead(session, `all ${query.ordering.shape} ${query.selection.shape} ${query.condition.shape}`, query.values, (sql) => {
+    const alias = sql.alias()
+    const { value, joins } = recordSql(sql, query.selection, alias)
+    return `select to_json(${value})::text as record from (${rowsSql(sql, { ...query, limit: Infinity, offset: 0 })}) ${alias}${joins}`
+  })
 }
 
 export async function countRows(db: Database, session: Session, { table, condition, values }: RowSet): Promise<number> {

@@ -112,11 +112,17 @@ export async function runRead<Row>(db: Database, session: Session, shape: string
     return rows
   }
   catch (cause) {
-    if (!isPostgresError(cause)) throw cause
-    if (cause.code === '57014') throw limitError(session.limits, 'statementMs', 'The time of this query')
-    // Class 22 is a value that its column's type cannot hold, such as a label that an enum lacks.
-    throw cause.code.startsWith('22') ? new StonecropError('VALIDATION', `A value of this query does not suit its field: ${cause.message}.`, { cause }) : cause
+    throw explainReadError(cause, session)
   }
+}
+
+/** Turns what Postgres refused into an answer that a person can act on. Any other error comes back as it is. */
+export function explainReadError(cause: unknown, { limits }: Session): unknown {
+  if (!isPostgresError(cause)) return cause
+  if (cause.code === '57014') return limitError(limits, 'statementMs', 'The time of this query')
+  if (cause.code === '55000') return new StonecropError('STATE', `The database cannot read this yet: ${cause.message}. If it is a materialized view, refresh it.`, { cause })
+  // Class 22 is a value that its column's type cannot hold, such as a label that an enum lacks.
+  return cause.code.startsWith('22') ? new StonecropError('VALIDATION', `A value of this query does not suit its field: ${cause.message}.`, { cause }) : cause
 }
 
 export function invalidRead(message: string): never {

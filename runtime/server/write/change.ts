@@ -26,6 +26,8 @@ export interface Write {
   hidden: Set<string>
   /** Its edits are the app's own, so access rules do not bind them. */
   isTrusted?: boolean
+  /** Its rows come from a file, which holds whole records. With `restores`, a new one keeps what callers cannot otherwise set: its state, number and stamps. */
+  importing?: { restores: boolean, /** The records are new, and get the links that had to wait for later rows. */ completes?: boolean }
 }
 
 /** What a caller asks of one row. */

@@ -36,7 +36,7 @@ export class ChildList {
 
   async apply(write: Write, written: unknown): Promise<void> {
     const patch = parsePatch(write, this.#relation, written, this.#path, this.#fixed)
-    if (patch.rows) this.#replace(patch.rows)
+    if (patch.rows) this.#replace(patch.rows, write.importing ? Infinity : fetchLimitOf(this.#relation))
     else await this.#patch(write, patch)
     if (!this.#relation.many && this.#kept.length > 1) malformed(this.#path, `${this.#relation.label} holds one record at most.`)
   }
@@ -72,9 +72,8 @@ export class ChildList {
     this.#removed.push(...children)
   }
 
-  #replace(rows: RowRequest[]): void {
+  #replace(rows: RowRequest[], limit: number): void {
     const { label, many } = this.#relation
-    const limit = fetchLimitOf(this.#relation)
     // The caller may have seen only the first rows, and cannot mean to delete the rest.
     if (this.#kept.length > limit) {
       throw new StonecropError('LIMIT', `${label} has ${this.#kept.length} rows, more than its fetch limit of ${limit}, so an array cannot replace it. Send a patch: { create, update, delete }.`)

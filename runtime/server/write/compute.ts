@@ -6,7 +6,7 @@ import { addError, isDirty, joinPath, setsOf, type Change, type Write } from './
 import { backlinkValues } from './children.ts'
 import { loadRelated } from './rows.ts'
 import { takeSeriesValues } from './series.ts'
-import { setValue } from './values.ts'
+import { isRestorable, setValue } from './values.ts'
 
 async function numberRows(write: Write, changes: Change[], column: Column): Promise<void> {
   const name = column.field.fieldname
@@ -18,14 +18,14 @@ async function numberRows(write: Write, changes: Change[], column: Column): Prom
   unnumbered.forEach((change, index) => change.record[name] = values[index])
 }
 
-function needsFetch(change: Change, column: Column, relation: Relation): boolean {
+function needsFetch(write: Write, change: Change, column: Column, relation: Relation): boolean {
   const { record, before, data } = change
   const linkOf = (row: JsonObject | undefined): string => JSON.stringify(relation.sourceFields.map(name => own(row, name) ?? null))
   const [known, link] = [change.fetchedFor ??= new Map(), linkOf(record)]
   const isUnderNewParent = !before && !known.has(column) && change.parent?.relation.to[0] === relation.from[0]
   const hasChanged = isUnderNewParent || link !== (known.get(column) ?? linkOf(before))
   known.set(column, link)
-  return hasChanged && (Boolean(column.field.readOnly) || isEmpty(own(data, column.field.fieldname)))
+  return hasChanged && ((Boolean(column.field.readOnly) && !isRestorable(write, change, column)) || isEmpty(own(data, column.field.fieldname)))
 }
 
 /** Copies values from linked records, with one statement for each link. */
@@ -35,7 +35,7 @@ async function fetchValues(write: Write, changes: Change[], column: Column, sour
   const nameOf = ({ fetchedFor }: Change): string => `${linkName} ${fetchedFor!.get(column)}`
   // A parent may not be stored yet, or not as it will be.
   const parentOf = ({ parent }: Change): JsonObject | undefined => parent?.relation.to[0] === relation.from[0] ? parent!.change.record : undefined
-  const fetching = changes.filter(change => needsFetch(change, column, relation))
+  const fetching = changes.filter(change => needsFetch(write, change, column, relation))
 
   const unknown = [...new Map(fetching.filter(change => !parentOf(change) && !sources.has(nameOf(change))).map(change => [nameOf(change), change.record]))]
   const fetched = [...relation.table.columns.values()].filter(({ field }) => changes[0]!.table.doctype.fields.some(({ fetchFrom }) => fetchFrom === `${linkName}.${field.fieldname}`))

@@ -5,12 +5,14 @@ import { changedColumns, isDirty, isMoved, setsOf, type Change, type Write } fro
 import { tieToParent } from './compute.ts'
 import { explainDatabaseError } from './database-errors.ts'
 import { deleteRows, insertRows, updateRows } from './rows.ts'
+import { isRestorable } from './values.ts'
 
-function stamp({ session }: Write, change: Change, now: string): void {
-  const stamps = change.before ? { updatedAt: now } : { createdAt: now, updatedAt: now, createdBy: session.user.id }
+function stamp(write: Write, change: Change, now: string): void {
+  const stamps = change.before ? { updatedAt: now } : { createdAt: now, updatedAt: now, createdBy: write.session.user.id }
   for (const [name, value] of Object.entries(stamps)) {
     const column = change.table.columns.get(name)
-    if (column && isStamp(column.field)) change.record[name] = column.type === 'timestamp without time zone' ? parseValue(column.field, now.slice(0, -1)) : value
+    const isRestored = column && change.record[name] !== undefined && isRestorable(write, change, column)
+    if (column && isStamp(column.field) && !isRestored) change.record[name] = column.type === 'timestamp without time zone' ? parseValue(column.field, now.slice(0, -1)) : value
   }
 }
 

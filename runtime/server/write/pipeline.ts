@@ -36,10 +36,10 @@ export interface Outcome {
   result?: unknown
 }
 
-/** An action may run in a locked state, but it may not carry edits there. */
-function checkLocks(roots: readonly Change[], { operation }: Job): void {
-  for (const change of setsOf(roots).flat()) {
-    if (change.table.doctype.workflow?.lockedStates.length && ((operation !== 'act' && !change.parent) || isDirty(change))) checkUnlocked(change)
+/** An action may run in a locked state, but it may not carry edits there. A file may repeat a locked record as it is. */
+function checkLocks({ importing }: Write, roots: readonly Change[], { operation }: Job): void {
+  for (const change of importing?.completes ? [] : setsOf(roots).flat()) {
+    if (change.table.doctype.workflow?.lockedStates.length && ((operation !== 'act' && !change.parent && !importing) || isDirty(change))) checkUnlocked(change)
   }
 }
 
@@ -73,7 +73,7 @@ async function prepare(write: Write, roots: readonly Change[], job: Job): Promis
     admitLists(write, roots)
     await checkLinkTargets(write, roots)
   }
-  checkLocks(roots, job)
+  checkLocks(write, roots, job)
   checkBases(roots)
   return nextStates
 }

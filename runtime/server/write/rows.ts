@@ -69,22 +69,29 @@ export async function findExisting(db: Database, table: Table, columns: readonly
 
 /** Inserts the records, and gives them their `_id` and whatever the database filled in. */
 export async function insertRows(db: Database, table: Table, columns: readonly Column[], records: readonly JsonObject[]): Promise<void> {
-  // The stamps are the same on every row, so they are sent and parsed once.
-  const [stamps, varying] = [columns.filter(column => isStamp(column.field)), columns.filter(column => !isStamp(column.field))]
+  // The stamps are the same on every row, unless they are imported, so they are sent and parsed once.
+  const stamps = columns.filter(({ field }) => isStamp(field) && records.every(record => record[field.fieldname] === records[0]![field.fieldname]))
+  const varying = columns.filter(column => !stamps.includes(column))
   const { sql, values } = given(listsOf(varying, records), records.length)
   const selected = [...varying.map((column, index) => `v.v${index}::${castOf(column)}`), ...stamps.map((column, index) => `$${values.length + index + 1}::${castOf(column)}`)]
   const filled = [...table.columns.values()].filter(column => !columns.includes(column) && (column.hasDefault || table.key.includes(column)) && !isStamp(column.field))
   const rows = await runPrepared<[string]>(db, `insert into ${table.sql} as t ${columns.length > 0 ? `(${[...varying, ...stamps].map(column => column.sql).join(', ')}) ` : ''}`
-    + `select ${selected.join(', ')} from ${sql} order by v.place returning ${filled.length === 0 ? recordIdSql(table, 't') : flatRecordSql(table, 't', filled)}`,
+    + `${columns.some(column => column.isIdentity && column.isComputed) ? 'overriding system value ' : ''}select ${selected.join(', ')} from ${sql} order by v.place returning ${filled.length === 0 ? recordIdSql(table, 't') : flatRecordSql(table, 't', filled)}`,
   [...values, ...listsOf(stamps, records.slice(0, 1)).flat()])
   // A trigger that routes rows to partitions returns none of them.
   if (rows.length === records.length) rows.forEach(([text], index) => Object.assign(records[index]!, filled.length === 0 ? { _id: text } : parseJson(text)))
 
-  // After an id given by the caller, the sequence must not hand out the same one.
-  for (const column of table.key.filter(key => key.hasDefault && key.field.fieldtype === 'Int' && columns.includes(key))) {
-    await runPrepared(db, `select setval(s.name, top.id) from (select pg_get_serial_sequence(${quoteText(table.sql)}, ${quoteText(column.name)})::regclass) s (name), `
-    + `(select max(${column.sql}) from ${table.sql}) top (id) where top.id > coalesce(pg_sequence_last_value(s.name), 0) and has_sequence_privilege(s.name, 'update')`, [])
-  }
+  for (const column of table.key.filter(key => key.hasDefault && key.field.fieldtype === 'Int' && columns.includes(key))) await catchUpSequence(db, table, column)
+}
+
+/** After an id given by the caller, the sequence must not hand out the same one. An older table may only name its sequence in a default, and not own it. */
+async function catchUpSequence(db: Database, table: Table, column: Column): Promise<void> {
+  const [name, columnName] = [quoteText(table.sql), quoteText(column.name)]
+  const inDefault = `select d.refobjid::regclass from pg_attribute a join pg_attrdef f on (f.adrelid, f.adnum) = (a.attrelid, a.attnum)
+    join pg_depend d on d.classid = 'pg_attrdef'::regclass and d.objid = f.oid join pg_sequence q on q.seqrelid = d.refobjid
+    where a.attrelid = ${name}::regclass and a.attname = ${columnName} limit 1`
+  await runPrepared(db, `select setval(s.name, top.id) from (select coalesce(pg_get_serial_sequence(${name}, ${columnName})::regclass, (${inDefault}))) s (name), `
+  + `(select max(${column.sql}) from ${table.sql}) top (id) where top.id > coalesce(pg_sequence_last_value(s.name), 0) and has_sequence_privilege(s.name, 'update')`, [])
 }
 
 /** @param places the rows' ctids, where their keys cannot name them */

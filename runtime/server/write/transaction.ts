@@ -34,6 +34,11 @@ async function onceFor(db: Database, session: Session, requestId: string, perfor
   return data
 }
 
+export async function runAfterCommit(session: Session, { afterCommit }: Transaction): Promise<void> {
+  for (const hook of afterCommit) await Promise.resolve().then(hook).catch(error => log.error('An afterCommit hook failed.', error))
+  cleanUpIfDue(session)
+}
+
 /** Runs an action in a transaction of its own, again if it was chosen to end a deadlock. Throws what it was refused for. */
 export async function commitAction(withDatabase: WithDatabase, session: Session, call: ActionCall, requestId?: string | null): Promise<unknown> {
   for (let attempt = 1; ; attempt++) {
@@ -51,8 +56,7 @@ export async function commitAction(withDatabase: WithDatabase, session: Session,
       await sleep(Math.random() * 20 * attempt)
       continue
     }
-    for (const hook of transaction.afterCommit) await Promise.resolve().then(hook).catch(error => log.error('An afterCommit hook failed.', error))
-    cleanUpIfDue(session)
+    await runAfterCommit(session, transaction)
     return data
   }
 }

@@ -36,6 +36,16 @@ function whyFixed({ table, operation }: Change, column: Column): string | undefi
   return field.fieldname === 'status' && table.doctype.workflow ? 'changes only by an action of the workflow' : 'is read-only'
 }
 
+/** In a file, an empty cell leaves a value that cannot be empty to its default, and empty text as it is. */
+function isBlankCell({ before }: Change, { field, notNull }: Column, value: unknown): boolean {
+  return value === null && (before ? before[field.fieldname] === '' : notNull || Boolean(field.required || field.readOnly))
+}
+
+/** Whether an import may give a new record a value that is otherwise the server's. What is computed is always computed again. */
+export function isRestorable({ importing }: Write, { operation }: Change, { field, isComputed, isIdentity }: Column): boolean {
+  return Boolean(importing?.restores) && (operation === 'create' || Boolean(importing?.completes)) && !field.formula && (!isComputed || isIdentity)
+}
+
 /** Parses a value into the record. One that is stored already is accepted as it is, even if today's rules would refuse it. */
 export function setValue(write: Write, change: Change, { field }: Column, value: unknown): void {
   const { fieldname } = field
@@ -69,8 +79,10 @@ export function applyValues(write: Write, change: Change): void {
       if (!isKnown) addError(write, joinPath(path, name), `${table.doctype.label} has no field ${show(name)}.${didYouMean(name, [...table.columns.keys(), ...table.relations.keys()])}`)
       continue
     }
-    if (value === undefined || isServerOwned(column) || Object.hasOwn(fixed ?? {}, name)) continue
-    const reason = whyFixed(change, column)
+    if (value === undefined || Object.hasOwn(fixed ?? {}, name) || (write.importing && isBlankCell(change, column, value))) continue
+    const isRestored = isRestorable(write, change, column)
+    if (isServerOwned(column) && !isRestored) continue
+    const reason = isRestored ? undefined : whyFixed(change, column)
     if (!reason) setValue(write, change, column, value)
     else if (!isSameValue(column.field, value, own(record, name)) && (change.before || !isEmpty(value))) addError(write, joinPath(path, name), `${column.field.label} ${reason}.`)
   }

@@ -1,4 +1,5 @@
-import { getLocalTimeZone, parseAbsolute, parseDateTime, toCalendarDateTime, today, toZoned } from '@internationalized/date'
+import { getLocalTimeZone, parseAbsolute, toCalendarDateTime, today } from '@internationalized/date'
+import { toInstant, toIsoDate, toIsoTime, toWord } from '../../schema/spelling/dates.ts'
 
 const STYLES = {
   date: { dateStyle: 'medium' },
@@ -10,13 +11,6 @@ const STYLES = {
   shortMonth: { month: 'short', day: 'numeric' },
   twelveHours: { hour: 'numeric', hour12: true },
 } satisfies Record<string, Intl.DateTimeFormatOptions>
-
-const CLOCK = /^\D*(\d{1,2})(?:[:.h](\d{2})(?:[:.](\d{2})(\.\d{1,6})?)?)?\D*$/
-/** A year of two digits is within this many years ahead, or else in the past. */
-const YEARS_AHEAD = 30
-
-const pad = (number: string | number, length = 2): string => String(number).padStart(length, '0')
-const toWord = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{M}]/gu, '')
 
 /** Writes and reads dates as a locale spells them. Only an instant has a zone: a date or a time never shifts. */
 export class Dates {
@@ -64,19 +58,12 @@ export class Dates {
     const order = (numbers[0]?.length === 4 ? ['year', 'month', 'day'] : own).filter(type => type !== 'month' || !named)
     const present = numbers.length === order.length ? order : order.filter(type => type !== 'year')
     if (numbers.length !== present.length || (words.length > 0 && !named && /[a-z]{2}/i.test(typed))) return undefined
-    const now = today(this.timeZone).year
-    const { year = String(now), month = named, day } = Object.fromEntries(present.map((type, index) => [type, numbers[index]]))
-    const latest = now + YEARS_AHEAD
-    const date = `${year.length === 2 ? latest - (latest - Number(year)) % 100 : year}-${pad(month!)}-${pad(day!)}`
-    return /^\d{4}-\d\d-\d\d$/.test(date) && new Date(`${date}T00:00:00Z`).toJSON()?.startsWith(date) ? date : undefined
+    const { year = String(today(this.timeZone).year), month = named, day } = Object.fromEntries(present.map((type, index) => [type, numbers[index]]))
+    return toIsoDate(year, month!, day!)
   }
 
   parseTime(typed: string): string | undefined {
-    const [, hours, minutes = '00', seconds = '00', fraction = ''] = CLOCK.exec(typed) ?? []
-    const word = toWord(typed.replace(/(?<=\d)h(?=\d)/, ''))
-    const half = [['am', 'a'], ['pm', 'p']].findIndex((english, index) => [...english, this.#wordFor('twelveHours', 'dayPeriod', Date.UTC(2001, 0, 1, 9 + index * 12))].includes(word))
-    if (!hours || (word && half < 0) || Number(hours) > (word ? 12 : 23) || Number(minutes) > 59 || Number(seconds) > 59) return undefined
-    return `${pad(word ? Number(hours) % 12 + half * 12 : hours)}:${minutes}:${seconds}${fraction}`
+    return toIsoTime(typed, [9, 21].map(hour => this.#wordFor('twelveHours', 'dayPeriod', Date.UTC(2001, 0, 1, hour))))
   }
 
   /** @param isInstant gives UTC, by the offset that holds on that day */
@@ -88,7 +75,7 @@ export class Dates {
   }
 
   fromWallClock(date: string, time: string, isInstant: boolean): string {
-    return isInstant ? `${toZoned(parseDateTime(`${date}T${time.slice(0, 8)}`), this.timeZone).toAbsoluteString().slice(0, 19)}${time.slice(8)}Z` : `${date}T${time}`
+    return isInstant ? toInstant(date, time, this.timeZone) : `${date}T${time}`
   }
 
   #findMonth(words: string[]): number | undefined {

@@ -4,8 +4,8 @@ import { hasZone } from '../../schema/field-types/temporal.ts'
 import { choicesOf } from '../../schema/field-types/text.ts'
 import { parseItem } from '../../schema/field-types/values.ts'
 import { isObject, parseJson } from '../../schema/json.ts'
+import { formatDuration, parseDuration } from '../../schema/spelling/durations.ts'
 import { Dates } from './dates.ts'
-import { formatDuration, parseDuration } from './durations.ts'
 import { Numbers } from './numbers.ts'
 
 type Spec = ValueSpec & { key?: ValueSpec, multiple?: boolean }

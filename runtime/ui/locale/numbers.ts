@@ -1,7 +1,6 @@
-const MOST_PLACES = 100
+import { readingsOfNumber } from '../../schema/spelling/numbers.ts'
 
-/** Whether `mark` splits whole digits into groups, in threes or in the Indian way. */
-const isGrouped = (whole: string, mark: string): boolean => /^[1-9]\d{0,2}(?: \d{2,3})* \d{3}$/.test(whole.replaceAll(mark, ' '))
+const MOST_PLACES = 100
 
 /** Writes and reads numbers as a locale spells them. They stay text throughout, so no digit is lost. */
 export class Numbers {
@@ -22,26 +21,15 @@ export class Numbers {
 
   /** The plain form of what was typed or pasted, such as `1234.56` for `1.234,56 €`; undefined if it is no number. */
   parse(typed: string): string | undefined {
-    const text = this.#toLatin(typed).replace(/[\s'’\p{Cf}]/gu, '').replace(/^\((.*)\)$/, '-$1').replace(/[A-Z]{0,2}\p{Sc}|^[A-Z]{3}|[A-Z]{3}$/u, '')
-    const [, sign, digits, exponent = ''] = /^([+-]?)([\d.,]+)(e[+-]?\d+)?$/i.exec(text) ?? []
-    if (!digits || !/\d/.test(digits)) return undefined
-    const last = /[.,](?=\d*$)/.exec(digits)?.[0] ?? '.'
-    const other = last === '.' ? ',' : '.'
-    // One mark before three digits could be either, and only then does the locale decide.
-    const isGroupMark = isGrouped(digits, last) && (digits.split(last).length > 2 || last === this.#partOf('group'))
-    const [whole = '', fraction, ...extra] = isGroupMark ? [digits.replaceAll(last, '')] : digits.split(last)
-    if (extra.length > 0 || (whole.includes(other) && !isGrouped(whole, other))) return undefined
-    return `${sign === '-' ? '-' : ''}${whole.replaceAll(other, '') || '0'}${fraction ? `.${fraction}` : ''}${exponent}`
+    const readings = readingsOfNumber(this.#toLatin(typed))
+    const hasDecimalComma = this.#format({}).formatToParts(0.5).some(({ type, value }) => type === 'decimal' && value === ',')
+    return readings[hasDecimalComma ? ',' : '.'] ?? readings['.'] ?? readings[',']
   }
 
   #toLatin(text: string): string {
     const digits = [...this.#format({ useGrouping: false }).format(9876543210)].reverse()
-    const marks: Record<string, string> = { '−': '-', '٫': '.', '٬': '' }
+    const marks: Record<string, string> = { '٫': '.', '٬': '' }
     return [...text.normalize('NFKC')].map(letter => digits.includes(letter) ? digits.indexOf(letter) : marks[letter] ?? letter).join('')
-  }
-
-  #partOf(type: 'group'): string | undefined {
-    return this.#format({}).formatToParts(1234567).find(part => part.type === type)?.value
   }
 
   #format(options: Intl.NumberFormatOptions): Intl.NumberFormat {

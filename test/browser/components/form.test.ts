@@ -49,7 +49,7 @@ describe('AForm', () => {
     expect(await page.locator(':is(input, select, textarea):not([readonly], :disabled)').count()).toBe(0)
     await page.evaluate(() => window.state.mode = 'display')
     expect(await page.locator('input, select, textarea').count()).toBe(0)
-    expect(await page.locator('.sc-text').allTextContents()).toEqual(expect.arrayContaining(['1.234,56', '01.07.2025 14:00', '1h 30m', 'Yes', 'Zero']))
+    expect(await page.locator('.sc-text').allTextContents()).toEqual(expect.arrayContaining(['1.234,56', '01.07.2035 14:00', '1h 30m', 'Yes', 'Zero']))
   })
 
   it('validates by its schema as the user types, and follows conditions', async () => {

@@ -7,10 +7,11 @@ import AButton from '../../parts/AButton.vue'
 import APopover from '../../parts/APopover.vue'
 import type { ColumnView } from '../../table/types.ts'
 import type { FormField } from '../../types.ts'
+import TransferMenu from '../transfer/TransferMenu.vue'
 import type { Query } from '../types.ts'
 import FilterChip from './FilterChip.vue'
 import FilterForm from './FilterForm.vue'
-import { conditionsIn, withConditions, type Condition } from './query.ts'
+import { conditionsIn, rowSetOf, textIn, withConditions, type Condition } from './query.ts'
 import SavedViews from './SavedViews.vue'
 import SearchBox from './SearchBox.vue'
 
@@ -51,6 +52,7 @@ function setConditions(next: readonly Condition[]): void {
     <span class="sc-push" />
     <AButton v-if="groupable.length > 0" variant="quiet" icon="chart" :label="t('chart')" :aria-pressed="Boolean(query.chart)" @click="change({ chart: query.chart ? undefined : groupable[0]!.fieldname, sum: undefined })" />
     <SavedViews :storage-key="storageKey" :query="query" :columns="view" @open="view = $event.columns, emit('change', $event.query)" />
+    <TransferMenu :meta="meta" :list="{ ...rowSetOf(query), orderBy: textIn(query, 'order') }" />
   </div>
   <ListChart v-if="query.chart && groupable.length > 0" :meta="meta" :columns="columns" :groupable="groupable" :query="query" @change="change" />
 </template>

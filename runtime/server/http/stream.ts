@@ -1,0 +1,31 @@
+import type { ServerResponse } from 'node:http'
+import { StonecropError } from '../../schema/errors.ts'
+import { log, maskError } from '../log.ts'
+
+/**
+ * The body of a response, for Grafserv or h3 to send. Left to themselves, neither ends the work when the caller goes away,
+ * and Grafserv ends a body that failed as if it were whole.
+ */
+export function streamOf({ body }: Response, outgoing: ServerResponse | undefined): AsyncGenerator<Buffer, void, undefined> {
+  const reader = (body ?? new Blob().stream()).getReader()
+  const cancel = (): Promise<void> => reader.cancel().catch(() => {})
+  if (outgoing?.destroyed) void cancel()
+  outgoing?.once('close', cancel)
+
+  async function* chunks(): AsyncGenerator<Buffer, void, undefined> {
+    try {
+      for (let step = await reader.read(); !step.done; step = await reader.read()) yield Buffer.from(step.value.buffer, step.value.byteOffset, step.value.byteLength)
+    }
+    catch (error) {
+      if (error instanceof StonecropError) log.warn(`A download was cut short. ${error.message}`)
+      else maskError(error)
+      if (!outgoing?.socket) throw error
+      outgoing.destroy()
+    }
+    finally {
+      await cancel()
+    }
+  }
+  // With no `return` of its own: Grafserv calls that when the request has been read, which is long before the answer is whole.
+  return { [Symbol.asyncIterator]: chunks } as never
+}

@@ -1,0 +1,69 @@
+import { StonecropError } from '../../schema/errors.ts'
+import { isObject } from '../../schema/json.ts'
+import type { Table } from '../database/tables.ts'
+import { isDirty, type Change, type RowRequest, type Write } from '../write/change.ts'
+import { explainDatabaseError } from '../write/database-errors.ts'
+import { runPipeline } from '../write/pipeline.ts'
+import { findAction } from '../../schema/machine.ts'
+import type { Report } from './report.ts'
+import type { ImportRow } from './rows.ts'
+
+/** A record with its child rows. */
+const weightOf = (value: unknown): number => Array.isArray(value) ? value.reduce((sum, item) => sum + (isObject(item) ? 1 + weightOf(Object.values(item).filter(Array.isArray).flat()) : 0), 0) : 0
+
+/** Sends rows through the write pipeline in sets. When a set is refused, it finds the rows at fault and goes on with the others. */
+export class RowWriter {
+  readonly #write: Omit<Write, 'errors' | 'hidden' | 'sent'>
+  readonly #table: Table
+  readonly #report: Report
+  readonly #headerOf: (fieldname: string) => string
+
+  constructor(write: Omit<Write, 'errors' | 'hidden' | 'sent'>, table: Table, report: Report, headerOf: (fieldname: string) => string) {
+    this.#write = write
+    this.#table = table
+    this.#report = report
+    this.#headerOf = headerOf
+  }
+
+  /** Tells `onSaved` of each row that is written, and whether that changed anything. */
+  async save(rows: readonly ImportRow[], onSaved: (row: ImportRow, change: Change, hasChanged: boolean) => void, importing = this.#write.importing): Promise<void> {
+    if (rows.length === 0) return
+    const inHalves = async (part: readonly ImportRow[]): Promise<void> => {
+      for (const half of [part.slice(0, part.length >> 1), part.slice(part.length >> 1)]) await this.save(half, onSaved, importing)
+    }
+    const hasChildren = [...this.#table.relations.values()].some(({ owned }) => owned)
+    if (hasChildren && rows.length > 1 && weightOf(rows.map(row => row.data)) > this.#write.session.limits.writeRows) return inHalves(rows)
+
+    const requests = rows.map(({ data }, index): RowRequest & { args: unknown } => ({ data, upsert: true, path: String(index), args: [{ data }] }))
+    const transaction = { ...this.#write.transaction, afterCommit: [] }
+    try {
+      const outcomes = await this.#write.db.withTransaction(db => runPipeline(
+        { ...this.#write, db, transaction, importing, errors: {}, hidden: new Set(), sent: { rows: 0 } },
+        { table: this.#table, operation: 'save', requests, action: findAction(this.#table.doctype, 'save') },
+      ))
+      for (const hook of transaction.afterCommit) this.#write.transaction.afterCommit.push(hook)
+      outcomes.forEach(({ change }, index) => onSaved(rows[index]!, change, isDirty(change)))
+    }
+    catch (thrown) {
+      const error = explainDatabaseError(thrown, this.#write.session)
+      if (!(error instanceof StonecropError) || error.code === 'INTERNAL') throw error
+      const blamed = this.#blame(error, rows)
+      const others = rows.filter(row => !blamed.has(row))
+      // The database names only the first row that it refuses, so many of those are found sooner in halves.
+      await (blamed.size > 1 || others.length < 2 ? this.save(others, onSaved, importing) : inHalves(others))
+    }
+  }
+
+  #blame({ fieldErrors, message }: StonecropError, rows: readonly ImportRow[]): Set<ImportRow> {
+    const blamed = new Set<ImportRow>()
+    for (const [path, text] of Object.entries(fieldErrors ?? {})) {
+      const [, index, name, below] = /^(?:(\d+)(?:\.|$))?([^.]*)\.?(.*)$/s.exec(path)!
+      const row = rows[rows.length === 1 ? 0 : Number(index)]
+      if (row) this.#report.add({ line: row.line, column: name ? this.#headerOf(name) : undefined, message: /^\d/.test(below!) ? `Row ${Number.parseInt(below!) + 1}: ${text}` : text })
+      if (row) blamed.add(row)
+    }
+    if (blamed.size > 0 || rows.length > 1) return blamed
+    this.#report.add({ line: rows[0]!.line, message })
+    return new Set(rows)
+  }
+}
