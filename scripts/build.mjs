@@ -29,7 +29,8 @@ async function withRuntimeProps(path) {
 
 // Components are left for the app's own compiler. Only their declarations are kept from vue-tsc.
 for (const path of list('dist', /\.vue\.js$/)) rmSync(path)
-for (const path of list('dist', /\.d\.ts$/)) write(path, withBuiltImports(readFileSync(path, 'utf8')))
+// TypeScript leaves the endings in declarations, and misses some of those in dynamic imports.
+for (const path of list('dist', /\.(?:js|d\.ts)$/)) write(path, withBuiltImports(readFileSync(path, 'utf8')))
 // tsc looks for the first name and vue-tsc for the second. Without it, vue-tsc checks our source against the app's types.
 for (const path of list('dist', /\.vue\.d\.ts$/)) cpSync(path, path.replace(/\.vue\.d\.ts$/, '.d.vue.ts'))
 for (const path of list('runtime', /\.vue$/)) write(join('dist', path), withBuiltImports(await withRuntimeProps(path)))

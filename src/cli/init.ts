@@ -3,12 +3,12 @@ import { join, relative, resolve } from 'node:path'
 import { defineCommand } from 'citty'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { AppFolder } from '../init/app-folder.ts'
-import { addModule, findConfig } from '../init/config.ts'
+import { addModule } from '../init/config.ts'
 import { addPackage, findPackageManager } from '../init/dependency.ts'
 import { FEATURE_NAMES, featureOf, FEATURES, type FeatureName } from '../init/features.ts'
 import type { Choices } from '../init/prompts.ts'
 import { filesIn, ignoreInGit, makeRoomForPages, type Places } from '../init/scaffolds.ts'
-import { readNuxtApp, readRepeated } from './project.ts'
+import { findNuxtConfig, readNuxtApp, readRepeated, usualDoctypeFolders } from './project.ts'
 
 const FEATURE_ARGS = Object.fromEntries(FEATURE_NAMES.map(name => [name, { type: 'boolean', description: FEATURES[name].description }])) as Record<FeatureName, { type: 'boolean', description: string }>
 
@@ -33,8 +33,10 @@ export default defineCommand({
   async run({ args, rawArgs }) {
     const app = new AppFolder(resolve(args.cwd ?? '.'))
     if (!existsSync(app.root)) throw new SetupError(`There is no folder ${app.root}. Check --cwd.`)
-    const config = findConfig(app)
-    const { srcDir = app.root, serverDir = join(app.root, 'server'), doctypeFolders = [] } = await readNuxtApp(app.root)
+    const config = findNuxtConfig(app.root)
+    if (!config) throw new SetupError(`There is no nuxt.config in ${app.root}. Run the command in a Nuxt app, or name one with --cwd. \`npm create nuxt\` makes a new one.`)
+    const usualSrcDir = existsSync(join(app.root, 'app')) ? join(app.root, 'app') : app.root
+    const { srcDir = usualSrcDir, serverDir = join(app.root, 'server'), doctypeFolders = usualDoctypeFolders(app.root) } = await readNuxtApp(app.root)
     const places = { app: srcDir, server: serverDir, doctypes: doctypeFolders[0]!.find(folder => existsSync(folder)) ?? doctypeFolders[0]!.at(-1)! }
 
     const named = FEATURE_NAMES.filter(name => args[name])

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import type { ArgsDef } from 'citty'
 import { SetupError } from '../../runtime/schema/errors.ts'
@@ -25,8 +26,14 @@ export interface Project extends Partial<Pick<ResolvedOptions, 'database' | 'lim
   databaseUrl?: string
 }
 
+export const findNuxtConfig = (rootDir: string): string | undefined => readdirSync(rootDir).find(name => /^nuxt\.config\.[cm]?[jt]s$/.test(name))
+export const usualDoctypeFolders = (rootDir: string): string[][] => [[join(rootDir, 'app/doctypes'), join(rootDir, 'doctypes')]]
+
+const seesNuxt = (file: string): boolean => createRequire(file).resolve.paths('nuxt')!.some(folder => existsSync(join(folder, 'nuxt')))
+
+/** Empty where there is no app. One whose packages are not installed yet cannot be read, and is taken to have the usual folders. */
 export async function readNuxtApp(rootDir: string): Promise<Partial<Project & Record<'srcDir' | 'serverDir', string>>> {
-  if (!readdirSync(rootDir).some(name => /^nuxt\.config\.[cm]?[jt]s$/.test(name))) return {}
+  if (!findNuxtConfig(rootDir) || ![join(rootDir, 'index.js'), import.meta.url].some(seesNuxt)) return {}
   const [{ loadNuxtConfig }, { resolveOptions }, { dataFolderOf }] = await Promise.all([import('@nuxt/kit'), import('../nuxt/options.ts'), import('../nuxt/dev-database.ts')])
   const config = await loadNuxtConfig({ cwd: rootDir })
   const inline = config.modules.flatMap(entry => Array.isArray(entry) && String(entry[0]).includes('stonecrop') ? [entry[1]] : [])[0]
@@ -38,7 +45,7 @@ export async function resolveProject(args: { doctypes?: string, database?: strin
   const rootDir = process.cwd()
   if (existsSync(join(rootDir, '.env'))) process.loadEnvFile(join(rootDir, '.env'))
   const app = await readNuxtApp(rootDir)
-  const doctypeFolders = args.doctypes ? [[requireFolder(args.doctypes)]] : app.doctypeFolders ?? [[resolve('app/doctypes'), resolve('doctypes')]]
+  const doctypeFolders = args.doctypes ? [[requireFolder(args.doctypes)]] : app.doctypeFolders ?? usualDoctypeFolders(rootDir)
   const databaseUrl = args.database || process.env.DATABASE_URL || app.database?.url
   if ((needsDoctypes || !databaseUrl) && !doctypeFolders.flat().some(folder => existsSync(folder))) {
     throw new SetupError(`There is no doctypes folder in ${rootDir}. Run the command in the app's folder, or name one with --doctypes.`)

@@ -14,7 +14,7 @@ function findTitle(doctype: DoctypeMeta, key: string[]): FieldMeta | undefined {
   const thing = camelToSnake(pluralize.singular(doctype.name))
   const texts = doctype.fields.filter(field => ['Data', 'Text'].includes(field.fieldtype) && !field.multiple && !field.hidden && !field.options && !SECRET.test(nameOf(field)))
   // A surname comes before `title`, which on a person is their job.
-  const names = ['name', `${thing}_name`, 'full_name', 'display_name', 'company_name', 'last_name', 'surname', 'title', `${thing}_title`, 'subject', 'label', thing,
+  const names = ['name', `${thing}_name`, `${thing.split('_').at(-1)}_name`, 'full_name', 'display_name', 'company_name', 'last_name', 'surname', 'title', `${thing}_title`, 'subject', 'label', thing,
     'number', `${thing}_number`, `${thing}_no`, 'username', 'login', 'code', `${thing}_code`, `${thing}_description`, 'reference', 'email', 'slug']
   return names.map(name => texts.find(field => nameOf(field) === name)).find(Boolean)
     ?? texts.find(field => field.fieldtype === 'Data' && (field.unique || (field.required && /_name$/.test(nameOf(field))) || key.length === 0))

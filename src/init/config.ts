@@ -1,15 +1,7 @@
-import { readdirSync } from 'node:fs'
 import { generateCode, parseModule } from 'magicast'
 import { addNuxtModule, getDefaultExportOptions } from 'magicast/helpers'
-import { SetupError } from '../../runtime/schema/errors.ts'
 import type { AppFolder } from './app-folder.ts'
 import { PACKAGE } from './dependency.ts'
-
-export function findConfig({ root }: AppFolder): string {
-  const file = readdirSync(root).find(name => /^nuxt\.config\.[cm]?[jt]s$/.test(name))
-  if (!file) throw new SetupError(`There is no nuxt.config in ${root}. Run the command in a Nuxt app, or name one with --cwd. \`npm create nuxt\` makes a new one.`)
-  return file
-}
 
 /** Undefined for a config that is computed in a way that cannot be edited safely. */
 function withModule(source: string): string | undefined {

@@ -42,6 +42,7 @@ async function checkRecords(caller, oracle, world, name) {
   const [ones, manys] = [SHAPES[name].one, SHAPES[name].many].map(links => Object.keys(links).filter(member => isOpen(name, member)))
   const list = await caller.list(name)
   expect(list.map(plain)).toEqual(seen[name])
+  expect((await (await caller.request(`_stonecrop/export?doctype=${name}&options={"format":"json"}`)).json()).map(plain)).toEqual(seen[name])
   expect(list.map(row => row._titles)).toEqual(seen[name].map(row => Object.fromEntries(ones.map((member) => {
     const target = targetOf(seen, name, row, member)
     return [member, target ? target.name ?? String(target.id) : null]

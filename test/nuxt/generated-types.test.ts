@@ -75,6 +75,8 @@ it('lets a doctype\'s name select its record type in app and server code', async
     'app/utils/probe.ts': APP_CODE,
     'server/stonecrop/probe.ts': SERVER_CODE,
   })
+  // What the installer scaffolds is checked along with it.
+  await run(process.execPath, [join(ROOT, 'bin/stonecrop.mjs'), 'init', '--graphql-client', '--graphql', '--casl', '--rockfoil', '--no-install'], { cwd })
   await run(process.execPath, [nuxtOf(cwd), 'prepare'], { cwd })
   for (const project of ['app', 'server', 'node']) await run(process.execPath, [join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js'), '-p', `.nuxt/tsconfig.${project}.json`], { cwd })
   expect(readFileSync(join(cwd, '.nuxt/stonecrop/doctype.schema.json'), 'utf8')).toBe(readFileSync(join(ROOT, 'dist/doctype.schema.json'), 'utf8'))

@@ -3,16 +3,28 @@ import { join } from 'node:path'
 import { publint } from 'publint'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { buildElsewhere, nuxtConfig, STARTER_APP, startDev, startOutput } from '../support/apps.ts'
-import { openBrowser } from '../support/browser.ts'
+import { openBrowser, visit } from '../support/browser.ts'
 import { TASK } from '../support/doctypes.ts'
 import { ROOT, tempFolder } from '../support/files.ts'
 import { doMainJob } from '../support/pages.ts'
-import { run } from '../support/processes.ts'
+import { run, start } from '../support/processes.ts'
 
 const MINUTE = 60_000
 const versionOf = (folder, name) => JSON.parse(readFileSync(join(folder, 'node_modules', name, 'package.json'), 'utf8')).version
 const CONFIG = { stonecrop: { database: { embedded: true } }, $production: { stonecrop: { auth: false } } }
-const NPM_INSTALL = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund']
+
+/** Answers the installer's two questions in a real terminal, which util-linux's `script` provides: a new database, and every feature. */
+async function runInstaller(tarball, cwd) {
+  const command = `npx --yes --package ${tarball} nuxt-stonecrop init`
+  const env = { npm_config_ignore_scripts: 'true', npm_config_prefer_offline: 'true', npm_config_audit: 'false' }
+  if (process.platform !== 'linux') return run('sh', ['-c', `${command} --graphql-client --graphql --casl --rockfoil --doctypes`], { cwd, env })
+  await using terminal = start('script', ['--quiet', '--return', '--command', `stty cols 120 rows 40; ${command}`, '/dev/null'], { cwd, env, hasInput: true })
+  await terminal.waitFor(/Press Enter for a new one/)
+  terminal.type('\r')
+  await terminal.waitFor(/Sample doctypes/)
+  terminal.type('a\r')
+  expect(await terminal.exited).toEqual({ status: 0, output: expect.stringContaining('Next: run `npm run dev`') })
+}
 
 describe('the package', () => {
   let tarball, repository, browser
@@ -34,7 +46,7 @@ describe('the package', () => {
   })
   afterAll(() => browser?.close())
 
-  async function installAndDoMainJob(dependencies, [command, ...args], files) {
+  async function installAndDoMainJob(dependencies, install, { files, alsoCheck } = {}) {
     const folder = tempFolder({
       'package.json': { name: 'app', private: true, type: 'module', dependencies: { nuxt: versionOf(ROOT, 'nuxt'), vue: versionOf(ROOT, 'vue'), ...dependencies } },
       'nuxt.config.ts': nuxtConfig(CONFIG),
@@ -42,8 +54,8 @@ describe('the package', () => {
       'doctypes/task.json': TASK,
       ...files,
     })
-    await run(command, args, { cwd: folder })
-    expect(await run(join(folder, 'node_modules/.bin/stonecrop'), ['check'], { cwd: folder })).toContain('1 doctype, 0 errors')
+    await install(folder)
+    expect(await run(join(folder, 'node_modules/.bin/stonecrop'), ['check'], { cwd: folder })).toContain(', 0 errors')
 
     const page = await browser.newPage()
     {
@@ -54,8 +66,9 @@ describe('the package', () => {
     await using built = await startOutput(await buildElsewhere(folder))
     await doMainJob(page, built.url, 'In production')
     expect(await built.api.query('{ allTasks { nodes { title } } }')).toEqual({ allTasks: { nodes: [{ title: 'In production' }] } })
+    await alsoCheck?.(built, page)
     expect(browser.faults).toEqual([])
-    return { folder, ...files && { own: await (await fetch(`${built.url}/api/own`)).text() } }
+    return folder
   }
 
   it('is clean under publint', async () => {
@@ -63,23 +76,27 @@ describe('the package', () => {
     expect(messages).toEqual([])
   })
 
-  it('installs from its tarball with no install scripts, beside another graphql', { timeout: 8 * MINUTE }, async () => {
+  it('installs by `npx nuxt-stonecrop init` from its tarball, with no install scripts, beside another graphql', { timeout: 8 * MINUTE }, async () => {
     const files = {
       'server/api/own.ts': 'import { version } from \'graphql\'\nexport default defineEventHandler(() => version)',
+      'app/pages/own.vue': '<script setup>const client = useStonecropClient(), { data } = await useAsyncData(() => client.count(\'task\'))</script><template><h1>{{ data }} task</h1></template>',
       // Nitro 2.14 traces the wrong files of graphql 17, with or without this module.
       'nuxt.config.ts': nuxtConfig({ ...CONFIG, nitro: { externals: { traceInclude: ['node_modules/graphql/index.mjs'] } } }),
     }
-    const { own } = await installAndDoMainJob({ 'graphql': '^17', 'nuxt-stonecrop': `file:${tarball}` }, [...NPM_INSTALL, '--ignore-scripts'], files)
-    expect(own).toMatch(/^17\./)
+    await installAndDoMainJob({ graphql: '^17' }, folder => runInstaller(tarball, folder), { files, async alsoCheck(built, page) {
+      expect(await (await fetch(`${built.url}/api/own`)).text()).toMatch(/^17\./)
+      await visit(page, `${built.url}/own`)
+      expect([await page.textContent('h1'), await built.api.count('sales-order'), built.output()]).toEqual(['1 task', 0, expect.stringContaining('asks for "save"')])
+    } })
   })
 
   it('installs from a git URL', { timeout: 8 * MINUTE }, async () => {
-    const { folder } = await installAndDoMainJob({ 'nuxt-stonecrop': `git+file://${repository}` }, NPM_INSTALL)
+    const folder = await installAndDoMainJob({ 'nuxt-stonecrop': `git+file://${repository}` }, cwd => run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund'], { cwd }))
     expect(existsSync(join(folder, 'node_modules/nuxt-stonecrop/dist/src/module.d.ts'))).toBe(true)
   })
 
   it('installs with pnpm and no hoisting', { timeout: 8 * MINUTE }, async () => {
-    const { folder } = await installAndDoMainJob({ 'nuxt-stonecrop': `file:${tarball}` }, [join(ROOT, 'node_modules/.bin/pnpm'), 'install', '--prefer-offline', '--config.hoist=false', '--no-frozen-lockfile'])
+    const folder = await installAndDoMainJob({ 'nuxt-stonecrop': `file:${tarball}` }, cwd => run(join(ROOT, 'node_modules/.bin/pnpm'), ['install', '--prefer-offline', '--config.hoist=false', '--no-frozen-lockfile'], { cwd }))
     expect(['postgraphile', '.pnpm/node_modules/postgraphile'].map(name => existsSync(join(folder, 'node_modules', name)))).toEqual([false, false])
   })
 })

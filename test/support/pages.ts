@@ -33,12 +33,12 @@ export async function violationsOf(page) {
 export async function doMainJob(page, url, title) {
   await visit(page, `${url}/task`)
   await page.getByRole('link', { name: 'New Task' }).click()
-  await page.getByLabel('Title', { exact: true }).fill('Untitled draft')
+  await page.getByRole('textbox', { name: 'Title', exact: true }).fill('Untitled draft')
   await pressSave(page)
   await page.waitForURL(/\/task\/[\da-f-]{36}$/)
 
   await visit(page, page.url())
-  await page.getByLabel('Title', { exact: true }).fill(title)
+  await page.getByRole('textbox', { name: 'Title', exact: true }).fill(title)
   await page.getByLabel('Completed').check()
   await pressSave(page)
   await page.getByRole('navigation', { name: 'Doctypes' }).getByRole('link', { name: 'Task' }).click()

@@ -13,8 +13,8 @@ function userEnvironment() {
 }
 
 /** Starts a program in a process group of its own. Use it with `await using`, or call `stop`. */
-export function start(command, args, { env, ...options } = {}) {
-  const child = spawn(command, args, { ...options, env: { ...userEnvironment(), ...env }, detached: true, stdio: ['ignore', 'pipe', 'pipe'] })
+export function start(command, args, { env, hasInput, ...options } = {}) {
+  const child = spawn(command, args, { ...options, env: { ...userEnvironment(), ...env }, detached: true, stdio: [hasInput ? 'pipe' : 'ignore', 'pipe', 'pipe'] })
   let output = ''
   for (const stream of [child.stdout, child.stderr]) stream.on('data', chunk => output += stripVTControlCharacters(String(chunk)))
   const exited = once(child, 'close').then(([status]) => ({ status, output }))
@@ -27,6 +27,7 @@ export function start(command, args, { env, ...options } = {}) {
     exited, stop,
     [Symbol.asyncDispose]: () => stop(),
     output: () => output,
+    type: keys => child.stdin.write(keys),
     async waitFor(pattern) {
       await vi.waitUntil(() => pattern.test(output) || hasEnded(), { timeout: 150_000 }).catch(() => {})
       expect(output).toMatch(pattern)

@@ -28,7 +28,8 @@ export const Text: FieldType = {
   column: () => 'text',
   typescript: () => 'string',
   parse: parseText,
-  toWire: (column, columnType) => columnType === 'text' ? column : `${column}::text`,
+  // A cast would give a single address the mask /32.
+  toWire: (column, columnType) => columnType === 'text' ? column : columnType === 'inet' ? `abbrev(${column})` : `${column}::text`,
 }
 
 export const Data: FieldType = {

@@ -44,8 +44,8 @@ export interface Catalogue {
 
 /** The names of a table's columns, from an array of their numbers. */
 export const columnNamesSql = (table: string, numbers: string): string => `
-  array(select a.attname from unnest(${numbers}) with ordinality k (number, place)
-        join pg_attribute a on a.attrelid = ${table} and a.attnum = k.number order by k.place)`
+  array(select a.attname from unnest(${numbers}) with ordinality listed (number, place)
+        join pg_attribute a on a.attrelid = ${table} and a.attnum = listed.number order by listed.place)`
 
 const COLUMNS = `
   select a.attname as name, format_type(a.atttypid, a.atttypmod) as "declaredType",

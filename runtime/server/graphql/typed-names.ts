@@ -33,9 +33,29 @@ function assignNames(names: readonly string[], reserved: readonly string[], suff
 
 export const assignFieldNames = (fieldnames: readonly string[]): Map<string, string> => assignNames(fieldnames, TAKEN_FIELDS, 'value', name => [name])
 
+function typesOf(name: string, inflection: GraphileBuild.Inflection): string[] {
+  const singular = inflection.singularize(name)
+  return [...['', 'Condition', 'OrderBy', 'Input', 'Patch'].map(end => singular + end), ...['Connection', 'Edge'].map(end => inflection.pluralize(singular) + end)]
+}
+
 export function assignTypeNames(doctypeNames: readonly string[], inflection: GraphileBuild.Inflection): Map<string, string> {
-  return assignNames(doctypeNames, TAKEN_TYPES, 'record', (name) => {
-    const singular = inflection.singularize(name)
-    return [...['', 'Condition', 'OrderBy', 'Input', 'Patch'].map(end => singular + end), ...['Connection', 'Edge'].map(end => inflection.pluralize(singular) + end)]
+  return assignNames(doctypeNames, TAKEN_TYPES, 'record', name => typesOf(name, inflection))
+}
+
+/** Whether an enum or a domain of this name would clash with a type of ours, or of a doctype. */
+export function isTypeTaken(name: string, typeNames: Iterable<string>, inflection: GraphileBuild.Inflection): boolean {
+  return [...TAKEN_TYPES, ...[...typeNames].flatMap(taken => typesOf(taken, inflection))].some(taken => lookupKey(taken) === lookupKey(name))
+}
+
+/** Names for the labels of an enum, such as `PG-13`. One that GraphQL takes stays as it is. */
+export function assignEnumNames(labels: readonly string[]): string[] {
+  const isValid = (label: string): boolean => /^(?!__|(?:true|false|null)$)[A-Za-z_]\w*$/.test(label)
+  const taken = new Set(labels.filter(isValid))
+  return labels.map((label, index) => {
+    if (isValid(label) && labels.indexOf(label) === index) return label
+    let name = toAsciiName(toAsciiName(label).replace(/\W+/g, '_'))
+    while (taken.has(name) || !isValid(name)) name += '_'
+    taken.add(name)
+    return name
   })
 }

@@ -3,7 +3,7 @@ import { lambda, type ConnectionStep, type FieldPlanResolver, type Step } from '
 import { quoteTable } from '../database/sql.ts'
 import type { Column, Table, Tables } from '../database/tables.ts'
 import type { Limits } from '../limits.ts'
-import { assignFieldNames, assignTypeNames } from './typed-names.ts'
+import { assignEnumNames, assignFieldNames, assignTypeNames, isTypeTaken } from './typed-names.ts'
 
 const HIDDEN = '-*' as GraphileBuild.BehaviorString
 type Behavior = GraphileBuild.BehaviorString
@@ -31,7 +31,11 @@ export class TypedTables {
   /** Undefined where a smart tag gives the name. */
   typeNameOf(codec: PgCodec, inflection: GraphileBuild.Inflection): string | undefined {
     const table = codec.extensions?.tags?.name ? undefined : this.tableOf(codec)
-    return table && (this.#typeNames ??= assignTypeNames([...this.#bySql.values()].map(({ name }) => name), inflection)).get(table.name)
+    return table && this.typeNames(inflection).get(table.name)
+  }
+
+  typeNames(inflection: GraphileBuild.Inflection): Map<string, string> {
+    return this.#typeNames ??= assignTypeNames([...this.#bySql.values()].map(({ name }) => name), inflection)
   }
 
   fieldNameOf(codec: PgCodec, name: string): string | undefined {
@@ -68,6 +72,14 @@ export function createTypedSchemaParts(typed: TypedTables, limits: Limits): Pick
         nodeIdFieldName: () => 'nodeId',
         _codecName(previous, _preset, codec) {
           return this.coerceToGraphQLName(typed.typeNameOf(codec, this) ?? previous!(codec))
+        },
+        scalarCodecTypeName(previous, _preset, codec) {
+          const name = previous!(codec)
+          return ('values' in codec || codec.domainOfCodec) && isTypeTaken(name, typed.typeNames(this).values(), this) ? `${name}Value` : name
+        },
+        enumValue(previous, _preset, label, codec) {
+          const labels = codec.values.map(({ value }) => value)
+          return assignEnumNames(labels.map(each => previous!(each, codec)))[labels.indexOf(label)]!
         },
         _resourceName(previous, _preset, resource) {
           return this.coerceToGraphQLName((resource.parameters ? undefined : typed.typeNameOf(resource.codec, this)) ?? previous!(resource))

@@ -62,6 +62,16 @@ function addReverse(holder: Conversion, target: Conversion, key: ForeignKey, col
   })
 }
 
+/** A key takes its type from the key that it links to, so some key in the chain must be plain. */
+function closesCircle(holder: Conversion, columns: readonly string[], target: Conversion | undefined, all: readonly Conversion[]): boolean {
+  for (let next = target; next && isSameSet(columns, holder.table.primaryKey);) {
+    if (next === holder) return true
+    const key = next.fields.get(next.table.primaryKey[0]!)
+    next = key?.fieldtype === 'Link' ? all.find(({ doctype }) => doctype.slug === key.options) : undefined
+  }
+  return false
+}
+
 /** Turns each foreign key into a link in both directions. */
 export function addLinks(all: ReadonlyMap<string, Conversion>, spell: (name: string) => string): Note[] {
   const notes: Note[] = []
@@ -71,7 +81,7 @@ export function addLinks(all: ReadonlyMap<string, Conversion>, spell: (name: str
       const target = all.get(keyOfTable(key.target))
       const columns = target && orderedColumns(key, target.table)
       // A column can be one link, and the partitions of a table repeat its keys.
-      if (linked.has(String(key.columns))) continue
+      if (linked.has(String(key.columns)) || closesCircle(holder, key.columns, target, [...all.values()])) continue
       linked.add(String(key.columns))
       if (columns) addForward(holder, target, columns, spell)
       if (columns && !target.isBase) addReverse(holder, target, key, columns, spell)

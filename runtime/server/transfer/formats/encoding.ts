@@ -60,11 +60,12 @@ export async function findEncoding(path: string, start: Uint8Array, given: strin
   const encoding = given ? checkLabel(given) : detectEncoding(start)
   const fault = await findFault(path, encoding, /\0/)
   if (!fault) return encoding
-  if (fault.text !== undefined) throw new FileFault('This is not a text file. Import CSV, XLSX or JSON.', { line: fault.line })
+  const isBinary = fault.text !== undefined || (!given && encoding === 'utf-8' && await findFault(path, WESTERN, /\0/))
+  if (isBinary) throw new FileFault('This is not a text file. Import CSV, XLSX or JSON.', { line: fault.line })
   const hasMark = start[0] === 0xEF && start[1] === 0xBB
   if (given || hasMark || encoding !== 'utf-8') throw new FileFault(`From about here the file is not valid ${encoding}. ${ADVICE}`, { line: fault.line, option: 'encoding' })
   // UTF-8 among the rest, read as the Western page, is a lead byte and a sign.
-  const doubt = await findFault(path, WESTERN, new RegExp(`\0|[ÂÃ][\u00A0-\u00BF]|${IMPLAUSIBLE.source}`, 'u'))
+  const doubt = await findFault(path, WESTERN, new RegExp(`[ÂÃ][\u00A0-\u00BF]|${IMPLAUSIBLE.source}`, 'u'))
   if (doubt) throw new FileFault(`The file is not UTF-8, and as Western European text it would read ${show(doubt.text)}. ${ADVICE}`, { line: doubt.line, option: 'encoding' })
   return WESTERN
 }

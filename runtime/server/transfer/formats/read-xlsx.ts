@@ -27,6 +27,8 @@ function toNumberCell(written: string, format: string, is1904: boolean): TypedCe
 }
 
 function toCell(book: Workbook, { t: type, s: style }: Record<string, string>, written: string, hasFormula: boolean): Cell {
+  // As an export writes empty text. A spreadsheet has no such value.
+  if (written === '' && type === 'inlineStr' && book.formats[Number(style)] === '@') return ''
   if (written === '') return hasFormula && type !== 'str' ? { value: null, fault: 'is a formula with no saved result. Open the workbook and save it again' } : null
   if (type === 'e') return { value: null, fault: `holds the error ${written}. Correct its formula` }
   if (type === 'b') return { value: written === '1' }

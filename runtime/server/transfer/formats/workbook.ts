@@ -10,7 +10,7 @@ const LARGEST_HELD_BYTES = 200 * 1024 * 1024
 
 /** The built-in formats that matter, by their numbers. */
 const BUILT_IN_FORMATS = new Map<number, string>([
-  [2, '0.00'], [4, '#,##0.00'],
+  [2, '0.00'], [4, '#,##0.00'], [49, '@'],
   ...[14, 15, 16, 17, 18, 19, 20, 21, 22, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 45, 46, 47, 50, 51, 52, 53, 54, 55, 56, 57, 58].map((id): [number, string] => [id, 'd']),
 ])
 

@@ -91,7 +91,7 @@ useHost().useTitle?.(() => meta.label)
     <component
       :is="ui.part('table', ATable)" v-else v-model:sort="sort" v-model:view="view" v-model:selected="selected" :columns="columns" :rows="records" :label="meta.label" :doctype="doctype"
       :mode="meta.can.includes('update') && !meta.readOnly ? 'edit' : 'read'" :can-edit-row="(row: JsonObject) => !isLocked(meta, row)" :row-key="canAct ? keyOf : undefined"
-      :row-link="meta.primaryKey.length > 0 ? (row: JsonObject) => hrefOf(targetOf(row)) : undefined" :can-filter="() => true" fixed-rows manual-sort :aria-busy="list.isLoading.value"
+      :row-link="(row: JsonObject) => hrefOf(targetOf(row))" :can-filter="() => true" fixed-rows manual-sort :aria-busy="list.isLoading.value"
       @edit="saveEdits" @filter="filtering = $event" @row:open="go(targetOf($event))" @row:select="tell('row:select', { doctype, recordId: keyOf($event), record: $event })"
     >
       <template #empty>
