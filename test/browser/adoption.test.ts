@@ -28,11 +28,12 @@ async function editPagila(page, url, db) {
   expect(await db.sql('select rating, special_features from film where film_id = 1')).toEqual([{ rating: 'NC-17', special_features: ['Deleted Scenes', 'Behind the Scenes'] }])
 }
 
-it.for([['northwind', editNorthwind, 12], ['pagila', editPagila, 23]])('opens every doctype of %s, adopted with no file edited', async ([name, edit, filled], context) => {
-  const dump = dumpOf(context, name)
+// In one database, which saves a build.
+it('opens every doctype of Northwind and Pagila, adopted with no file edited', async (context) => {
+  const dumps = ['northwind', 'pagila'].map(name => dumpOf(context, name))
   await using db = await createDatabase()
-  await restore(db, dump)
-  await db.sql(name === 'pagila' ? 'refresh materialized view rental_by_category' : '')
+  for (const dump of dumps) await restore(db, dump)
+  await db.sql('refresh materialized view rental_by_category')
   const shape = await db.shape()
   const cwd = createLinkedApp({ stonecrop: { auth: false } })
   expect(await cli(['init', '--database', db.url, '--frontend', '--no-install'], { cwd })).toMatchObject({ status: 0 })
@@ -51,9 +52,11 @@ it.for([['northwind', editNorthwind, 12], ['pagila', editPagila, 23]])('opens ev
     expect([await heading(page), await page.locator('.sc-alert, .sc-error').allTextContents()], slug).toEqual([expect.stringMatching(/\w/), []])
     opened++
   }
-  expect(opened).toBe(filled)
+  // Two of the 37 have no rows.
+  expect(opened).toBe(35)
 
-  await edit(page, app.url, db)
+  await editNorthwind(page, app.url, db)
+  await editPagila(page, app.url, db)
   expect(await db.shape()).toEqual(shape)
   expect(browser.faults).toEqual([])
 })

@@ -1,5 +1,5 @@
 import { cpSync, existsSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { delimiter, join } from 'node:path'
 import { publint } from 'publint'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { buildElsewhere, nuxtConfig, STARTER_APP, startDev, startOutput } from '../support/apps.ts'
@@ -16,14 +16,14 @@ const CONFIG = { stonecrop: { database: { embedded: true } }, $production: { sto
 /** Answers the installer's two questions in a real terminal, which util-linux's `script` provides: a new database, and every feature. */
 async function runInstaller(tarball, cwd) {
   const command = `npx --yes --package ${tarball} nuxt-stonecrop init`
-  const env = { npm_config_ignore_scripts: 'true', npm_config_prefer_offline: 'true', npm_config_audit: 'false' }
+  const env = { PATH: `${join(ROOT, 'node_modules/.bin')}${delimiter}${process.env.PATH}`, npm_config_ignore_scripts: 'true', npm_config_prefer_offline: 'true', npm_config_audit: 'false' }
   if (process.platform !== 'linux') return run('sh', ['-c', `${command} --graphql-client --graphql --casl --rockfoil --doctypes`], { cwd, env })
   await using terminal = start('script', ['--quiet', '--return', '--command', `stty cols 120 rows 40; ${command}`, '/dev/null'], { cwd, env, hasInput: true })
   await terminal.waitFor(/Press Enter for a new one/)
   terminal.type('\r')
   await terminal.waitFor(/Sample doctypes/)
   terminal.type('a\r')
-  expect(await terminal.exited).toEqual({ status: 0, output: expect.stringContaining('Next: run `npm run dev`') })
+  expect(await terminal.exited).toEqual({ status: 0, output: expect.stringContaining('Next: run `pnpm run dev`') })
 }
 
 describe('the package', () => {
@@ -76,27 +76,28 @@ describe('the package', () => {
     expect(messages).toEqual([])
   })
 
-  it('installs by `npx nuxt-stonecrop init` from its tarball, with no install scripts, beside another graphql', { timeout: 8 * MINUTE }, async () => {
+  it('installs from its tarball by `npx nuxt-stonecrop init`, with pnpm, no hoisting and no install scripts', { timeout: 8 * MINUTE }, async () => {
     const files = {
-      'server/api/own.ts': 'import { version } from \'graphql\'\nexport default defineEventHandler(() => version)',
+      'pnpm-workspace.yaml': 'hoist: false\n',
       'app/pages/own.vue': '<script setup>const client = useStonecropClient(), { data } = await useAsyncData(() => client.count(\'task\'))</script><template><h1>{{ data }} task</h1></template>',
-      // Nitro 2.14 traces the wrong files of graphql 17, with or without this module.
-      'nuxt.config.ts': nuxtConfig({ ...CONFIG, nitro: { externals: { traceInclude: ['node_modules/graphql/index.mjs'] } } }),
     }
-    await installAndDoMainJob({ graphql: '^17' }, folder => runInstaller(tarball, folder), { files, async alsoCheck(built, page) {
-      expect(await (await fetch(`${built.url}/api/own`)).text()).toMatch(/^17\./)
+    const folder = await installAndDoMainJob({}, cwd => runInstaller(tarball, cwd), { files, async alsoCheck(built, page) {
       await visit(page, `${built.url}/own`)
       expect([await page.textContent('h1'), await built.api.count('sales-order'), built.output()]).toEqual(['1 task', 0, expect.stringContaining('asks for "save"')])
     } })
-  })
-
-  it('installs from a git URL', { timeout: 8 * MINUTE }, async () => {
-    const folder = await installAndDoMainJob({ 'nuxt-stonecrop': `git+file://${repository}` }, cwd => run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund'], { cwd }))
-    expect(existsSync(join(folder, 'node_modules/nuxt-stonecrop/dist/src/module.d.ts'))).toBe(true)
-  })
-
-  it('installs with pnpm and no hoisting', { timeout: 8 * MINUTE }, async () => {
-    const folder = await installAndDoMainJob({ 'nuxt-stonecrop': `file:${tarball}` }, cwd => run(join(ROOT, 'node_modules/.bin/pnpm'), ['install', '--prefer-offline', '--config.hoist=false', '--no-frozen-lockfile'], { cwd }))
     expect(['postgraphile', '.pnpm/node_modules/postgraphile'].map(name => existsSync(join(folder, 'node_modules', name)))).toEqual([false, false])
+  })
+
+  it('installs from a git URL with npm, beside another graphql', { timeout: 8 * MINUTE }, async () => {
+    const files = {
+      'server/api/own.ts': 'import { version } from \'graphql\'\nexport default defineEventHandler(() => version)',
+      // Nitro 2.14 traces the wrong files of graphql 17, with or without this module.
+      'nuxt.config.ts': nuxtConfig({ ...CONFIG, nitro: { externals: { traceInclude: ['node_modules/graphql/index.mjs'] } } }),
+    }
+    const install = cwd => run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund'], { cwd })
+    const folder = await installAndDoMainJob({ 'graphql': '^17', 'nuxt-stonecrop': `git+file://${repository}` }, install, { files, async alsoCheck(built) {
+      expect(await (await fetch(`${built.url}/api/own`)).text()).toMatch(/^17\./)
+    } })
+    expect(existsSync(join(folder, 'node_modules/nuxt-stonecrop/dist/src/module.d.ts'))).toBe(true)
   })
 })

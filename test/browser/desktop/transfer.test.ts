@@ -26,7 +26,7 @@ it('imports a file: asks what is open, shows each bad row, previews, and then sa
 
   await button(page, 'Import').click()
   await expect.poll(async () => (await cellsOf(page.locator('.sc-grid')))[0]).toContain('Ada')
-  expect(await shop.admin.get('customer', 3)).toMatchObject({ since: '2024-02-01', limit: '987654321987654.54321' })
+  expect((await shop.admin.list('customer'))[0]).toMatchObject({ since: '2024-02-01', limit: '987654321987654.54321' })
 })
 
 it('exports the list as it is filtered and ordered, and offers no import to a reader', async () => {
