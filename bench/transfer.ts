@@ -13,6 +13,8 @@ import { BENCH, startStonecrop } from './support/servers.ts'
 
 const [CLIENTS, FEW, MANY, ROUNDS] = [1000, 100_000, 1_000_000, 3]
 const COLUMNS = 'id, reference, client, issued, total, paid, notes'
+/** Left alone, V8 lets garbage pile up in a long run, which would look like growth. Real growth fails under a cap. */
+const HEAP_CAP = ['--max-old-space-size=128', '--max-semi-space-size=16']
 const PRINT_PEAK = 'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))'
 
 const rowsSql = count => `select n as id, 'INV-' || n as reference, n % ${CLIENTS} + 1 as client, make_date(2020, 1, 1) + n % 2000 as issued,
@@ -44,7 +46,7 @@ async function compareWithCopy(database, client, file) {
 /** The seconds and the peak memory of one command. */
 async function measure(database, ...args) {
   const start = performance.now()
-  const { stderr } = await promisify(execFile)(process.execPath, ['--import', PRINT_PEAK, '../bin/stonecrop.mjs', ...args, '--doctypes', 'doctypes/transfer', '--database', database.url], { cwd: BENCH })
+  const { stderr } = await promisify(execFile)(process.execPath, [...HEAP_CAP, '--import', PRINT_PEAK, '../bin/stonecrop.mjs', ...args, '--doctypes', 'doctypes/transfer', '--database', database.url], { cwd: BENCH })
   return { seconds: (performance.now() - start) / 1000, megabytes: Number(/peak (\d+)/.exec(stderr)[1]) / 1024 }
 }
 

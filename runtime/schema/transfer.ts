@@ -10,7 +10,7 @@ export interface ImportOptions {
   dryRun?: boolean
   /** The field of a column, by its header. An empty name leaves the column out. */
   columns?: Record<string, string>
-  /** Leaves out the columns that match no field. */
+  /** Also leaves out a column whose header is close to a field's name, and cells that have no header. */
   skipUnknown?: boolean
   decimal?: DecimalMark
   dateOrder?: 'dmy' | 'mdy'

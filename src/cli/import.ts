@@ -38,7 +38,7 @@ export default defineCommand({
     'file': { type: 'positional', required: true, description: 'The file to read' },
     'dry-run': { type: 'boolean', description: 'Check every row and show the first, but save nothing' },
     'column': { type: 'string', valueHint: 'header=field', description: 'The field of a column; with none, it is left out. May be repeated' },
-    'skip-unknown': { type: 'boolean', description: 'Leave out the columns that match no field' },
+    'skip-unknown': { type: 'boolean', description: 'Also leave out a column whose header looks mistyped, and cells with no header' },
     'decimal': { type: 'string', valueHint: '.|,', description: 'The decimal mark' },
     'date-order': { type: 'string', valueHint: 'dmy|mdy', description: 'How to read 01/02/2025' },
     'time-zone': { type: 'string', valueHint: 'zone', description: 'Of times that name none. Default: UTC' },

@@ -99,7 +99,7 @@ it('holds the caller to their rules, both ways', async () => {
   const refused = await load('deal', 'id,name,status,vault\ntheirs,Taken,,\nb,B,Approved,\nc,C,,Secret\nd,D,,v\n')
   expect(placesOf(refused).map(([line]) => line)).toEqual([2, 3, 4, 5])
   expect(JSON.stringify(refused)).not.toContain('Not yours')
-  expect((await load('deal', 'id,margin\nmine,1\n')).problems).toMatchObject([{ message: expect.stringContaining('no field "margin"') }])
+  expect(await load('deal', 'id,margin\nmine,1\n')).toMatchObject({ unchanged: 1, notes: expect.arrayContaining([expect.stringContaining('"margin" matches no field')]) })
   await expect(load('vault', 'name\nx\n')).rejects.toMatchObject({ code: 'FORBIDDEN' })
   await expect(text('vault')).rejects.toMatchObject({ code: 'FORBIDDEN' })
   await expect(transferOf(api).text('deal')).rejects.toMatchObject({ code: 'UNAUTHENTICATED' })

@@ -134,9 +134,11 @@ describe('rows', () => {
     expect(await api.count('part')).toBe(0)
   })
 
-  it('need a field for each column, or to be told', async () => {
+  it('may have a column that is no field, but not a mistyped header', async () => {
     const content = 'name,prise,Remark\na,1,x\n'
-    expect((await load(content)).problems).toMatchObject([{ column: 'prise', message: expect.stringContaining('Did you mean "price"') }, { column: 'Remark', option: 'columns' }])
+    expect((await load(content)).problems).toMatchObject([{ column: 'prise', message: expect.stringContaining('Did you mean "price"') }])
+    expect(await load('name,Remark\na,x\n')).toMatchObject({ created: 1, notes: expect.arrayContaining([expect.stringContaining('"Remark" matches no field')]) })
+    expect((await load('a,b\n1,2\n')).problems).toEqual([{ option: 'columns', message: 'No column matches a field.' }])
     expect((await load(content, { columns: { prise: 'price', Remark: '' }, dryRun: true })).preview).toMatchObject([{ price: '1.00' }])
     expect((await load(content, { skipUnknown: true })).columns).toEqual([{ header: 'name', fieldname: 'name' }, { header: 'prise' }, { header: 'Remark' }])
   })

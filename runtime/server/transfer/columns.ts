@@ -1,7 +1,7 @@
 import { own } from '../../schema/json.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import type { ImportOptions, ImportProblem } from '../../schema/transfer.ts'
-import { offerChoices, show } from '../../schema/wording.ts'
+import { didYouMean, show } from '../../schema/wording.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
 
 /** What a column of a file fills: a field, or a child table whose rows it holds as JSON. */
@@ -20,6 +20,8 @@ export function targetsOf(table: Table): Target[] {
 export class ColumnMatcher {
   /** By place in the file. Undefined for a column that is left out. */
   readonly targets: (Target | undefined)[] = []
+  /** The headers that match no field, and are left out. */
+  readonly unknown: string[] = []
   readonly #all: Target[]
   readonly #byHeader: Map<string, Target>
   readonly #options: ImportOptions
@@ -42,8 +44,13 @@ export class ColumnMatcher {
       const twin = target && headers[this.targets.indexOf(target)]
       this.targets.push(twin === undefined ? target : undefined)
       if (twin !== undefined) return [{ column: header, option: 'columns', message: `This column and ${show(twin)} both hold ${target!.label}. Leave one out.` }]
-      if (target || header === '' || chosen === '' || (this.#options.skipUnknown && chosen === undefined)) return []
-      return [{ column: header, option: 'columns', message: `There is no field ${show(chosen ?? header)}.${offerChoices(chosen ?? header, this.#all.map(({ name }) => name))}` }]
+      if (target || header === '' || chosen === '') return []
+      // A remark beside the data does no harm, but a mistyped header would lose a field's values.
+      const free = this.#all.filter(candidate => !headers.some(other => this.#find(other) === candidate))
+      const hint = didYouMean(chosen ?? header, free.map(({ name }) => name)) || didYouMean(chosen ?? header, free.map(({ label }) => label))
+      if (chosen !== undefined || (hint && !this.#options.skipUnknown)) return [{ column: header, option: 'columns', message: `There is no field ${show(chosen ?? header)}.${hint}` }]
+      this.unknown.push(header)
+      return []
     })
   }
 

@@ -70,13 +70,12 @@ export async function importFile(withDatabase: WithDatabase, session: Session, {
     const reader = new RowReader(source, matcher, options, report)
     describe = () => Object.assign(result, {
       sheets: source.sheets,
-      notes: [...source.notes, ...describeHabits(reader, options)],
+      notes: [...source.notes, ...describeHabits(reader, options), ...matcher.unknown.map(header => `The column ${show(header)} matches no field, and is left out.`)],
       columns: source.headers.map((header, place) => ({ header, fieldname: matcher.targets[place]?.name })).filter(({ header }) => header !== ''),
     })
     await withDatabase(connection => connection.withTransaction(async (db) => {
       const write = { db, session, transaction, depth: 0, action: 'save', importing: { restores: isAdministrator(session.user) } }
       await new ImportRun({ write, table, headers: source.headers, matcher, reader, report, onProgress }).run()
-      if (source.headers.length > 0 && !matcher.targets.some(Boolean) && result.problems.length === 0) report.add({ message: 'No column matches a field.', option: 'columns' })
       if (options.dryRun || result.problems.length > 0) throw new Rollback()
     }))
     await runAfterCommit(session, transaction)

@@ -40,6 +40,7 @@ export class RowReader {
 
   #matchHeaders(): boolean {
     const problems = this.#matcher.extend(this.#source.headers)
+    if (problems.length === 0 && this.#source.headers.length > 0 && !this.#matcher.targets.some(Boolean)) problems.push({ message: 'No column matches a field.', option: 'columns' })
     problems.forEach(problem => this.#report.add(problem))
     return problems.length === 0
   }

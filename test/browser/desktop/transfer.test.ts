@@ -18,7 +18,6 @@ it('imports a file: asks what is open, shows each bad row, previews, and then sa
 
   await pick(page, 'Firm;Since;limit;Remark\nAda;01/02/2024;987654321987654,54321;x\n')
   await page.getByLabel('Firm').selectOption('Name')
-  await page.getByLabel('Remark').selectOption('(Leave out)')
   await page.getByLabel('Dates are written as').selectOption('Day, month, year')
   await expect.poll(() => status.textContent()).toContain('1 to create, 0 to update')
   expect(await page.getByRole('dialog').getByRole('cell').allTextContents()).toEqual(['Ada', '1 Feb 2024', '987,654,321,987,654.54321'])

@@ -48,7 +48,7 @@ async function submit(): Promise<void> {
       </div>
       <p v-if="failure" class="sc-alert" role="alert" v-text="failure" />
       <template v-if="result">
-        <ImportSettings v-model="options" :meta="meta" :result="result" :inert="isSaving" />
+        <ImportSettings v-if="!isSaving" v-model="options" :meta="meta" :result="result" />
         <ul v-if="problems.length > 0" class="sc-alert sc-import-problems" tabindex="0" :aria-label="t('importProblems', { count: problems.length })">
           <li v-for="({ line, column, message }, index) in problems" :key="index">
             <strong v-if="line" v-text="column ? t('importCell', { line, column }) : t('importLine', { line })" />

@@ -30,11 +30,10 @@ const targets = [
 const isAsked = (name: keyof ImportOptions): boolean => options.value[name] !== undefined || result.problems.some(({ option }) => option === name)
 const asked = computed(() => (Object.keys(CHOICES) as (keyof typeof CHOICES)[]).filter(isAsked))
 const set = (name: keyof ImportOptions, value: unknown): unknown => options.value = { ...options.value, [name]: value ?? undefined }
-const columns = computed(() => result.columns.map(({ header, fieldname }) => ({
-  header,
-  chosen: own(options.value.columns, header) === '' ? LEFT_OUT : own(options.value.columns, header) ?? fieldname,
-  isOpen: result.problems.some(({ option, column }) => option === 'columns' && column === header),
-})))
+const columns = computed(() => result.columns.map(({ header, fieldname }) => {
+  const isOpen = result.problems.some(({ option, column }) => option === 'columns' && column === header)
+  return { header, isOpen, chosen: (own(options.value.columns, header) ?? fieldname) || (isOpen ? undefined : LEFT_OUT) }
+}))
 </script>
 
 <template>
