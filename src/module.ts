@@ -4,9 +4,11 @@ import { checkNodeVersion } from './node-version.ts'
 import { setupApp } from './nuxt/app.ts'
 import { setupDevDatabase } from './nuxt/dev-database.ts'
 import { setupDevWatcher } from './nuxt/dev-watcher.ts'
+import { setupOperations } from './nuxt/operations.ts'
 import { resolveOptions, type ModuleOptions } from './nuxt/options.ts'
 import { setupRoutes } from './nuxt/routes.ts'
 import { scanApp } from './nuxt/scan.ts'
+import { resolveServerGraphQL } from './nuxt/server-graphql.ts'
 import { setupServer } from './nuxt/server.ts'
 import { withShortErrors } from './nuxt/short-errors.ts'
 import { setupTemplates } from './nuxt/templates.ts'
@@ -25,11 +27,13 @@ const stonecrop: NuxtModule<ModuleOptions> = defineNuxtModule<ModuleOptions>({
     setupTemplates(nuxt, options, doctypes)
     setupApp(nuxt, options)
     const routes = setupRoutes(nuxt, options, doctypes)
-    if (options.server) {
-      await setupServer(nuxt, options, doctypes)
+    const graphql = options.server ? await resolveServerGraphQL(nuxt, options.graphql) : undefined
+    if (graphql) {
+      setupServer(nuxt, options, doctypes, graphql)
       await setupDevDatabase(nuxt, options)
     }
-    if (nuxt.options.dev) await setupDevWatcher(nuxt, options, doctypes, routes)
+    const operations = await setupOperations(nuxt, options, doctypes, graphql?.remoteSdls ?? {})
+    if (nuxt.options.dev) await setupDevWatcher(nuxt, options, doctypes, routes, operations)
   }),
 })
 

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 /** What the files of server/stonecrop/ can use without an import, by the runtime file that exports it. */
@@ -9,6 +9,8 @@ export const SERVER_IMPORTS = {
   'server/access/casl.ts': ['defineStonecropAbility'],
   'server/access/pg-settings.ts': ['definePgSettings'],
   'server/graphql/operation-hooks.ts': ['registerOperationHooks'],
+  'server/graphql/directives.ts': ['registerDirective'],
+  'server/stitching/types.ts': ['defineRemoteExecutorHooks'],
   'schema/errors.ts': ['StonecropError'],
 }
 
@@ -17,3 +19,6 @@ export function listServerFiles(folder: string): string[] {
   const paths = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : []
   return paths.filter(path => /(?<!\.d|\.test|\.spec)\.m?[jt]s$/.test(path)).sort().map(path => join(folder, path).replaceAll('\\', '/'))
 }
+
+/** Only these add to the schema. The others may need Nitro, or do things that a build should not. */
+export const listDirectiveFiles = (folder: string): string[] => listServerFiles(folder).filter(file => readFileSync(file, 'utf8').includes('registerDirective'))

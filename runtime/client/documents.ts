@@ -25,3 +25,4 @@ export const SEARCH = operation('stonecropSearch', { text: 'String!', doctypes: 
 export const HISTORY = operation('stonecropHistory', { ...ONE_RECORD, limit: 'Int', offset: 'Int' }, 'at user action changes')
 export const ACTION = operation('stonecropAction', { ...CALL, args: 'JSON' }, RESULT_FIELDS, 'mutation')
 export const BULK_ACTION = operation('stonecropBulkAction', { ...CALL, items: '[JSON!]!' }, RESULT_FIELDS, 'mutation')
+export const CHANGES = operation('stonecropChangesOf', { doctypes: '[String!]!' }, 'doctype id action', 'subscription')

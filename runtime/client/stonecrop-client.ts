@@ -1,11 +1,13 @@
 import type {
-  ActionResult, AggregateOptions, Attachment, CallerDescription, DataClient, DoctypeRef, DoctypeSummary,
+  ActionResult, AggregateOptions, Attachment, CallerDescription, ChangeEvent, DataClient, DoctypeRef, DoctypeSummary,
   ExportOptions, GetRecordOptions, GetRecordsOptions, HistoryEntry, ImportProgress, RecordPage, ResolvedDoctypeMeta, SearchHit,
 } from '../schema/api.ts'
 import type { JsonObject } from '../schema/json.ts'
 import { createRequestId, nameOfDoctype, type DoctypeName, type DoctypeRecord } from '../schema/record.ts'
 import type { ImportOptions, ImportResult } from '../schema/transfer.ts'
+import type { ChangeStream } from './changes.ts'
 import * as documents from './documents.ts'
+import type { SubscriptionListener } from './events.ts'
 import { readImport, transferPath } from './transfer.ts'
 import { Transport, type RequestOptions, type TransportOptions } from './transport.ts'
 
@@ -28,6 +30,7 @@ export class StonecropClient implements DataClient {
   readonly #transport: Transport
   /** For one set of headers, since metadata depends on the caller. */
   #metas = { headers: '', byName: new Map<string, ResolvedDoctypeMeta>() }
+  #changes: Promise<ChangeStream> | undefined
 
   constructor(options: StonecropClientOptions) {
     this.#transport = new Transport(options)
@@ -39,6 +42,21 @@ export class StonecropClient implements DataClient {
 
   mutate<Data = unknown>(mutation: string, variables?: JsonObject, options: RequestOptions = {}): Promise<Data> {
     return this.#transport.write(mutation, variables, options, false)
+  }
+
+  /** Runs a subscription, and again after a broken connection. Returns what ends it. */
+  subscribe<Data = unknown>(subscription: string, variables: JsonObject | undefined, listener: SubscriptionListener<Data>): () => void {
+    const stop = new AbortController()
+    void import('./events.ts').then(({ keepSubscribed }) => keepSubscribed(this.#transport, subscription, variables, listener, stop.signal))
+    return () => stop.abort()
+  }
+
+  /** Hears of changes to a doctype, by its name. All that a client watches share one connection. Returns what ends it. */
+  watchChanges(doctype: DoctypeName, hear: (event: ChangeEvent) => void): () => void {
+    const stop = new AbortController()
+    this.#changes ??= import('./changes.ts').then(({ ChangeStream }) => new ChangeStream(this.#transport))
+    this.#changes.then(stream => stream.add({ doctype, hear }, stop.signal), () => this.#changes = undefined)
+    return () => stop.abort()
   }
 
   /** Cached until `clearMetaCache`, or until the headers change. */

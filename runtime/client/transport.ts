@@ -1,6 +1,7 @@
 import { ROUTES_PATH } from '../schema/api.ts'
 import { StonecropError, type ErrorCode } from '../schema/errors.ts'
 import { isObject, parseJson } from '../schema/json.ts'
+import type { AuthProvider, FetchFn } from './auth.ts'
 
 type HeaderValues = Record<string, string | undefined>
 
@@ -18,6 +19,8 @@ export interface TransportOptions {
   timeoutMs?: number
   /** Stands in for the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>
+  /** Adds credentials, as the providers of `nuxt-stonecrop/sdk` do. */
+  auth?: AuthProvider
 }
 
 export interface RequestOptions {
@@ -80,7 +83,7 @@ export class Transport {
       this.#reads.set(key, shared)
       shared.readers++
       try {
-        return this.#unwrap<Data>(await unlessAborted(shared.reply, signal))
+        return this.unwrap<Data>(await unlessAborted(shared.reply, signal))
       }
       finally {
         if (--shared.readers === 0 && signal.aborted) shared.controller.abort()
@@ -97,10 +100,10 @@ export class Transport {
       try {
         for (const delay of isRepeatable ? RETRY_DELAYS_MS : []) {
           const reply = await send().catch(() => undefined)
-          if (reply && !GATEWAY_STATUSES.includes(reply.status)) return this.#unwrap<Data>(reply)
+          if (reply && !GATEWAY_STATUSES.includes(reply.status)) return this.unwrap<Data>(reply)
           await unlessAborted(new Promise(resolve => setTimeout(resolve, delay)), signal)
         }
-        return this.#unwrap<Data>(await send())
+        return this.unwrap<Data>(await send())
       }
       finally {
         // A read that began before this write must not answer one that begins after it.
@@ -111,9 +114,9 @@ export class Transport {
 
   /** Calls one of the server's routes that are not GraphQL. */
   route<Data>(path: string, init: RequestInit, options: RequestOptions, read = async (response: Response) => parseObject<Data>(await response.text()) as Data): Promise<Data> {
-    const { endpoint, routesUrl = endpoint.replace(/\/[^/]*\/?$/, ROUTES_PATH), fetch: send = fetch } = this.#options
+    const { endpoint, routesUrl = endpoint.replace(/\/[^/]*\/?$/, ROUTES_PATH) } = this.#options
     return this.#limited(options, async (signal) => {
-      const response = await send(`${routesUrl}/${path}`, { ...init, signal, headers: { ...await this.headers(), ...init.headers } })
+      const response = await this.#fetch(`${routesUrl}/${path}`, { ...init, signal, headers: { ...await this.headers(), ...init.headers } })
       if (response.ok) return read(response)
       const { code = 'INTERNAL', message, fieldErrors } = parseObject<StonecropError>(await response.text())
       throw new StonecropError(code, message ?? `The server answered with status ${response.status}.`, { fieldErrors })
@@ -127,15 +130,31 @@ export class Transport {
     return unlessAborted(work(either), either).finally(() => clearTimeout(timer))
   }
 
+  /** Asks for an operation's results as server-sent events. */
+  async open(body: string, signal: AbortSignal): Promise<Response> {
+    return this.#fetch(this.#options.endpoint, { method: 'POST', headers: { 'content-type': 'application/json', ...await this.headers(), 'accept': 'text/event-stream' }, body, signal })
+  }
+
+  /** The URL of a request that needs nothing but the browser's cookies. */
+  async plainUrl(parameters: Record<string, string>): Promise<string | undefined> {
+    const { endpoint, fetch, auth } = this.#options
+    return fetch || auth || Object.keys(await this.headers()).length > 0 ? undefined : `${endpoint}${endpoint.includes('?') ? '&' : '?'}${new URLSearchParams(parameters)}`
+  }
+
+  #fetch(url: string, init: RequestInit): Promise<Response> {
+    const { fetch: send = fetch, auth } = this.#options
+    return (auth?.wrap(send as FetchFn) ?? send)(url, init)
+  }
+
   async #post(headers: Record<string, string>, body: string, signal: AbortSignal): Promise<Reply> {
-    const { endpoint, fetch: send = fetch } = this.#options
-    const response = await send(endpoint, { method: 'POST', headers: { 'content-type': 'application/json', 'accept': 'application/json', ...headers }, body, signal })
+    const response = await this.#fetch(this.#options.endpoint, { method: 'POST', headers: { 'content-type': 'application/json', 'accept': 'application/json', ...headers }, body, signal })
     return { status: response.status, text: await response.text() }
   }
 
-  #unwrap<Data>({ status, text }: Reply): Data {
-    const { data, errors: [error] = [] } = parseObject<{ data: Data, errors: { message: string, extensions?: { code?: ErrorCode } }[] }>(text)
-    if (error) throw new StonecropError(error.extensions?.code ?? 'INTERNAL', error.message)
+  unwrap<Data>({ status, text }: Reply): Data {
+    const { data, errors } = parseObject<{ data: Data, errors: { message: string, extensions?: { code?: ErrorCode } }[] }>(text)
+    const error = errors?.[0]
+    if (error) throw new StonecropError(error.extensions?.code ?? 'INTERNAL', error.message, { cause: errors })
     if (!data) throw new StonecropError('INTERNAL', `${this.#options.endpoint} answered with status ${status} and no GraphQL data. Check the endpoint.`)
     return data
   }

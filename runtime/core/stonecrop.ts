@@ -46,6 +46,8 @@ export class Stonecrop {
   readonly options: StonecropOptions
   /** Grows whenever an action has changed something on the server, so that what shows records can load them again. */
   readonly revision = shallowRef(0)
+  /** Cells that are being edited. Live updates wait for them, since a row that moved would take its editor along. */
+  readonly openEditors = shallowRef(0)
   readonly #tree: Tree
   readonly #triggers: Triggers
   readonly #store: HST

@@ -22,6 +22,16 @@ declare module '#build/stonecrop/menu.mjs' {
 declare module '#stonecrop/server' {
   export const settings: import('./nitro/settings.ts').NitroSettings
   export const preset: GraphileConfig.Preset | undefined
+  export const loadStitching: ((remotes: import('./nitro/settings.ts').NitroSecrets['remotes']) => Promise<GraphileConfig.Plugin>) | undefined
+}
+
+declare module '#build/stonecrop/operations.mjs' {
+  export const texts: import('../schema/operations.ts').OperationTexts
+  export const cache: import('./app/graphql/query-cache.ts').CacheSettings
+}
+
+declare module '#stonecrop/operations' {
+  export const texts: import('../schema/operations.ts').OperationTexts
 }
 
 declare module '#components' {

@@ -107,6 +107,15 @@ export interface HistoryEntry {
   changes: Changes
 }
 
+/** Says that a record has changed, and nothing of its values. */
+export interface ChangeEvent {
+  doctype: string
+  /** Null for a `refresh`. */
+  id: string | null
+  /** `create`, `save`, `delete` or an action of the workflow; or `refresh`, when any record may have changed. */
+  action: string
+}
+
 /** The value of an Attach field. */
 export interface Attachment {
   id: string
@@ -150,6 +159,7 @@ export interface DataClient {
   getActions?(doctype: DoctypeRef, id: string): Promise<string[] | null>
   getSummaries?(): Promise<DoctypeSummary[]>
   getMe?(): Promise<CallerDescription>
+  watchChanges?(doctype: string, hear: (event: ChangeEvent) => void): () => void
   uploadFile?(file: File): Promise<Attachment>
   importFile?(doctype: DoctypeRef, file: Blob, options?: Abortable<ImportOptions & ImportProgress>): Promise<ImportResult>
   exportRecords?(doctype: DoctypeRef, options?: ExportOptions): Promise<Response>

@@ -3,6 +3,7 @@ import { show } from '../schema/wording.ts'
 import { Policy } from './access/policy.ts'
 import { lenderOf, withDatabase, type PgService } from './database/service.ts'
 import { bindTables } from './database/tables.ts'
+import { Feed } from './live/feed.ts'
 import { log } from './log.ts'
 import { FORMAT_VERSION, readFormat } from './migrate/ledger.ts'
 import { migrate, type Migration } from './migrate/migrate.ts'
@@ -38,6 +39,6 @@ export function openBackend(service: PgService, model: Model, settings: Pick<Bac
     const hasBookkeeping = await readFormat(db) === FORMAT_VERSION
     if (!hasBookkeeping) log.warn('The database has no current "stonecrop" schema, so history, request ids, attachments and users are not kept. Run `stonecrop migrate` as an account that may create it.')
     const tables = await bindTables(db, model)
-    return { ...settings, tables, hasBookkeeping, policy: new Policy(tables, settings.limits), compiled: createShapeCache(), withOwnDatabase: lenderOf(service) }
+    return { ...settings, tables, hasBookkeeping, policy: new Policy(tables, settings.limits), compiled: createShapeCache(), withOwnDatabase: lenderOf(service), feed: new Feed(service, tables) }
   })
 }

@@ -28,6 +28,8 @@ export interface Limits {
   uploadBytes: number
   /** Bytes in a file to import. */
   importBytes: number
+  /** Subscriptions to changes on one instance. */
+  subscribers: number
   /** Failed sign-ins to one account in five minutes. */
   signInAttempts: number
   /** Milliseconds that one SQL statement may run. */
@@ -48,6 +50,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   writeRows: 10_000,
   uploadBytes: 50 * 1024 * 1024,
   importBytes: 500 * 1024 * 1024,
+  subscribers: 10_000,
   signInAttempts: 10,
   statementMs: 30_000,
 }

@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http'
+import type { GrafastExecutionArgs } from 'postgraphile/grafast'
 import type { GraphQLSchema } from 'postgraphile/graphql'
 import { pgSettingsOf } from './access/pg-settings.ts'
+import type { StonecropUser } from './access/user.ts'
 import { lenderOf, type PgService } from './database/service.ts'
 import type { Caller, CallerRequest, Identity } from './identity/callers.ts'
 import type { Backend, Session, WithDatabase } from './session.ts'
@@ -11,6 +13,15 @@ export interface Server {
   identity: Identity
   service: PgService
   hasShortcuts?: boolean
+  gateway?: Gateway
+}
+
+/** Stands before our schema where others are stitched to it. An operation on our fields alone goes past it. */
+export interface Gateway {
+  own: GraphQLSchema
+  /** Whether a root field is another schema's. Throws if it is, and the user may not use it. */
+  admit: (root: string, field: string, user: StonecropUser) => boolean
+  run: (args: GrafastExecutionArgs) => unknown
 }
 
 declare global {
@@ -25,6 +36,8 @@ declare global {
       stonecropCaller: CallerRequest
       /** The body as a stream, where Node's request does not have it. */
       stonecropBody: () => AsyncIterable<Uint8Array>
+      /** The answer is server-sent events. */
+      stonecropIsStream: boolean
     }
   }
 }
@@ -52,9 +65,9 @@ export function callerRequestOf({ stonecropCaller, http, node, ws }: Partial<Gra
 }
 
 export async function createSession(backend: Backend, { user, isForeign }: Caller): Promise<Session> {
-  const { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase } = backend
+  const { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, feed } = backend
   // Named one by one, since a spread of this size costs a request several microseconds.
-  return { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, user, isForeign, rowsAsked: 0, access: await policy.accessOf(user), pgSettings: await pgSettingsOf(user) }
+  return { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, feed, user, isForeign, rowsAsked: 0, access: await policy.accessOf(user), pgSettings: await pgSettingsOf(user) }
 }
 
 /** For work outside GraphQL. */

@@ -7,6 +7,7 @@ import type { StonecropUser } from './access/user.ts'
 import type { Database } from './database/sql.ts'
 import type { Tables } from './database/tables.ts'
 import type { Limits } from './limits.ts'
+import type { Feed } from './live/feed.ts'
 
 const MOST_CACHED_SHAPES = 2000
 const MOST_CACHED_CHARACTERS = 20_000_000
@@ -27,6 +28,7 @@ export interface Backend {
   basePath: string
   /** Lends a connection with no caller's `pgSettings`. */
   withOwnDatabase: WithDatabase
+  feed: Feed
 }
 
 /** One caller's use of the back end, for the length of a request. */

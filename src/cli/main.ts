@@ -13,6 +13,8 @@ const COMMANDS: Record<string, () => Promise<CommandDef>> = {
   generate: async () => (await import('./generate.ts')).default as CommandDef,
   import: async () => (await import('./import.ts')).default as CommandDef,
   export: async () => (await import('./export.ts')).default as CommandDef,
+  schema: async () => (await import('./schema.ts')).default as CommandDef,
+  sdk: async () => (await import('./sdk.ts')).default as CommandDef,
   user: async () => (await import('./user.ts')).default as CommandDef,
 }
 

@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
+import { resolve } from 'node:path'
 import { defineCommand } from 'citty'
 import { postgraphile } from 'postgraphile'
 import { grafserv } from 'postgraphile/grafserv/node'
@@ -8,8 +9,10 @@ import { SetupError } from '../../runtime/schema/errors.ts'
 import { show } from '../../runtime/schema/wording.ts'
 import { acceptScan, setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
 import { createServerPreset } from '../../runtime/server/graphql/server-preset.ts'
+import { endEventStreams } from '../../runtime/server/http/event-stream.ts'
+import { loadAppPreset } from '../codegen/app-preset.ts'
 import { databaseArg, doctypesArg, resolveProject, scanProject, withService } from './project.ts'
-import { loadServerFiles } from './server-files.ts'
+import { createLoader, loadServerFiles } from './server-files.ts'
 
 const ENDPOINT = '/graphql'
 
@@ -40,10 +43,13 @@ export default defineCommand({
     const scan = scanProject(project)
     acceptScan(scan)
     setLoadedDoctypes(scan.sources)
-    await loadServerFiles(project.rootDir)
+    const load = createLoader(project.rootDir)
+    await loadServerFiles(project.rootDir, load)
+    for (const file of project.graphql?.context ?? []) await load(resolve(project.rootDir, file))
+    const preset = await loadAppPreset(project.graphql ?? {}, project.rootDir, load)
 
     await withService(project, async (service) => {
-      const settings = { url: ENDPOINT, hasRuru: false, limits: project.limits, migrate: project.database?.migrate, auth: args.auth && { developer: false as const } }
+      const settings = { url: ENDPOINT, hasRuru: false, preset, limits: project.limits, migrate: project.database?.migrate, auth: args.auth && { developer: false as const } }
       const instance = postgraphile(createServerPreset(service, settings))
       await instance.getSchema()
       const server = createServer()
@@ -51,6 +57,7 @@ export default defineCommand({
       console.log(`Serving ${scan.sources.length} ${scan.sources.length === 1 ? 'doctype' : 'doctypes'} at ${await listen(server, args.port ?? process.env.PORT ?? '4000', args.host)}`)
 
       await Promise.race(['SIGINT', 'SIGTERM'].map(signal => once(process, signal)))
+      endEventStreams()
       await once(server.close(), 'close')
       await instance.release()
     })

@@ -4,6 +4,7 @@ import { convertTables, type ConversionOptions } from './tables/convert.ts'
 import { readDdl } from './tables/ddl.ts'
 
 export type { ConversionOptions }
+export { generateSdk, type SdkOptions } from '../codegen/sdk/generate.ts'
 
 /**
  * The doctypes of the tables in some PostgreSQL DDL, such as the output of `pg_dump`.

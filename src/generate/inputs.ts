@@ -31,7 +31,7 @@ export function readJsonObject(file: string): JsonObject {
 export function readSdl(file: string): GraphQLSchema {
   const text = readText(file)
   try {
-    return buildASTSchema(parse(text), { assumeValidSDL: true })
+    return buildASTSchema(parse(text), { assumeValid: true })
   }
   catch (cause) {
     const [place] = (cause as GraphQLError).locations ?? []

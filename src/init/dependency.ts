@@ -2,10 +2,10 @@ import { existsSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { addDependency, detectPackageManager, type PackageManagerName } from 'nypm'
 import { messageOf, SetupError } from '../../runtime/schema/errors.ts'
+import { PACKAGE_ROOT } from '../package-root.ts'
 import type { AppFolder } from './app-folder.ts'
 
 export const PACKAGE = 'nuxt-stonecrop'
-export const PACKAGE_ROOT = resolve(import.meta.dirname, '../..').replace(/[\\/]dist$/, '')
 
 interface Manifest {
   version?: string

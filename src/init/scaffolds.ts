@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { isError } from '../../runtime/schema/model/problems.ts'
 import { scanDoctypes } from '../../runtime/server/doctypes/scan.ts'
+import { PACKAGE_ROOT } from '../package-root.ts'
 import type { AppFolder } from './app-folder.ts'
-import { PACKAGE_ROOT } from './dependency.ts'
 
 /** Where an app keeps each kind of file. */
 export interface Places {

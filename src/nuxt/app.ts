@@ -29,6 +29,7 @@ export function setupApp(nuxt: Nuxt, { theme }: ResolvedOptions): void {
   nuxt.hook('vite:extendConfig', config => void config.server?.fs?.allow?.push(RUNTIME_DIR))
   // The app's imports must reach the very files that ours do, or a handler would be registered in a second copy.
   for (const name of ENTRY_POINTS) nuxt.options.alias[`nuxt-stonecrop/${name}`] = runtimeFile(`${name}/index.ts`)
+  nuxt.options.alias['nuxt-stonecrop/sdk'] = runtimeFile('client/sdk.ts')
 
   addPlugin(runtimeFile('nuxt/app/payload-plugin.ts'))
   // Pinia adds its plugin in this hook, and ours depends on it.

@@ -1,18 +1,17 @@
 import { existsSync } from 'node:fs'
-import { dirname, resolve, sep } from 'node:path'
+import { dirname, extname, join, resolve, sep } from 'node:path'
 import { updateTemplates } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
 import { watch } from 'chokidar'
 import type { Nitro } from 'nitropack/types'
 import { log } from '../../runtime/server/log.ts'
+import { settled } from '../settled.ts'
+import type { AppOperations } from './operations.ts'
 import type { ResolvedOptions } from './options.ts'
 import type { CreateRoutes } from './routes.ts'
 import type { AppDoctypes } from './scan.ts'
 import { serverFoldersOf, writeManifest } from './server.ts'
 import { isOurTemplate } from './templates.ts'
-
-/** An editor saves in several steps, and a checkout changes many files. */
-const QUIET_MS = 80
 
 const isWithin = (path: string, folder: string): boolean => path === folder || path.startsWith(folder + sep)
 const nearestExisting = (path: string): string => existsSync(path) ? path : nearestExisting(dirname(path))
@@ -25,23 +24,33 @@ async function watchFolders(nuxt: Nuxt, written: string[], events: string[], onC
     ignoreInitial: true,
     ignored: path => !folders.some(folder => isWithin(resolve(path), folder) || isWithin(folder, resolve(path))),
   })
-  let timer: NodeJS.Timeout | undefined
-  let running: Promise<unknown> = Promise.resolve()
-  watcher.on('all', (event) => {
-    if (!events.includes(event)) return
-    clearTimeout(timer)
-    timer = setTimeout(() => running = running.then(onChange).catch(error => log.error(error)), QUIET_MS)
-  })
+  const react = settled(onChange)
+  watcher.on('all', event => events.includes(event) && react())
   nuxt.hook('close', () => {
-    clearTimeout(timer)
+    react.cancel()
     return watcher.close()
   })
   await new Promise<void>(ready => watcher.once('ready', ready))
 }
 
-/** Makes a new or edited doctype take effect while `nuxt dev` runs. */
-export async function setupDevWatcher(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppDoctypes, createRoutes: CreateRoutes): Promise<void> {
+/** Makes a new or edited doctype or document take effect while `nuxt dev` runs. */
+export async function setupDevWatcher(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppDoctypes, createRoutes: CreateRoutes, operations: AppOperations): Promise<void> {
   const isReady = new Promise<void>(ready => nuxt.hook('build:done', () => ready()))
+  let nitro: Nitro | undefined
+  nuxt.hook('nitro:init', instance => void (nitro = instance))
+
+  const regenerate = settled(async () => {
+    await isReady
+    const texts = (): string => operations.definitions.map(({ text }) => text).join()
+    const [textsBefore, codeBefore] = [texts(), operations.code]
+    await operations.regenerate()
+    if (operations.code !== codeBefore) await updateTemplates({ filter: isOurTemplate })
+    if (texts() !== textsBefore) await nitro?.hooks.callHook('rollup:reload')
+  })
+  nuxt.hook('builder:watch', (_event, path) => void ((/\.(?:gql|graphql)$/.test(path) || (operations.files.length > 0 && /\bserver\b/.test(path))) && regenerate()))
+  // Nuxt itself watches only its app and server folders.
+  const outside = [join(nuxt.options.rootDir, 'graphql'), ...operations.files].filter(path => !isWithin(resolve(path), resolve(nuxt.options.srcDir)))
+  await watchFolders(nuxt, outside.map(path => extname(path) && resolve(dirname(path)) !== resolve(nuxt.options.rootDir) ? dirname(path) : path), ['add', 'change', 'unlink'], async () => regenerate())
 
   await watchFolders(nuxt, options.doctypeFolders.flat(), ['add', 'change', 'unlink', 'unlinkDir'], async () => {
     await isReady
@@ -58,10 +67,8 @@ export async function setupDevWatcher(nuxt: Nuxt, options: ResolvedOptions, doct
       await nuxt.callHook('builder:watch', 'change', page)
     }
     await updateTemplates({ filter: template => isOurTemplate(template) || template.filename === 'routes.mjs' })
+    regenerate()
   })
 
-  if (!options.server) return
-  let nitro: Nitro | undefined
-  nuxt.hook('nitro:init', instance => void (nitro = instance))
-  await watchFolders(nuxt, serverFoldersOf(nuxt), ['add', 'unlink'], async () => nitro?.hooks.callHook('rollup:reload'))
+  if (options.server) await watchFolders(nuxt, serverFoldersOf(nuxt), ['add', 'unlink'], async () => nitro?.hooks.callHook('rollup:reload'))
 }

@@ -5,6 +5,7 @@ import { SetupError } from '../../runtime/schema/errors.ts'
 import { didYouMean, show } from '../../runtime/schema/wording.ts'
 import { resolveLimits, type Limits } from '../../runtime/server/limits.ts'
 import { log } from '../../runtime/server/log.ts'
+import { GRAPHQL_KEYS, resolveGraphQLOptions, type GraphQLOptions, type ResolvedGraphQLOptions } from './graphql-options.ts'
 
 /** One doctype file, as a route strategy gets it. */
 export interface ParsedDoctype {
@@ -38,18 +39,6 @@ export interface DatabaseOptions {
    * @default 10
    */
   poolSize?: number
-}
-
-export interface GraphQLOptions {
-  /**
-   * The path of the endpoint.
-   * @default '/graphql'
-   */
-  url?: string
-  /** Logs plans and errors, and turns on Explain in Ruru. A production build refuses it. */
-  debug?: boolean
-  /** A file, relative to the root, whose default export is a Graphile preset; or a preset that is plain data. */
-  preset?: string | Record<string, unknown>
 }
 
 export interface ModuleOptions {
@@ -103,14 +92,14 @@ export interface ResolvedOptions extends Pick<ModuleOptions, 'pageComponent' | '
   server: boolean
   auth: boolean
   database: DatabaseOptions & { migrate: boolean, schemas: string[] }
-  graphql: GraphQLOptions & { url: string, debug: boolean }
+  graphql: ResolvedGraphQLOptions
   limits: Partial<Limits>
 }
 
 const KNOWN_KEYS = {
   'stonecrop': ['doctypesDir', 'pageComponent', 'routeStrategy', 'pages', 'routePrefix', 'theme', 'server', 'database', 'graphql', 'auth', 'limits'],
   'stonecrop.database': ['url', 'embedded', 'migrate', 'schemas', 'poolSize'],
-  'stonecrop.graphql': ['url', 'debug', 'preset'],
+  'stonecrop.graphql': GRAPHQL_KEYS,
 }
 
 function warnOfUnknownKeys(path: keyof typeof KNOWN_KEYS, written: object = {}): void {
@@ -148,6 +137,6 @@ export function resolveOptions(written: ModuleOptions, nuxtOptions: NuxtOptions)
     doctypeFolders: resolveDoctypeFolders(written, nuxtOptions),
     routePrefix: toPath(written.routePrefix),
     database: { ...database, migrate: database?.migrate ?? true, schemas: [...new Set(database?.schemas ?? ['public'])] },
-    graphql: { ...graphql, url: server ? toPath(graphql.url) || '/graphql' : graphql.url ?? '/graphql', debug: graphql.debug ?? false },
+    graphql: resolveGraphQLOptions({ ...graphql, url: server ? toPath(graphql.url) || '/graphql' : graphql.url ?? '/graphql' }),
   }
 }

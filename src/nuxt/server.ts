@@ -1,24 +1,25 @@
-import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import module, { createRequire } from 'node:module'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { addNitroPlugin, addServerHandler, addServerImports, addServerTemplate, findPath, getLayerDirectories } from '@nuxt/kit'
+import { addNitroPlugin, addServerHandler, addServerImports, addServerTemplate, getLayerDirectories } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
 import type { Nitro } from 'nitropack/types'
 import { EMBEDDED_FOLDER, type NitroSettings } from '../../runtime/nuxt/nitro/settings.ts'
 import { ROUTES_PATH } from '../../runtime/schema/api.ts'
 import { SetupError } from '../../runtime/schema/errors.ts'
-import { show } from '../../runtime/schema/wording.ts'
 import { embeddedFolderOf } from '../../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
 import { filesFolderOf } from '../../runtime/server/files/store.ts'
 import { listServerFiles, SERVER_IMPORTS } from '../server-files.ts'
+import { writeIfChanged } from '../write-file.ts'
 import type { ResolvedOptions } from './options.ts'
 import { RUNTIME_DIR, runtimeFile } from './paths.ts'
 import type { AppDoctypes } from './scan.ts'
+import type { ServerGraphQL } from './server-graphql.ts'
 import { exportData } from './templates.ts'
 
-const AUTO_IMPORTS = { ...SERVER_IMPORTS, 'nuxt/nitro/utils.ts': ['useStonecropServer', 'defineStonecropUser'] }
+const AUTO_IMPORTS = { ...SERVER_IMPORTS, 'nuxt/nitro/utils.ts': ['useStonecropServer', 'defineStonecropUser', 'defineGraphQLContext'] }
 
 /** The layers' first, so that what the app registers wins. */
 export const serverFoldersOf = (nuxt: Nuxt): string[] => getLayerDirectories(nuxt).map(layer => join(layer.server, 'stonecrop').replaceAll('\\', '/')).toReversed()
@@ -27,25 +28,7 @@ const manifestPathOf = (nuxt: Nuxt): string => join(nuxt.options.buildDir, 'ston
 
 /** The development server reads this file when it changes, which is far quicker than building that server again. */
 export function writeManifest(nuxt: Nuxt, { sources, problem }: AppDoctypes): void {
-  const path = manifestPathOf(nuxt)
-  const text = JSON.stringify(sources ? { sources } : { problem })
-  if (existsSync(path) && readFileSync(path, 'utf8') === text) return
-  mkdirSync(dirname(path), { recursive: true })
-  writeFileSync(`${path}.new`, text)
-  renameSync(`${path}.new`, path)
-}
-
-async function presetExport(nuxt: Nuxt, preset: ResolvedOptions['graphql']['preset']): Promise<string> {
-  if (typeof preset === 'string') {
-    const path = await findPath(preset, { cwd: nuxt.options.rootDir })
-    if (!path) throw new SetupError(`nuxt.config: graphql.preset names ${show(preset)}, which does not exist. Give its path from ${nuxt.options.rootDir}.`)
-    return `export { default as preset } from ${JSON.stringify(path)}\n`
-  }
-  JSON.stringify(preset, (key, value) => {
-    if (typeof value === 'function') throw new SetupError(`nuxt.config: graphql.preset holds the function ${show(key)}, and code cannot travel from there to the server. Put the preset in a file, and give its path.`)
-    return value
-  })
-  return exportData({ preset })
+  writeIfChanged(manifestPathOf(nuxt), JSON.stringify(sources ? { sources } : { problem }))
 }
 
 /** Puts PostgreSQL and its keeper into the output, which then runs wherever it is copied. */
@@ -60,7 +43,7 @@ function carryEmbeddedDatabase(nitro: Nitro): void {
 }
 
 /** Mounts the API in Nitro, and loads the app's own server/stonecrop/ files before it. */
-export async function setupServer(nuxt: Nuxt, { graphql, database, auth, limits }: ResolvedOptions, doctypes: AppDoctypes): Promise<void> {
+export function setupServer(nuxt: Nuxt, { graphql, database, auth, limits }: ResolvedOptions, doctypes: AppDoctypes, { code, contextFiles, remotes }: ServerGraphQL): void {
   const { dev, _prepare: isPreparing } = nuxt.options
   if (graphql.debug && !dev && !isPreparing) throw new SetupError('nuxt.config: `debug` shows SQL and error details to callers, so a production build refuses it. Set it under $development only.')
   const settings: NitroSettings = {
@@ -70,12 +53,11 @@ export async function setupServer(nuxt: Nuxt, { graphql, database, auth, limits 
     manifest: dev ? manifestPathOf(nuxt) : { sources: doctypes.sources },
   }
   const folders = serverFoldersOf(nuxt)
-  const preset = await presetExport(nuxt, graphql.preset)
   addServerTemplate({
     filename: '#stonecrop/server',
-    getContents: () => folders.flatMap(listServerFiles).map(file => `import ${JSON.stringify(file)}\n`).join('') + preset + exportData({ settings }),
+    getContents: () => [...folders.flatMap(listServerFiles), ...contextFiles].map(file => `import ${JSON.stringify(file)}\n`).join('') + code + exportData({ settings }),
   })
-  nuxt.options.runtimeConfig.stonecrop = { databaseUrl: database.url ?? '', ...nuxt.options.runtimeConfig.stonecrop as object }
+  nuxt.options.runtimeConfig.stonecrop = { databaseUrl: database.url ?? '', remotes, ...nuxt.options.runtimeConfig.stonecrop as object }
 
   addNitroPlugin(runtimeFile('nuxt/nitro/plugin.ts'))
   for (const route of [graphql.url, `${ROUTES_PATH}/**`, ...dev ? [`${graphql.url}/ruru-static/**`] : []]) addServerHandler({ route, handler: runtimeFile('nuxt/nitro/handler.ts') })
@@ -83,8 +65,8 @@ export async function setupServer(nuxt: Nuxt, { graphql, database, auth, limits 
 
   nuxt.hook('nitro:config', (config) => {
     // Without the first, the bundler drops the app's files, which only register things.
-    config.moduleSideEffects = [...config.moduleSideEffects ?? [], ...folders, '\0virtual:#stonecrop/server', 'virtual:#stonecrop/server']
-    config.externals = { ...config.externals, inline: [...config.externals?.inline ?? [], RUNTIME_DIR, ...folders] }
+    config.moduleSideEffects = [...config.moduleSideEffects ?? [], ...folders, ...contextFiles, '\0virtual:#stonecrop/server', 'virtual:#stonecrop/server']
+    config.externals = { ...config.externals, inline: [...config.externals?.inline ?? [], RUNTIME_DIR, ...folders, ...contextFiles] }
     // Both mend the install as runtime/server/graphile-install.ts explains. A build has one copy of each version, so it lacks only the package.
     if (dev) config.rollupConfig = { ...config.rollupConfig, output: { banner: `import ${JSON.stringify(pathToFileURL(runtimeFile('server/graphile-install.ts')))};`, ...config.rollupConfig?.output } }
     else config.externals.traceInclude = [...config.externals.traceInclude ?? [], createRequire(import.meta.url).resolve('@dataplan/json')]

@@ -47,6 +47,19 @@ export async function probeComposables() {
   return [records.value[0]?.title.length, record.value.total?.length]
 }
 
+export async function probeOperations() {
+  const { data, error } = await useAsyncGraphQLQuery('Tasks', () => ({ first: 5 }), { transform: result => result.allTasks!.nodes })
+  const row: import('#graphql/operations').TaskRowFragment | null | undefined = data.value?.[0]
+  useGraphQLCache().write('Tasks', { first: 1 }, current => ({ allTasks: current?.allTasks ?? null }))
+  // @ts-expect-error its variables are required
+  useGraphQLQuery('Tasks')
+  // @ts-expect-error it is no mutation
+  useGraphQLMutation('Tasks')
+  // @ts-expect-error not selected
+  void row?.due
+  return [row?.title.length, error.value?.code, useGraphQLSubscription('TaskChanges').data.value?.stonecropChanges?.action.length]
+}
+
 export function probePage({ list }: ListPageProps<'Task'>, { form }: RecordPageProps<'Task'>) {
   // @ts-expect-error no such field
   return [list.records[0]?.title.length, form.record.title?.length, form.record.titel]
@@ -63,15 +76,20 @@ registerHandler<'SalesOrder'>('submit', async (_args, { record, stonecrop }) => 
 })
 export default defineEventHandler(async (event) => {
   const [task] = await useStonecropServer(event).getRecords('task')
+  // @ts-expect-error not a number
+  await useGraphQLOperation(event, 'Tasks', { first: '1' })
+  const context: Partial<import('#graphql/context').GraphQLContext> = { tenant: 'a' }
   // @ts-expect-error a Date is a string
   const due: Date | null = task!.due
-  return due
+  return [due, context]
 })`
 
 it('lets a doctype\'s name select its record type in app and server code', async () => {
-  const cwd = createLinkedApp({ stonecrop: { auth: false, limits: { maxPageSize: 10 } } }, {
+  const cwd = createLinkedApp({ stonecrop: { auth: false, graphql: { context: ['server/graphql/context.ts'], saveSDL: 'schema.graphql', saveConfig: 'graphql.config.json' }, limits: { maxPageSize: 10 } } }, {
     ...Object.fromEntries(SAMPLES),
     'doctypes/odd.json': doctype('1 Заказ', [field('a "b"', 'Int', { multiple: true, help: '*/ x' })]),
+    'graphql/tasks.graphql': 'fragment TaskRow on Task { title }\nquery Tasks($first: Int!) { allTasks(first: $first) { nodes { ...TaskRow } } }\nsubscription TaskChanges { stonecropChanges(doctype: "task") { action } }',
+    'server/graphql/context.ts': 'export default defineGraphQLContext(event => ({ tenant: event.path }))',
     'app/utils/probe.ts': APP_CODE,
     'server/stonecrop/probe.ts': SERVER_CODE,
   })
@@ -79,6 +97,7 @@ it('lets a doctype\'s name select its record type in app and server code', async
   await run(process.execPath, [join(ROOT, 'bin/stonecrop.mjs'), 'init', '--graphql-client', '--graphql', '--casl', '--rockfoil', '--no-install'], { cwd })
   await run(process.execPath, [nuxtOf(cwd), 'prepare'], { cwd })
   for (const project of ['app', 'server', 'node']) await run(process.execPath, [join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js'), '-p', `.nuxt/tsconfig.${project}.json`], { cwd })
+  expect(readFileSync(join(cwd, JSON.parse(readFileSync(join(cwd, 'graphql.config.json'), 'utf8')).schema), 'utf8')).toContain('allTasks(')
   expect(readFileSync(join(cwd, '.nuxt/stonecrop/doctype.schema.json'), 'utf8')).toBe(readFileSync(join(ROOT, 'dist/doctype.schema.json'), 'utf8'))
 })
 

@@ -46,7 +46,7 @@ export function callerOf(endpoint, headers = {}) {
     me: () => result('{ result: stonecropMe { id name roles rules } }'),
     meta: doctype => result('query ($doctype: String!) { result: stonecropMeta(doctype: $doctype) { fields links workflow layout can titleField searchFields defaultOrder } }', { doctype }),
     actions: async (doctype, id) => (await result('query ($doctype: String!, $id: String!) { result: stonecropRecord(doctype: $doctype, id: $id) { actions } }', { doctype, id: String(id) })).actions,
-    endpoint, post, graphql, query, act, bulk, read, page,
+    endpoint, headers, post, graphql, query, act, bulk, read, page,
     as: others => callerOf(endpoint, others),
     save: (doctype, args) => act(doctype, 'save', [args]),
     create: (doctype, data) => succeed(act(doctype, 'save', [{ data }])),

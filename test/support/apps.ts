@@ -69,6 +69,6 @@ export function launchOutput(folder, env) {
 }
 
 export async function startOutput(folder, env, base = '') {
-  const port = await freePort()
+  const port = env?.PORT ?? await freePort()
   return whenAnswering(launchOutput(folder, { ...env, PORT: port }), /Listening on/, `http://127.0.0.1:${port}${base}`)
 }

@@ -6,6 +6,7 @@ import type { DoctypeName, DoctypeRecord, RecordInput } from '../../schema/recor
 import { idOf } from '../meta.ts'
 import { requireStonecrop } from '../plugin.ts'
 import { requireMeta, sourceOf } from './source.ts'
+import { useChanges, whenNotEditing } from './use-changes.ts'
 import { awaitable, useLoad, type Awaitable, type Load } from './use-load.ts'
 
 export interface ListOptions<Row = JsonObject> extends Pick<GetRecordsOptions<Row>, 'filters' | 'search' | 'orderBy' | 'fields' | 'includeNested'> {
@@ -13,6 +14,11 @@ export interface ListOptions<Row = JsonObject> extends Pick<GetRecordsOptions<Ro
   pageSize?: number
   /** From 1. Give it to keep the page yourself, as in a URL. */
   page?: number
+  /**
+   * In a component, follow other people's changes.
+   * @default true
+   */
+  live?: boolean
 }
 
 export interface ListState<Row = JsonObject> extends Omit<Load<unknown>, 'data'> {
@@ -51,12 +57,15 @@ export function useStonecropList<Name extends DoctypeName>(
   watch([rowSet, () => options.value.orderBy, () => options.value.page], () => page.value = options.value.page ?? 1, { flush: 'sync' })
   watch([rowSet, page], () => selected.value = [])
 
+  /** The load that runs is for somebody else's change. */
+  let isFollowing = false
   const fromTree = (): unknown => stonecrop.getClient() || stonecrop.options.fetchRecords ? null : stonecrop.getStore().get([stonecrop.slugOf(toValue(doctype))])
   const loading = useLoad(stonecrop, () => JSON.stringify(['list', toValue(doctype), options.value, page.value, stonecrop.revision.value, fromTree()]), async (signal) => {
-    const [{ pageSize: limit = DEFAULT_PAGE_SIZE, page: _page, ...query }, client] = [options.value, sourceOf(stonecrop)]
+    const [{ pageSize: limit = DEFAULT_PAGE_SIZE, page: _page, live: _live, ...query }, client] = [options.value, sourceOf(stonecrop)]
     const asked = { ...query, offset: (page.value - 1) * limit, signal }
     const meta = await requireMeta(stonecrop, toValue(doctype))
     const { data, hasMore = data.length > limit } = await client.getPage?.(meta, { ...asked, limit }) ?? { data: await client.getRecords(meta, { ...asked, limit: limit + 1 }) }
+    if (isFollowing) await whenNotEditing(stonecrop)
     return { slug: meta.slug, hasMore, records: data.slice(0, limit) as JsonObject[] }
   })
   const counting = useLoad(stonecrop, () => `count ${stonecrop.revision.value} ${rowSet.value}`, async (signal) => {
@@ -67,6 +76,13 @@ export function useStonecropList<Name extends DoctypeName>(
   const meta = computed(() => loading.data.value && stonecrop.findMeta(loading.data.value.slug))
   const records = computed(() => (loading.data.value?.records ?? []).map(record =>
     unsaved.value.filter(({ id }) => id === idOf(meta.value!, record)).reduce((shown, { data }) => ({ ...shown, ...data }), record)))
+
+  useChanges(stonecrop, () => options.value.live === false ? undefined : meta.value?.name, async () => {
+    isFollowing = true
+    await Promise.all([loading.refresh({ isQuiet: true }), counting.refresh({ isQuiet: true })])
+    isFollowing = false
+    selected.value = selected.value.filter(id => records.value.some(record => idOf(meta.value!, record) === id))
+  })
 
   async function runAll(action: string, items: readonly unknown[]): Promise<ActionResult> {
     const client = sourceOf(stonecrop)

@@ -18,6 +18,11 @@ export interface Load<Value> {
   refresh: () => Promise<void>
 }
 
+interface RefreshOptions {
+  /** Nobody asked for it, so it shows neither that it loads nor that it failed. */
+  isQuiet?: boolean
+}
+
 export interface LoadOptions<Value> {
   /** Waits for the browser, so that the page does not wait for it. */
   isLazy?: boolean
@@ -32,7 +37,7 @@ export interface LoadOptions<Value> {
  */
 export function useLoad<Value>(
   { state }: Stonecrop, key: () => string | undefined, load: (signal: AbortSignal) => Promise<Value>, { isLazy, onLoad }: LoadOptions<Value> = {},
-): Load<Value> & { loaded: Promise<void>, adopt: (key: string, value: Value) => void } {
+): Omit<Load<Value>, 'refresh'> & { refresh: (options?: RefreshOptions) => Promise<void>, loaded: Promise<void>, adopt: (key: string, value: Value) => void } {
   const isOnServer = hasInjectionContext() && inject(ssrContextKey, undefined) !== undefined
   const firstKey = key()
   const outcome = shallowRef(firstKey === undefined ? undefined : own(toRaw(state.loads), firstKey) as Outcome<Value> | undefined)
@@ -46,10 +51,11 @@ export function useLoad<Value>(
     if (isOnServer && next) state.loads[next.key] = markRaw(next)
   }
 
-  async function run(current: string, signal: AbortSignal): Promise<void> {
+  async function run(current: string, signal: AbortSignal, isQuiet: boolean): Promise<void> {
     const answer = await load(signal).then(value => ({ value }), error => ({ failure: { code: error instanceof StonecropError ? error.code : 'INTERNAL' as const, message: messageOf(error) } }))
     // Whoever waits for this request waits for the one that took its place.
     if (signal.aborted) return latest?.done
+    if (isQuiet && 'failure' in answer && answer.failure.code === 'INTERNAL') return void (latest = undefined)
     settle({ ...answer, key: current })
     onLoad?.(outcome.value!.value)
   }
@@ -59,12 +65,12 @@ export function useLoad<Value>(
     latest = undefined
   }
 
-  async function refresh(): Promise<void> {
+  async function refresh({ isQuiet }: RefreshOptions = {}): Promise<void> {
     const [current, request] = [key(), new AbortController()]
     abort()
     if (current === undefined) return settle(undefined)
-    isLoading.value = true
-    return (latest = { request, done: run(current, request.signal) }).done
+    isLoading.value ||= !isQuiet
+    return (latest = { request, done: run(current, request.signal, !isLoading.value) }).done
   }
 
   const isInComponent = getCurrentInstance() !== null

@@ -2,7 +2,7 @@ import { computed, getCurrentInstance, onScopeDispose, shallowRef, toRaw, toValu
 import type { ActionResult, ResolvedDoctypeMeta } from '../../schema/api.ts'
 import { messageOf, StonecropError, type FieldErrors } from '../../schema/errors.ts'
 import { isEmpty } from '../../schema/field-types/values.ts'
-import type { JsonObject } from '../../schema/json.ts'
+import { isSameJson, type JsonObject } from '../../schema/json.ts'
 import { createRequestId, type DoctypeName, type DoctypeRecord, type FieldName } from '../../schema/record.ts'
 import { idOf } from '../meta.ts'
 import { toKeys, valueAt } from '../paths.ts'
@@ -16,6 +16,7 @@ import { fetchLinkedValues } from './fetch-from.ts'
 import { LiveRecord } from './live.ts'
 import { loadWholeRecord } from './loader.ts'
 import { requireMeta, sourceOf, UNSAVED } from './source.ts'
+import { useChanges, whenNotEditing } from './use-changes.ts'
 import { awaitable, useLoad, type Awaitable, type Load } from './use-load.ts'
 
 export interface RecordState<Row = JsonObject> extends Omit<Load<unknown>, 'data'> {
@@ -62,10 +63,11 @@ const drafts = new WeakSet<object>()
  * One record, for a form: its edits, formulas, errors, conflicts and actions. With no id it is a new one.
  *
  * @param options.values what a new record starts with
+ * @param options.live whether to follow other people's changes, as it does by default in a component
  * @example const { record, errors, save } = await useStonecropRecord('Sales Order', () => route.params.id)
  */
 export function useStonecropRecord<Name extends DoctypeName>(
-  doctype: MaybeRefOrGetter<Name>, recordId?: MaybeRefOrGetter<string | number | undefined>, options: { values?: Partial<DoctypeRecord<Name>> } = {},
+  doctype: MaybeRefOrGetter<Name>, recordId?: MaybeRefOrGetter<string | number | undefined>, options: { values?: Partial<DoctypeRecord<Name>>, live?: boolean } = {},
 ): Awaitable<RecordState<DoctypeRecord<Name>>> {
   const stonecrop = requireStonecrop()
   const { metas } = stonecrop.state
@@ -152,6 +154,24 @@ export function useStonecropRecord<Name extends DoctypeName>(
     loading.adopt(keyOf(toValue(recordId) ?? (meta.value!.singleton ? undefined : id)), loaded)
     return show(loaded, since)
   }
+
+  /** Takes in what somebody else has saved. A value that the user has changed too keeps its old base, so that their save finds the conflict. */
+  async function follow(): Promise<void> {
+    await running?.result
+    const asked = current.value
+    const loaded = asked && await load(asked.id).catch(error => error?.code === 'NOT_FOUND' ? undefined : Promise.reject(error))
+    await whenNotEditing(stonecrop)
+    if (current.value !== asked || running || conflicts.value.length > 0) return
+    if (!loaded) return isDirty.value ? undefined : loading.refresh()
+    if (!loaded.stored || isSameJson(loaded.stored, asked!.stored)) return
+    const [clashes, errorsShown] = [[] as Conflict[], refused.value]
+    rebaseDraft(meta.value!, { since: asked!.start, draft: record.value, current: loaded.stored }, metas, clashes)
+    const contested = clashes.map(({ path }) => path.split('.')[0]!).map(name => [name, asked!.start[name]])
+    show({ ...loaded, stored: { ...loaded.stored, ...Object.fromEntries(contested) } }, asked!.start)
+    refused.value = errorsShown
+  }
+  const isFollowed = (): boolean => options.live !== false && Boolean(current.value?.stored ?? meta.value?.singleton)
+  useChanges(stonecrop, () => isFollowed() ? meta.value!.name : undefined, follow, ({ id }) => id === null || meta.value!.singleton || id === current.value?.id)
 
   async function send(action: string): Promise<ActionResult> {
     await Promise.all([fetching, stonecrop.whenSettled()])

@@ -1,7 +1,9 @@
 import { IncomingMessage } from 'node:http'
 import { Readable } from 'node:stream'
 import { getQuery, getRequestWebStream, send, sendNoContent, sendStream, setResponseHeaders, setResponseStatus, type H3Event } from 'h3'
+import { hookArgs, type GrafastExecutionArgs } from 'postgraphile/grafast'
 import { GrafservBase, httpError, processHeaders, type RequestDigest } from 'postgraphile/grafserv'
+import type { ExecutionResult } from 'postgraphile/graphql'
 
 /** h3's stream reads ahead without bound, so it serves only where the body does not come through a socket, or was read already. */
 async function* streamBody(event: H3Event): AsyncGenerator<Buffer> {
@@ -26,6 +28,15 @@ async function readBody(event: H3Event, limit: number): Promise<Buffer> {
  * and loads an h3 of its own, which an app installed without hoisting does not give it.
  */
 export class NitroGrafserv extends GrafservBase {
+  async runInProcess(event: H3Event, query: string, variableValues: Record<string, unknown> | undefined): Promise<ExecutionResult> {
+    const requestContext = { stonecropCaller: event }
+    const { schema, parseAndValidate, execute, contextValue } = await this.getExecutionConfig(requestContext)
+    const { document, errors } = parseAndValidate(query)
+    if (errors) return { errors }
+    const args = await hookArgs({ schema, document, variableValues, contextValue, requestContext, resolvedPreset: this.resolvedPreset, middleware: this.grafastMiddleware } as GrafastExecutionArgs)
+    return this.dynamicOptions.maskPayload(await execute(args) as ExecutionResult)
+  }
+
   /** @param path the request's path as the browser sees it, with the app's base URL */
   async handle(event: H3Event, path: string): Promise<unknown> {
     const { req, res } = event.node

@@ -1,4 +1,4 @@
-import { preset, settings } from '#stonecrop/server'
+import { loadStitching, preset as own, settings } from '#stonecrop/server'
 import { readFileSync, statSync } from 'node:fs'
 import { useRuntimeConfig, useStorage } from 'nitropack/runtime'
 import { makeSchema } from 'postgraphile'
@@ -6,6 +6,7 @@ import { SetupError } from '../../schema/errors.ts'
 import { setLoadedDoctypes } from '../../server/doctypes/load.ts'
 import { createDiskStorage } from '../../server/files/store.ts'
 import { createServerPreset } from '../../server/graphql/server-preset.ts'
+import { endEventStreams } from '../../server/http/event-stream.ts'
 import type { CallerRequest } from '../../server/identity/callers.ts'
 import { log } from '../../server/log.ts'
 import { servers, type Server } from '../../server/server.ts'
@@ -23,6 +24,9 @@ let database: Promise<AppDatabase> | undefined
 let current: { version: string, server: Promise<RunningServer>, failedAt?: number } | undefined
 let lastLogged: string | undefined
 
+// Nitro closes only after every connection has ended.
+if (!import.meta.dev) for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, endEventStreams)
+
 async function start(): Promise<RunningServer> {
   const config = useRuntimeConfig()
   const secrets = config.stonecrop as NitroSecrets
@@ -33,6 +37,7 @@ async function start(): Promise<RunningServer> {
   const developer = Boolean(import.meta.dev) && ((request: CallerRequest): boolean => request.headers.get(DEVELOPER_HEADER) === secrets.developerToken)
   const basePath = config.app.baseURL.replace(/\/$/, '')
   const storage = useStorage().getMount(`${STORAGE_MOUNT}:`).base ? useStorage(STORAGE_MOUNT) : createDiskStorage(settings.filesFolder)
+  const preset = { extends: own ? [own] : [], plugins: loadStitching ? [await loadStitching(secrets.remotes)] : [] }
   const serverPreset = createServerPreset(service, { ...settings, preset, storage, basePath, url: basePath + settings.url, hasRuru: Boolean(import.meta.dev), auth: settings.auth && { developer } })
   setLoadedDoctypes(sources)
   const { schema } = await makeSchema(serverPreset)
@@ -69,6 +74,7 @@ export function useServer(): Promise<RunningServer> {
 }
 
 export async function closeServer(): Promise<void> {
+  endEventStreams()
   await current?.server.catch(() => {})
   await database?.then(({ close }) => close(), () => {})
 }

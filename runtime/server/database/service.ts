@@ -1,3 +1,4 @@
+import type { Pool } from 'pg'
 import { withPgClientFromPgService, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
 import { makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
 import { messageOf, SetupError } from '../../schema/errors.ts'
@@ -43,10 +44,11 @@ export function lenderOf(source: PgService | PgExecutorContext, pgSettings?: PgS
   return work => withPgClientFromPgService(source, pgSettings ?? null, async db => work(db))
 }
 
+export const poolOf = (service: PgService): Pool => (service.adaptorSettings as { pool: Pool }).pool
+
 /** The server and database of a service, without its credentials. */
 function describeAddress(service: PgService): string {
-  const { pool } = service.adaptorSettings as { pool?: { options?: { connectionString?: string } } }
-  const url = URL.parse(pool?.options?.connectionString ?? '')
+  const url = URL.parse(poolOf(service)?.options?.connectionString ?? '')
   return url?.host ? ` at ${url.host}${url.pathname}` : ''
 }
 

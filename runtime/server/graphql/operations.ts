@@ -1,10 +1,11 @@
 import { loadOneWithPgClient, type PgExecutor, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
-import { access, context, lambda, loadOne, sideEffect, type FieldArgs, type Step } from 'postgraphile/grafast'
+import { access, constant, context, lambda, listen, loadOne, sideEffect, type FieldArgs, type Step } from 'postgraphile/grafast'
 import { extendSchema } from 'postgraphile/utils'
 import { describeCaller, describeTable } from '../access/describe.ts'
 import { findRecordActions } from '../access/record-actions.ts'
 import { lenderOf } from '../database/service.ts'
 import type { Database } from '../database/sql.ts'
+import type { Table } from '../database/tables.ts'
 import { aggregate, type AggregateArguments } from '../read/aggregate.ts'
 import { readHistory, type HistoryArguments } from '../read/history.ts'
 import { countRows, parseListQuery, readPage, resolveLimit, type ListArguments, type ListQuery } from '../read/list.ts'
@@ -104,6 +105,19 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
   }
 }
 
+function following<Args>(choose: (session: Session, args: Args) => [tables: Table[], id?: string]): { subscribePlan: Plan, plan: Plan } {
+  const source = parsing((session, args: Args) => {
+    const chosen = choose(session, args)
+    return { subscribe: () => session.feed.subscribe(session, ...chosen).catch(rethrowForGraphQL) }
+  })
+  return { subscribePlan: (parent, args) => listen(source(parent, args) as never, constant('changes'), event => event), plan: event => event }
+}
+
+const SUBSCRIPTION_PLANS = {
+  stonecropChanges: following((session, { doctype, id }: OnDoctype & { id?: string | null }) => [[readableTable(session, doctype)], id ?? undefined]),
+  stonecropChangesOf: following(({ access }, { doctypes }: { doctypes: string[] }) => [[...new Set(doctypes.flatMap(doctype => access.tables.find(doctype) ?? []))]]),
+}
+
 /** Every plan made here, by which one that a plugin has wrapped is known. */
 export const ownPlans = new WeakSet<object>()
 
@@ -112,6 +126,6 @@ export function createOperationsPlugin(): GraphileConfig.Plugin {
   return extendSchema((build) => {
     const objects = createPlans(build.pgExecutor)
     for (const plan of Object.values(objects).flatMap(({ plans }) => Object.values(plans))) ownPlans.add(plan)
-    return { typeDefs, objects }
+    return { typeDefs, objects: { ...objects, Subscription: { plans: SUBSCRIPTION_PLANS } } }
   }, 'StonecropPlugin')
 }

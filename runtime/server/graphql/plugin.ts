@@ -1,4 +1,5 @@
 import { gatherConfig } from 'postgraphile/graphile-build'
+import { specifiedDirectives } from 'postgraphile/graphql'
 import type { SQL } from 'postgraphile/pg-sql2'
 import type { Storage } from 'unstorage'
 import { SetupError } from '../../schema/errors.ts'
@@ -9,6 +10,7 @@ import { createHttpMiddleware } from '../http/middleware.ts'
 import { Identity, requireWayIn, type AuthOptions } from '../identity/callers.ts'
 import { resolveLimits, type Limits } from '../limits.ts'
 import { servers, type Server } from '../server.ts'
+import { directiveDefinitions } from './directives.ts'
 import { reportUnknownFields } from './operation-hooks.ts'
 import { createOperationsPlugin } from './operations.ts'
 import { operationMiddleware } from './requests.ts'
@@ -80,6 +82,8 @@ async function openServer({ pgServices }: GraphileConfig.ResolvedPreset, options
 export function createStonecropPlugin(options: StonecropPluginOptions = {}): GraphileConfig.Plugin {
   const limits = resolveLimits(options.limits)
   const typed = new TypedTables()
+  /** The schema then has more fields than are built here. */
+  let isStitched = false
   const operations = createOperationsPlugin()
   const { inflection, schema } = createTypedSchemaParts(typed, limits)
   return {
@@ -103,7 +107,8 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
           if (attribute.notNull && mayBeHidden(state.backend.tables, table, pgAttribute.attname)) attribute.notNull = false
         },
       },
-      async main(output, { state }) {
+      async main(output, { state, resolvedPreset }) {
+        isStitched = resolvedPreset.plugins.some(({ name }) => name === 'StonecropStitchingPlugin')
         typed.load(state.backend.tables)
         output.stonecrop = state
       },
@@ -113,8 +118,9 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
       hooks: {
         ...operations.schema!.hooks,
         ...schema!.hooks,
+        GraphQLSchema: config => ({ ...config, directives: [...config.directives ?? specifiedDirectives, ...directiveDefinitions()] }),
         finalize(built, build) {
-          reportUnknownFields(built)
+          if (!isStitched) reportUnknownFields(built)
           servers.set(built, build.input.stonecrop)
           return built
         },

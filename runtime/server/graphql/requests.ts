@@ -6,15 +6,17 @@ import { foreignWrite, refusal } from '../access/user.ts'
 import { lenderOf } from '../database/service.ts'
 import { askForRows } from '../read/statement.ts'
 import { readableTable } from '../readable.ts'
-import { callerRequestOf, createSession, servers } from '../server.ts'
+import { callerRequestOf, createSession, servers, type Gateway } from '../server.ts'
 import type { Session } from '../session.ts'
+import { extendContext, hasContextFactories } from './context.ts'
+import { withDirectives, withoutDirectives } from './directives.ts'
 import { toGraphQLError } from './errors.ts'
 import { hasOperationHooks, withOperationHooks } from './operation-hooks.ts'
 import { measureOperation, type Measure } from './operation-limits.ts'
 import { allowsShortcuts, takeShortcut } from './shortcut.ts'
 import { restrictConnections } from './typed-access.ts'
 
-type Admitted = Measure & { isOurs: boolean }
+type Admitted = Measure & { isOurs: boolean, isSubscription: boolean }
 
 const isOwnField = (name: string): boolean => name.startsWith('stonecrop') || name === '__typename'
 
@@ -38,25 +40,44 @@ function admit(args: GrafastExecutionArgs, session: Session): Admitted | undefin
   const known = admitted.get(args.document)
   const measure = known ?? measureOperation(args, session.limits)
   if (known || !measure) return known
-  const result = { ...measure, isOurs: [...measure.fields.values()].every(field => isOwnField(field.name.value)) }
+  const result = { ...measure, isSubscription: getOperationAST(args.document, args.operationName)!.operation === 'subscription', isOurs: [...measure.fields.values()].every(field => isOwnField(field.name.value)) }
   if (!result.isOurs) admitTyped(args, measure, session)
   else if (args.document.definitions.filter(({ kind }) => kind === Kind.OPERATION_DEFINITION).length === 1) admitted.set(args.document, result)
   return result
 }
 
-function run(execute: () => unknown, args: GrafastExecutionArgs): unknown {
+/** Grafserv would answer in parts, with no bound on what a slow caller leaves unread. */
+function requireStream({ requestContext: { http, stonecropIsStream } = {} }: GrafastExecutionArgs): void {
+  if (http && !stonecropIsStream) throw new StonecropError('VALIDATION', 'A subscription is answered with server-sent events. Send the header "Accept: text/event-stream".')
+}
+
+function runStitched(execute: () => unknown, args: GrafastExecutionArgs, gateway: Gateway, mayGiveText: boolean): unknown {
+  const session = (args.contextValue as Grafast.Context).stonecrop
+  const [measure, kind] = [measureOperation(args, session.limits), getOperationAST(args.document, args.operationName)?.operation]
+  const others = new Map([...measure?.fields ?? []].filter(([, { name }]) => gateway.admit(kind!, name.value, session.user)))
+  if (others.size === 0 && !measure?.isIntrospection) return run(execute, Object.assign(args, { schema: gateway.own }), mayGiveText)
+  if (kind === 'subscription') requireStream(args)
+  // Our own part is counted, and meets its hooks, when the gateway sends it back.
+  admitTyped(args, { ...measure!, rows: 0 }, session)
+  return withOperationHooks(() => gateway.run(args), args, others, session.user)
+}
+
+/** @param mayGiveText whether the result's data may be JSON text, which nothing can look into */
+function run(execute: () => unknown, args: GrafastExecutionArgs, mayGiveText: boolean): unknown {
   const server = servers.get(args.schema)!
+  if (server.gateway) return runStitched(execute, args, server.gateway, mayGiveText)
   const { withPgClientKey, pgSettingsKey } = server.service
   const context = args.contextValue as Grafast.Context & Record<string, unknown>
   const session = context.stonecrop
   const operation = admit(args, session)
+  if (operation?.isSubscription) requireStream(args)
 
   const connections = { withPgClient: context[withPgClientKey], pgSettings: pgSettingsKey ? context[pgSettingsKey] : null } as PgExecutorContext
   if (session.pgSettings) Object.assign(context, { [pgSettingsKey!]: connections.pgSettings = { ...connections.pgSettings, ...session.pgSettings } })
   if (!operation?.isOurs && !session.access.isUnrestricted) Object.assign(context, { [withPgClientKey]: restrictConnections(session, connections.withPgClient) })
 
   if (operation && hasOperationHooks()) return withOperationHooks(execute, args, operation.fields, session.user)
-  const mayShortcut = args.requestContext?.http && (server.hasShortcuts ??= allowsShortcuts(args.schema, args.resolvedPreset!))
+  const mayShortcut = mayGiveText && args.requestContext?.http && !args.requestContext.stonecropIsStream && (server.hasShortcuts ??= allowsShortcuts(args.schema, args.resolvedPreset!))
   return (mayShortcut && takeShortcut(args, session, lenderOf(connections))) || execute()
 }
 
@@ -65,8 +86,12 @@ const failures = new WeakMap<object, unknown>()
 
 function gate<Result>(next: () => Result, { args }: { args: GrafastExecutionArgs }): Result | { errors: GraphQLError[] } {
   if (failures.has(args.contextValue as object)) return { errors: [locatedError(toGraphQLError(failures.get(args.contextValue as object)), undefined)] }
+  return (withoutDirectives(args.document) === args.document ? attempt(next, args) : withDirectives(() => attempt(next, args, false), args)) as Result
+}
+
+function attempt(next: () => unknown, args: GrafastExecutionArgs, mayGiveText = true): unknown {
   try {
-    return run(next, args) as Result
+    return run(next, args, mayGiveText)
   }
   catch (error) {
     if (!(error instanceof StonecropError)) throw error
@@ -80,7 +105,10 @@ export const operationMiddleware: NonNullable<GraphileConfig.Plugin['grafast']>[
     const { backend, identity } = servers.get(args.schema)!
     const context = args.contextValue ??= Object.create(null)
     try {
-      Object.assign(context, { stonecrop: await createSession(backend, await identity.identify(callerRequestOf(args.requestContext))) })
+      const request = callerRequestOf(args.requestContext)
+      const session = await createSession(backend, await identity.identify(request))
+      if (request && hasContextFactories()) await extendContext(context, request)
+      Object.assign(context, { stonecrop: session })
     }
     catch (error) {
       // Thrown from here, Grafserv would show the caller its message.

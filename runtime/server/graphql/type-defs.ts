@@ -26,6 +26,21 @@ export const typeDefs = /* GraphQL */ `
     stonecropBulkAction(doctype: String!, action: String!, items: [JSON!]!, requestId: String): StonecropActionResult!
   }
 
+  extend type Subscription {
+    "Changes of the records that the caller may read, or of one of them, after their commit."
+    stonecropChanges(doctype: String!, id: String): StonecropEvent
+    "The same for several doctypes, on one connection. Those that the caller may not read are passed over."
+    stonecropChangesOf(doctypes: [String!]!): StonecropEvent
+  }
+
+  type StonecropEvent {
+    doctype: String!
+    "Null for a refresh."
+    id: String
+    "create, save, delete or an action of the workflow; or refresh, when any record may have changed."
+    action: String!
+  }
+
   type StonecropDoctypeMeta {
     name: String!
     slug: String!

@@ -6,6 +6,7 @@ import { isObject, mayLoseDigits, parseJson } from '../../schema/json.ts'
 import { checkDocumentSize } from '../graphql/operation-limits.ts'
 import { limitError, type Limits } from '../limits.ts'
 import { servers } from '../server.ts'
+import { streamOperation } from './event-stream.ts'
 import { routeRequest } from './router.ts'
 
 /** Grafserv takes the status of a refusal from a SafeError. */
@@ -34,7 +35,8 @@ export function createHttpMiddleware(limits: Limits, basePath: string): NonNulla
       if (digest.path.startsWith(prefix)) return Promise.resolve(instance.getSchema()).then(schema => routeRequest(servers.get(schema)!, digest, digest.path.slice(prefix.length - 1)))
       const { getBody } = digest
       digest.getBody = () => readBody(digest, getBody, limits)
-      return next()
+      const wantsEvents = digest.path === instance.dynamicOptions.graphqlPath && digest.headers.accept?.startsWith('text/event-stream')
+      return wantsEvents ? streamOperation(instance, digest) : next()
     },
     processGraphQLRequestBody(next, { body }) {
       try {

@@ -30,6 +30,8 @@ export class RuleParameters extends Parameters {
   }
 }
 
+export const replaceRuleValues = (text: string, sqlOf: (slot: number) => string): string => text.replace(/\0(\d+)\0/g, (_mark, slot: string) => sqlOf(Number(slot)))
+
 /** Writes the parts of one statement that touch tables. Every read reaches rows and columns through it, and so through the caller's rules. */
 export class SqlWriter {
   readonly session: Session
@@ -91,8 +93,7 @@ export function compileRead(session: Session, shape: string, values: unknown[], 
   const { access } = session
   const { text, name, slots } = cached(session, shape, () => {
     const used: number[] = []
-    const numbered = write(new SqlWriter(session, access)).replace(/\0(\d+)\0/g, (_mark, slot: string) =>
-      `$${values.length + (used.indexOf(Number(slot)) + 1 || used.push(Number(slot)))}`)
+    const numbered = replaceRuleValues(write(new SqlWriter(session, access)), slot => `$${values.length + (used.indexOf(slot) + 1 || used.push(slot))}`)
     return { ...prepare(numbered), slots: used }
   })
   return { text, name, values: slots.length === 0 ? values : [...values, ...slots.map(slot => access.values[slot])] }

@@ -6,7 +6,7 @@ import { foreignWrite, isAdministrator, refusal } from '../access/user.ts'
 import type { Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
 import type { Session, WithDatabase } from '../session.ts'
-import type { Transaction } from '../write/change.ts'
+import { createTransaction } from '../write/change.ts'
 import { explainDatabaseError } from '../write/database-errors.ts'
 import { runAfterCommit } from '../write/transaction.ts'
 import { ColumnMatcher } from './columns.ts'
@@ -62,7 +62,7 @@ export async function importFile(withDatabase: WithDatabase, session: Session, {
   const report = new Report(options)
   const { result } = report
   const matcher = new ColumnMatcher(session.access.tables.find(table.slug) ?? table, options)
-  const transaction: Transaction = { now: new Date(), afterCommit: [] }
+  const transaction = createTransaction()
   let describe = (): void => {}
   try {
     checkOptions(options)

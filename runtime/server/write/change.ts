@@ -9,7 +9,11 @@ import type { Grant } from './authorize.ts'
 export interface Transaction {
   now: Date
   afterCommit: (() => unknown)[]
+  /** How many changed rows of each doctype it has told listeners of. */
+  announced: Map<string, number>
 }
+
+export const createTransaction = (): Transaction => ({ now: new Date(), afterCommit: [], announced: new Map() })
 
 /** One action on its way through the pipeline. */
 export interface Write {
@@ -96,6 +100,12 @@ export function isMoved({ table, record, before }: Change): boolean {
 export function isDirty(change: Change): boolean {
   return change.operation !== 'update' || change.carried.length > 0 || changedColumns(change).length > 0
     || childrenOf(change).some(child => isMoved(child) || isDirty(child))
+}
+
+/** As history and live updates name what happened to a row. */
+export function actionOf({ action }: Write, { operation, parent }: Change): string {
+  if (parent) return operation === 'update' ? 'save' : operation
+  return operation === 'delete' || (operation === 'create' && action === 'save') ? operation : action
 }
 
 export function isListEdited(change: Change, relation: Relation | undefined): boolean {

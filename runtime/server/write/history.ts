@@ -2,7 +2,8 @@ import type { Changes, RowHistory } from '../../schema/api.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { isStamp } from '../../schema/model/columns.ts'
 import { lookupKey } from '../../schema/naming.ts'
-import { changedColumns, isDirty, isMoved, type Change, type Write } from './change.ts'
+import { CHANNEL, noticesOf } from '../live/notices.ts'
+import { actionOf, changedColumns, isDirty, isMoved, type Change, type Write } from './change.ts'
 import { ownerKeyOf } from './open.ts'
 import { runPrepared } from './rows.ts'
 
@@ -26,12 +27,15 @@ function isOwned({ table, before, record }: Change): boolean {
   return table.owners.some(({ relation }) => [before, record].some((row: JsonObject | undefined) => ownerKeyOf(relation, row)))
 }
 
-/** Writes one entry for each record, in the action's transaction. */
-export async function recordHistory(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<void> {
-  const changes = roots.filter(change => !isOwned(change) && (isNamedAction || isDirty(change)))
-  if (changes.length === 0 || !write.session.hasBookkeeping) return
-  const actionOf = ({ operation }: Change): string => operation === 'update' ? write.action : write.action === 'save' || operation === 'delete' ? operation : write.action
-  await runPrepared(write.db, `insert into stonecrop.record_history (doctype, user_id, record_id, action, changes)
-    select $1, $2, entry ->> 0, entry ->> 1, entry -> 2 from jsonb_array_elements($3::jsonb) entry`,
-  [lookupKey(changes[0]!.table.name), write.session.user.id, JSON.stringify(changes.map(change => [change.record._id, actionOf(change), describe(change)]))])
+const NOTIFY = `select pg_notify('${CHANNEL}', notice) from unnest($1::text[]) notice`
+
+/** Writes one entry for each record, and tells the listening instances. Both are one statement, in the action's transaction. */
+export async function recordChanges(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<void> {
+  const { db, session } = write
+  const changes = session.hasBookkeeping ? roots.filter(change => !isOwned(change) && (isNamedAction || isDirty(change))) : []
+  const notices = noticesOf(write, roots, isNamedAction)
+  if (changes.length === 0) return void (notices.length > 0 && await runPrepared(db, NOTIFY, [notices]))
+  await runPrepared(db, `with written as (insert into stonecrop.record_history (doctype, user_id, record_id, action, changes)
+    select $2, $3, entry ->> 0, entry ->> 1, entry -> 2 from jsonb_array_elements($4::jsonb) entry) ${NOTIFY}`,
+  [notices, lookupKey(changes[0]!.table.name), session.user.id, JSON.stringify(changes.map(change => [change.record._id, actionOf(write, change), describe(change)]))])
 }

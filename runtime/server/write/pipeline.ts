@@ -10,7 +10,7 @@ import { isDirty, setsOf, throwErrors, type Change, type RowRequest, type Write 
 import { computeChanges } from './compute.ts'
 import { checkBases } from './conflicts.ts'
 import { expandChanges } from './expand.ts'
-import { recordHistory } from './history.ts'
+import { recordChanges } from './history.ts'
 import { checkLinks } from './integrity.ts'
 import { openChanges } from './open.ts'
 import { findAbsentOwners } from './owners.ts'
@@ -86,7 +86,7 @@ async function store(write: Write, roots: readonly Change[], isNamedAction: bool
   if (files.length > 0) await claimFiles(write, files)
   await saveRelatedRows(write, setsOf(roots).flat())
   await checkLinks(write, roots)
-  await recordHistory(write, roots, isNamedAction)
+  await recordChanges(write, roots, isNamedAction)
   // A child that was saved on its own changes its owner's totals, and is bound by its owner's state and rules.
   for (const [owner, byId] of findAbsentOwners(roots)) {
     await runPipeline(write, { table: owner, operation: 'save', requests: [...byId].map(([id, carried]) => ({ id, data: {}, path: '', carried })) })

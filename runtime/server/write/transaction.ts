@@ -10,7 +10,7 @@ import { stringifyJson } from '../read/json-text.ts'
 import { readRecord } from '../read/records.ts'
 import type { Session, WithDatabase } from '../session.ts'
 import { performAction, type ActionCall } from './action.ts'
-import type { Transaction } from './change.ts'
+import { createTransaction, type Transaction } from './change.ts'
 import { ConflictError } from './conflicts.ts'
 import { explainDatabaseError } from './database-errors.ts'
 import { runPrepared } from './rows.ts'
@@ -42,7 +42,7 @@ export async function runAfterCommit(session: Session, { afterCommit }: Transact
 /** Runs an action in a transaction of its own, again if it was chosen to end a deadlock. Throws what it was refused for. */
 export async function commitAction(withDatabase: WithDatabase, session: Session, call: ActionCall, requestId?: string | null): Promise<unknown> {
   for (let attempt = 1; ; attempt++) {
-    const transaction: Transaction = { now: new Date(), afterCommit: [] }
+    const transaction = createTransaction()
     let data: unknown
     try {
       data = await withDatabase(connection => connection.withTransaction((db) => {

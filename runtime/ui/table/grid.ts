@@ -1,4 +1,5 @@
 import { computed, nextTick, shallowRef, watch, type ComputedRef, type Ref, type ShallowRef } from 'vue'
+import { getStonecrop } from '../../core/plugin.ts'
 import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
 import { applies, isReadOnly } from '../fields.ts'
 import { focusFirstControl } from '../focus.ts'
@@ -46,6 +47,9 @@ export class Grid {
     this.hasOpenRows = computed(() => props.mode === 'edit' && !props.fixedRows)
     // The editor must not go on over another record.
     watch(() => this.editing.value && this.rowAt(this.editing.value.row)?._id, (id, before) => id !== undefined && before !== undefined && (this.editing.value = undefined))
+    const editors = getStonecrop()?.openEditors
+    watch(() => this.editing.value !== undefined, (isEditing, _before, onCleanup) => isEditing && editors && ++editors.value && onCleanup(() => editors.value--), { flush: 'sync' })
+    if (props.fixedRows) watch(() => props.rows!, (rows, before) => this.#followRecord(rows, before))
   }
 
   get canReorder(): boolean {
@@ -179,6 +183,14 @@ export class Grid {
   cycleSort(column: Column): void {
     const [{ sort }, { fieldname }] = [this.parts, column.field]
     if (this.canSort(column)) sort.value = sort.value?.fieldname !== fieldname ? { fieldname, descending: false } : sort.value.descending ? undefined : { fieldname, descending: true }
+  }
+
+  /** The next key must reach the record that the user chose, wherever other people's changes have moved it. */
+  #followRecord(rows: readonly JsonObject[], before: readonly JsonObject[]): void {
+    const { row } = this.selection.active.value
+    const id = before[this.order.indexAt(row)]?._id
+    const index = id === undefined || this.editing.value || !this.parts.element.value?.contains(document.activeElement) ? -1 : rows.findIndex(({ _id }) => _id === id)
+    if (index >= 0 && this.order.placeOf(index) !== row) this.selection.moveTo({ row: this.order.placeOf(index) })
   }
 
   #send(place: number, values: JsonObject): void {

@@ -9,6 +9,8 @@ import { cli } from '../../support/processes.ts'
 export const PASSWORD = 'correct horse'
 const READABLE = { permissions: [{ role: 'Sales', can: ['read'] }] }
 
+const GRAPHQL = { context: ['server/graphql/context.ts'], schemas: { local: { type: 'local', path: 'server/graphql/schema.ts', roles: ['Sales'] } } }
+
 const FILES = {
   'doctypes/customer.json': doctype('Customer', [field('id', 'Int'), field('name', 'Data', { required: true }), field('city'), field('since', 'Date'), field('limit', 'Decimal', { options: { scale: 5 } })], { ...READABLE, titleField: 'name', defaultOrder: 'name' }),
   'doctypes/product.json': doctype('Product', [field('id'), field('name'), field('price', 'Currency')], READABLE),
@@ -27,6 +29,30 @@ const FILES = {
   'doctypes/note.json': doctype('Note', [field('text', 'Data', { buttons: [{ action: 'translate' }] })]),
   'app/components/NoteList.vue': '<script setup>defineProps([\'meta\', \'list\', \'columns\', \'open\', \'create\', \'goToPage\'])</script><template><h1>Own {{ meta.label }}</h1><button v-for="note in list.records" @click="open(note)">{{ note.text }}</button></template>',
   'app/components/NewNote.vue': '<script setup>defineProps([\'meta\', \'form\', \'schema\', \'run\', \'back\'])</script><template><button @click="form.set(\'text\', \'Quick\'), run(\'save\')">Jot</button></template>',
+  'app/graphql/products.gql': `fragment Priced on Product { id name price }
+    query Products($first: Int = 10) { allProducts(first: $first, orderBy: ID_ASC) { nodes { ...Priced } } }
+    query Greeting { hello shout: hello @upper stonecropMe { id } }
+    mutation Rename($id: JSON!, $name: JSON!) { stonecropAction(doctype: "product", action: "save", args: { id: $id, data: { name: $name } }) { success error code } }
+    subscription ProductChanges { stonecropChanges(doctype: "product") { id action } }`,
+  'app/pages/typed.vue': `<script setup>
+    const { data, error, pending } = await useAsyncGraphQLQuery('Products')
+    const { data: change } = useGraphQLSubscription('ProductChanges')
+    const cache = useGraphQLCache(), user = useStonecropUser()
+    const { mutate } = useGraphQLMutation('Rename', {
+      onMutate({ name }) {
+        const before = cache.read('Products')
+        cache.write('Products', {}, ({ allProducts }) => ({ allProducts: { nodes: [{ name }, ...allProducts.nodes.slice(1)] } }))
+        return before
+      },
+      onError: (_error, _variables, before) => cache.write('Products', {}, before),
+      onSuccess: () => cache.invalidate('Products'),
+    })
+    if (import.meta.client) window.typed = { cache, user, mutate, useAsyncGraphQLQuery, useGraphQLQuery }
+  </script><template><h1>{{ data?.allProducts.nodes[0].name ?? error?.code }}</h1><p>{{ change?.stonecropChanges.id }}</p></template>`,
+  'server/api/greeting.ts': 'import { documentsMap } from \'#graphql/registry\'\nexport default defineEventHandler(async event => ({ ...await useGraphQLOperation(event, \'Greeting\'), kind: documentsMap.Priced.kind }))',
+  'server/graphql/context.ts': 'export default defineGraphQLContext(event => ({ path: event.path }))',
+  'server/graphql/schema.ts': 'import { buildSchema } from \'graphql\'\nexport const schema = buildSchema(\'type Query { hello: String! }\')\nschema.getQueryType()!.getFields().hello!.resolve = (_root, _args, { path }) => `Hello, ${path}`',
+  'server/stonecrop/directives.ts': 'registerDirective(\'upper\', value => String(value).toUpperCase())',
   'app/pages/about.vue': '<template><h1>About</h1></template>',
   'app/plugins/overrides.ts': `export default defineNuxtPlugin(({ vueApp }) => {
     const names = ['update', 'blur', 'save', 'button', 'row:select', 'page']
@@ -46,9 +72,10 @@ const FILES = {
 export function useShop(env = {}) {
   const shop = { tolerated: undefined }
   beforeAll(async () => {
-    shop.output = await buildOnce('shop', () => createLinkedApp({}, FILES))
+    shop.output = await buildOnce('shop', () => createLinkedApp({ stonecrop: { graphql: GRAPHQL } }, FILES))
     shop.db = await createDatabase()
-    shop.app = await startOutput(shop.output, { DATABASE_URL: shop.db.url, STONECROP_AUTH_SECRET: 'a secret of thirty-two characters', ...env })
+    shop.env = { DATABASE_URL: shop.db.url, STONECROP_AUTH_SECRET: 'a secret of thirty-two characters', ...env }
+    shop.app = await startOutput(shop.output, shop.env)
     shop.browser = await openBrowser()
     const { output } = await cli(['user', 'add', 'root@example.com', '--role', 'Administrator', '--database', shop.db.url], { cwd: tempFolder() })
     const signIn = async (email, password) => (await shop.app.api.send('auth/sign-in', { email, password })).headers.getSetCookie()[0].split(';')[0]
@@ -70,11 +97,11 @@ export function useShop(env = {}) {
   })
 
   const pages = []
-  shop.open = async (path, { as = 'root', cookies = [], ...options } = {}) => {
+  shop.open = async (path, { as = 'root', cookies = [], app = shop.app, ...options } = {}) => {
     const page = await shop.browser.newPage(options)
     pages.push(page)
-    await page.context().addCookies([shop.cookies[as] ?? [], cookies].flat().map(cookie => cookie.split(/=(.*)/)).map(([name, value]) => ({ name, value, url: shop.app.url })))
-    page.status = (await visit(page, shop.app.url + path)).status()
+    await page.context().addCookies([shop.cookies[as] ?? [], cookies].flat().map(cookie => cookie.split(/=(.*)/)).map(([name, value]) => ({ name, value, url: app.url })))
+    page.status = (await visit(page, app.url + path)).status()
     return page
   }
   return shop

@@ -1,6 +1,7 @@
 import { shallowRef, type Ref } from 'vue'
 import { Transport } from '../../../client/transport.ts'
 import { messageOf } from '../../../schema/errors.ts'
+import { GRAPHQL_STORAGE, removeStored } from '../caller.ts'
 import { useTransportOptions } from '../transport-options.ts'
 
 export interface AccountRoutes {
@@ -17,7 +18,7 @@ export function useAccountRoutes(): AccountRoutes {
     post,
     get: path => transport.route(path, {}, {}),
     // A new page holds nothing of the last user's.
-    signOut: () => post('auth/sign-out', {}).then(() => location.reload()),
+    signOut: () => post('auth/sign-out', {}).then(() => removeStored(GRAPHQL_STORAGE)).then(() => location.reload()),
   }
 }
 

@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { computed } from 'vue'
 import { requireStonecrop } from '../../../core/plugin.ts'
+import { useChanges } from '../../../core/records/use-changes.ts'
 import { useLoad } from '../../../core/records/use-load.ts'
 import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
 import { useUI } from '../../context.ts'
@@ -30,7 +31,8 @@ const request = computed(() => ({
   groupBy: isByMonth.value ? [`${group.value.fieldname}:month`] : [...new Set([pathOf(props.meta, group.value.fieldname), group.value.fieldname])],
   metrics: [summed.value ? `sum:${summed.value.fieldname}` : 'count'],
 }))
-const { data: groups, error } = useLoad(stonecrop, () => JSON.stringify(['chart', props.meta.slug, request.value, stonecrop.revision.value]), async (signal) => {
+useChanges(stonecrop, () => props.meta.name, () => refresh({ isQuiet: true }))
+const { data: groups, error, refresh } = useLoad(stonecrop, () => JSON.stringify(['chart', props.meta.slug, request.value, stonecrop.revision.value]), async (signal) => {
   const asked = request.value
   return (await stonecrop.getClient()!.aggregate!(props.meta.slug, { ...asked, signal })).map(row => ({ key: row[asked.groupBy[0]!], value: row[asked.metrics[0]!] as string | number ?? 0 }))
 })

@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { shallowRef } from 'vue'
 import { requireStonecrop } from '../../../core/plugin.ts'
+import { useChanges } from '../../../core/records/use-changes.ts'
 import { useLoad } from '../../../core/records/use-load.ts'
 import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
 import { own } from '../../../schema/json.ts'
@@ -17,10 +18,11 @@ const ui = useUI()
 const { t } = ui
 const stonecrop = requireStonecrop()
 const limit = shallowRef(STEP)
-const { data, error } = useLoad(stonecrop, () => `history ${meta.slug} ${recordId} ${limit.value} ${stonecrop.revision.value}`, async () => {
+const { data, error, refresh } = useLoad(stonecrop, () => `history ${meta.slug} ${recordId} ${limit.value} ${stonecrop.revision.value}`, async () => {
   const entries = await stonecrop.getClient()!.getHistory!(meta.slug, recordId, { limit: limit.value })
   return { entries, titles: await loadLinkTitles(stonecrop, meta, entries) }
 })
+useChanges(stonecrop, () => meta.name, () => refresh({ isQuiet: true }), ({ id }) => id === null || id === recordId)
 const labelOf = (action: string): string => action === 'create' ? t('created') : action === 'save' ? t('edited') : own(meta.workflow?.actions, action)?.label ?? actionLabel(action)
 </script>
 
