@@ -6,7 +6,7 @@ import pg from 'pg'
 import { useEmbeddedDatabase } from '../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../runtime/server/database/embedded/programs.ts'
 
-const BENCHMARKS = ['read', 'access', 'write', 'pages', 'transfer']
+const BENCHMARKS = ['read', 'access', 'write', 'pages', 'live', 'transfer']
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS
 const unknown = names.find(name => !BENCHMARKS.includes(name))

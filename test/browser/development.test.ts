@@ -71,6 +71,17 @@ describe('nuxt dev', () => {
     await expect.poll(async () => (await app.api.save('task', { data: { title: 'Hooked' } })).data?.description).toBe('from a hook')
   })
 
+  it('makes operations of new documents, types them again as a doctype changes, and reports a bad one', async () => {
+    const types = () => readFileSync(join(folder, '.nuxt/stonecrop/graphql/operations.ts'), 'utf8')
+    writeFiles(folder, { 'server/api/first.ts': 'export default defineEventHandler(event => useGraphQLOperation(event, \'First\'))', 'graphql/first.gql': 'query First {\n  allTasks(first: 1) { nodes { title rank } }\n}' })
+    await app.waitFor(/graphql\/first.gql:2:38: Cannot query field "rank"/)
+    writeFiles(folder, { 'doctypes/task.json': { ...TASK, schema: [...TASK.schema, field('rank', 'Int')] } })
+    await expect.poll(types).toContain('rank: number | null')
+    await expect.poll(async () => (await (await fetch(`${app.url}/api/first`)).json()).data).toEqual({ allTasks: { nodes: [{ title: 'Still works', rank: null }] } })
+    rmSync(join(folder, 'graphql/first.gql'))
+    await expect.poll(types).not.toContain('First')
+  })
+
   it('neither hangs nor gathers connections over 30 reloads', async () => {
     const connections = async () => (await sql('select count(*)::int from pg_stat_activity where application_name = \'stonecrop\''))[0].count
     const [{ started }] = await sql('select pg_postmaster_start_time() as started')

@@ -114,7 +114,7 @@ async function runSteps(write: Write, job: Job): Promise<Outcome[]> {
   return roots.map((change, index) => ({ change, result: results[index] }))
 }
 
-/** Every change goes this way: lock, authorise, check state and base, compute, validate, run the handler, write, audit. */
+/** Every change goes this way: lock, authorise, check state and base, compute, validate, run the handler, write, audit, notify. */
 export async function runPipeline(outer: Write, job: Job): Promise<Outcome[]> {
   if (job.requests.length === 0) return []
   if (outer.depth > DEEPEST_CHAIN) throw new StonecropError('LIMIT', `This action leads to more than ${DEEPEST_CHAIN} others in a row. Do records own each other, or do handlers call each other?`)

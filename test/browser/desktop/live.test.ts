@@ -43,9 +43,9 @@ it('holds a list still while a cell is edited, and then keeps to that record', a
   await shop.admin.create('customer', { name: 'Aaa' })
   await expect.poll(() => namesIn(witness)).toContain('Aaa')
   expect(await namesIn(list)).not.toContain('Aaa')
-  await pressSave(list, () => press(list, 'Tab'))
-  await expect.poll(() => namesIn(list)).toContain('Aaa')
-  expect([(await shop.admin.get('customer', 2)).city, await list.locator('.sc-row:has(.sc-cell--active)').textContent()]).toEqual(['Tromsø', expect.stringContaining('Oslo Roofs')])
+  await press(list, 'Tab')
+  await expect.poll(async () => [await namesIn(list), (await shop.admin.get('customer', 2)).city]).toEqual([expect.arrayContaining(['Aaa']), 'Tromsø'])
+  expect(await list.locator('.sc-row:has(.sc-cell--active)').textContent()).toContain('Oslo Roofs')
 })
 
 it('tells a user nothing of a row that they may not read', async () => {
