@@ -2,7 +2,8 @@ export default defineNuxtConfig({
   modules: ['../src/module.ts'],
   devtools: { enabled: false },
   app: { head: { htmlAttrs: { lang: 'en' }, link: [{ rel: 'icon', href: 'data:,' }] } },
+  css: ['~/assets/playground.css'],
   compatibilityDate: '2026-12-01',
   telemetry: false,
-  stonecrop: { doctypesDir: '../doctypes' },
+  stonecrop: { doctypesDir: '../doctypes', docbuilder: true },
 })

@@ -2,6 +2,7 @@ import { defineNuxtModule } from '@nuxt/kit'
 import type { NuxtModule } from '@nuxt/schema'
 import { checkNodeVersion } from './node-version.ts'
 import { setupApp } from './nuxt/app.ts'
+import { setupBuilder } from './nuxt/builder.ts'
 import { setupDevDatabase } from './nuxt/dev-database.ts'
 import { setupDevWatcher } from './nuxt/dev-watcher.ts'
 import { setupOperations } from './nuxt/operations.ts'
@@ -27,6 +28,7 @@ const stonecrop: NuxtModule<ModuleOptions> = defineNuxtModule<ModuleOptions>({
     setupTemplates(nuxt, options, doctypes)
     setupApp(nuxt, options)
     const routes = setupRoutes(nuxt, options, doctypes)
+    setupBuilder(nuxt, options)
     const graphql = options.server ? await resolveServerGraphQL(nuxt, options.graphql) : undefined
     if (graphql) {
       setupServer(nuxt, options, doctypes, graphql)

@@ -5,6 +5,7 @@ declare module '#build/stonecrop/app.mjs' {
   export const endpoint: string | null
   export const routePrefix: string
   export const hasAuth: boolean
+  export const hasBuilder: boolean
   /** In development, what is wrong with the doctype files. */
   export const problem: string | null
 }
@@ -22,6 +23,7 @@ declare module '#build/stonecrop/menu.mjs' {
 declare module '#stonecrop/server' {
   export const settings: import('./nitro/settings.ts').NitroSettings
   export const preset: GraphileConfig.Preset | undefined
+  export const loadBuilder: (() => Promise<typeof import('./nitro/builder.ts')>) | undefined
   export const loadStitching: ((remotes: import('./nitro/settings.ts').NitroSecrets['remotes']) => Promise<GraphileConfig.Plugin>) | undefined
 }
 

@@ -1,7 +1,7 @@
-import { applyEdits, modify, parse, type JSONPath } from 'jsonc-parser'
+import type { JSONPath } from 'jsonc-parser'
+import { JsonText } from '../../runtime/schema/editing/json-text.ts'
 import { isObject, isSameJson, own, type JsonObject } from '../../runtime/schema/json.ts'
 import { defaultColumnName } from '../../runtime/schema/sql-names.ts'
-import { formatInline } from './format.ts'
 
 /** What was generated last time, what the file holds, and what is generated now. */
 type Versions<Value = unknown> = [base: Value | undefined, written: Value | undefined, fresh: Value | undefined]
@@ -10,10 +10,10 @@ const identityOf = (field: JsonObject): unknown => field.column ?? defaultColumn
 
 /** Edits the text of a file in place, so that its comments, order and spacing stay. */
 class Merger {
-  text: string
+  readonly #json: JsonText
 
-  constructor(text: string) {
-    this.text = text
+  constructor(json: JsonText) {
+    this.#json = json
   }
 
   mergeObject(path: JSONPath, [base, written, fresh]: Versions<JsonObject>): void {
@@ -29,33 +29,24 @@ class Merger {
   #mergeValue(path: JSONPath, [base, written, fresh]: Versions): void {
     if (isSameJson(base, fresh) || isSameJson(written, fresh)) return
     if (isObject(written) && isObject(fresh)) this.mergeObject(path, [isObject(base) ? base : undefined, written, fresh])
-    else if (isSameJson(base, written)) this.#set(path, fresh)
+    else if (isSameJson(base, written)) this.#json.set(path, fresh)
   }
 
   #mergeFields(key: string, [base = [], , fresh = []]: Versions<JsonObject[]>): void {
     const find = (fields: JsonObject[], identity: unknown): JsonObject | undefined => fields.find(field => identityOf(field) === identity)
     for (const identity of new Set([...fresh, ...base].map(identityOf))) {
-      const present: JsonObject[] = parse(this.text)[key]
+      const present = this.#json.get<JsonObject[]>([key])!
       const [written, generated] = [find(present, identity), find(fresh, identity)]
       // A field whose column is gone goes too, even an edited one: the doctype would not load with it.
-      if (written && !generated) this.#set([key, present.indexOf(written)], undefined)
+      if (written && !generated) this.#json.set([key, present.indexOf(written)], undefined)
       else this.#mergeValue([key, written ? present.indexOf(written) : present.length], [find(base, identity), written, generated])
     }
-  }
-
-  #set(path: JSONPath, value: unknown): void {
-    const edits = modify(this.text, path, value, {})
-    // jsonc-parser's own formatting would spread the neighbours of an edit over many lines.
-    this.text = applyEdits(this.text, edits.map((edit) => {
-      const gap = path.length <= 2 ? `${this.text.includes('\r\n') ? '\r\n' : '\n'}${'  '.repeat(path.length)}` : ' '
-      return { ...edit, content: edit.content.replace(JSON.stringify(value), () => formatInline(value)).replace(/^,(?=\S)/, `,${gap}`) }
-    }))
   }
 }
 
 /** Brings a file that the user may have edited up to a newly generated doctype. With no `base`, it only adds what is missing. */
 export function mergeDoctype(text: string, base: object | undefined, fresh: object): string {
-  const merger = new Merger(text)
-  merger.mergeObject([], [base, parse(text), fresh] as Versions<JsonObject>)
-  return merger.text
+  const json = new JsonText(text)
+  new Merger(json).mergeObject([], [base, json.get([]), fresh] as Versions<JsonObject>)
+  return json.text
 }

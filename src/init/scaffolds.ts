@@ -12,6 +12,8 @@ export interface Places {
   doctypes: string
 }
 
+const SAMPLE_HANDLERS = 'stonecrop/sales-orders.ts'
+
 export const filesIn = (folder: string): string[] => existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : []
 
 export function copyTemplate(app: AppFolder, places: Places, place: 'app' | 'server', path: string): void {
@@ -39,7 +41,7 @@ export function addSamples(app: AppFolder, places: Places, folders: string[][]):
   const names = readdirSync(join(PACKAGE_ROOT, 'doctypes')).filter(name => !existsSync(join(places.doctypes, name)))
   const [errors, steps] = [countErrors(), app.done.length]
   for (const name of names) app.create(join(places.doctypes, name), readFileSync(join(PACKAGE_ROOT, 'doctypes', name), 'utf8'))
-  if (countErrors() <= errors) return
+  if (countErrors() <= errors) return app.create(join(places.server, SAMPLE_HANDLERS), readFileSync(join(PACKAGE_ROOT, 'playground/server', SAMPLE_HANDLERS), 'utf8'))
   for (const name of names) rmSync(join(places.doctypes, name))
   app.done.length = steps
   app.todo.push(`The sample doctypes clash with those in ${app.name(places.doctypes)}, and were left out. They are in node_modules/nuxt-stonecrop/doctypes.`)

@@ -9,6 +9,7 @@ const COMPONENTS = {
   form: ['ACheckbox', 'AComboBox', 'ADate', 'ADatePicker', 'ADropdown', 'AFieldset', 'AFileAttach', 'AForm', 'AFormLink', 'ANumericInput', 'ATextInput'],
   table: ['ATable'],
   desktop: ['ActionSet', 'CommandPalette', 'Desktop', 'SheetNav'],
+  inspector: ['StonecropInspector'],
 }
 const AUTO_IMPORTS = {
   Doctype: 'core/doctype.ts',

@@ -56,6 +56,11 @@ export interface ModuleOptions {
   /** Puts the built-in pages under a path, such as `/admin`. */
   routePrefix?: string
   /**
+   * Serve DocBuilder at `/docbuilder`. It edits the doctype files in development, and shows them to Administrators in production.
+   * @default false
+   */
+  docbuilder?: boolean
+  /**
    * Load the default theme.
    * @default true
    */
@@ -88,6 +93,7 @@ export interface ResolvedOptions extends Pick<ModuleOptions, 'pageComponent' | '
   doctypeFolders: string[][]
   pages: boolean
   routePrefix: string
+  docbuilder: boolean
   theme: boolean
   server: boolean
   auth: boolean
@@ -97,7 +103,7 @@ export interface ResolvedOptions extends Pick<ModuleOptions, 'pageComponent' | '
 }
 
 const KNOWN_KEYS = {
-  'stonecrop': ['doctypesDir', 'pageComponent', 'routeStrategy', 'pages', 'routePrefix', 'theme', 'server', 'database', 'graphql', 'auth', 'limits'],
+  'stonecrop': ['doctypesDir', 'pageComponent', 'routeStrategy', 'pages', 'routePrefix', 'docbuilder', 'theme', 'server', 'database', 'graphql', 'auth', 'limits'],
   'stonecrop.database': ['url', 'embedded', 'migrate', 'schemas', 'poolSize'],
   'stonecrop.graphql': GRAPHQL_KEYS,
 }
@@ -122,17 +128,18 @@ function resolveDoctypeFolders(written: ModuleOptions, { _layers: layers, rootDi
 }
 
 export function resolveOptions(written: ModuleOptions, nuxtOptions: NuxtOptions): ResolvedOptions {
-  const { pageComponent, routeStrategy, pages = true, theme = true, server = true, database, limits = {} } = written
+  const { pageComponent, routeStrategy, pages = true, docbuilder = false, theme = true, server = true, database, limits = {} } = written
   const { type = 'postgraphile', ...grafserv } = (nuxtOptions as { grafserv?: GraphQLOptions & { type?: string } }).grafserv ?? {}
   if (type !== 'postgraphile') throw new SetupError(`nuxt.config: grafserv.type must be "postgraphile", not ${show(type)}. To add to the schema, set graphql.preset.`)
   warnOfUnknownKeys('stonecrop', written)
   warnOfUnknownKeys('stonecrop.database', database)
   warnOfUnknownKeys('stonecrop.graphql', written.graphql)
   resolveLimits(limits)
+  if (docbuilder && !server) throw new SetupError('nuxt.config: `docbuilder` saves through the module\'s server, and `server` is false. Turn one of the two around.')
 
   const graphql = { ...grafserv, ...written.graphql }
   return {
-    pageComponent, routeStrategy, pages, theme, server, limits,
+    pageComponent, routeStrategy, pages, docbuilder, theme, server, limits,
     auth: written.auth !== false,
     doctypeFolders: resolveDoctypeFolders(written, nuxtOptions),
     routePrefix: toPath(written.routePrefix),

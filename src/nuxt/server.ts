@@ -13,6 +13,7 @@ import { findInstalledPrograms } from '../../runtime/server/database/embedded/pr
 import { filesFolderOf } from '../../runtime/server/files/store.ts'
 import { listServerFiles, SERVER_IMPORTS } from '../server-files.ts'
 import { writeIfChanged } from '../write-file.ts'
+import { hasDevtoolsTab } from './builder.ts'
 import type { ResolvedOptions } from './options.ts'
 import { RUNTIME_DIR, runtimeFile } from './paths.ts'
 import type { AppDoctypes } from './scan.ts'
@@ -43,19 +44,22 @@ function carryEmbeddedDatabase(nitro: Nitro): void {
 }
 
 /** Mounts the API in Nitro, and loads the app's own server/stonecrop/ files before it. */
-export function setupServer(nuxt: Nuxt, { graphql, database, auth, limits }: ResolvedOptions, doctypes: AppDoctypes, { code, contextFiles, remotes }: ServerGraphQL): void {
-  const { dev, _prepare: isPreparing } = nuxt.options
+export function setupServer(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppDoctypes, { code, contextFiles, remotes }: ServerGraphQL): void {
+  const { graphql, database, auth, limits, docbuilder } = options
+  const { dev, rootDir, _prepare: isPreparing } = nuxt.options
   if (graphql.debug && !dev && !isPreparing) throw new SetupError('nuxt.config: `debug` shows SQL and error details to callers, so a production build refuses it. Set it under $development only.')
   const settings: NitroSettings = {
     auth, limits, url: graphql.url, debug: graphql.debug, migrate: database.migrate, schemas: database.schemas, poolSize: database.poolSize,
     embedded: database.embedded === true ? embeddedFolderOf('.') : database.embedded || undefined,
-    filesFolder: filesFolderOf(dev ? nuxt.options.rootDir : '.'),
+    filesFolder: filesFolderOf(dev ? rootDir : '.'),
     manifest: dev ? manifestPathOf(nuxt) : { sources: doctypes.sources },
+    builder: dev ? { folders: { rootDir, layers: options.doctypeFolders }, mayWrite: docbuilder } : undefined,
   }
+  const builderExport = docbuilder || hasDevtoolsTab(nuxt, options) ? `export const loadBuilder = () => import(${JSON.stringify(runtimeFile('nuxt/nitro/builder.ts'))})\n` : 'export const loadBuilder = undefined\n'
   const folders = serverFoldersOf(nuxt)
   addServerTemplate({
     filename: '#stonecrop/server',
-    getContents: () => [...folders.flatMap(listServerFiles), ...contextFiles].map(file => `import ${JSON.stringify(file)}\n`).join('') + code + exportData({ settings }),
+    getContents: () => [...folders.flatMap(listServerFiles), ...contextFiles].map(file => `import ${JSON.stringify(file)}\n`).join('') + code + builderExport + exportData({ settings }),
   })
   nuxt.options.runtimeConfig.stonecrop = { databaseUrl: database.url ?? '', remotes, ...nuxt.options.runtimeConfig.stonecrop as object }
 

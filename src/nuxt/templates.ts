@@ -21,6 +21,7 @@ export function setupTemplates(nuxt: Nuxt, options: ResolvedOptions, doctypes: A
       endpoint: options.server ? options.graphql.url : null,
       routePrefix: options.routePrefix,
       hasAuth: options.auth,
+      hasBuilder: options.docbuilder,
       problem: doctypes.problem,
       // Nothing reads it: a change here is what makes Vite reload the open pages.
       ...nuxt.options.dev && { revision: shortHash(JSON.stringify(doctypes.sources ?? null)) },

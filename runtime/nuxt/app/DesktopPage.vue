@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { setResponseStatus, useCookie, useHead, useNuxtApp, useRequestEvent, useRequestHeader, useRoute, useRouter } from '#app'
-import { endpoint, hasAuth, problem, routePrefix } from '#build/stonecrop/app.mjs'
+import { endpoint, hasAuth, hasBuilder, problem, routePrefix } from '#build/stonecrop/app.mjs'
 import { slugs } from '#build/stonecrop/menu.mjs'
 import { NuxtLink } from '#components'
 import { computed, defineAsyncComponent, provide } from 'vue'
@@ -43,11 +43,14 @@ provide(HOST_KEY, {
     <template v-if="accountView" #view>
       <component :is="accountView" />
     </template>
-    <template v-if="endpoint && hasAuth" #account="{ caller }">
-      <NuxtLink v-if="caller?.roles.includes('Administrator')" class="sc-nav-link" :to="`${routePrefix}/_users`">
+    <template v-if="endpoint" #account="{ caller }">
+      <NuxtLink v-if="hasBuilder && caller?.roles.includes('Administrator')" class="sc-nav-link" to="/docbuilder" :prefetch="false">
+        <Icon name="list" />DocBuilder
+      </NuxtLink>
+      <NuxtLink v-if="hasAuth && caller?.roles.includes('Administrator')" class="sc-nav-link" :to="`${routePrefix}/_users`">
         <Icon name="lock" />{{ ui.t('users') }}
       </NuxtLink>
-      <NuxtLink v-if="caller" class="sc-nav-link" :to="`${routePrefix}/${caller.id === null ? '_sign-in' : '_account'}`">
+      <NuxtLink v-if="hasAuth && caller" class="sc-nav-link" :to="`${routePrefix}/${caller.id === null ? '_sign-in' : '_account'}`">
         <Icon name="user" /><span class="sc-clip">{{ caller.name ?? ui.t('signIn') }}</span>
       </NuxtLink>
     </template>

@@ -1,4 +1,4 @@
-import { loadStitching, preset as own, settings } from '#stonecrop/server'
+import { loadBuilder, loadStitching, preset as own, settings } from '#stonecrop/server'
 import { readFileSync, statSync } from 'node:fs'
 import { useRuntimeConfig, useStorage } from 'nitropack/runtime'
 import { makeSchema } from 'postgraphile'
@@ -39,6 +39,7 @@ async function start(): Promise<RunningServer> {
   const storage = useStorage().getMount(`${STORAGE_MOUNT}:`).base ? useStorage(STORAGE_MOUNT) : createDiskStorage(settings.filesFolder)
   const preset = { extends: own ? [own] : [], plugins: loadStitching ? [await loadStitching(secrets.remotes)] : [] }
   const serverPreset = createServerPreset(service, { ...settings, preset, storage, basePath, url: basePath + settings.url, hasRuru: Boolean(import.meta.dev), auth: settings.auth && { developer } })
+  if (loadBuilder) (await loadBuilder()).addBuilderRoutes(settings, developer)
   setLoadedDoctypes(sources)
   const { schema } = await makeSchema(serverPreset)
   const grafserv = new NitroGrafserv({ schema, preset: serverPreset })

@@ -1,4 +1,5 @@
 import type { DoctypeSource } from '../../schema/model/types.ts'
+import type { DoctypeFolders } from '../../server/builder/files.ts'
 import type { Limits } from '../../server/limits.ts'
 
 /** The doctypes as the module last read them. */
@@ -23,6 +24,8 @@ export interface NitroSettings {
   filesFolder: string
   /** In development: the path of a file that the module rewrites. In a build: the doctypes themselves. */
   manifest: string | Manifest
+  /** In development: where the doctype files are, and whether DocBuilder is on. */
+  builder?: { folders: DoctypeFolders, mayWrite: boolean }
 }
 
 /** The module's private runtime config. */

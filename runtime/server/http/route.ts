@@ -21,13 +21,15 @@ export type Route = (request: RouteRequest) => Promise<Response>
 
 const LARGEST_JSON_BYTES = 64 * 1024
 
-export async function readJson({ headers, body }: RouteRequest): Promise<JsonObject> {
-  let bytes = Buffer.alloc(0)
+export async function readJson({ headers, body }: RouteRequest, mostBytes = LARGEST_JSON_BYTES): Promise<JsonObject> {
+  const chunks: Uint8Array[] = []
+  let size = 0
   for await (const chunk of body()) {
-    if ((bytes = Buffer.concat([bytes, chunk])).length > LARGEST_JSON_BYTES) throw new StonecropError('LIMIT', `This request is over ${LARGEST_JSON_BYTES} bytes.`)
+    if ((size += chunk.length) > mostBytes) throw new StonecropError('LIMIT', `This request is over ${mostBytes} bytes.`)
+    chunks.push(chunk)
   }
   // No form on another site can send this type.
-  const value = await Promise.resolve().then(() => headers['content-type']?.startsWith('application/json') && JSON.parse(bytes.toString())).catch(() => undefined)
+  const value = await Promise.resolve().then(() => headers['content-type']?.startsWith('application/json') && JSON.parse(Buffer.concat(chunks).toString())).catch(() => undefined)
   if (!isObject(value)) throw new StonecropError('VALIDATION', 'The body must be a JSON object, sent as application/json.')
   return value
 }

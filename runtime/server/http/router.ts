@@ -9,13 +9,18 @@ import { callerRequestOf, openSession, type Server } from '../server.ts'
 import type { Route } from './route.ts'
 import { streamOf } from './stream.ts'
 
-const ROUTES: Readonly<Record<string, Route>> = {
+const ROUTES: Record<string, Route> = {
   'POST /files': uploadFile,
   'GET /files/': downloadFile,
   'POST /import': async request => (await import('../transfer/routes.ts')).receiveImport(request),
   'GET /export': async request => (await import('../transfer/routes.ts')).sendExport(request),
   ...SIGN_IN_ROUTES,
   ...ACCOUNT_ROUTES,
+}
+
+/** For a feature whose code is left out of a server that does not have it. */
+export function addRoutes(routes: Record<string, Route>): void {
+  Object.assign(ROUTES, routes)
 }
 
 /** Left open when the reader stops early, so that a refusal can still be sent. */

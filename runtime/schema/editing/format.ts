@@ -1,4 +1,4 @@
-import { isObject } from '../../runtime/schema/json.ts'
+import { isObject } from '../json.ts'
 
 const WIDTH = 120
 
@@ -18,5 +18,8 @@ function block(value: unknown, indent: string, isEntry: boolean): string {
   return Array.isArray(value) ? `[\n${lines.join(',\n')}\n${indent}]` : `{\n${lines.join(',\n')}\n${indent}}`
 }
 
+/** A list or a map with a line for each of its entries. */
+export const formatBlock = (value: unknown): string => block(value, '', false)
+
 /** As a person would write it: one field to a line. */
-export const formatDoctype = (doctype: object): string => `${block(doctype, '', false)}\n`
+export const formatDoctype = (doctype: object): string => `${formatBlock(doctype)}\n`

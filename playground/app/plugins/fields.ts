@@ -1,0 +1,3 @@
+export default defineNuxtPlugin(({ vueApp }) => {
+  configureStonecrop(vueApp, { fields: { 'customer.rating': defineAsyncComponent(() => import('~/components/StarRating.vue')) } })
+})
