@@ -45,7 +45,7 @@ describe('a production build, copied elsewhere, under a base URL', () => {
   }
 
   beforeAll(async () => {
-    output = await buildElsewhere(createLinkedApp({ extends: ['./base'], app: { baseURL: '/erp/' } }, FILES))
+    output = await buildElsewhere(createLinkedApp({ extends: ['./base'], app: { baseURL: '/erp/' }, stonecrop: { docbuilder: true } }, FILES))
     db = await createDatabase()
     app = await startOutput(output, { DATABASE_URL: db.url, TZ: 'Pacific/Auckland' }, '/erp')
     admin = app.api.as({ cookie: 'role=Administrator' })
@@ -82,6 +82,16 @@ describe('a production build, copied elsewhere, under a base URL', () => {
     await expect(app.api.as({ 'x-stonecrop-developer': '' }).query('{ allTasks { totalCount } }')).rejects.toMatchObject({ code: 'UNAUTHENTICATED' })
     expect(await app.api.save('task', { data: { title: 'No' } })).toMatchObject({ success: false, code: 'UNAUTHENTICATED' })
     expect((await fetch(app.api.endpoint, { headers: { accept: 'text/html' } })).headers.get('content-type')).not.toContain('html')
+  })
+
+  it('shows DocBuilder to an Administrator alone, and writes nothing', async () => {
+    const page = await adminPage()
+    await visit(page, `${app.url}/docbuilder`)
+    await page.getByRole('button', { name: 'Invoice', exact: true }).click()
+    await page.getByRole('button', { name: /^memo/ }).click()
+    expect([await page.getByRole('textbox', { name: 'Name' }).isEditable(), await page.getByRole('button', { name: 'Review and save' }).count()]).toEqual([false, 0])
+    expect([(await get('/_stonecrop/builder', 'Clerk')).status, (await get('/_stonecrop/builder')).status]).toEqual([403, 401])
+    expect((await admin.send('builder/save', { edits: [{ file: 'doctypes/new.json', text: '{}' }] })).status).toBe(403)
   })
 
   it('refuses a body past the limit', async () => {

@@ -32,7 +32,7 @@ describe('the package', () => {
   beforeAll(async () => {
     // From a copy, since packing builds, and other tests are using the checkout's build.
     const packed = tempFolder()
-    for (const path of ['package.json', 'LICENSE', 'README.md', 'bin', 'dist', 'doctypes', 'templates']) cpSync(join(ROOT, path), join(packed, path), { recursive: true })
+    for (const path of ['package.json', 'LICENSE', 'README.md', 'bin', 'dist', 'doctypes', 'templates', 'playground/server/stonecrop']) cpSync(join(ROOT, path), join(packed, path), { recursive: true })
     await run('npm', ['pkg', 'delete', 'scripts.prepare'], { cwd: packed })
     tarball = join(packed, (await run('npm', ['pack', '--silent'], { cwd: packed })).trim())
 

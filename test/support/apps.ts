@@ -37,9 +37,9 @@ async function whenAnswering(server, ready, url) {
   }
 }
 
-export async function startDev(folder, { base = '', ...options } = {}) {
+export async function startDev(folder, { base = '', nuxt = folder, ...options } = {}) {
   const port = await freePort()
-  return whenAnswering(start(process.execPath, [nuxtOf(folder), 'dev', '--port', port, '--host', '127.0.0.1'], { cwd: folder, ...options }), /server built/i, `http://127.0.0.1:${port}${base}`)
+  return whenAnswering(start(process.execPath, [nuxtOf(nuxt), 'dev', '--port', port, '--host', '127.0.0.1'], { cwd: folder, ...options }), /server built/i, `http://127.0.0.1:${port}${base}`)
 }
 
 /** Builds the app, and returns a copy of its output in another folder. */

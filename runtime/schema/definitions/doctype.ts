@@ -32,6 +32,7 @@ export const LayoutSection = z.looseObject({
   label: z.string().optional(),
   fields: z.array(Name),
   collapsible: z.boolean().optional(),
+  collapsed: z.boolean().optional().describe('Folded at first.'),
 })
 export const LayoutTab = z.looseObject({ label: z.string(), sections: z.array(LayoutSection) })
 export const Layout = z.looseObject({

@@ -24,8 +24,8 @@ const [isLoaded, failure, isReviewing] = [shallowRef(false), shallowRef<string>(
 const entry = computed(() => entries.value.find(({ file }) => file === place.value.file))
 const canWrite = computed(() => disk.value.folder !== undefined)
 const nodes = computed(() => model.value?.doctypes.map(({ slug, label, fields }) => ({ id: slug, label, note: `${fields.filter(({ implicit }) => !implicit).length} fields` })) ?? [])
-const edges = computed(() => model.value?.doctypes.flatMap(({ slug, links }) =>
-  links.filter(({ owned, direction }) => owned || (direction === 'forward')).map(({ name, target, owned }) => ({ key: slug, from: slug, to: target, label: name, isStrong: owned }))) ?? [])
+const edges = computed(() => model.value?.doctypes.flatMap(({ slug, links, fields }) =>
+  links.filter(({ name, owned, direction }) => owned || (direction === 'forward' && !fields.some(field => field.fieldname === name && field.implicit))).map(({ name, target, owned }) => ({ key: slug, from: slug, to: target, label: name, isStrong: owned }))) ?? [])
 const openSlug = (slug: string): unknown => place.value = { file: model.value!.find(slug)!.file }
 const load = (): Promise<unknown> => workspace.load().then(() => [isLoaded.value, failure.value] = [true, undefined], error => failure.value = messageOf(error))
 

@@ -18,7 +18,8 @@ const { json, mode, edit, workspace } = useEditor(() => entry)
 const nameOf = ({ fieldname }: Property): string => fieldname.replace('.', ' ')
 const pathOf = (name: string): JSONPath => [...path, ...name.split(' ')]
 const schema = computed(() => properties.map(property => ({ ...property, fieldname: nameOf(property) })))
-const layout = computed(() => ({ sections: [{ label: 'More', collapsible: true, fields: properties.filter(({ isRare }) => isRare).map(nameOf) }] }))
+const collapsed = !properties.some(property => property.isRare && json.value.get(pathOf(nameOf(property))) !== undefined)
+const layout = computed(() => ({ sections: [{ label: 'More', collapsible: true, collapsed, fields: properties.filter(({ isRare }) => isRare).map(nameOf) }] }))
 const data = computed(() => Object.fromEntries(schema.value.map(({ fieldname, multiple }) => {
   const value = json.value.get(pathOf(fieldname))
   return [fieldname, multiple && typeof value === 'string' ? value.split('\n').filter(Boolean) : value]

@@ -56,7 +56,7 @@ export const actionProperties = (states: readonly string[], fields: readonly str
   ...rare([choices('requiredFields', 'Required fields', fields), wide(text('condition', 'Condition', 'Such as total > 0.')), wide(text('handler', 'Handler', 'A name given to registerHandler.'))]),
 ]
 
-export const sectionProperties = (fields: readonly string[]): Property[] => [text('label', 'Heading'), check('collapsible', 'Can be folded'), choices('fields', 'Fields', fields)]
+export const sectionProperties = (fields: readonly string[]): Property[] => [wide(text('label', 'Heading')), choices('fields', 'Fields', fields), check('collapsible', 'Can be folded'), check('collapsed', 'Folded at first')]
 
 export const ruleProperties = (fields: readonly string[]): Property[] => [
   wide({ fieldname: 'where', label: 'Only these rows', fieldtype: 'JSON', help: 'A filter, such as { "createdBy": "$user.id" }.' }), choices('except', 'Without these fields', fields),

@@ -116,7 +116,9 @@ watch(() => `${place.value.view} ${place.value.doctype}`, () => main.value?.focu
 
 <template>
   <div class="sc-root sc-shell" :data-theme="theme || undefined">
-    <a class="sc-skip" :href="`#${mainId}`" @click.prevent="main!.focus()">{{ t('skipToContent') }}</a>
+    <nav class="sc-skip" :aria-label="t('skipToContent')">
+      <a :href="`#${mainId}`" @click.prevent="main!.focus()">{{ t('skipToContent') }}</a>
+    </nav>
     <component :is="ui.part('sidebar', DesktopSidebar)" :items="menu" :open-palette="() => isPaletteOpen = true">
       <slot name="account" :caller="caller" />
       <AButton class="sc-theme-switch" variant="quiet" icon="theme" icon-only :label="t('switchTheme')" @click="switchTheme" />

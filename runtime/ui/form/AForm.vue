@@ -44,14 +44,14 @@ const bindings = computed(() => ({
 
 <template>
   <div :class="['sc-root sc-form', doctype && `sc-doctype--${doctype}`]">
-    <AFieldset v-for="(section, place) in arranged.sections" :key="place" :label="section.label" :collapsible="section.collapsible ?? false">
+    <AFieldset v-for="(section, place) in arranged.sections" :key="place" :label="section.label" :collapsible="section.collapsible ?? Boolean(section.collapsed)" :open="!section.collapsed">
       <FormFields v-bind="bindings" :fields="section.fields" />
     </AFieldset>
     <component
       :is="ui.part('tabs', ATabs)" v-if="arranged.tabs.length > 0" v-slot="{ index }" v-model="tab"
       :labels="arranged.tabs.map(({ label }) => label)" :invalid="arranged.tabs.map(({ sections }) => sections.some(hasError))"
     >
-      <AFieldset v-for="(section, place) in arranged.tabs[index]!.sections" :key="place" :label="section.label" :collapsible="section.collapsible ?? false">
+      <AFieldset v-for="(section, place) in arranged.tabs[index]!.sections" :key="place" :label="section.label" :collapsible="section.collapsible ?? Boolean(section.collapsed)" :open="!section.collapsed">
         <FormFields v-bind="bindings" :fields="section.fields" />
       </AFieldset>
     </component>

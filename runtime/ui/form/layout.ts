@@ -3,6 +3,7 @@ import type { FormField, FormLayout } from '../types.ts'
 export interface Section {
   label?: string
   collapsible?: boolean
+  collapsed?: boolean
   fields: FormField[]
 }
 

@@ -1,3 +1,5 @@
+import { globSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { expect, it } from 'vitest'
 import { heading } from '../../support/browser.ts'
 import { pressSave } from '../../support/pages.ts'
@@ -43,4 +45,10 @@ it('loads no component and no theme on the app\'s other pages', async () => {
     return (await Promise.all(urls.map(async url => (await fetch(url)).text()))).join()
   }
   for (const mark of ['sc-button', '--sc-accent']) expect([(await loadedBy('/about')).includes(mark), (await loadedBy('/order')).includes(mark)]).toEqual([false, true])
+})
+
+it('ships nothing of DocBuilder, which is off', async () => {
+  const files = globSync(['.output/public/**/*.{js,css}', '.output/server/chunks/**/*.mjs'], { cwd: shop.output }).map(file => readFileSync(join(shop.output, file), 'utf8'))
+  const count = pattern => files.filter(text => pattern.test(text)).length
+  expect([count(/sc-shell/) > 0, count(/vue-flow|sc-builder|builder\/save/), (await shop.admin.request('_stonecrop/builder')).status]).toEqual([true, 0, 404])
 })
