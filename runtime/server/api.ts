@@ -56,18 +56,17 @@ type ChangeUser = (user: StonecropUser) => StonecropUser
 
 /** Where the functions run: on the pool, or inside a transaction. */
 export interface ApiHost {
-  connect: (changeUser: ChangeUser) => Promise<{ session: Session, withDatabase: WithDatabase }>
+  connect: (changeUser: ChangeUser, onlyReads: boolean) => Promise<{ session: Session, withDatabase: WithDatabase }>
   act: (withDatabase: WithDatabase, session: Session, call: ActionCall, requestId?: string) => Promise<unknown>
 }
 
 export function createApi(host: ApiHost, changeUser: ChangeUser = user => user): StonecropApi {
-  const connect = (): ReturnType<ApiHost['connect']> => host.connect(changeUser)
   const read = async <Result>(work: (db: Database, session: Session) => Promise<unknown>): Promise<Result> => {
-    const { session, withDatabase } = await connect()
+    const { session, withDatabase } = await host.connect(changeUser, true)
     return await withDatabase(db => work(db, session)) as Result
   }
   const act = async <Result>(doctype: string, action: string, items: readonly unknown[], isBulk: boolean, options?: ActionOptions): Promise<Result> => {
-    const { session, withDatabase } = await connect()
+    const { session, withDatabase } = await host.connect(changeUser, false)
     return await host.act(withDatabase, session, { doctype, action, items, isBulk }, options?.requestId) as Result
   }
   const getPage: StonecropApi['getPage'] = (doctype, { includeNested, maxDepth, fields, ...list } = {}) =>
@@ -96,10 +95,10 @@ export function createApi(host: ApiHost, changeUser: ChangeUser = user => user):
 
 /** @param request absent for work that no request asked for, which starts as a Guest's */
 export function createPoolApi(useServer: () => Promise<Server>, request?: CallerRequest): StonecropApi {
-  const connect: ApiHost['connect'] = async (changeUser) => {
+  const connect: ApiHost['connect'] = async (changeUser, onlyReads) => {
     const server = await useServer()
     const caller = request ? await server.identity.identify(request) : { user: GUEST, isForeign: false }
-    return openSession(server, { ...caller, user: changeUser(caller.user) })
+    return openSession(server, { ...caller, user: changeUser(caller.user) }, onlyReads)
   }
   return createApi({ connect, act: commitAction })
 }

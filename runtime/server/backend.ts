@@ -13,7 +13,7 @@ import { actionHandlers, doctypeHooks } from './write/handlers.ts'
 
 export function reportMigration({ statements, warnings }: Migration): void {
   for (const warning of warnings) log.warn(warning)
-  if (statements.length > 0) log.success(`Migrated the database with ${statements.length} ${statements.length === 1 ? 'statement' : 'statements'}.`)
+  if (statements.length > 0) log.info(`Migrated the database with ${statements.length} ${statements.length === 1 ? 'statement' : 'statements'}.`)
 }
 
 /** A name that leads nowhere would otherwise show only when somebody presses the button. */

@@ -34,6 +34,8 @@ export interface Limits {
   signInAttempts: number
   /** Milliseconds that one SQL statement may run. */
   statementMs: number
+  /** Milliseconds that a request may wait for a database connection. */
+  connectionMs: number
 }
 
 export const DEFAULT_LIMITS: Readonly<Limits> = {
@@ -53,6 +55,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   subscribers: 10_000,
   signInAttempts: 10,
   statementMs: 30_000,
+  connectionMs: 5000,
 }
 
 export function resolveLimits(written: Partial<Limits> = {}): Limits {

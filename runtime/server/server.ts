@@ -1,8 +1,10 @@
 import type { IncomingMessage } from 'node:http'
 import type { GrafastExecutionArgs } from 'postgraphile/grafast'
+import type { GrafservBase } from 'postgraphile/grafserv'
 import type { GraphQLSchema } from 'postgraphile/graphql'
 import { pgSettingsOf } from './access/pg-settings.ts'
 import type { StonecropUser } from './access/user.ts'
+import type { Replica } from './database/replica.ts'
 import { lenderOf, type PgService } from './database/service.ts'
 import type { Caller, CallerRequest, Identity } from './identity/callers.ts'
 import type { Backend, Session, WithDatabase } from './session.ts'
@@ -12,6 +14,7 @@ export interface Server {
   backend: Backend
   identity: Identity
   service: PgService
+  replica?: Replica
   hasShortcuts?: boolean
   gateway?: Gateway
 }
@@ -38,6 +41,7 @@ declare global {
       stonecropBody: () => AsyncIterable<Uint8Array>
       /** The answer is server-sent events. */
       stonecropIsStream: boolean
+      stonecropGrafserv: GrafservBase
     }
   }
 }
@@ -71,7 +75,9 @@ export async function createSession(backend: Backend, { user, isForeign }: Calle
 }
 
 /** For work outside GraphQL. */
-export async function openSession({ backend, service }: Server, caller: Caller): Promise<{ session: Session, withDatabase: WithDatabase }> {
+export async function openSession({ backend, service, replica }: Server, caller: Caller, onlyReads = false): Promise<{ session: Session, withDatabase: WithDatabase }> {
   const session = await createSession(backend, caller)
-  return { session, withDatabase: lenderOf(service, session.pgSettings) }
+  const withDatabase = lenderOf(service, session.pgSettings)
+  if (!replica || !onlyReads) return { session, withDatabase }
+  return { session, withDatabase: lenderOf({ pgSettings: session.pgSettings ?? null, withPgClient: replica.before((_pgSettings, work) => withDatabase(async db => work(db))) }) }
 }

@@ -8,13 +8,14 @@ import { grafserv } from 'postgraphile/grafserv/node'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { show } from '../../runtime/schema/wording.ts'
 import { acceptScan, setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
-import { createServerPreset } from '../../runtime/server/graphql/server-preset.ts'
+import { createServerPreset, createService } from '../../runtime/server/graphql/server-preset.ts'
 import { endEventStreams } from '../../runtime/server/http/event-stream.ts'
 import { loadAppPreset } from '../codegen/app-preset.ts'
 import { databaseArg, doctypesArg, resolveProject, scanProject, withService } from './project.ts'
 import { createLoader, loadServerFiles } from './server-files.ts'
 
 const ENDPOINT = '/graphql'
+const LONGEST_SHUTDOWN_MS = 30_000
 
 const LISTEN_FAULTS = new Map([
   ['EADDRINUSE', 'is in use. Stop the program that has it, or choose another with --port.'],
@@ -27,6 +28,18 @@ async function listen(server: Server, port: string, host: string): Promise<strin
     throw new SetupError(`Port ${port} on ${host} ${LISTEN_FAULTS.get(cause.code!) ?? `cannot be opened (${cause.code}). Give --host an address of this machine.`}`, { cause })
   })
   return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}${ENDPOINT}`
+}
+
+/** Takes no new requests, and gives those in flight time to finish. */
+async function drain(server: Server): Promise<void> {
+  endEventStreams()
+  // A kept-alive connection would otherwise stay open for as long as its client has something to ask.
+  server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'))
+  const sweep = setInterval(() => server.closeIdleConnections(), 100)
+  const deadline = setTimeout(() => server.closeAllConnections(), LONGEST_SHUTDOWN_MS)
+  await once(server.close(), 'close')
+  clearInterval(sweep)
+  clearTimeout(deadline)
 }
 
 export default defineCommand({
@@ -49,7 +62,9 @@ export default defineCommand({
     const preset = await loadAppPreset(project.graphql ?? {}, project.rootDir, load)
 
     await withService(project, async (service) => {
-      const settings = { url: ENDPOINT, hasRuru: false, preset, limits: project.limits, migrate: project.database?.migrate, auth: args.auth && { developer: false as const } }
+      const readUrl = process.env.DATABASE_READ_URL || project.database?.readUrl
+      const readService = readUrl ? createService(readUrl, { ...project.database, limits: project.limits }) : undefined
+      const settings = { url: ENDPOINT, hasRuru: false, preset, readService, limits: project.limits, migrate: project.database?.migrate, auth: args.auth && { developer: false as const } }
       const instance = postgraphile(createServerPreset(service, settings))
       await instance.getSchema()
       const server = createServer()
@@ -57,9 +72,8 @@ export default defineCommand({
       console.log(`Serving ${scan.sources.length} ${scan.sources.length === 1 ? 'doctype' : 'doctypes'} at ${await listen(server, args.port ?? process.env.PORT ?? '4000', args.host)}`)
 
       await Promise.race(['SIGINT', 'SIGTERM'].map(signal => once(process, signal)))
-      endEventStreams()
-      await once(server.close(), 'close')
-      await instance.release()
+      await drain(server)
+      await Promise.all([instance.release(), readService?.release?.()])
     })
   },
 })

@@ -13,7 +13,7 @@ import { withDatabase, type PgService } from '../../runtime/server/database/serv
 import { inspectTables } from '../../runtime/server/database/tables.ts'
 import { setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
 import { createServerPreset, createService } from '../../runtime/server/graphql/server-preset.ts'
-import { log } from '../../runtime/server/log.ts'
+import { quietly } from '../../runtime/server/log.ts'
 import { migrate } from '../../runtime/server/migrate/migrate.ts'
 
 export interface SchemaRequest {
@@ -26,11 +26,9 @@ export interface SchemaRequest {
 }
 
 async function printFrom(service: PgService, sources: readonly DoctypeSource[], preset: GraphileConfig.Preset, shouldMigrate: boolean): Promise<string> {
-  const { level } = log
-  // What a starting server says of users and handlers is not true of this one.
-  log.level = 0
   setLoadedDoctypes(sources)
-  const { schema } = await makeSchema(createServerPreset(service, { url: '/graphql', hasRuru: false, auth: false, migrate: shouldMigrate, preset })).finally(() => log.level = level)
+  // What a starting server says of users and handlers is not true of this one.
+  const { schema } = await quietly(() => makeSchema(createServerPreset(service, { url: '/graphql', hasRuru: false, auth: false, migrate: shouldMigrate, preset })))
   return `${printSchema(lexicographicSortSchema(schema))}\n`
 }
 

@@ -57,7 +57,7 @@ export async function setupDevWatcher(nuxt: Nuxt, options: ResolvedOptions, doct
     const before = createRoutes()
     const hadProblem = doctypes.problem !== undefined
     doctypes.rescan()
-    if (hadProblem && !doctypes.problem) log.success('The doctypes have no errors now.')
+    if (hadProblem && !doctypes.problem) log.info('The doctypes have no errors now.')
     if (options.server) writeManifest(nuxt, doctypes)
 
     if (JSON.stringify(createRoutes()) !== JSON.stringify(before)) {

@@ -22,6 +22,8 @@ export type RouteStrategyFn = (doctypes: ParsedDoctype[]) => NuxtPage[]
 export interface DatabaseOptions {
   /** Used when DATABASE_URL is not set. It is kept in the private runtime config. */
   url?: string
+  /** A streaming replica for reads, used when DATABASE_READ_URL is not set. */
+  readUrl?: string
   /** Lets a production build with no URL run the embedded PostgreSQL. A string names its data folder. */
   embedded?: boolean | string
   /**
@@ -104,7 +106,7 @@ export interface ResolvedOptions extends Pick<ModuleOptions, 'pageComponent' | '
 
 const KNOWN_KEYS = {
   'stonecrop': ['doctypesDir', 'pageComponent', 'routeStrategy', 'pages', 'routePrefix', 'docbuilder', 'theme', 'server', 'database', 'graphql', 'auth', 'limits'],
-  'stonecrop.database': ['url', 'embedded', 'migrate', 'schemas', 'poolSize'],
+  'stonecrop.database': ['url', 'readUrl', 'embedded', 'migrate', 'schemas', 'poolSize'],
   'stonecrop.graphql': GRAPHQL_KEYS,
 }
 

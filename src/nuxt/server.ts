@@ -61,7 +61,7 @@ export function setupServer(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppD
     filename: '#stonecrop/server',
     getContents: () => [...folders.flatMap(listServerFiles), ...contextFiles].map(file => `import ${JSON.stringify(file)}\n`).join('') + code + builderExport + exportData({ settings }),
   })
-  nuxt.options.runtimeConfig.stonecrop = { databaseUrl: database.url ?? '', remotes, ...nuxt.options.runtimeConfig.stonecrop as object }
+  nuxt.options.runtimeConfig.stonecrop = { databaseUrl: database.url ?? '', databaseReadUrl: database.readUrl ?? '', remotes, ...nuxt.options.runtimeConfig.stonecrop as object }
 
   addNitroPlugin(runtimeFile('nuxt/nitro/plugin.ts'))
   for (const route of [graphql.url, `${ROUTES_PATH}/**`, ...dev ? [`${graphql.url}/ruru-static/**`] : []]) addServerHandler({ route, handler: runtimeFile('nuxt/nitro/handler.ts') })

@@ -159,6 +159,18 @@ describe('a production build, copied elsewhere, under a base URL', () => {
     expect(browser.faults).toEqual([])
   })
 
+  it('answers probes, and finishes a request in flight when it is told to stop', async () => {
+    expect([(await get('/_stonecrop/health')).status, (await get('/_stonecrop/ready')).status]).toEqual([200, 200])
+    const client = await db.pool.connect()
+    await client.query('begin; lock table task')
+    const saving = admin.create('task', { title: 'Last' })
+    await expect.poll(() => db.column('select count(*)::int from pg_locks where not granted and database = (select oid from pg_database where datname = current_database())')).toEqual([1])
+    const stopped = app.stop('SIGTERM')
+    await expect.poll(() => get('/_stonecrop/ready').then(({ status }) => status, () => 'closed')).toBe('closed')
+    await client.query('commit').finally(() => client.release())
+    expect([await saving, await stopped]).toMatchObject([{ title: 'Last' }, { status: 0 }])
+  })
+
   it('does not start without a database, with an unreachable one, or with no way to identify callers', async () => {
     const port = await freePort()
     for (const [env, message] of [

@@ -10,10 +10,11 @@ import { EMBEDDED_FOLDER, type NitroSecrets } from './settings.ts'
 
 export interface AppDatabase {
   service: PgService
+  readService?: PgService
   close: () => Promise<void>
 }
 
-export async function openDatabase({ databaseUrl }: NitroSecrets): Promise<AppDatabase> {
+export async function openDatabase({ databaseUrl, databaseReadUrl }: NitroSecrets): Promise<AppDatabase> {
   const url = process.env.DATABASE_URL || databaseUrl
   if (!url && !settings.embedded) {
     throw new SetupError('A production build needs a database. Set DATABASE_URL, or build with `database: { embedded: true }` to keep one beside the app.')
@@ -23,10 +24,13 @@ export async function openDatabase({ databaseUrl }: NitroSecrets): Promise<AppDa
   const carried = (name: string): string => fileURLToPath(new URL(`${EMBEDDED_FOLDER}/${name}`, import.meta.url))
   const embedded = url ? undefined : await useEmbeddedDatabase(resolve(settings.embedded!), { keeper: carried('keeper.mjs'), native: carried('native') })
   const service = createService(embedded?.url ?? url, settings)
+  const readUrl = process.env.DATABASE_READ_URL || databaseReadUrl
+  const readService = readUrl ? createService(readUrl, settings) : undefined
   return {
     service,
+    readService,
     async close() {
-      await service.release?.()
+      await Promise.all([service.release?.(), readService?.release?.()])
       await embedded?.release()
     },
   }

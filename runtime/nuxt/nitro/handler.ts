@@ -1,9 +1,12 @@
 import { defineEventHandler, setResponseStatus, type EventHandler } from 'h3'
+import { ROUTES_PATH } from '../../schema/api.ts'
 import { messageOf } from '../../schema/errors.ts'
 import { loadServer } from './load-server.ts'
 import type { RunningServer } from './server.ts'
 
 const handler: EventHandler = defineEventHandler(async (event) => {
+  // The process is alive also while it migrates, which may take long.
+  if (event.path === `${ROUTES_PATH}/health`) return { status: 'ok' }
   let server: RunningServer
   try {
     server = await (await loadServer()).useServer()

@@ -33,12 +33,12 @@ async function start(): Promise<RunningServer> {
   const { sources, problem }: Manifest = typeof settings.manifest === 'string' ? JSON.parse(readFileSync(settings.manifest, 'utf8')) : settings.manifest
   if (!sources) throw new SetupError(lastLogged = problem)
 
-  const { service } = await (database ??= openDatabase(secrets))
+  const { service, readService } = await (database ??= openDatabase(secrets))
   const developer = Boolean(import.meta.dev) && ((request: CallerRequest): boolean => request.headers.get(DEVELOPER_HEADER) === secrets.developerToken)
   const basePath = config.app.baseURL.replace(/\/$/, '')
   const storage = useStorage().getMount(`${STORAGE_MOUNT}:`).base ? useStorage(STORAGE_MOUNT) : createDiskStorage(settings.filesFolder)
   const preset = { extends: own ? [own] : [], plugins: loadStitching ? [await loadStitching(secrets.remotes)] : [] }
-  const serverPreset = createServerPreset(service, { ...settings, preset, storage, basePath, url: basePath + settings.url, hasRuru: Boolean(import.meta.dev), auth: settings.auth && { developer } })
+  const serverPreset = createServerPreset(service, { ...settings, preset, storage, basePath, readService, url: basePath + settings.url, hasRuru: Boolean(import.meta.dev), auth: settings.auth && { developer } })
   if (loadBuilder) (await loadBuilder()).addBuilderRoutes(settings, developer)
   setLoadedDoctypes(sources)
   const { schema } = await makeSchema(serverPreset)

@@ -31,6 +31,7 @@ export interface NitroSettings {
 /** The module's private runtime config. */
 export interface NitroSecrets {
   databaseUrl: string
+  databaseReadUrl: string
   remotes: Record<string, { url: string, headers: Record<string, string> }>
   /** In development, the value of `DEVELOPER_HEADER` on the developer's own requests. */
   developerToken?: string

@@ -1,15 +1,15 @@
-import type { Pool } from 'pg'
+import type pg from 'pg'
 import { withPgClientFromPgService, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
 import { makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
 import { messageOf, SetupError } from '../../schema/errors.ts'
 import type { PgSettings } from '../access/pg-settings.ts'
 import { DEFAULT_LIMITS } from '../limits.ts'
 import type { WithDatabase } from '../session.ts'
+import { Pool } from './pool.ts'
 import { isPostgresError, queryRows, type Database } from './sql.ts'
 
 export type PgService = GraphileConfig.PgServiceConfiguration
 
-const CONNECT_TIMEOUT_MS = 10_000
 const OLDEST_POSTGRES = 15
 
 const REMEDIES = new Map([
@@ -20,7 +20,7 @@ const REMEDIES = new Map([
 ])
 
 /**
- * PostGraphile's `makePgService`, with limits on the time to connect and on the time of a statement.
+ * PostGraphile's `makePgService`, with limits on the time to connect and on the time of a statement, a log of slow ones, and care for PgBouncer.
  *
  * @example makePgService({ connectionString: process.env.DATABASE_URL })
  */
@@ -29,10 +29,10 @@ export const makePgService: typeof makeStockPgService = (options) => {
   if (!pool && connectionString !== undefined && !/^(?:postgres(?:ql)?:\/\/|socket:|\/)/.test(connectionString)) {
     throw new SetupError('The database URL must look like postgres://user:password@host:5432/database. Correct DATABASE_URL.')
   }
-  return makeStockPgService({
-    ...options,
-    poolConfig: { connectionTimeoutMillis: CONNECT_TIMEOUT_MS, statement_timeout: DEFAULT_LIMITS.statementMs, application_name: 'stonecrop', ...poolConfig },
-  })
+  if (pool) return makeStockPgService(options)
+  const own = new Pool({ connectionTimeoutMillis: DEFAULT_LIMITS.connectionMs, statement_timeout: DEFAULT_LIMITS.statementMs, application_name: 'stonecrop', keepAlive: true, connectionString, ...poolConfig })
+  const service = makeStockPgService({ ...options, pool: own })
+  return { ...service, release: () => Promise.resolve(service.release?.()).then(() => own.end()) }
 }
 
 /**
@@ -44,7 +44,7 @@ export function lenderOf(source: PgService | PgExecutorContext, pgSettings?: PgS
   return work => withPgClientFromPgService(source, pgSettings ?? null, async db => work(db))
 }
 
-export const poolOf = (service: PgService): Pool => (service.adaptorSettings as { pool: Pool }).pool
+export const poolOf = (service: PgService): pg.Pool => (service.adaptorSettings as { pool: pg.Pool }).pool
 
 /** The server and database of a service, without its credentials. */
 function describeAddress(service: PgService): string {

@@ -4,6 +4,8 @@ import type { SQL } from 'postgraphile/pg-sql2'
 import type { Storage } from 'unstorage'
 import { SetupError } from '../../schema/errors.ts'
 import { openBackend } from '../backend.ts'
+import { Replica } from '../database/replica.ts'
+import { poolOf, type PgService } from '../database/service.ts'
 import { buildLoadedModel } from '../doctypes/load.ts'
 import { createDiskStorage, filesFolderOf } from '../files/store.ts'
 import { createHttpMiddleware } from '../http/middleware.ts'
@@ -38,6 +40,8 @@ export interface StonecropPluginOptions {
   storage?: Storage
   /** The path that the app is served under, such as `/erp`. Files and sign-in are below it, at `/_stonecrop`. */
   basePath?: string
+  /** A streaming replica of the preset's database, from `makePgService`. It takes the reads for which it is current. */
+  readService?: PgService
 }
 
 declare global {
@@ -65,7 +69,7 @@ async function openServer({ pgServices }: GraphileConfig.ResolvedPreset, options
   const backend = await openBackend(service, model, { limits, storage, basePath }, migrate)
   const identity = new Identity(auth, backend, service)
   await identity.announce()
-  return { backend, identity, service }
+  return { backend, identity, service, replica: options.readService && new Replica(poolOf(service), poolOf(options.readService)) }
 }
 
 /**

@@ -1,9 +1,10 @@
-import type { PgExecutorContext } from 'postgraphile/@dataplan/pg'
+import type { PgExecutorContext, WithPgClient } from 'postgraphile/@dataplan/pg'
 import type { GrafastExecutionArgs } from 'postgraphile/grafast'
 import { getOperationAST, Kind, locatedError, type DocumentNode, type GraphQLError } from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
 import { foreignWrite, refusal } from '../access/user.ts'
 import { lenderOf } from '../database/service.ts'
+import { noteUser } from '../log.ts'
 import { askForRows } from '../read/statement.ts'
 import { readableTable } from '../readable.ts'
 import { callerRequestOf, createSession, servers, type Gateway } from '../server.ts'
@@ -16,7 +17,7 @@ import { measureOperation, type Measure } from './operation-limits.ts'
 import { allowsShortcuts, takeShortcut } from './shortcut.ts'
 import { restrictConnections } from './typed-access.ts'
 
-type Admitted = Measure & { isOurs: boolean, isSubscription: boolean }
+type Admitted = Measure & { isOurs: boolean, kind: string }
 
 const isOwnField = (name: string): boolean => name.startsWith('stonecrop') || name === '__typename'
 
@@ -40,7 +41,7 @@ function admit(args: GrafastExecutionArgs, session: Session): Admitted | undefin
   const known = admitted.get(args.document)
   const measure = known ?? measureOperation(args, session.limits)
   if (known || !measure) return known
-  const result = { ...measure, isSubscription: getOperationAST(args.document, args.operationName)!.operation === 'subscription', isOurs: [...measure.fields.values()].every(field => isOwnField(field.name.value)) }
+  const result = { ...measure, kind: getOperationAST(args.document, args.operationName)!.operation, isOurs: [...measure.fields.values()].every(field => isOwnField(field.name.value)) }
   if (!result.isOurs) admitTyped(args, measure, session)
   else if (args.document.definitions.filter(({ kind }) => kind === Kind.OPERATION_DEFINITION).length === 1) admitted.set(args.document, result)
   return result
@@ -70,8 +71,9 @@ function run(execute: () => unknown, args: GrafastExecutionArgs, mayGiveText: bo
   const context = args.contextValue as Grafast.Context & Record<string, unknown>
   const session = context.stonecrop
   const operation = admit(args, session)
-  if (operation?.isSubscription) requireStream(args)
+  if (operation?.kind === 'subscription') requireStream(args)
 
+  if (server.replica && operation?.kind === 'query') context[withPgClientKey as string] = server.replica.before(context[withPgClientKey] as WithPgClient)
   const connections = { withPgClient: context[withPgClientKey], pgSettings: pgSettingsKey ? context[pgSettingsKey] : null } as PgExecutorContext
   if (session.pgSettings) Object.assign(context, { [pgSettingsKey!]: connections.pgSettings = { ...connections.pgSettings, ...session.pgSettings } })
   if (!operation?.isOurs && !session.access.isUnrestricted) Object.assign(context, { [withPgClientKey]: restrictConnections(session, connections.withPgClient) })
@@ -107,6 +109,7 @@ export const operationMiddleware: NonNullable<GraphileConfig.Plugin['grafast']>[
     try {
       const request = callerRequestOf(args.requestContext)
       const session = await createSession(backend, await identity.identify(request))
+      noteUser(session.user.id)
       if (request && hasContextFactories()) await extendContext(context, request)
       Object.assign(context, { stonecrop: session })
     }

@@ -5,7 +5,7 @@ import { createStonecropPlugin, type StonecropPluginOptions } from './plugin.ts'
 import { createStonecropPreset } from './preset.ts'
 
 /** The settings that the Nuxt module and `stonecrop serve` share. */
-export interface ServerSettings extends Pick<StonecropPluginOptions, 'auth' | 'migrate' | 'limits' | 'storage' | 'basePath'> {
+export interface ServerSettings extends Pick<StonecropPluginOptions, 'auth' | 'migrate' | 'limits' | 'storage' | 'basePath' | 'readService'> {
   /** The path of the endpoint. */
   url: string
   hasRuru: boolean
@@ -21,15 +21,16 @@ export interface PoolSettings {
 }
 
 export function createService(connectionString: string, { poolSize, schemas, limits }: PoolSettings = {}): PgService {
-  return makePgService({ connectionString, schemas, poolConfig: { max: poolSize, statement_timeout: resolveLimits(limits).statementMs } })
+  const { statementMs, connectionMs } = resolveLimits(limits)
+  return makePgService({ connectionString, schemas, poolConfig: { max: poolSize, statement_timeout: statementMs, connectionTimeoutMillis: connectionMs } })
 }
 
 export const ruruFilesPath = (url: string): string => `${url}/ruru-static/`
 
-export function createServerPreset(service: PgService, { auth, migrate, limits, storage, basePath, url, hasRuru, debug, preset }: ServerSettings): GraphileConfig.Preset {
+export function createServerPreset(service: PgService, { auth, migrate, limits, storage, basePath, readService, url, hasRuru, debug, preset }: ServerSettings): GraphileConfig.Preset {
   const ours: GraphileConfig.Preset = {
     extends: [createStonecropPreset(), ...debug ? [createDebugPreset()] : []],
-    plugins: [createStonecropPlugin({ auth, migrate, limits, storage, basePath })],
+    plugins: [createStonecropPlugin({ auth, migrate, limits, storage, basePath, readService })],
     pgServices: [service],
     grafserv: {
       graphqlPath: url,

@@ -18,9 +18,13 @@ const MOST_UNSENT_BYTES = 256 * 1024
 const HEADERS = { 'content-type': 'text/event-stream; charset=utf-8', 'cache-control': 'no-store, no-transform', 'x-accel-buffering': 'no' }
 
 const openStreams = new Set<() => void>()
+let isShuttingDown = false
 
 /** For a shutdown, which would otherwise wait for them for ever. Their clients reconnect. */
-export const endEventStreams = (): void => openStreams.forEach(end => end())
+export function endEventStreams(): void {
+  isShuttingDown = true
+  openStreams.forEach(end => end())
+}
 
 async function readParameters(digest: RequestDigest): Promise<JsonObject> {
   const body = digest.method === 'POST' && digest.headers['content-type']?.startsWith('application/json') ? await digest.getBody() : undefined
@@ -83,7 +87,8 @@ function toEvents(instance: GrafservBase, { results, isStillCaller }: Awaited<Re
       }
       openStreams.add(end)
       send(':\n\n')
-      pump().catch(maskError).finally(end)
+      if (isShuttingDown) end()
+      else pump().catch(maskError).finally(end)
     },
     cancel: () => void stop(),
   }, { highWaterMark: MOST_UNSENT_BYTES, size: chunk => chunk!.length })
@@ -94,5 +99,5 @@ export async function streamOperation(instance: GrafservBase, digest: RequestDig
   const toRefusal = (error: Error): GraphQLError => error instanceof StonecropError ? toGraphQLError(error) as GraphQLError : new GraphQLError(error.message, { originalError: error })
   const started = await start(instance, digest).catch(error => ({ results: { errors: [toRefusal(error)] } }))
   const outgoing = digest.requestContext.node?.res
-  return { type: 'bufferStream', statusCode: 200, headers: HEADERS, lowLatency: true, bufferIterator: streamOf(new Response(toEvents(instance, started, outgoing)), outgoing) }
+  return { type: 'bufferStream', statusCode: 200, headers: { ...HEADERS }, lowLatency: true, bufferIterator: streamOf(new Response(toEvents(instance, started, outgoing)), outgoing) }
 }

@@ -3,10 +3,11 @@ import type { GrafservBody, RequestDigest } from 'postgraphile/grafserv'
 import { ROUTES_PATH } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, mayLoseDigits, parseJson } from '../../schema/json.ts'
-import { checkDocumentSize } from '../graphql/operation-limits.ts'
 import { limitError, type Limits } from '../limits.ts'
 import { servers } from '../server.ts'
+import { LargeDocuments } from './documents.ts'
 import { streamOperation } from './event-stream.ts'
+import { createRequestLog } from './request-log.ts'
 import { routeRequest } from './router.ts'
 
 /** Grafserv takes the status of a refusal from a SafeError. */
@@ -30,22 +31,21 @@ async function readBody({ headers }: RequestDigest, getBody: RequestDigest['getB
 /** Serves our own routes beside GraphQL, and refuses a request that is too large before any work is done. */
 export function createHttpMiddleware(limits: Limits, basePath: string): NonNullable<GraphileConfig.Plugin['grafserv']>['middleware'] {
   const prefix = `${basePath}${ROUTES_PATH}/`
+  const [withRequestLog, documents] = [createRequestLog(), new LargeDocuments(limits)]
   return {
-    processRequest(next, { requestDigest: digest, instance }) {
+    processRequest: (next, { requestDigest: digest, instance }) => withRequestLog(digest, () => {
       if (digest.path.startsWith(prefix)) return Promise.resolve(instance.getSchema()).then(schema => routeRequest(servers.get(schema)!, digest, digest.path.slice(prefix.length - 1)))
       const { getBody } = digest
       digest.getBody = () => readBody(digest, getBody, limits)
+      digest.requestContext.stonecropGrafserv = instance
       const wantsEvents = digest.path === instance.dynamicOptions.graphqlPath && digest.headers.accept?.startsWith('text/event-stream')
       return wantsEvents ? streamOperation(instance, digest) : next()
-    },
-    processGraphQLRequestBody(next, { body }) {
-      try {
-        if (typeof body.query === 'string') checkDocumentSize(body.query, limits)
-      }
-      catch (error) {
+    }),
+    processGraphQLRequestBody(next, { body: { query }, request }) {
+      if (typeof query !== 'string' || !documents.isLarge(query)) return next()
+      return documents.admit(query, request?.requestContext.stonecropGrafserv).then(() => next(), (error) => {
         throw error instanceof StonecropError ? toHttpRefusal(error, 400) : error
-      }
-      return next()
+      })
     },
   }
 }

@@ -1,11 +1,13 @@
 import type { RequestDigest, Result } from 'postgraphile/grafserv'
 import { HTTP_STATUS, StonecropError } from '../../schema/errors.ts'
+import { own } from '../../schema/json.ts'
 import { foreignWrite } from '../access/user.ts'
 import { downloadFile, uploadFile } from '../files/routes.ts'
 import { ACCOUNT_ROUTES } from '../identity/account-routes.ts'
 import { SIGN_IN_ROUTES } from '../identity/sign-in-routes.ts'
-import { maskError } from '../log.ts'
+import { maskError, noteUser } from '../log.ts'
 import { callerRequestOf, openSession, type Server } from '../server.ts'
+import { PROBES } from './probes.ts'
 import type { Route } from './route.ts'
 import { streamOf } from './stream.ts'
 
@@ -30,12 +32,15 @@ function bodyOf({ requestContext: { stonecropBody, node } }: RequestDigest): Asy
 
 async function respond(server: Server, digest: RequestDigest, path: string): Promise<Response> {
   const { method, headers } = digest
+  const probe = (method === 'GET' || method === 'HEAD') && own(PROBES, path)
+  if (probe) return probe(server.backend)
   const asked = `${method} ${path}`
   const name = Object.keys(ROUTES).find(route => route.endsWith('/') ? asked.startsWith(route) : asked === route)
   if (!name) throw new StonecropError('NOT_FOUND', 'There is no such route.')
   const caller = callerRequestOf({ ...digest.requestContext, http: digest as never })!
   const { identity } = server
   const { session, withDatabase } = await openSession(server, await identity.identify(caller))
+  noteUser(session.user.id)
   if (method !== 'GET' && session.isForeign) throw foreignWrite()
   return ROUTES[name]!({
     session, withDatabase, identity, caller, headers,

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
 import { messageOf } from '../../schema/errors.ts'
+import { isBehindPooler } from '../database/pool.ts'
 import { poolOf, type PgService } from '../database/service.ts'
 import { log } from '../log.ts'
 import { CHANNEL } from './notices.ts'
@@ -70,6 +71,7 @@ export class Listener {
     client.on('notification', ({ payload = '' }) => signal.aborted || this.#hearers.forEach(hearer => hearer.hear(payload)))
     try {
       await client.connect()
+      if (!process.env.DATABASE_LISTEN_URL && await isBehindPooler(client)) log.warn('A pooler in transaction mode passes on no live updates. Set DATABASE_LISTEN_URL to the database itself.')
       await client.query(`listen ${CHANNEL}`)
       onListening()
       for (;;) {
