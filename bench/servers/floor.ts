@@ -11,11 +11,11 @@ const STATEMENTS = {
   record: `select json_build_object(${ORDER}, 'items', (
       select json_agg(json_build_object('id', i.id, 'item', i.item, 'qty', i.qty, 'rate', i.rate::text, 'amount', i.amount::text) order by i.id)
       from sales_order_item i where i.sales_order_id = o.id))::text
-    from sales_order o join customer c on c.id = o.customer_id where o.id = $1`,
+    from sales_order o join customer c on c.id = o.customer_id where o.id = $1 and o.owner = $2`,
   list: `select json_agg(json_build_object(${ORDER}) order by o.order_date desc, o.id desc)::text
-    from (select * from sales_order where status = $1 order by order_date desc, id desc limit 50) o, ${CUSTOMER}`,
+    from (select * from sales_order where status = $1 and owner = $2 order by order_date desc, id desc limit 50) o, ${CUSTOMER}`,
 }
 
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, max: 10 })
 
-serveJson(async ({ name, value }) => (await pool.query({ name, text: STATEMENTS[name], values: [value], rowMode: 'array' })).rows[0][0])
+serveJson(async ({ name, values }) => (await pool.query({ name, text: STATEMENTS[name], values, rowMode: 'array' })).rows[0][0])

@@ -16,8 +16,9 @@ export async function post({ url, headers }, body) {
 }
 
 /** Bodies are made beforehand, so that the load generator takes as little as it can of the cores that it shares. */
-async function rateOf({ url, headers, body, mark }, pick) {
-  const requests = () => Array.from({ length: BODIES_PER_CONNECTION }, () => ({ method: 'POST', headers: { ...JSON_TYPE, ...headers }, body: JSON.stringify(body(pick())) }))
+export async function rateOf({ url, headers, body, mark, pick: ownPick }, pick, seconds = SECONDS) {
+  const request = () => body ? { method: 'POST', headers: { ...JSON_TYPE, ...headers }, body: JSON.stringify(body((ownPick ?? pick)())) } : { method: 'GET', headers }
+  const requests = () => Array.from({ length: BODIES_PER_CONNECTION }, request)
   let answers = 0
   let first
   let last
@@ -27,7 +28,7 @@ async function rateOf({ url, headers, body, mark }, pick) {
     answers++
     return text.includes(mark)
   }
-  const { non2xx, errors, mismatches } = await autocannon({ url, connections: CONNECTIONS, duration: SECONDS, setupClient: client => client.setRequests(requests()), verifyBody })
+  const { non2xx, errors, mismatches } = await autocannon({ url, connections: CONNECTIONS, duration: seconds, setupClient: client => client.setRequests(requests()), verifyBody })
   assert.deepEqual({ non2xx, errors, mismatches }, { non2xx: 0, errors: 0, mismatches: 0 })
   return answers / (last - first) * 1000
 }
@@ -35,7 +36,7 @@ async function rateOf({ url, headers, body, mark }, pick) {
 /**
  * Requests a second of each contender, in each round. They take turns, so that a slow spell of the machine hits all alike.
  *
- * @param contenders by name: `{ url, headers, body(input), mark }`, where `mark` is text that every right answer holds
+ * @param contenders by name: `{ url, headers, body(input), mark }`, where `mark` is text that every right answer holds; with no `body` it gets the URL
  */
 export async function compareRates(contenders, pick) {
   const rates = Object.fromEntries(Object.keys(contenders).map(name => [name, []]))
