@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { restartWithHeapFlags } from '../dist/src/node-flags.js'
 import { checkNodeVersion } from '../dist/src/node-version.js'
 
 // Unless this is set, Grafast prints a paragraph about it as it loads.
@@ -6,6 +7,7 @@ process.env.GRAPHILE_ENV ??= 'production'
 
 try {
   checkNodeVersion()
+  restartWithHeapFlags()
   const { runCli } = await import('../dist/src/cli/main.js')
   await runCli(process.argv.slice(2))
 }

@@ -1,11 +1,11 @@
 import type { IncomingMessage } from 'node:http'
 import type { GrafastExecutionArgs } from 'postgraphile/grafast'
-import type { GrafservBase } from 'postgraphile/grafserv'
+import type { GrafservBase, RequestDigest } from 'postgraphile/grafserv'
 import type { GraphQLSchema } from 'postgraphile/graphql'
 import { pgSettingsOf } from './access/pg-settings.ts'
 import type { StonecropUser } from './access/user.ts'
 import type { Replica } from './database/replica.ts'
-import { lenderOf, type PgService } from './database/service.ts'
+import { clientsOf, lenderOf, type PgService } from './database/service.ts'
 import type { Caller, CallerRequest, Identity } from './identity/callers.ts'
 import type { Backend, Session, WithDatabase } from './session.ts'
 
@@ -15,7 +15,6 @@ export interface Server {
   identity: Identity
   service: PgService
   replica?: Replica
-  hasShortcuts?: boolean
   gateway?: Gateway
 }
 
@@ -64,7 +63,8 @@ class PlainCallerRequest implements CallerRequest {
   }
 }
 
-export function callerRequestOf({ stonecropCaller, http, node, ws }: Partial<Grafast.RequestContext> = {}): CallerRequest | undefined {
+export function callerRequestOf(context: Partial<Grafast.RequestContext> = {}, http: Pick<RequestDigest, 'headers'> | undefined = context.http): CallerRequest | undefined {
+  const { stonecropCaller, node, ws } = context
   return stonecropCaller ?? (http || ws ? new PlainCallerRequest(http?.headers ?? {}, node) : undefined)
 }
 
@@ -74,10 +74,9 @@ export async function createSession(backend: Backend, { user, isForeign }: Calle
   return { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, feed, user, isForeign, rowsAsked: 0, access: await policy.accessOf(user), pgSettings: await pgSettingsOf(user) }
 }
 
-/** For work outside GraphQL. */
+/** For work outside Grafast. */
 export async function openSession({ backend, service, replica }: Server, caller: Caller, onlyReads = false): Promise<{ session: Session, withDatabase: WithDatabase }> {
   const session = await createSession(backend, caller)
-  const withDatabase = lenderOf(service, session.pgSettings)
-  if (!replica || !onlyReads) return { session, withDatabase }
-  return { session, withDatabase: lenderOf({ pgSettings: session.pgSettings ?? null, withPgClient: replica.before((_pgSettings, work) => withDatabase(async db => work(db))) }) }
+  const withPgClient = replica && onlyReads ? replica.before(clientsOf(service)) : clientsOf(service)
+  return { session, withDatabase: lenderOf({ withPgClient, pgSettings: session.pgSettings ?? null }) }
 }

@@ -1,6 +1,6 @@
 import type pg from 'pg'
-import { withPgClientFromPgService, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
-import { makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
+import type { PgExecutorContext, WithPgClient } from 'postgraphile/@dataplan/pg'
+import { makePgAdaptorWithPgClient, makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
 import { messageOf, SetupError } from '../../schema/errors.ts'
 import type { PgSettings } from '../access/pg-settings.ts'
 import { DEFAULT_LIMITS } from '../limits.ts'
@@ -35,13 +35,16 @@ export const makePgService: typeof makeStockPgService = (options) => {
   return { ...service, release: () => Promise.resolve(service.release?.()).then(() => own.end()) }
 }
 
+/** @dataplan/pg's own way from a service to its connections leaves a timer running for five seconds after each use. */
+export const clientsOf = (service: PgService): WithPgClient => makePgAdaptorWithPgClient(poolOf(service)) as WithPgClient
+
 /**
  * Lends the connections of a service, or of one request.
  * The work is wrapped because @dataplan/pg 1.1 leaves a connection failing for good if its callback throws synchronously.
  */
 export function lenderOf(source: PgService | PgExecutorContext, pgSettings?: PgSettings): WithDatabase {
   if ('withPgClient' in source) return work => source.withPgClient(source.pgSettings, async db => work(db))
-  return work => withPgClientFromPgService(source, pgSettings ?? null, async db => work(db))
+  return work => clientsOf(source)(pgSettings ?? null, async db => work(db))
 }
 
 export const poolOf = (service: PgService): pg.Pool => (service.adaptorSettings as { pool: pg.Pool }).pool

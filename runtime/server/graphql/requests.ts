@@ -1,9 +1,8 @@
-import type { PgExecutorContext, WithPgClient } from 'postgraphile/@dataplan/pg'
+import type { WithPgClient } from 'postgraphile/@dataplan/pg'
 import type { GrafastExecutionArgs } from 'postgraphile/grafast'
 import { getOperationAST, Kind, locatedError, type DocumentNode, type GraphQLError } from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
 import { foreignWrite, refusal } from '../access/user.ts'
-import { lenderOf } from '../database/service.ts'
 import { noteUser } from '../log.ts'
 import { askForRows } from '../read/statement.ts'
 import { readableTable } from '../readable.ts'
@@ -14,7 +13,6 @@ import { withDirectives, withoutDirectives } from './directives.ts'
 import { toGraphQLError } from './errors.ts'
 import { hasOperationHooks, withOperationHooks } from './operation-hooks.ts'
 import { measureOperation, type Measure } from './operation-limits.ts'
-import { allowsShortcuts, takeShortcut } from './shortcut.ts'
 import { restrictConnections } from './typed-access.ts'
 
 type Admitted = Measure & { isOurs: boolean, kind: string }
@@ -52,35 +50,33 @@ function requireStream({ requestContext: { http, stonecropIsStream } = {} }: Gra
   if (http && !stonecropIsStream) throw new StonecropError('VALIDATION', 'A subscription is answered with server-sent events. Send the header "Accept: text/event-stream".')
 }
 
-function runStitched(execute: () => unknown, args: GrafastExecutionArgs, gateway: Gateway, mayGiveText: boolean): unknown {
+function runStitched(execute: () => unknown, args: GrafastExecutionArgs, gateway: Gateway): unknown {
   const session = (args.contextValue as Grafast.Context).stonecrop
   const [measure, kind] = [measureOperation(args, session.limits), getOperationAST(args.document, args.operationName)?.operation]
   const others = new Map([...measure?.fields ?? []].filter(([, { name }]) => gateway.admit(kind!, name.value, session.user)))
-  if (others.size === 0 && !measure?.isIntrospection) return run(execute, Object.assign(args, { schema: gateway.own }), mayGiveText)
+  if (others.size === 0 && !measure?.isIntrospection) return run(execute, Object.assign(args, { schema: gateway.own }))
   if (kind === 'subscription') requireStream(args)
   // Our own part is counted, and meets its hooks, when the gateway sends it back.
   admitTyped(args, { ...measure!, rows: 0 }, session)
   return withOperationHooks(() => gateway.run(args), args, others, session.user)
 }
 
-/** @param mayGiveText whether the result's data may be JSON text, which nothing can look into */
-function run(execute: () => unknown, args: GrafastExecutionArgs, mayGiveText: boolean): unknown {
+function run(execute: () => unknown, args: GrafastExecutionArgs): unknown {
   const server = servers.get(args.schema)!
-  if (server.gateway) return runStitched(execute, args, server.gateway, mayGiveText)
+  if (server.gateway) return runStitched(execute, args, server.gateway)
   const { withPgClientKey, pgSettingsKey } = server.service
   const context = args.contextValue as Grafast.Context & Record<string, unknown>
   const session = context.stonecrop
   const operation = admit(args, session)
   if (operation?.kind === 'subscription') requireStream(args)
 
-  if (server.replica && operation?.kind === 'query') context[withPgClientKey as string] = server.replica.before(context[withPgClientKey] as WithPgClient)
-  const connections = { withPgClient: context[withPgClientKey], pgSettings: pgSettingsKey ? context[pgSettingsKey] : null } as PgExecutorContext
-  if (session.pgSettings) Object.assign(context, { [pgSettingsKey!]: connections.pgSettings = { ...connections.pgSettings, ...session.pgSettings } })
-  if (!operation?.isOurs && !session.access.isUnrestricted) Object.assign(context, { [withPgClientKey]: restrictConnections(session, connections.withPgClient) })
+  if (session.pgSettings) Object.assign(context, { [pgSettingsKey!]: { ...context[pgSettingsKey!] as object, ...session.pgSettings } })
+  let withPgClient = context[withPgClientKey] as WithPgClient
+  if (server.replica && operation?.kind === 'query') withPgClient = server.replica.before(withPgClient)
+  if (!operation?.isOurs && !session.access.isUnrestricted) withPgClient = restrictConnections(session, withPgClient)
+  Object.assign(context, { [withPgClientKey]: withPgClient })
 
-  if (operation && hasOperationHooks()) return withOperationHooks(execute, args, operation.fields, session.user)
-  const mayShortcut = mayGiveText && args.requestContext?.http && !args.requestContext.stonecropIsStream && (server.hasShortcuts ??= allowsShortcuts(args.schema, args.resolvedPreset!))
-  return (mayShortcut && takeShortcut(args, session, lenderOf(connections))) || execute()
+  return operation && hasOperationHooks() ? withOperationHooks(execute, args, operation.fields, session.user) : execute()
 }
 
 /** Why there is no session, by context. */
@@ -88,12 +84,12 @@ const failures = new WeakMap<object, unknown>()
 
 function gate<Result>(next: () => Result, { args }: { args: GrafastExecutionArgs }): Result | { errors: GraphQLError[] } {
   if (failures.has(args.contextValue as object)) return { errors: [locatedError(toGraphQLError(failures.get(args.contextValue as object)), undefined)] }
-  return (withoutDirectives(args.document) === args.document ? attempt(next, args) : withDirectives(() => attempt(next, args, false), args)) as Result
+  return (withoutDirectives(args.document) === args.document ? attempt(next, args) : withDirectives(() => attempt(next, args), args)) as Result
 }
 
-function attempt(next: () => unknown, args: GrafastExecutionArgs, mayGiveText = true): unknown {
+function attempt(next: () => unknown, args: GrafastExecutionArgs): unknown {
   try {
-    return run(next, args, mayGiveText)
+    return run(next, args)
   }
   catch (error) {
     if (!(error instanceof StonecropError)) throw error

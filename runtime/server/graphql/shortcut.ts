@@ -1,29 +1,36 @@
 /**
- * The commonest request is for one record, one page or one action. Grafast has nothing to plan or batch there, and running its
- * plan costs more than the SQL does. So these call what the plan would, and the JSON that Postgres built goes out unparsed.
+ * The commonest request is for one record, one page or one action. Grafast has nothing to plan or batch there, and the way through
+ * Grafserv and a plan costs more than the SQL does. So these call what the plan would, and the JSON that Postgres built goes out unparsed.
  */
-import type { GrafastExecutionArgs } from 'postgraphile/grafast'
+import { LRUCache } from 'lru-cache'
+import type { GrafservBase } from 'postgraphile/grafserv'
 import {
-  getArgumentValues, getNamedType, getVariableValues, Kind, locatedError,
-  type DocumentNode, type ExecutionResult, type FieldNode, type GraphQLField, type GraphQLObjectType, type GraphQLSchema, type OperationDefinitionNode, type SelectionNode,
+  getArgumentValues, getNamedType, getVariableValues, Kind, locatedError, parse, validate,
+  type DocumentNode, type FieldNode, type GraphQLField, type GraphQLObjectType, type GraphQLSchema, type OperationDefinitionNode, type SelectionNode,
 } from 'postgraphile/graphql'
-import { own, type JsonObject } from '../../schema/json.ts'
+import { isObject, own, type JsonObject } from '../../schema/json.ts'
+import type { CallerRequest } from '../identity/callers.ts'
+import { noteUser } from '../log.ts'
 import { stringifyJson } from '../read/json-text.ts'
 import { parseListQuery, readPage, type ListArguments } from '../read/list.ts'
-import { parseRecordQuery, readRecords } from '../read/records.ts'
+import { readRecord } from '../read/records.ts'
 import { readableTable } from '../readable.ts'
+import { openSession, servers, type Server } from '../server.ts'
 import type { Session, WithDatabase } from '../session.ts'
 import { answerAction } from '../write/transaction.ts'
+import { extendContext, hasContextFactories } from './context.ts'
 import { toGraphQLError } from './errors.ts'
+import { hasOperationHooks } from './operation-hooks.ts'
+import { checkDocumentSize, measureOperation } from './operation-limits.ts'
 import { ownPlans } from './operations.ts'
 
 type Arguments = ListArguments & { doctype: string, id: string, action: string, args?: unknown, requestId?: string | null }
 type Runner = (withDatabase: WithDatabase, session: Session, args: Arguments) => Promise<object>
 
 const RUNNERS: Readonly<Record<string, Runner>> = {
-  async stonecropRecord(withDatabase, session, { doctype, id, options }) {
-    const query = parseRecordQuery(session, readableTable(session, doctype), id, options)
-    return (await withDatabase(db => readRecords(db, session, [query], true)))[0]!
+  stonecropRecord(withDatabase, session, { doctype, id, options }) {
+    const table = readableTable(session, doctype)
+    return withDatabase(db => readRecord(db, session, table, id, options, true))
   },
   async stonecropRecords(withDatabase, session, args) {
     const query = parseListQuery(session, readableTable(session, args.doctype), args)
@@ -33,6 +40,8 @@ const RUNNERS: Readonly<Record<string, Runner>> = {
     answerAction(withDatabase, session, { doctype, action, items: [args], isBulk: false, asText: true }, requestId),
 }
 
+const [MOST_DOCUMENTS, LONGEST_DOCUMENT] = [500, 2000]
+const OUR_PLUGINS = ['StonecropPlugin', 'PgContextPlugin']
 const PLAIN_MEMBERS = ['doctype', 'data', 'hasMore', 'cursor', 'truncatedLinks', 'success', 'error', 'code', 'fieldErrors']
 
 interface Shortcut {
@@ -57,36 +66,69 @@ function rootFieldOf(schema: GraphQLSchema, name: string): GraphQLField<unknown,
   return schema.getQueryType()!.getFields()[name] ?? schema.getMutationType()?.getFields()[name]
 }
 
-const shortcuts = new WeakMap<DocumentNode, Shortcut | null>()
-
-/** Whether the schema behaves as we built it: no plugin of the app has wrapped these plans, or watches operations. */
-export function allowsShortcuts(schema: GraphQLSchema, preset: GraphileConfig.ResolvedPreset): boolean {
+/** Whether requests are served as we built it: no plugin of the app has wrapped these plans, or has a say on the way to them. */
+function isUntouched(schema: GraphQLSchema, { plugins, grafserv, grafast, schema: options }: GraphileConfig.ResolvedPreset, { service }: Server): boolean {
   const roots = Object.keys(RUNNERS).map(name => rootFieldOf(schema, name))
   const fields = [...roots, ...roots.flatMap(root => root ? Object.values((getNamedType(root.type) as GraphQLObjectType).getFields()) : [])]
   return fields.every(field => field && !field.resolve && (!field.extensions.grafast?.plan || ownPlans.has(field.extensions.grafast.plan)))
-    && preset.plugins.filter(({ grafast }) => grafast?.middleware?.execute ?? grafast?.middleware?.executeStep).length === 1
-    && Boolean(preset.grafserv?.outputDataAsString) && !preset.grafast?.explain && !preset.schema?.jsonScalarAsString
+    && plugins.every(plugin => OUR_PLUGINS.includes(plugin.name) || !(plugin.grafast ?? plugin.grafserv))
+    && ![grafast?.context, grafast?.explain, service.pgSettings, options?.jsonScalarAsString, grafserv?.dangerouslyAllowAllCORSRequests, grafserv?.allowedRequestContentTypes].some(Boolean)
 }
 
-async function answer({ operation, root, members }: Shortcut, args: Arguments, session: Session, withDatabase: WithDatabase): Promise<ExecutionResult<unknown>> {
-  try {
-    const result = await RUNNERS[root.name.value]!(withDatabase, session, args) as JsonObject
-    const entries = members.map(member => `"${keyOf(member)}":${stringifyJson(result[member.name.value])}`)
-    return { data: `{"${keyOf(root)}":{${entries.join()}}}` }
-  }
-  catch (error) {
-    return { data: operation.operation === 'query' ? { [keyOf(root)]: null } : null, errors: [locatedError(toGraphQLError(error), root, [keyOf(root)])] }
-  }
-}
+/** The shortcuts of one schema. */
+export class Shortcuts {
+  readonly #server: Server
+  readonly #schema: GraphQLSchema
+  readonly #grafserv: GrafservBase
+  readonly #isOpen: boolean
+  readonly #known = new LRUCache<string, Shortcut | false>({ max: MOST_DOCUMENTS })
 
-/** The answer to a request over HTTP, with its data as text; or undefined if Grafast must run it. */
-export function takeShortcut(request: GrafastExecutionArgs, session: Session, withDatabase: WithDatabase): Promise<ExecutionResult<unknown>> | undefined {
-  const { schema, document, operationName, variableValues } = request
-  if (!shortcuts.has(document)) shortcuts.set(document, findShortcut(document))
-  const shortcut = shortcuts.get(document)
-  if (!shortcut || request.onError || (operationName && operationName !== shortcut.operation.name?.value)) return undefined
-  const { coerced } = getVariableValues(schema, shortcut.operation.variableDefinitions ?? [], variableValues ?? {})
-  if (!coerced) return undefined
-  const args = getArgumentValues(rootFieldOf(schema, shortcut.root.name.value)!, shortcut.root, coerced)
-  return answer(shortcut, args as unknown as Arguments, session, withDatabase)
+  constructor(schema: GraphQLSchema, grafserv: GrafservBase) {
+    this.#server = servers.get(schema)!
+    this.#schema = this.#server.gateway?.own ?? schema
+    this.#grafserv = grafserv
+    this.#isOpen = isUntouched(this.#schema, grafserv.getPreset(), this.#server)
+  }
+
+  /** The text of the answer; or undefined if the request must go the long way, which is also where a faulty one is told so. */
+  take({ query, variables, operationName, onError }: JsonObject, caller: CallerRequest): Promise<string> | undefined {
+    if (!this.#isOpen || typeof query !== 'string' || query.length > LONGEST_DOCUMENT || onError || hasOperationHooks()) return undefined
+    const shortcut = this.#known.get(query) ?? this.#learn(query)
+    if (!shortcut || (operationName && operationName !== shortcut.operation.name?.value) || (variables && !isObject(variables))) return undefined
+    const { coerced } = getVariableValues(this.#schema, shortcut.operation.variableDefinitions ?? [], variables as JsonObject ?? {})
+    return coerced && this.#answer(shortcut, coerced, caller)
+  }
+
+  #learn(query: string): Shortcut | false {
+    const [schema, { limits }] = [this.#schema, this.#server.backend]
+    let shortcut: Shortcut | false = false
+    try {
+      checkDocumentSize(query, limits)
+      const document = parse(query)
+      const found = findShortcut(document)
+      if (found && validate(schema, document, this.#grafserv.dynamicOptions.validationRules).length === 0 && measureOperation({ schema, document }, limits)) shortcut = found
+    }
+    catch {
+      // The long way refuses it.
+    }
+    this.#known.set(query, shortcut)
+    return shortcut
+  }
+
+  async #answer({ operation, root, members }: Shortcut, variables: JsonObject, caller: CallerRequest): Promise<string> {
+    const isQuery = operation.operation === 'query'
+    try {
+      const { session, withDatabase } = await openSession(this.#server, await this.#server.identity.identify(caller), isQuery)
+      noteUser(session.user.id)
+      // No plan reads the context here, but a factory may refuse the request.
+      if (hasContextFactories()) await extendContext({}, caller)
+      const args = getArgumentValues(rootFieldOf(this.#schema, root.name.value)!, root, variables) as unknown as Arguments
+      const result = await RUNNERS[root.name.value]!(withDatabase, session, args) as JsonObject
+      return `{"data":{"${keyOf(root)}":{${members.map(member => `"${keyOf(member)}":${stringifyJson(result[member.name.value])}`).join()}}}}`
+    }
+    catch (error) {
+      const errors = [locatedError(toGraphQLError(error), root, [keyOf(root)])]
+      return JSON.stringify(this.#grafserv.dynamicOptions.maskPayload({ data: isQuery ? { [keyOf(root)]: null } : null, errors }))
+    }
+  }
 }

@@ -30,7 +30,7 @@ async function readParameters(digest: RequestDigest): Promise<JsonObject> {
   const body = digest.method === 'POST' && digest.headers['content-type']?.startsWith('application/json') ? await digest.getBody() : undefined
   const query = digest.method === 'GET' ? await digest.getQueryParams() : {}
   try {
-    const given = body ? body.type === 'json' ? body.json : parseJson((body as { text: string }).text) : { ...query, variables: query.variables && parseJson(String(query.variables)) }
+    const given = body?.type === 'json' ? body.json : { ...query, variables: query.variables && parseJson(String(query.variables)) }
     if (isObject(given) && isObject(given.variables || {})) return given
   }
   catch {

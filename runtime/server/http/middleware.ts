@@ -1,10 +1,11 @@
 import { SafeError } from 'postgraphile/grafast'
-import type { GrafservBody, RequestDigest } from 'postgraphile/grafserv'
+import type { GrafservBase, GrafservBody, RequestDigest, Result } from 'postgraphile/grafserv'
 import { ROUTES_PATH } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
-import { isObject, mayLoseDigits, parseJson } from '../../schema/json.ts'
+import { isObject, parseJson } from '../../schema/json.ts'
+import { Shortcuts } from '../graphql/shortcut.ts'
 import { limitError, type Limits } from '../limits.ts'
-import { servers } from '../server.ts'
+import { callerRequestOf, servers } from '../server.ts'
 import { LargeDocuments } from './documents.ts'
 import { streamOperation } from './event-stream.ts'
 import { createRequestLog } from './request-log.ts'
@@ -13,19 +14,41 @@ import { routeRequest } from './router.ts'
 /** Grafserv takes the status of a refusal from a SafeError. */
 const toHttpRefusal = ({ message, code }: StonecropError, statusCode: number): SafeError => new SafeError(message, { code, statusCode })
 
+const isJson = (headers: RequestDigest['headers']): boolean => /^application\/json\s*(?:;|$)/.test(headers['content-type'] ?? '')
+
 async function readBody({ headers }: RequestDigest, getBody: RequestDigest['getBody'], limits: Limits): Promise<GrafservBody> {
   const tooLarge = (): SafeError => toHttpRefusal(limitError(limits, 'bodyBytes', 'The size of this request'), 413)
   if (Number(headers['content-length']) > limits.bodyBytes) throw tooLarge()
   try {
     const body = await getBody()
-    const text = body.type === 'buffer' ? body.buffer.toString() : body.type === 'text' ? body.text : ''
+    if (body.type === 'json' || !isJson(headers)) return body
     // Grafserv's own JSON.parse would round a number such as 9007199254740993.
-    const exact = /^\s*\{\s*"/.test(text) ? mayLoseDigits(text) && parseJson(text) : undefined
-    return isObject(exact) ? { type: 'json', json: exact as never } : body.type === 'json' ? body : { type: 'text', text }
+    return { type: 'json', json: parseJson(body.type === 'text' ? body.text : body.buffer.toString()) as never }
   }
   catch (error) {
+    if (error instanceof SyntaxError) throw toHttpRefusal(new StonecropError('VALIDATION', `The body is not JSON: ${error.message}.`), 400)
     throw (error as { statusCode?: number }).statusCode === 413 ? tooLarge() : error
   }
+}
+
+/** The media type of the answer, where the Accept header leaves no doubt. */
+function answerTypeOf(accept = '*/*'): string | undefined {
+  if (accept === '*/*' || accept.startsWith('application/graphql-response+json')) return 'application/graphql-response+json;charset=utf-8'
+  return accept.startsWith('application/json') ? 'application/json;charset=utf-8' : undefined
+}
+
+const shortcuts = new WeakMap<object, Shortcuts>()
+
+async function tryShortcut(instance: GrafservBase, digest: RequestDigest, type: string): Promise<Result | undefined> {
+  const reading = digest.getBody() as Promise<GrafservBody & { type: 'json' }>
+  digest.getBody = () => reading
+  const [body, schema] = [await reading.catch(() => undefined), instance.getSchema()]
+  if (!isObject(body?.json) || 'then' in schema) return undefined
+  if (!shortcuts.has(schema)) shortcuts.set(schema, new Shortcuts(schema, instance))
+  const text = await shortcuts.get(schema)!.take(body.json, callerRequestOf(digest.requestContext, digest)!)
+  if (text === undefined) return undefined
+  const buffer = Buffer.from(text)
+  return { type: 'buffer', statusCode: 200, headers: { 'content-type': type, 'content-length': String(buffer.length) }, buffer }
 }
 
 /** Serves our own routes beside GraphQL, and refuses a request that is too large before any work is done. */
@@ -38,8 +61,10 @@ export function createHttpMiddleware(limits: Limits, basePath: string): NonNulla
       const { getBody } = digest
       digest.getBody = () => readBody(digest, getBody, limits)
       digest.requestContext.stonecropGrafserv = instance
-      const wantsEvents = digest.path === instance.dynamicOptions.graphqlPath && digest.headers.accept?.startsWith('text/event-stream')
-      return wantsEvents ? streamOperation(instance, digest) : next()
+      if (digest.path !== instance.dynamicOptions.graphqlPath) return next()
+      if (digest.headers.accept?.startsWith('text/event-stream')) return streamOperation(instance, digest)
+      const type = digest.method === 'POST' && isJson(digest.headers) && answerTypeOf(digest.headers.accept)
+      return type ? tryShortcut(instance, digest, type).then(result => result ?? next()) : next()
     }),
     processGraphQLRequestBody(next, { body: { query }, request }) {
       if (typeof query !== 'string' || !documents.isLarge(query)) return next()

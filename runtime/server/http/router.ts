@@ -37,7 +37,7 @@ async function respond(server: Server, digest: RequestDigest, path: string): Pro
   const asked = `${method} ${path}`
   const name = Object.keys(ROUTES).find(route => route.endsWith('/') ? asked.startsWith(route) : asked === route)
   if (!name) throw new StonecropError('NOT_FOUND', 'There is no such route.')
-  const caller = callerRequestOf({ ...digest.requestContext, http: digest as never })!
+  const caller = callerRequestOf(digest.requestContext, digest)!
   const { identity } = server
   const { session, withDatabase } = await openSession(server, await identity.identify(caller))
   noteUser(session.user.id)

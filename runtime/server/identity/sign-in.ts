@@ -54,7 +54,7 @@ async function loadAuth({ basePath }: Backend, pool: Pool, secret: string, provi
     // Its limiter is for one instance, and trusts a header that callers can set. Ours is in attempts.ts.
     rateLimit: { enabled: false },
     telemetry: { enabled: false },
-    logger: { level: 'error', log: (_level, message, ...details) => log.error(message, ...details) },
+    logger: { level: 'error', log: (_level, message, ...details) => log.error(message, details[0]) },
     // The routes add Secure to the cookies of a request over HTTPS, which a setting cannot tell.
     advanced: { cookiePrefix: 'stonecrop', useSecureCookies: false, defaultCookieAttributes: { path: basePath || '/' }, database: { validateSchema: false } },
   })

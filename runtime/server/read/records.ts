@@ -47,6 +47,10 @@ function batchSql(sql: SqlWriter, selection: Selection, casts: string[]): string
     + `from unnest(${casts.map((cast, index) => `$${index + 1}::${cast}[]`).join(', ')}) with ordinality wanted (${parts.join(', ')}, place) order by place`
 }
 
+function fetchOne(db: Database, session: Session, selection: RecordQuery['selection'], key: string[]): Promise<readonly [string][]> {
+  return runRead(db, session, `record ${selection.shape}`, key, sql => lookupSql(sql, selection, keyCasts(selection.table).map((cast, index) => `$${index + 1}::${cast}`)))
+}
+
 /** The JSON text of each key's record, from one statement. */
 async function fetchTexts(db: Database, session: Session, selection: RecordQuery['selection'], keys: string[][]): Promise<(string | null | undefined)[]> {
   const casts = keyCasts(selection.table)
@@ -54,31 +58,35 @@ async function fetchTexts(db: Database, session: Session, selection: RecordQuery
     const lists = casts.map((_, index) => keys.map(key => key[index]))
     return (await runRead<[string | null]>(db, session, `records ${selection.shape}`, lists, sql => batchSql(sql, selection, casts))).map(row => row[0])
   }
-  const [row] = await runRead<[string]>(db, session, `record ${selection.shape}`, keys[0]!, sql => lookupSql(sql, selection, casts.map((cast, index) => `$${index + 1}::${cast}`)))
+  const [row] = await fetchOne(db, session, selection, keys[0]!)
   return keys.map(() => row?.[0])
 }
 
-/**
- * Reads records by key: one statement for all that share a doctype and options.
- *
- * @param asText lets a record come as a `JsonText`
- */
+const resultOf = (query: RecordQuery, data: RecordResult['data'], truncatedLinks: string[] = []): RecordResult => ({ query, doctype: query.selection.table.name, data, truncatedLinks })
+
+async function finish(db: Database, session: Session, query: RecordQuery, text: string | null | undefined): Promise<RecordResult> {
+  const data = text ? parseJson(text) as JsonObject : null
+  return resultOf(query, data, data ? await finishRecords(db, session, query.selection, [data]) : [])
+}
+
+/** Reads records by key: one statement for all that share a doctype and options. */
 export async function readRecords(db: Database, session: Session, queries: readonly RecordQuery[], asText = false): Promise<RecordResult[]> {
-  const results = queries.map((query): RecordResult => ({ query, doctype: query.selection.table.name, data: null, truncatedLinks: [] }))
+  const results = queries.map(query => resultOf(query, null))
   const groups = Map.groupBy([...queries.keys()].filter(index => queries[index]!.key), index => queries[index]!.selection.shape)
   for (const indexes of groups.values()) {
     const { selection } = queries[indexes[0]!]!
     const texts = await fetchTexts(db, session, selection, indexes.map(index => queries[index]!.key!))
-    for (const [place, text] of texts.entries()) {
-      if (!text) continue
-      const result = results[indexes[place]!]!
-      if (asText && isFinished(session, selection, text)) result.data = new JsonText(text)
-      else result.truncatedLinks = await finishRecords(db, session, selection, [result.data = parseJson(text) as JsonObject])
+    for (const [place, index] of indexes.entries()) {
+      const [query, text] = [queries[index]!, texts[place]]
+      results[index] = text && asText && isFinished(session, selection, text) ? resultOf(query, new JsonText(text)) : await finish(db, session, query, text)
     }
   }
   return results
 }
 
-export async function readRecord(db: Database, session: Session, table: Table, id: string, options?: unknown): Promise<RecordResult> {
-  return (await readRecords(db, session, [parseRecordQuery(session, table, id, options)]))[0]!
+/** @param asText lets the record come as a `JsonText` */
+export async function readRecord(db: Database, session: Session, table: Table, id: string, options?: unknown, asText = false): Promise<RecordResult> {
+  const query = parseRecordQuery(session, table, id, options)
+  const text = query.key && (await fetchOne(db, session, query.selection, query.key))[0]?.[0]
+  return text && asText && isFinished(session, query.selection, text) ? resultOf(query, new JsonText(text)) : finish(db, session, query, text)
 }
