@@ -18,7 +18,7 @@ import type { ListPageProps, RecordPageProps } from 'nuxt-stonecrop/ui'
 export async function probe(client: StonecropClient) {
   const order = (await client.getRecord({ name: 'Sales Order' }, '1'))!
   const total: string | null = order.total
-  const status: 'Draft' | 'Submitted' | 'Delivered' | 'Cancelled' | null = order.status
+  const status: 'Draft' | 'Pending' | 'Approved' | 'Invoiced' | 'Cancelled' | null = order.status
   const line: DoctypeRecord<'sales-order-item'> | undefined = order.items?.[0]
   const odd: DoctypeRecord<'1 Заказ'>['a "b"'] = [1]
   // @ts-expect-error no such field

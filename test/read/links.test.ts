@@ -1,6 +1,6 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest'
 import { registerFetchHandler } from '../../runtime/server/index.ts'
-import { servers } from '../../runtime/server/server.ts'
+import { Shortcuts } from '../../runtime/server/graphql/shortcut.ts'
 import { startApi } from '../support/api.ts'
 import { doctype, field, link, table } from '../support/doctypes.ts'
 
@@ -115,13 +115,26 @@ describe('a request for one record or page, which is answered without Grafast', 
     ['stonecropRecords(doctype: "Order", limit: 2, options: { includeNested: ["customer"] }) { doctype data hasMore cursor truncatedLinks }'],
     ['stonecropRecords(doctype: "Order", filters: { id: "none" }) { data hasMore cursor }'],
     ['stonecropRecords(doctype: "Order", limit: 5000) { data }'],
-    ['stonecropRecords(doctype: $missing) { data }', '($missing: String!)'],
-  ])('gets what Grafast gives for %s', async (selection, variables = '') => {
-    const [direct, planned] = await Promise.all([selection, `... { ${selection} }`].map(async (text) => {
-      const { data, errors } = await api.graphql(`query ${variables} { ${text} }`)
-      return { data, errors: errors?.map(({ message, path, extensions }) => ({ message, path, extensions })) }
-    }))
-    expect(direct).toEqual(planned)
-    expect(servers.get(api.schema).hasShortcuts).toBe(true)
+    ['stonecropRecords(doctype: $missing) { data }', '($missing: String!)', {}, false],
+    ['stonecropRecord(doctype: $type, id: $id) { data }', '($type: String!, $id: String!)', { type: 'Order', id: 7 }, false],
+    ['stonecropRecords(doctype: $type, limit: $limit) { data }', '($type: String!, $limit: Int)', { type: 'Order', limit: 1.5 }, false],
+    ['stonecropRecords(doctype: $type, limit: $limit) { data }', '($type: String!, $limit: Int)', { type: 'Order', limit: null }],
+    ['stonecropRecords(doctype: $type, limit: $limit) { data }', '($type: String!, $limit: Int = 1)', { type: 'Order' }],
+    ['stonecropRecords(doctype: "Order", filters: { id: $id }) { data }', '($id: JSON)', { id: 'short' }],
+  ])('gets what Grafast gives for %s %s %j', async (selection, definitions = '', variables = {}, isSound = true) => {
+    using taken = vi.spyOn(Shortcuts.prototype, 'take')
+    const answers = []
+    for (const text of [selection, `... { ${selection} }`]) {
+      const { data, errors } = await api.graphql(`query ${definitions} { ${text} }`, variables)
+      answers.push({ data, errors: errors?.map(({ message, path, extensions }) => ({ message, path, extensions })) })
+    }
+    expect(answers[0]).toEqual(answers[1])
+    expect(taken.mock.results.map(({ value }) => value !== undefined)).toEqual([isSound, false])
+  })
+
+  it('does not pass by a plugin that has a say in requests', async () => {
+    const refuse = { name: 'Refuse', grafserv: { middleware: { processGraphQLRequestBody: (next, { body }) => Object.assign(body, { query: '{ __typename }' }) && next() } } }
+    await using guarded = await startApi([doctype('Note', [field('text')])], { preset: { plugins: [refuse] } })
+    expect(await guarded.query('{ stonecropRecords(doctype: "Note") { data } }')).toEqual({ __typename: 'Query' })
   })
 })

@@ -64,14 +64,16 @@ describe('the embedded database', () => {
     await again.release()
   })
 
-  it('opens a copy of a folder whose lock file names some other process', async () => {
+  it('opens a copy of a folder whose lock file names the original\'s server, and leaves that one running', async () => {
     const folder = join(tempFolder(), 'data')
     const original = await useEmbeddedDatabase(folder, programs)
     await sql(original.url, 'create table kept as select 42 as answer; checkpoint')
+    const started = await sql(original.url, 'select pg_postmaster_start_time()')
     const copy = join(tempFolder(), 'data')
     cpSync(folder, copy, { recursive: true })
     const restored = await useEmbeddedDatabase(copy, programs)
     expect(await Promise.all([original, restored].map(({ url }) => sql(url, 'select * from kept')))).toEqual([[{ answer: 42 }], [{ answer: 42 }]])
+    expect(await sql(original.url, 'select pg_postmaster_start_time()')).toEqual(started)
     await Promise.all([original.release(), restored.release()])
   })
 

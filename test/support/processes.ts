@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process'
+import { randomInt } from 'node:crypto'
 import { once } from 'node:events'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
@@ -45,12 +46,12 @@ export async function run(command, args, options) {
 export const startCli = (args, options) => start(process.execPath, [join(ROOT, 'bin/stonecrop.mjs'), ...args], options)
 export const cli = (args, options) => startCli(args, options).exited
 
-/** Holds a port of this machine until `close`. */
+/** Holds a port of this machine until `close`. It is below those of outgoing connections, so that it stays free afterwards. */
 export async function holdPort() {
-  const server = createServer()
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  const [server, port] = [createServer(), randomInt(10_000, 20_000)]
+  if (!await once(server.listen(port, '127.0.0.1'), 'listening').catch(() => false)) return holdPort()
   const close = () => once(server.close(), 'close')
-  return { port: server.address().port, close, [Symbol.asyncDispose]: close }
+  return { port, close, [Symbol.asyncDispose]: close }
 }
 
 export async function freePort() {

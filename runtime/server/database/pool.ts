@@ -1,34 +1,7 @@
 import pg from 'pg'
 import { messageOf, StonecropError } from '../../schema/errors.ts'
 import { log } from '../log.ts'
-
-const DEFAULT_SLOW_MS = 1000
-const MOST_LOGGED_CHARACTERS = 1000
-
-type Query = string | pg.QueryConfig
-
-/** The text alone, since its values are the users' data. */
-function logIfSlow(query: Query, start: number, slowMs: number): void {
-  const ms = Math.round(performance.now() - start)
-  if (ms < slowMs) return
-  const sql = (typeof query === 'string' ? query : query.text).replace(/\s+/g, ' ').slice(0, MOST_LOGGED_CHARACTERS)
-  log.event('warn', `A statement took ${ms} ms: ${sql}`, { ms, sql })
-}
-
-class Connection extends pg.Client {
-  readonly #slowMs = Number(process.env.STONECROP_SLOW_MS) || DEFAULT_SLOW_MS
-  /** The next statement may reach another session, which does not know what this one has prepared. */
-  isPooled = false
-
-  override query(query: never, ...rest: unknown[]): never {
-    const [given, start] = [query as Query, performance.now()]
-    const sent = this.isPooled && typeof given === 'object' && given.name ? { ...given, name: undefined } : given
-    const result: unknown = super.query(sent as never, ...rest as [])
-    const done = (): void => logIfSlow(given, start, this.#slowMs)
-    if (result instanceof Promise) result.then(done, done)
-    return result as never
-  }
-}
+import { Connection } from './connection.ts'
 
 /** A pooler such as PgBouncer names a process of its own invention when a client connects. */
 export async function isBehindPooler(client: pg.ClientBase): Promise<boolean> {

@@ -5,7 +5,7 @@
 import { LRUCache } from 'lru-cache'
 import type { GrafservBase } from 'postgraphile/grafserv'
 import {
-  getArgumentValues, getNamedType, getVariableValues, Kind, locatedError, parse, validate,
+  getNamedType, Kind, locatedError, parse, validate,
   type DocumentNode, type FieldNode, type GraphQLField, type GraphQLObjectType, type GraphQLSchema, type OperationDefinitionNode, type SelectionNode,
 } from 'postgraphile/graphql'
 import { isObject, own, type JsonObject } from '../../schema/json.ts'
@@ -18,6 +18,7 @@ import { readableTable } from '../readable.ts'
 import { openSession, servers, type Server } from '../server.ts'
 import type { Session, WithDatabase } from '../session.ts'
 import { answerAction } from '../write/transaction.ts'
+import { createArgumentReader, type ArgumentReader } from './arguments.ts'
 import { extendContext, hasContextFactories } from './context.ts'
 import { toGraphQLError } from './errors.ts'
 import { hasOperationHooks } from './operation-hooks.ts'
@@ -48,18 +49,19 @@ interface Shortcut {
   operation: OperationDefinitionNode
   root: FieldNode
   members: readonly FieldNode[]
+  readArguments: ArgumentReader
 }
 
 const isPlainField = (node: SelectionNode): node is FieldNode => node.kind === Kind.FIELD && !node.directives?.length
 const keyOf = ({ alias, name }: FieldNode): string => (alias ?? name).value
 
-function findShortcut({ definitions: [operation, ...others] }: DocumentNode): Shortcut | null {
+function findShortcut(schema: GraphQLSchema, { definitions: [operation, ...others] }: DocumentNode): Shortcut | null {
   if (operation?.kind !== Kind.OPERATION_DEFINITION || others.length > 0 || operation.directives?.length) return null
   const [root, ...siblings] = operation.selectionSet.selections
   if (!root || siblings.length > 0 || !isPlainField(root) || !own(RUNNERS, root.name.value)) return null
   const members = root.selectionSet!.selections
   const isPlain = members.every(isPlainField) && members.every(({ name }) => PLAIN_MEMBERS.includes(name.value)) && new Set(members.map(keyOf)).size === members.length
-  return isPlain ? { operation, root, members } : null
+  return isPlain ? { operation, root, members, readArguments: createArgumentReader(schema, operation, rootFieldOf(schema, root.name.value)!, root) } : null
 }
 
 function rootFieldOf(schema: GraphQLSchema, name: string): GraphQLField<unknown, unknown> | undefined {
@@ -95,8 +97,8 @@ export class Shortcuts {
     if (!this.#isOpen || typeof query !== 'string' || query.length > LONGEST_DOCUMENT || onError || hasOperationHooks()) return undefined
     const shortcut = this.#known.get(query) ?? this.#learn(query)
     if (!shortcut || (operationName && operationName !== shortcut.operation.name?.value) || (variables && !isObject(variables))) return undefined
-    const { coerced } = getVariableValues(this.#schema, shortcut.operation.variableDefinitions ?? [], variables as JsonObject ?? {})
-    return coerced && this.#answer(shortcut, coerced, caller)
+    const args = shortcut.readArguments(variables as JsonObject || {})
+    return args && this.#answer(shortcut, args as unknown as Arguments, caller)
   }
 
   #learn(query: string): Shortcut | false {
@@ -105,7 +107,7 @@ export class Shortcuts {
     try {
       checkDocumentSize(query, limits)
       const document = parse(query)
-      const found = findShortcut(document)
+      const found = findShortcut(schema, document)
       if (found && validate(schema, document, this.#grafserv.dynamicOptions.validationRules).length === 0 && measureOperation({ schema, document }, limits)) shortcut = found
     }
     catch {
@@ -115,14 +117,13 @@ export class Shortcuts {
     return shortcut
   }
 
-  async #answer({ operation, root, members }: Shortcut, variables: JsonObject, caller: CallerRequest): Promise<string> {
+  async #answer({ operation, root, members }: Shortcut, args: Arguments, caller: CallerRequest): Promise<string> {
     const isQuery = operation.operation === 'query'
     try {
       const { session, withDatabase } = await openSession(this.#server, await this.#server.identity.identify(caller), isQuery)
       noteUser(session.user.id)
       // No plan reads the context here, but a factory may refuse the request.
       if (hasContextFactories()) await extendContext({}, caller)
-      const args = getArgumentValues(rootFieldOf(this.#schema, root.name.value)!, root, variables) as unknown as Arguments
       const result = await RUNNERS[root.name.value]!(withDatabase, session, args) as JsonObject
       return `{"data":{"${keyOf(root)}":{${members.map(member => `"${keyOf(member)}":${stringifyJson(result[member.name.value])}`).join()}}}}`
     }

@@ -5,9 +5,10 @@
  * This file is run, not imported, and is copied into builds: it may import only from Node.
  */
 import { spawn, spawnSync, type SpawnOptions } from 'node:child_process'
+import { randomInt } from 'node:crypto'
 import { once } from 'node:events'
 import * as fs from 'node:fs'
-import { createServer, type AddressInfo, type Server, type Socket } from 'node:net'
+import { createServer, type Server, type Socket } from 'node:net'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { json } from 'node:stream/consumers'
@@ -26,6 +27,8 @@ export interface KeeperJob {
 export type KeeperAnswer = { port: number } | { error: string }
 
 const NOBODY = 65534
+/** Below those that the system gives to outgoing connections, one of which could take ours during a restart. */
+const PORTS = [20_000, 32_768] as const
 const FIRST_COMMAND_MS = 10_000
 const INITDB_OPTIONS = ['--username=postgres', '--auth=scram-sha-256', '--encoding=UTF8', '--locale=C', '--locale-provider=icu', '--icu-locale=und']
 
@@ -104,13 +107,22 @@ function createCluster(): void {
 const readLockFile = (): string[] => fs.existsSync(join(cluster, 'postmaster.pid')) ? fs.readFileSync(join(cluster, 'postmaster.pid'), 'utf8').split('\n') : []
 const stopServer = (): unknown => spawnSync(program('pg_ctl'), ['stop', '-D', pathFromInside(cluster), '--mode=fast'], inside(cluster))
 
-/** After a kill, the lock file names a server that has lost its keeper, or a number that is now some other process's. */
+function runsOnOurCluster(pid: string, folder: string | undefined): boolean {
+  if (process.platform !== 'linux') return fs.existsSync(folder ?? '') && fs.realpathSync(folder!) === fs.realpathSync(cluster)
+  try {
+    return /\(postgres\) [^Z]/.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8')) && spawnSync('test', [`/proc/${pid}/cwd`, '-ef', '.'], inside(cluster)).status === 0
+  }
+  catch {
+    return false
+  }
+}
+
+/** The lock file may name a server that has lost its keeper, some other process by now, or in a copy the server of the original. */
 function clearFormerServer(): void {
-  const [pid] = readLockFile()
+  const [pid, folder, ...rest] = readLockFile()
   if (!pid) return
-  const status = fs.existsSync(`/proc/${pid}/stat`) ? fs.readFileSync(`/proc/${pid}/stat`, 'utf8') : ''
-  if (process.platform !== 'linux' || /\(postgres\) [^Z]/.test(status)) stopServer()
-  else fs.writeFileSync(join(cluster, 'postmaster.pid'), ['2147483647', ...readLockFile().slice(1)].join('\n'))
+  if (runsOnOurCluster(pid, folder)) stopServer()
+  else fs.writeFileSync(join(cluster, 'postmaster.pid'), ['2147483647', folder, ...rest].join('\n'))
 }
 
 async function listen(server: Server, options: object): Promise<boolean> {
@@ -121,9 +133,11 @@ async function listen(server: Server, options: object): Promise<boolean> {
 async function choosePort(): Promise<number> {
   const portFile = join(job.folder, 'port')
   const probe = createServer()
-  const lastPort = fs.existsSync(portFile) ? Number(fs.readFileSync(portFile, 'utf8')) || 0 : 0
-  if (!await listen(probe, { port: lastPort, host: '127.0.0.1' })) await listen(probe, { port: 0, host: '127.0.0.1' })
-  const { port } = probe.address() as AddressInfo
+  const anyPort = (): number => randomInt(...PORTS)
+  let port = (fs.existsSync(portFile) && Number(fs.readFileSync(portFile, 'utf8'))) || anyPort()
+  for (let attempt = 0; !await listen(probe, { port, host: '127.0.0.1' }); port = anyPort()) {
+    if (++attempt === 8) throw new Error('no port of 127.0.0.1 can be opened')
+  }
   await once(probe.close(), 'close')
   fs.writeFileSync(portFile, String(port))
   return port
