@@ -15,7 +15,7 @@ const nest = (times, before, inner, after) => before.repeat(times) + inner + aft
 function send(url, chunks, type = 'application/json') {
   return new Promise((resolve, reject) => {
     const body = Readable.from(chunks)
-    const outgoing = request(url, { method: 'POST', agent: false, headers: { 'content-type': type } }, response => text(response).then(resolve, reject).finally(() => outgoing.destroy()))
+    const outgoing = request(url, { method: 'POST', headers: { 'content-type': type } }, response => text(response).then(resolve, reject).finally(() => outgoing.destroy()))
     body.pipe(outgoing.on('error', reject))
   })
 }
@@ -38,10 +38,10 @@ function casesOf({ url }, guarded) {
     maxPageSize: [size => list(`limit: ${size}`), 1e6],
     linkDepth: [size => list(`options: { fields: ["${'parent.'.repeat(size)}text"] }`), 1e4],
     filterDepth: [size => list('filters: $json', nest(size - 1, '{"NOT":', '{"id":1}', '}')), 1e4],
-    terms: [size => list('filters: $json', JSON.stringify({ OR: repeat(size - 1, id => ({ id })) })), 1000],
+    terms: [size => list('filters: $json', JSON.stringify({ OR: repeat(size / 2 - 1, id => ({ id })) })), 1000],
     graphqlDepth: [size => graphql(`{ itemById(id: 1) { ${nest(size - 2, 'itemByParent { ', 'id', ' }')} } }`), 100],
     aliases: [size => graphql(`{ ${repeat(size, index => `a${index}: itemById(id: 1) { id }`).join(' ')} }`), 9],
-    graphqlFields: [size => graphql(`{ ${'__typename '.repeat(size)} }`), 400],
+    graphqlFields: [size => graphql(`{ ${repeat(100, index => `a${index}: itemById(id: 1) { ${'id '.repeat(size / 100 - 1)} }`).join(' ')} }`), 1000],
     totalRows: [size => graphql(`{ allItems(first: ${size / 1000}) { nodes { itemsByParent(first: 999) { nodes { id text } } } } }`), 10],
     bodyBytes: [size => send(url, joined('{"query":"{ __typename }","variables":{"filler":"', filler(size - 100), '"}}')), 100],
     writeRows: [size => graphql('mutation ($json: JSON) { stonecropAction(doctype: "Box", action: "save", args: $json) { code error } }', JSON.stringify({ json: { data: { things: rows(size - 1) } } })), 40],

@@ -1,8 +1,9 @@
-// Five minutes of mixed work, first through `stonecrop serve` and then through a built app, with Node's default settings.
+// Five minutes of mixed work, first through `stonecrop serve` and then through a built app, which is started with the same flags of Node.
 import assert from 'node:assert/strict'
 import { randomInt, randomUUID } from 'node:crypto'
 import { join } from 'node:path'
 import { StonecropClient } from '../runtime/client/index.ts'
+import { HEAP_FLAGS } from '../src/node-flags.ts'
 import { ROOT, startBuilt } from './support/apps.ts'
 import { OWNER } from './support/data.ts'
 import { median, printRatio } from './support/measure.ts'
@@ -67,6 +68,6 @@ export default async function benchMemory(database) {
   await measure('stonecrop serve', served, tasksOf(served, headers, known))
 
   await database.sql('truncate sales_order cascade')
-  await using built = await startBuilt({ doctypes }, { DATABASE_URL: database.url, ...SIGN_IN_ENV })
+  await using built = await startBuilt({ doctypes }, { DATABASE_URL: database.url, ...SIGN_IN_ENV }, HEAP_FLAGS)
   await measure('A built app', built, tasksOf(built, headers, { ...known, orders: [] }))
 }

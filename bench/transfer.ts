@@ -13,8 +13,8 @@ import { BENCH, startStonecrop } from './support/servers.ts'
 
 const [CLIENTS, FEW, MANY, ROUNDS] = [1000, 100_000, 1_000_000, 3]
 const COLUMNS = 'id, reference, client, issued, total, paid, notes'
-/** Left alone, V8 lets garbage pile up in a long run, which would look like growth. Real growth fails under a cap. */
-const HEAP_CAP = ['--max-old-space-size=128', '--max-semi-space-size=16']
+/** Real growth fails under a cap. */
+const HEAP_CAP = ['--max-old-space-size=128']
 const PRINT_PEAK = 'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))'
 
 const rowsSql = count => `select n as id, 'INV-' || n as reference, n % ${CLIENTS} + 1 as client, make_date(2020, 1, 1) + n % 2000 as issued,

@@ -1,10 +1,10 @@
 /** The executable loads this file before the rest, so it imports nothing. */
 
 /**
- * Left alone, V8 sizes its young generation by the machine, and takes what it saw at start-up to mean that each request's objects live long.
+ * Left alone, V8 lets garbage pile up as far as the machine has room, and takes what it saw at start-up to mean that each request's objects live long.
  * That costs over 100 MB, and a tenth of the time.
  */
-const FLAGS = ['--max-semi-space-size=16', '--no-allocation-site-pretenuring']
+export const HEAP_FLAGS = ['--max-semi-space-size=8', '--heap-growing-percent=30', '--no-allocation-site-pretenuring']
 const LONG_COMMANDS = ['serve', 'import', 'export']
 
 /** Starts the command again in the same process, since V8 takes these only at its start. A size that the user has chosen stands. */
@@ -13,5 +13,5 @@ export function restartWithHeapFlags(): void {
   const isChosen = /semi[-_]space/.test(`${execArgv} ${env.NODE_OPTIONS}`)
   // A channel to a parent, such as a process manager's, would be closed.
   if (!LONG_COMMANDS.includes(argv[2]!) || isChosen || process.send || process.platform === 'win32') return
-  process.execve?.(execPath, [execPath, ...FLAGS, ...execArgv, ...argv.slice(1)], env)
+  process.execve?.(execPath, [execPath, ...HEAP_FLAGS, ...execArgv, ...argv.slice(1)], env)
 }

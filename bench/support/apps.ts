@@ -34,10 +34,10 @@ export async function freePort() {
 }
 
 /** Builds an app and starts its output. Use it with `await using`. */
-export async function startBuilt(definition, env) {
+export async function startBuilt(definition, env, flags = []) {
   const app = createApp(definition)
   execFileSync(process.execPath, [NUXT, 'build'], { cwd: app.path, stdio: 'pipe' })
-  const server = await startServer([join(app.path, '.output/server/index.mjs')], { ...env, HOST: '127.0.0.1', PORT: await freePort() })
+  const server = await startServer([...flags, join(app.path, '.output/server/index.mjs')], { ...env, HOST: '127.0.0.1', PORT: await freePort() })
   const { origin } = new URL(server.url)
   return { ...server, origin, url: `${origin}/graphql`, [Symbol.asyncDispose]: () => server[Symbol.asyncDispose]().then(app.remove) }
 }

@@ -41,6 +41,11 @@ it.each([
   expect(await api.statementsOf(() => expect(request()).rejects.toMatchObject(overLimit(name)))).toEqual([])
 })
 
+it('refuses a body past the limit that gives no length, and one that is not JSON', async () => {
+  const send = async body => (await (await api.request('graphql', { method: 'POST', headers: { 'content-type': 'application/json' }, body, duplex: 'half' })).json()).errors[0].extensions
+  expect([await send(new Blob(['x'.repeat(11 * 1024 * 1024)]).stream()), await send('{ "query": ')]).toMatchObject([{ code: 'LIMIT' }, { code: 'VALIDATION' }])
+})
+
 it('lets introspection through', async () => {
   expect((await api.query(getIntrospectionQuery())).__schema.queryType.name).toBe('Query')
 })

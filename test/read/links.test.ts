@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest'
 import { registerFetchHandler } from '../../runtime/server/index.ts'
 import { Shortcuts } from '../../runtime/server/graphql/shortcut.ts'
+import { servers } from '../../runtime/server/server.ts'
 import { startApi } from '../support/api.ts'
 import { doctype, field, link, table } from '../support/doctypes.ts'
 

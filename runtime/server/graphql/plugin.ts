@@ -59,6 +59,9 @@ declare global {
   }
 }
 
+/** A plan takes about 100 kB. */
+const MOST_PLANS = 200
+
 async function openServer({ pgServices }: GraphileConfig.ResolvedPreset, options: StonecropPluginOptions, limits: Limits): Promise<Server> {
   const { pkField, migrate = true, auth = true, basePath = '', storage = createDiskStorage(filesFolderOf(process.cwd())) } = options
   const service = pgServices?.[0]
@@ -122,7 +125,11 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
       hooks: {
         ...operations.schema!.hooks,
         ...schema!.hooks,
-        GraphQLSchema: config => ({ ...config, directives: [...config.directives ?? specifiedDirectives, ...directiveDefinitions()] }),
+        GraphQLSchema: config => ({
+          ...config,
+          directives: [...config.directives ?? specifiedDirectives, ...directiveDefinitions()],
+          extensions: { ...config.extensions, grafast: { operationsCacheMaxLength: MOST_PLANS, ...config.extensions?.grafast } },
+        }),
         finalize(built, build) {
           if (!isStitched) reportUnknownFields(built)
           servers.set(built, build.input.stonecrop)

@@ -5,7 +5,7 @@ import type { Limits } from '../limits.ts'
 const LARGE_CHARACTERS = 4000
 const MOST_KEPT_CHARACTERS = 1_000_000
 
-/** Grafserv and Grafast each keep their last 500 documents, whatever their size. So both start afresh once the large ones add up. */
+/** Grafserv and Grafast each keep hundreds of documents, whatever their size. So both start afresh once the large ones add up. */
 export class LargeDocuments {
   readonly #limits: Limits
   readonly #known = new Set<string>()

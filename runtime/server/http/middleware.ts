@@ -27,7 +27,7 @@ async function readBody({ headers }: RequestDigest, getBody: RequestDigest['getB
   }
   catch (error) {
     if (error instanceof SyntaxError) throw toHttpRefusal(new StonecropError('VALIDATION', `The body is not JSON: ${error.message}.`), 400)
-    throw (error as { statusCode?: number }).statusCode === 413 ? tooLarge() : error
+    throw (error as SafeError).extensions?.statusCode === 413 ? tooLarge() : error
   }
 }
 
