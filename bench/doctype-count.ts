@@ -1,7 +1,7 @@
-// What grows with the number of doctypes, on a tenth, a half and all of Frappe's.
+// What grows with the number of doctypes, on a tenth of Frappe's, all of them, and two copies of all.
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
-import { cpSync, existsSync, mkdirSync, mkdtempDisposableSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, mkdtempDisposableSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -16,12 +16,18 @@ const PROBE = { name: 'Probe', fields: [{ fieldname: 'text', fieldtype: 'Data' }
 
 const stonecrop = (...args) => execFileSync(process.execPath, ['../bin/stonecrop.mjs', ...args], { cwd: BENCH, encoding: 'utf8', stdio: 'pipe' })
 
-function generate(folder, step) {
-  const [source, doctypes] = [join(folder, `source-${step}`), join(folder, `doctypes-${step}`)]
+function renamed({ name, fields = [], ...rest }, suffix) {
+  return { ...rest, name: name + suffix, fields: fields.map(field => /^(?:Link|Table)/.test(field.fieldtype) ? { ...field, options: field.options + suffix } : field) }
+}
+
+function generate(folder, step, suffixes) {
+  const [source, doctypes] = ['source', 'doctypes'].map(name => join(folder, `${name}-${step}-${suffixes.length}`))
   mkdirSync(source)
-  for (const name of readdirSync(SOURCE).filter(file => file.endsWith('.json')).filter((_, index) => index % step === 0)) cpSync(join(SOURCE, name), join(source, name))
+  for (const name of readdirSync(SOURCE).filter(file => file.endsWith('.json')).filter((_, index) => index % step === 0)) {
+    for (const suffix of suffixes) writeFileSync(join(source, suffix.trim() + name), JSON.stringify(renamed(JSON.parse(readFileSync(join(SOURCE, name), 'utf8')), suffix)))
+  }
   stonecrop('generate', '--frappe', source, '-o', doctypes)
-  const count = readdirSync(doctypes).length
+  const count = readdirSync(doctypes).filter(name => !name.startsWith('.')).length
   writeFileSync(join(doctypes, 'probe.json'), JSON.stringify(PROBE))
   return { doctypes, count }
 }
@@ -64,14 +70,14 @@ export default async function benchDoctypeCount(database) {
   if (!existsSync(SOURCE)) return console.log('\nThe benchmark of many doctypes is left out. Set FRAPPE_DIR to a folder of Frappe\'s doctype files.')
   using folder = mkdtempDisposableSync(join(tmpdir(), 'stonecrop-bench-'))
   await using browser = await openBrowser()
-  const sets = [10, 2, 1].map(step => generate(folder.path, step))
+  const sets = [generate(folder.path, 10, ['']), generate(folder.path, 1, ['']), generate(folder.path, 1, ['', ' Copy'])]
   const results = []
   for (const set of sets) results.push(await measure(set, await database.another(), browser))
 
-  const [, half, all] = results
+  const [, all, twice] = results
   console.log(`\nWith ${sets.map(({ count }) => count).join(', ')} doctypes`)
   for (const name of Object.keys(all)) {
     console.log(`  ${name}: ${results.map(result => result[name].toFixed(name.includes('kB') ? 1 : 0)).join(', ')}`)
-    printRatio('  all / half', [all[name] / half[name]], { most: name.includes('kB') ? 1.01 : 2 })
+    printRatio('  twice / all', [twice[name] / all[name]], { most: name.includes('kB') ? 1.01 : 2 })
   }
 }

@@ -12,6 +12,7 @@ import { createHttpMiddleware } from '../http/middleware.ts'
 import { Identity, requireWayIn, type AuthOptions } from '../identity/callers.ts'
 import { resolveLimits, type Limits } from '../limits.ts'
 import { servers, type Server } from '../server.ts'
+import { speedUpBehaviors } from './behavior-cache.ts'
 import { directiveDefinitions } from './directives.ts'
 import { reportUnknownFields } from './operation-hooks.ts'
 import { createOperationsPlugin } from './operations.ts'
@@ -92,6 +93,7 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
   /** The schema then has more fields than are built here. */
   let isStitched = false
   const operations = createOperationsPlugin()
+  const initOperations = operations.schema!.hooks!.init as GraphileBuild.Hook<Record<string, never>, GraphileBuild.ContextInit, GraphileBuild.Build>
   const { inflection, schema } = createTypedSchemaParts(typed, limits)
   return {
     name: 'StonecropPlugin',
@@ -125,6 +127,10 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
       hooks: {
         ...operations.schema!.hooks,
         ...schema!.hooks,
+        init(spec, build, context) {
+          speedUpBehaviors(build)
+          return initOperations(spec, build, context)
+        },
         GraphQLSchema: config => ({
           ...config,
           directives: [...config.directives ?? specifiedDirectives, ...directiveDefinitions()],
