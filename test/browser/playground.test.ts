@@ -102,11 +102,11 @@ describe('DocBuilder', () => {
     for (const file of files) {
       await open(JSON.parse(textOf(file)).name)
       for (const name of ['Workflow', 'Permissions', 'Settings', 'Layout', 'Links', 'Fields']) await tab(name)
-      await page.locator('.sc-part > button:first-child').evaluateAll(async (parts) => {
-        for (const each of parts) await new Promise(resolve => requestAnimationFrame(resolve, each.click()))
-      })
+      for (const { fieldname } of JSON.parse(textOf(file)).fields) await part('Fields', fieldname).click()
     }
-    expect(await button('Review and save').isDisabled()).toBe(true)
+    expect(await review()).toContain('No file has changed.')
+    await button('Save').click()
+    await page.getByRole('dialog').waitFor({ state: 'detached' })
     const opened = (await (await app.api.request('_stonecrop/builder')).json()).files
     expect((await app.api.send('builder/save', { edits: opened.map(({ file, text }) => ({ file, base: text, text })) })).status).toBe(200)
     expect(files.map(name => readFileSync(pathOf(name)))).toEqual(before)
@@ -170,7 +170,7 @@ describe('DocBuilder', () => {
     await enter('Name', 'cost')
     await open('Claim')
     await part('Fields', 'trip').click()
-    await enter('Name', 'journey')
+    await box('Name').fill('journey')
     expect(await review()).toMatch(/"renamedFrom": "trip".*sum\(lines\.cost\).*rename column "trip" to "journey"/s)
     await save()
     await visit(page, record)
@@ -195,7 +195,7 @@ describe('DocBuilder', () => {
     await page.evaluate(() => dispatchEvent(new Event('focus'))).catch(() => {})
     await page.getByText('has changed on the disk since you began').waitFor()
     await button('Take the file').click()
-    expect([await button('Review and save').isDisabled(), textOf('task.json')]).toEqual([true, theirs])
+    expect([await review(), textOf('task.json')]).toEqual([expect.stringContaining('No file has changed.'), theirs])
   })
 
   it('is closed to a demo role', async () => {

@@ -34,7 +34,7 @@ function onKeydown(event: KeyboardEvent): void {
   event.preventDefault()
   // A name that is being typed counts once the focus leaves it.
   ;(document.activeElement as HTMLElement | null)?.blur()
-  isReviewing.value = edits.value.length > 0
+  isReviewing.value = canWrite.value
 }
 
 const listening = new AbortController()
@@ -76,7 +76,7 @@ onBeforeUnmount(() => listening.abort())
           <AButton v-if="entry?.saved !== undefined && !entry.isEdited" variant="quiet" label="Open its records" :href="hrefOf(entry.slug)" />
           <AButton v-if="entry?.isEdited" variant="quiet" label="Discard" @click="workspace.discard(entry)" />
           <AButton v-if="canWrite" label="Undo" :disabled="past.length === 0" @click="workspace.undo()" />
-          <AButton v-if="canWrite" variant="primary" label="Review and save" :disabled="edits.length === 0" @click="isReviewing = true" />
+          <AButton v-if="canWrite" variant="primary" label="Review and save" @click="isReviewing = true" />
         </PageHeader>
         <DoctypeEditor v-if="entry" :key="entry.file" :entry="entry" :tab="place.tab" @update:tab="place = { ...place, tab: $event }" />
         <GraphDiagram v-else-if="nodes.length > 0" label="Diagram of the doctypes and their links" direction="LR" :nodes="nodes" :edges="edges" @node="openSlug" @edge="openSlug" />

@@ -20,9 +20,9 @@ const pathOf = (name: string): JSONPath => [...path, ...name.split(' ')]
 const schema = computed(() => properties.map(property => ({ ...property, fieldname: nameOf(property) })))
 const collapsed = !properties.some(property => property.isRare && json.value.get(pathOf(nameOf(property))) !== undefined)
 const layout = computed(() => ({ sections: [{ label: 'More', collapsible: true, collapsed, fields: properties.filter(({ isRare }) => isRare).map(nameOf) }] }))
-const data = computed(() => Object.fromEntries(schema.value.map(({ fieldname, multiple }) => {
+const data = computed(() => Object.fromEntries(schema.value.map(({ fieldname, fieldtype, multiple }) => {
   const value = json.value.get(pathOf(fieldname))
-  return [fieldname, multiple && typeof value === 'string' ? value.split('\n').filter(Boolean) : value]
+  return [fieldname, multiple && typeof value === 'string' ? value.split('\n').filter(Boolean) : fieldtype === 'Data' && typeof value === 'number' ? String(value) : value]
 })))
 const errors = computed(() => Object.fromEntries(schema.value.flatMap(({ fieldname }) => workspace.problems.value
   .filter(problem => isError(problem) && problem.file === entry.file && pathOf(fieldname).every((key, index) => problem.path[index] === key)).map(({ message }) => [fieldname, message]))))

@@ -34,6 +34,7 @@ onMounted(() => workspace.server.plan(workspace.edits.value).then(result => plan
       <p v-if="fault" class="sc-alert" role="alert" v-text="fault" />
       <ASkeleton v-else-if="!plan" />
       <template v-if="plan">
+        <p v-if="plan.diffs.length === 0" v-text="'No file has changed.'" />
         <section v-for="{ file, lines } in plan.diffs" :key="file" :aria-label="file">
           <span class="sc-label">{{ file }}</span>
           <pre class="sc-code sc-listing" tabindex="0"><span v-for="(line, index) in lines" :key="index" :class="KINDS[line[0]!]" v-text="line.startsWith('@') ? line.slice(2) : line" /></pre>
