@@ -33,7 +33,7 @@ it('opens every doctype of Northwind and Pagila, adopted with no file edited', a
   const dumps = ['northwind', 'pagila'].map(name => dumpOf(context, name))
   await using db = await createDatabase()
   for (const dump of dumps) await restore(db, dump)
-  await db.sql('refresh materialized view rental_by_category')
+  await db.sql('refresh materialized view rental_by_category; analyze')
   const shape = await db.shape()
   const cwd = createLinkedApp({ stonecrop: { auth: false } })
   expect(await cli(['init', '--database', db.url, '--frontend', '--no-install'], { cwd })).toMatchObject({ status: 0 })

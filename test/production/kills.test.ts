@@ -35,7 +35,10 @@ function startWriters(api) {
       const wanted = state.acknowledged.length + count
       await vi.waitUntil(() => state.acknowledged.length >= wanted, { timeout: 60_000, interval: 2 })
     },
-    stop: () => [state.isStopping = true] && Promise.all(writers),
+    stop() {
+      state.isStopping = true
+      return Promise.all(writers)
+    },
   })
 }
 

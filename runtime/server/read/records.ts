@@ -38,7 +38,8 @@ function lookupSql(sql: SqlWriter, selection: Selection, key: string[]): string 
   const alias = sql.alias()
   const matches = key.map((value, index) => `${table.key[index] ? `${alias}.${table.key[index].sql}` : recordIdSql(table, alias)} = ${value}`)
   const { value, joins } = recordSql(sql, selection, alias)
-  return `select to_json(${value})::text from ${table.sql} ${alias}${joins} where ${sql.where(table, alias, matches)} limit 1`
+  // With an order a view is planned as for its list. Another plan may aggregate its rows in another order, which changes their hashes.
+  return `select to_json(${value})::text from ${table.sql} ${alias}${joins} where ${sql.where(table, alias, matches)}${table.key.length === 0 ? ' order by 1' : ''} limit 1`
 }
 
 function batchSql(sql: SqlWriter, selection: Selection, casts: string[]): string {

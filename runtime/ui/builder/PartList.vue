@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { nextTick, useTemplateRef } from 'vue'
+import { nextTick, shallowRef, useTemplateRef } from 'vue'
 import AButton from '../parts/AButton.vue'
 
 /** Parts of a doctype, of which one is open. They are moved by dragging, by their buttons, or with Alt and the arrows. */
@@ -8,7 +8,7 @@ const emit = defineEmits<{ move: [from: number, to: number], remove: [index: num
 const open = defineModel<number | undefined>()
 
 const list = useTemplateRef('list')
-let dragged: number | undefined
+const dragged = shallowRef<number>()
 
 async function move(from: number | undefined, to: number): Promise<void> {
   if (!canMove || from === undefined || from === to || to < 0 || to >= items.length) return
