@@ -11,7 +11,8 @@ const LONG_COMMANDS = ['serve', 'import', 'export']
 export function restartWithHeapFlags(): void {
   const { execArgv, execPath, argv, env } = process
   const isChosen = /semi[-_]space/.test(`${execArgv} ${env.NODE_OPTIONS}`)
-  // A channel to a parent, such as a process manager's, would be closed.
-  if (!LONG_COMMANDS.includes(argv[2]!) || isChosen || process.send || process.platform === 'win32') return
+  // These would be closed: a channel to a process manager, and a shell's `<(…)`.
+  const hasOpenFiles = Boolean(process.send) || argv.some(arg => /\/(?:dev|proc\/self)\/fd\//.test(arg))
+  if (!LONG_COMMANDS.includes(argv[2]!) || isChosen || hasOpenFiles || process.platform === 'win32') return
   process.execve?.(execPath, [execPath, ...HEAP_FLAGS, ...execArgv, ...argv.slice(1)], env)
 }

@@ -21,13 +21,9 @@ export function toExactNumber(source: string): number | ExactNumber {
   return json.rawJSON && significantDigits(source) !== significantDigits(String(nearest)) ? json.rawJSON(source) : nearest
 }
 
-export function mayLoseDigits(text: string): boolean {
-  return MAY_LOSE_DIGITS.test(text)
-}
-
 /** `JSON.parse`, except that a number such as 9007199254740993 keeps its digits. */
 export function parseJson(text: string): unknown {
-  if (!mayLoseDigits(text)) return JSON.parse(text)
+  if (!MAY_LOSE_DIGITS.test(text)) return JSON.parse(text)
   return JSON.parse(text, (_key, value: unknown, context?: { source?: string }) =>
     typeof value === 'number' && context?.source ? toExactNumber(context.source) : value)
 }

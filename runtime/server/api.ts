@@ -60,7 +60,7 @@ export interface ApiHost {
   act: (withDatabase: WithDatabase, session: Session, call: ActionCall, requestId?: string) => Promise<unknown>
 }
 
-export function createApi(host: ApiHost, changeUser: ChangeUser = user => user): StonecropApi {
+function createApi(host: ApiHost, changeUser: ChangeUser = user => user): StonecropApi {
   const read = async <Result>(work: (db: Database, session: Session) => Promise<unknown>): Promise<Result> => {
     const { session, withDatabase } = await host.connect(changeUser, true)
     return await withDatabase(db => work(db, session)) as Result

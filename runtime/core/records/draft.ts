@@ -26,7 +26,7 @@ const isNew = (row: JsonObject): boolean => row._id === undefined
 
 export const childLinksOf = (meta: ResolvedDoctypeMeta, metas: Metas): MetaLink[] => ownedLinksOf(meta).filter(link => metas[link.target])
 
-export function editedFields(meta: ResolvedDoctypeMeta, stored: JsonObject | undefined, draft: JsonObject): Field[] {
+function editedFields(meta: ResolvedDoctypeMeta, stored: JsonObject | undefined, draft: JsonObject): Field[] {
   return stored === draft ? [] : meta.fields.filter(field => isEditable(field) && !isSameJson(own(stored, field.fieldname), own(draft, field.fieldname)))
 }
 

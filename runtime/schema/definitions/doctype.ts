@@ -15,12 +15,12 @@ export const LinkDeclaration = z.looseObject({
 })
 export type LinkDeclaration = z.infer<typeof LinkDeclaration>
 
-export const IndexDeclaration = z.looseObject({
+const IndexDeclaration = z.looseObject({
   fields: z.array(Name).min(1).describe('Field names, each with an optional _DESC.'),
   unique: z.boolean().optional(),
 })
 
-export const PermissionRule = z.looseObject({
+const PermissionRule = z.looseObject({
   role: Name,
   description: z.string().optional(),
   can: z.array(Name).describe('read, create, update, delete and action names.'),
@@ -28,13 +28,13 @@ export const PermissionRule = z.looseObject({
   except: z.array(Name).optional().describe('Fields that the rule does not cover.'),
 })
 
-export const LayoutSection = z.looseObject({
+const LayoutSection = z.looseObject({
   label: z.string().optional(),
   fields: z.array(Name),
   collapsible: z.boolean().optional(),
   collapsed: z.boolean().optional().describe('Folded at first.'),
 })
-export const LayoutTab = z.looseObject({ label: z.string(), sections: z.array(LayoutSection) })
+const LayoutTab = z.looseObject({ label: z.string(), sections: z.array(LayoutSection) })
 export const Layout = z.looseObject({
   sections: z.array(LayoutSection).optional().describe('Sections above the tabs.'),
   tabs: z.array(LayoutTab).optional(),

@@ -25,7 +25,7 @@ function checkMachine(meta: WorkflowMeta, place: Place, requireState: RequireSta
 }
 
 /** Where any action moves the state, nothing else may. */
-export function actionsOwnStatus(workflow: Workflow | undefined): boolean {
+function actionsOwnStatus(workflow: Workflow | undefined): boolean {
   return Object.values(workflow?.actions ?? {}).some(action => action.nextState ?? action.transitions)
 }
 

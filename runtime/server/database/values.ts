@@ -21,16 +21,12 @@ export function wireSql(field: StoredField, { type, isArray }: ColumnType, store
   return item === 'item::text' ? `${stored}::text[]` : `case when ${stored} is not null then array(select ${item} from unnest(${stored}) item) end`
 }
 
-export const columnWireSql = (column: Column, alias: string): string => wireSql(column.field, column, `${alias}.${column.sql}`)
-
 /** SQL for the wire form as text, which no session setting changes. */
 export function wireTextSql(field: StoredField, column: ColumnType, stored: string): string {
   const wire = wireSql(field, column, stored)
   if (!field.multiple && valueTypeOf(field).kind === 'text') return wire
   return !field.multiple && ['number', 'boolean'].includes(valueTypeOf(field).kind) ? `(${wire})::text` : `(to_json(${wire}) #>> '{}')`
 }
-
-export const columnTextSql = (column: Column, alias: string): string => wireTextSql(column.field, column, `${alias}.${column.sql}`)
 
 /** With no length or scale: a cast to `varchar(5)` would cut silently, where an assignment refuses. */
 export const castOf = ({ type, isArray }: ColumnType): string => isArray ? `${type}[]` : type

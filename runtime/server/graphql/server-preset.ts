@@ -25,7 +25,7 @@ export function createService(connectionString: string, { poolSize, schemas, lim
   return makePgService({ connectionString, schemas, poolConfig: { max: poolSize, statement_timeout: statementMs, connectionTimeoutMillis: connectionMs } })
 }
 
-export const ruruFilesPath = (url: string): string => `${url}/ruru-static/`
+const ruruFilesPath = (url: string): string => `${url}/ruru-static/`
 
 export function createServerPreset(service: PgService, { auth, migrate, limits, storage, basePath, readService, url, hasRuru, debug, preset }: ServerSettings): GraphileConfig.Preset {
   const ours: GraphileConfig.Preset = {

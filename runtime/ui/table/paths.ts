@@ -8,7 +8,7 @@ export interface Leaf {
   record: JsonObject
 }
 
-export const isListPath = ({ fieldname }: FormField): boolean => /\[\]|\{\}/.test(fieldname)
+const isListPath = ({ fieldname }: FormField): boolean => /\[\]|\{\}/.test(fieldname)
 
 function collect(holder: unknown, [step, ...rest]: string[]): unknown[] {
   if (step === undefined) return holder === null || holder === undefined ? [] : [holder]

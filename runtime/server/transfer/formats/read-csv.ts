@@ -23,7 +23,7 @@ const countBreaks = (text: string): number => text.includes('\n') || text.includ
 const toCell = (text: string): Cell => text === '' ? null : text.startsWith('="') ? /^="([^"]*)"$/.exec(text)?.[1] ?? text : unguardText(text)
 
 /** The rows of some CSV, each with the line that it starts on. */
-export async function* parseCsv(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<Parsed & { line: number }> {
+async function* parseCsv(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<Parsed & { line: number }> {
   const parser = parse({ ...optionsFor(delimiter), raw: true })
   pipeline(Readable.from(text), parser, () => {})
   let line = 1

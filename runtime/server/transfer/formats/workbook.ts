@@ -23,7 +23,7 @@ export interface XmlHandlers {
 const localName = (name: string): string => name.slice(name.indexOf(':') + 1)
 
 /** XML cannot hold control characters, so they are written as `_x000D_`. */
-export const unescapeText = (text: string): string => text.includes('_x') ? text.replace(/_x([\da-f]{4})_/gi, (_all, code: string) => String.fromCharCode(Number.parseInt(code, 16))) : text
+const unescapeText = (text: string): string => text.includes('_x') ? text.replace(/_x([\da-f]{4})_/gi, (_all, code: string) => String.fromCharCode(Number.parseInt(code, 16))) : text
 
 export class Workbook {
   sheets: { name: string, part: string, isHidden: boolean }[] = []
