@@ -1,15 +1,22 @@
 import { execFileSync } from 'node:child_process'
-import { appendFileSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { appendFileSync, chmodSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import pg from 'pg'
 import { useEmbeddedDatabase } from '../../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
 
 /** The embedded PostgreSQL, or the one whose bin folder is in TEST_POSTGRES_DIR. */
-export const POSTGRES = { ...findInstalledPrograms(), ...process.env.TEST_POSTGRES_DIR && { native: process.env.TEST_POSTGRES_DIR } }
+const POSTGRES = { ...findInstalledPrograms(), ...process.env.TEST_POSTGRES_DIR && { native: process.env.TEST_POSTGRES_DIR } }
+
+/** Unlike 18, version 15 walks the path to its folder, and under root it does so as another user. */
+function openPathTo(folder) {
+  mkdirSync(folder, { recursive: true })
+  for (let path = folder; path.includes('stonecrop-test-'); path = dirname(path)) chmodSync(path, 0o711)
+}
 
 /** A server of the test's own, which syncs to the disk as a real one does. Use it with `await using`, or call `stop`. */
 export async function startCluster(folder) {
+  if (process.env.TEST_POSTGRES_DIR) openPathTo(folder)
   const { url, release } = await useEmbeddedDatabase(folder, POSTGRES)
   const pool = new pg.Pool({ connectionString: url, idleTimeoutMillis: 1 }).on('error', () => {})
   let stopping
