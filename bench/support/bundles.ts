@@ -7,7 +7,7 @@ const MOST_KILOBYTES = 150
 
 /** The gzipped kilobytes of the scripts that a page loads to run, and of those that it only prefetches. */
 export async function weigh(browser, url) {
-  const page = await browser.newPage()
+  await using page = await browser.newPage()
   const scripts = new Set()
   page.on('request', request => request.url().endsWith('.js') && scripts.add(request.url()))
   await page.goto(url, { waitUntil: 'networkidle' })

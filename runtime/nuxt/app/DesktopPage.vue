@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { setResponseStatus, useCookie, useHead, useNuxtApp, useRequestEvent, useRequestHeader, useRoute, useRouter } from '#app'
+import { setResponseStatus, useHead, useNuxtApp, useRequestEvent, useRequestHeader, useRoute, useRouter } from '#app'
 import { endpoint, hasAuth, hasBuilder, problem, routePrefix } from '#build/stonecrop/app.mjs'
 import { slugs } from '#build/stonecrop/menu.mjs'
 import { NuxtLink } from '#components'
@@ -11,6 +11,7 @@ import { HOST_KEY } from '../../ui/desktop/context.ts'
 import Desktop from '../../ui/desktop/Desktop.vue'
 import { createRouterAdapter } from '../../ui/desktop/router-adapter.ts'
 import Icon from '../../ui/parts/Icon.vue'
+import { useThemeCookie } from './theme-cookie.ts'
 
 /** Every built-in route shows this one page, so the desktop stays as it is from one to the next. */
 const signIn = defineAsyncComponent(() => import('./account/SignInForm.vue'))
@@ -31,7 +32,7 @@ if (language && !ui.config.locale) configureStonecrop(useNuxtApp().vueApp, { loc
 useHead({ htmlAttrs: { lang: 'en' } }, { tagPriority: 'low' })
 provide(HOST_KEY, {
   signIn: endpoint && hasAuth ? signIn : undefined,
-  theme: useCookie<string | undefined>('stonecrop-theme', { maxAge: 365 * 86_400, sameSite: 'lax' }),
+  theme: useThemeCookie(),
   useTitle: title => void useHead({ title }),
   onFailure: code => event && setResponseStatus(event, HTTP_STATUS[code]),
 })
