@@ -5,7 +5,7 @@ import type { JsonObject } from '../../schema/json.ts'
 import { joinRecordId, splitRecordId } from '../../schema/record.ts'
 import type { LiveColumn } from './catalogue.ts'
 import { naturalSpecOf } from './column-types.ts'
-import type { Column, Table } from './tables.ts'
+import type { Table } from './tables.ts'
 
 type StoredField = TypedField & { multiple?: boolean }
 type ColumnType = Pick<LiveColumn, 'type' | 'isArray'>
