@@ -16,7 +16,8 @@ export class Pool extends pg.Pool {
   /** The time limit is set after connecting, since PgBouncer refuses it as a start-up parameter. */
   constructor({ statement_timeout: statementMs, onConnect, ...config }: pg.PoolConfig) {
     super({ Client: Connection as never, ...config, onConnect: async client => [await this.#setUp(client as Connection, statementMs || 0), await onConnect?.(client)] })
-    this.on('error', error => log.warn(`An idle database connection was lost (${messageOf(error)}).`))
+    // `end` does not wait for the sockets, so a database that is stopped next may still be heard from.
+    this.on('error', error => this.ending || log.warn(`An idle database connection was lost (${messageOf(error)}).`))
   }
 
   override connect(callback?: unknown): never {
