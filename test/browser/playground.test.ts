@@ -198,6 +198,28 @@ describe('DocBuilder', () => {
     expect([await review(), textOf('task.json')]).toEqual([expect.stringContaining('No file has changed.'), theirs])
   })
 
+  it('adds a link, and a tab with a folded section, by keyboard', async () => {
+    await visit(page, `${app.url}/docbuilder`)
+    await open('Customer')
+    await page.getByRole('tab', { name: 'Fields' }).press('ArrowRight')
+    await enter('New link', 'orders')
+    await page.getByRole('tab', { name: 'Links' }).press('ArrowRight')
+    await enter('New tab', 'Papers')
+    await box('Heading').focus()
+    await press(page, ['Remarks'], 'Tab', ['notes'], 'Enter')
+    const notes = page.getByRole('region', { name: 'Preview' }).getByRole('tabpanel').getByLabel('Notes')
+    await notes.waitFor()
+    await page.getByRole('checkbox', { name: 'Folded at first' }).press('Space')
+    await notes.waitFor({ state: 'hidden' })
+    await press(page, 'Control+s')
+    await page.getByRole('region', { name: 'Migration' }).waitFor()
+    await save()
+    expect(JSON.parse(textOf('customer.json'))).toMatchObject({
+      links: { orders: { target: 'sales-order', backlink: 'customer' } },
+      layout: { tabs: [{ label: 'Papers', sections: [{ label: 'Remarks', fields: ['notes'], collapsed: true }] }] },
+    })
+  })
+
   it('is closed to a demo role', async () => {
     expect((await app.api.as({ cookie: 'demo-user=manager' }).request('_stonecrop/builder')).status).toBe(403)
   })
