@@ -33,6 +33,7 @@ export class Pool extends pg.Pool {
     connection.on('error', () => {})
     connection.isPooled = await isBehindPooler(connection)
     if (!connection.isPooled) return void await connection.query(`set statement_timeout = ${Number(statementMs)}` as never)
+    if (this.#hasWarned) return
     const { rows } = await (connection as pg.ClientBase).query('select quote_ident(session_user) as role where current_setting(\'statement_timeout\') = \'0\'')
     if (rows.length === 0 || this.#hasWarned) return
     this.#hasWarned = true

@@ -1,6 +1,6 @@
 /**
  * graphile-build looks for each column in one list of all columns, which takes time that grows with the square of the schema,
- * and parses the same behaviours again for every question. With hundreds of doctypes that is half of a start. No answer changes here.
+ * and parses the same behaviours again for every question. With hundreds of doctypes that is about a third of a start. No answer changes here.
  */
 const LOOKUPS = ['getBehaviorForEntity', 'getInferredBehaviorForEntity', 'getOverrideBehaviorForEntity'] as const
 

@@ -22,6 +22,7 @@ export const CHARACTERS_PER_FIELD = 2
 
 /** Validation takes time that grows with the square of the fields, so they are counted before it. */
 export function checkDocumentSize(query: string, limits: Limits): void {
+  if (query.length < limits.graphqlFields * CHARACTERS_PER_FIELD) return
   let document: DocumentNode
   try {
     document = parse(query, { noLocation: true, maxTokens: limits.graphqlFields * 100 })

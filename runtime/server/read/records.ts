@@ -65,7 +65,8 @@ async function fetchTexts(db: Database, session: Session, selection: RecordQuery
 
 const resultOf = (query: RecordQuery, data: RecordResult['data'], truncatedLinks: string[] = []): RecordResult => ({ query, doctype: query.selection.table.name, data, truncatedLinks })
 
-async function finish(db: Database, session: Session, query: RecordQuery, text: string | null | undefined): Promise<RecordResult> {
+async function finish(db: Database, session: Session, query: RecordQuery, text: string | null | undefined, asText: boolean): Promise<RecordResult> {
+  if (text && asText && isFinished(session, query.selection, text)) return resultOf(query, new JsonText(text))
   const data = text ? parseJson(text) as JsonObject : null
   return resultOf(query, data, data ? await finishRecords(db, session, query.selection, [data]) : [])
 }
@@ -77,10 +78,7 @@ export async function readRecords(db: Database, session: Session, queries: reado
   for (const indexes of groups.values()) {
     const { selection } = queries[indexes[0]!]!
     const texts = await fetchTexts(db, session, selection, indexes.map(index => queries[index]!.key!))
-    for (const [place, index] of indexes.entries()) {
-      const [query, text] = [queries[index]!, texts[place]]
-      results[index] = text && asText && isFinished(session, selection, text) ? resultOf(query, new JsonText(text)) : await finish(db, session, query, text)
-    }
+    for (const [place, index] of indexes.entries()) results[index] = await finish(db, session, queries[index]!, texts[place], asText)
   }
   return results
 }
@@ -89,5 +87,5 @@ export async function readRecords(db: Database, session: Session, queries: reado
 export async function readRecord(db: Database, session: Session, table: Table, id: string, options?: unknown, asText = false): Promise<RecordResult> {
   const query = parseRecordQuery(session, table, id, options)
   const text = query.key && (await fetchOne(db, session, query.selection, query.key))[0]?.[0]
-  return text && asText && isFinished(session, query.selection, text) ? resultOf(query, new JsonText(text)) : finish(db, session, query, text)
+  return finish(db, session, query, text, asText)
 }
