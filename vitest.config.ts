@@ -10,16 +10,23 @@ class InstallsFirst extends BaseSequencer {
   }
 }
 
+const shared = {
+  testTimeout: 3 * MINUTE,
+  hookTimeout: 8 * MINUTE,
+  expect: { poll: { timeout: MINUTE, interval: 100 } },
+  env: { CONSOLA_LEVEL: '3', GRAPHILE_ENV: 'production' },
+}
+
 export default defineConfig({
   test: {
     globalSetup: 'test/support/global-setup.ts',
-    include: ['test/**/*.test.ts'],
     maxWorkers: 2,
     sequence: { sequencer: InstallsFirst },
-    testTimeout: 3 * MINUTE,
-    hookTimeout: 8 * MINUTE,
-    expect: { poll: { timeout: MINUTE, interval: 100 } },
-    env: { CONSOLA_LEVEL: '3', GRAPHILE_ENV: 'production' },
     silent: 'passed-only',
+    projects: [
+      { extends: false, test: { ...shared, name: 'all', include: ['test/**/*.test.ts'] } },
+      // A plain record, page or action takes the shortcut, so the same tests run again with that closed.
+      { extends: false, test: { ...shared, name: 'grafast', include: ['test/{access,write}/*.test.ts'], provide: { isShortcutClosed: true } } },
+    ],
   },
 })

@@ -1,8 +1,10 @@
 import type { GetRecordOptions, GetRecordsOptions, HistoryEntry, RecordPage, SearchHit } from '../schema/api.ts'
 import type { JsonObject } from '../schema/json.ts'
 import type { DoctypeName, DoctypeRecord, RecordInput } from '../schema/record.ts'
+import { withOtherSettings } from './access/pg-settings.ts'
 import { findRecordActions } from './access/record-actions.ts'
-import { ADMINISTRATOR, ADMINISTRATOR_ROLE, GUEST, type StonecropUser } from './access/user.ts'
+import { ADMINISTRATOR, ADMINISTRATOR_ROLE, type StonecropUser } from './access/user.ts'
+import { admit } from './admission.ts'
 import { checkUser, type CallerRequest } from './identity/callers.ts'
 import { aggregate, type AggregateArguments } from './read/aggregate.ts'
 import { readHistory, type HistoryArguments } from './read/history.ts'
@@ -11,10 +13,12 @@ import { parseRecordQuery, readRecord } from './read/records.ts'
 import { searchRecords } from './read/search.ts'
 import { readableTable, searchedTables } from './readable.ts'
 import type { Database } from './database/sql.ts'
-import { createSession, openSession, type Server } from './server.ts'
-import type { Session, WithDatabase } from './session.ts'
+import type { Server } from './server.ts'
+import { switchUser, type Session } from './session.ts'
 import { performAction, type ActionCall } from './write/action.ts'
+import { dataOf } from './write/answers.ts'
 import type { Write } from './write/change.ts'
+import { discloseError, noteActor } from './write/disclosure.ts'
 import { commitAction } from './write/transaction.ts'
 
 export interface SaveArguments<Row = JsonObject> {
@@ -55,20 +59,15 @@ export interface StonecropApi {
 type ChangeUser = (user: StonecropUser) => StonecropUser
 
 /** Where the functions run: on the pool, or inside a transaction. */
-export interface ApiHost {
-  connect: (changeUser: ChangeUser, onlyReads: boolean) => Promise<{ session: Session, withDatabase: WithDatabase }>
-  act: (withDatabase: WithDatabase, session: Session, call: ActionCall, requestId?: string) => Promise<unknown>
+interface ApiHost {
+  read: <Result>(changeUser: ChangeUser, work: (db: Database, session: Session) => Promise<Result>) => Promise<Result>
+  act: (changeUser: ChangeUser, call: ActionCall, requestId?: string) => Promise<unknown>
 }
 
 function createApi(host: ApiHost, changeUser: ChangeUser = user => user): StonecropApi {
-  const read = async <Result>(work: (db: Database, session: Session) => Promise<unknown>): Promise<Result> => {
-    const { session, withDatabase } = await host.connect(changeUser, true)
-    return await withDatabase(db => work(db, session)) as Result
-  }
-  const act = async <Result>(doctype: string, action: string, items: readonly unknown[], isBulk: boolean, options?: ActionOptions): Promise<Result> => {
-    const { session, withDatabase } = await host.connect(changeUser, false)
-    return await host.act(withDatabase, session, { doctype, action, items, isBulk }, options?.requestId) as Result
-  }
+  const read = async <Result>(work: (db: Database, session: Session) => Promise<unknown>): Promise<Result> => await host.read(changeUser, work) as Result
+  const act = async <Result>(doctype: string, action: string, items: readonly unknown[], isBulk: boolean, options?: ActionOptions): Promise<Result> =>
+    await host.act(changeUser, { doctype, action, items, isBulk }, options?.requestId) as Result
   const getPage: StonecropApi['getPage'] = (doctype, { includeNested, maxDepth, fields, ...list } = {}) =>
     read((db, session) => readPage(db, session, parseListQuery(session, readableTable(session, doctype), { ...list, options: { includeNested, maxDepth, fields } })))
 
@@ -95,26 +94,39 @@ function createApi(host: ApiHost, changeUser: ChangeUser = user => user): Stonec
 
 /** @param request absent for work that no request asked for, which starts as a Guest's */
 export function createPoolApi(useServer: () => Promise<Server>, request?: CallerRequest): StonecropApi {
-  const connect: ApiHost['connect'] = async (changeUser, onlyReads) => {
-    const server = await useServer()
-    const caller = request ? await server.identity.identify(request) : { user: GUEST, isForeign: false }
-    return openSession(server, { ...caller, user: changeUser(caller.user) }, onlyReads)
-  }
-  return createApi({ connect, act: commitAction })
+  const requestContext = request && { stonecropCaller: request }
+  return createApi({
+    async read(actAs, work) {
+      const session = await admit(await useServer(), { requestContext, actAs })
+      return session.database.read(db => work(db, session))
+    },
+    async act(actAs, call, requestId) {
+      const session = await admit(await useServer(), { requestContext, actAs, isWrite: true })
+      return commitAction(session, call, requestId)
+    },
+  })
 }
 
 /** Each action runs in a savepoint, so a handler that catches a refusal can go on. */
 export function createTransactionApi({ db, session, transaction, depth }: Write): StonecropApi {
+  async function run<Result>(changeUser: ChangeUser, work: (db: Database, actor: Session) => Promise<Result>): Promise<Result> {
+    const user = changeUser(session.user)
+    const actor = user === session.user ? { ...session, rowsAsked: 0 } : await switchUser(session, user)
+    try {
+      return await withOtherSettings(db, session.pgSettings, actor.pgSettings, connection => work(connection, actor))
+    }
+    catch (error) {
+      throw noteActor(discloseError(error, actor), actor)
+    }
+  }
+
   return createApi({
-    async connect(changeUser) {
-      const user = changeUser(session.user)
-      return { session: user === session.user ? { ...session, rowsAsked: 0 } : await createSession(session, { ...session, user }), withDatabase: work => work(db) }
-    },
-    async act(_withDatabase, actor, call) {
+    read: run,
+    act: (changeUser, call) => run(changeUser, async (connection, actor) => {
       const inner = { ...transaction, afterCommit: [] }
-      const data = await db.withTransaction(savepoint => performAction({ db: savepoint, session: actor, transaction: inner, depth }, call))
-      transaction.afterCommit.push(...inner.afterCommit)
-      return data
-    },
+      const answers = await connection.withTransaction(savepoint => performAction({ db: savepoint, session: actor, transaction: inner, depth, sent: { rows: 0 } }, call))
+      for (const hook of inner.afterCommit) transaction.afterCommit.push(hook)
+      return dataOf(answers, call)
+    }),
   })
 }

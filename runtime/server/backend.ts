@@ -1,13 +1,15 @@
 import type { Model } from '../schema/model/types.ts'
 import { show } from '../schema/wording.ts'
+import { CallerShares } from './access/caller-shares.ts'
 import { Policy } from './access/policy.ts'
-import { lenderOf, withDatabase, type PgService } from './database/service.ts'
+import { lenderOf, poolOf, withDatabase, type PgService } from './database/service.ts'
 import { bindTables } from './database/tables.ts'
 import { Feed } from './live/feed.ts'
 import { log } from './log.ts'
-import { FORMAT_VERSION, readFormat } from './migrate/ledger.ts'
+import { FORMAT_VERSION, readFormat, readLedger } from './migrate/ledger.ts'
 import { migrate, type Migration } from './migrate/migrate.ts'
 import { fetchHandlers } from './read/fetch-handlers.ts'
+import { FieldRenames } from './read/renames.ts'
 import { createShapeCache, type Backend } from './session.ts'
 import { actionHandlers, doctypeHooks } from './write/handlers.ts'
 
@@ -39,6 +41,16 @@ export function openBackend(service: PgService, model: Model, settings: Pick<Bac
     const hasBookkeeping = await readFormat(db) === FORMAT_VERSION
     if (!hasBookkeeping) log.warn('The database has no current "stonecrop" schema, so history, request ids, attachments and users are not kept. Run `stonecrop migrate` as an account that may create it.')
     const tables = await bindTables(db, model)
-    return { ...settings, tables, hasBookkeeping, policy: new Policy(tables, settings.limits), compiled: createShapeCache(), withOwnDatabase: lenderOf(service), feed: new Feed(service, tables) }
+    return {
+      ...settings,
+      tables,
+      hasBookkeeping,
+      policy: new Policy(tables, settings.limits),
+      compiled: createShapeCache(),
+      withOwnDatabase: lenderOf(service),
+      feed: new Feed(service, tables),
+      shares: new CallerShares(settings.limits, poolOf(service).options.max),
+      renames: new FieldRenames(tables, hasBookkeeping ? await readLedger(db, FORMAT_VERSION) : []),
+    }
   })
 }

@@ -22,7 +22,11 @@ export interface Limits {
   totalRows: number
   /** Bytes in a request body. */
   bodyBytes: number
-  /** Rows in one save or bulk action. */
+  /** Values in the JSON of a request body. */
+  bodyValues: number
+  /** Bytes that one SQL statement may return. */
+  resultBytes: number
+  /** Rows that one request may send to be written, and rows in a Guest's import. */
   writeRows: number
   /** Bytes in an attachment. */
   uploadBytes: number
@@ -36,6 +40,10 @@ export interface Limits {
   statementMs: number
   /** Milliseconds that a request may wait for a database connection. */
   connectionMs: number
+  /** The percentage of the pool's connections that one user may hold. */
+  userPoolPercent: number
+  /** The percentage of the pool's connections that all Guests together may hold. */
+  guestPoolPercent: number
 }
 
 export const DEFAULT_LIMITS: Readonly<Limits> = {
@@ -49,6 +57,8 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   graphqlFields: 2000,
   totalRows: 100_000,
   bodyBytes: 10 * 1024 * 1024,
+  bodyValues: 1_000_000,
+  resultBytes: 256 * 1024 * 1024,
   writeRows: 10_000,
   uploadBytes: 50 * 1024 * 1024,
   importBytes: 500 * 1024 * 1024,
@@ -56,6 +66,8 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   signInAttempts: 10,
   statementMs: 30_000,
   connectionMs: 5000,
+  userPoolPercent: 70,
+  guestPoolPercent: 50,
 }
 
 export function resolveLimits(written: Partial<Limits> = {}): Limits {

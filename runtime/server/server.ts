@@ -2,19 +2,22 @@ import type { IncomingMessage } from 'node:http'
 import type { GrafastExecutionArgs } from 'postgraphile/grafast'
 import type { GrafservBase, RequestDigest } from 'postgraphile/grafserv'
 import type { GraphQLSchema } from 'postgraphile/graphql'
-import { pgSettingsOf } from './access/pg-settings.ts'
+import type { ConnectionSource } from './access/caller-database.ts'
 import type { StonecropUser } from './access/user.ts'
-import type { Replica } from './database/replica.ts'
-import { clientsOf, lenderOf, type PgService } from './database/service.ts'
-import type { Caller, CallerRequest, Identity } from './identity/callers.ts'
-import type { Backend, Session, WithDatabase } from './session.ts'
+import { Replica } from './database/replica.ts'
+import { clientsOf, poolOf, type PgService } from './database/service.ts'
+import type { CallerRequest, Identity } from './identity/callers.ts'
+import { PresetSettings } from './preset-settings.ts'
+import type { Backend, Session } from './session.ts'
 
 /** What stands behind a schema that the plugin built. */
 export interface Server {
   backend: Backend
   identity: Identity
   service: PgService
-  replica?: Replica
+  source: ConnectionSource
+  /** Present if the app's preset can give requests database settings. */
+  presetSettings?: PresetSettings
   gateway?: Gateway
 }
 
@@ -47,6 +50,17 @@ declare global {
 
 export const servers = new WeakMap<GraphQLSchema, Server>()
 
+interface ServerParts extends Pick<Server, 'backend' | 'identity' | 'service'> {
+  preset: GraphileConfig.ResolvedPreset
+  readService?: PgService
+}
+
+export function createServer({ backend, identity, service, preset, readService }: ServerParts): Server {
+  const primary = clientsOf(service)
+  const reading = readService ? new Replica(poolOf(service), poolOf(readService)).before(primary) : primary
+  return { backend, identity, service, source: { primary, reading }, presetSettings: PresetSettings.of(preset, preset.pgServices?.[0] ?? service) }
+}
+
 /** Most requests never have their `Headers` read, and building them is not free. */
 class PlainCallerRequest implements CallerRequest {
   readonly node: CallerRequest['node']
@@ -63,20 +77,12 @@ class PlainCallerRequest implements CallerRequest {
   }
 }
 
-export function callerRequestOf(context: Partial<Grafast.RequestContext> = {}, http: Pick<RequestDigest, 'headers'> | undefined = context.http): CallerRequest | undefined {
-  const { stonecropCaller, node, ws } = context
+/** As Grafserv gives it to Grafast, for a request that does not go through them. */
+export function requestContextOf(digest: RequestDigest): Partial<Grafast.RequestContext> {
+  return { ...digest.requestContext, http: digest as never }
+}
+
+export function callerRequestOf(context: Partial<Grafast.RequestContext> = {}): CallerRequest | undefined {
+  const { stonecropCaller, http, node, ws } = context
   return stonecropCaller ?? (http || ws ? new PlainCallerRequest(http?.headers ?? {}, node) : undefined)
-}
-
-export async function createSession(backend: Backend, { user, isForeign }: Caller): Promise<Session> {
-  const { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, feed } = backend
-  // Named one by one, since a spread of this size costs a request several microseconds.
-  return { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, feed, user, isForeign, rowsAsked: 0, access: await policy.accessOf(user), pgSettings: await pgSettingsOf(user) }
-}
-
-/** For work outside Grafast. */
-export async function openSession({ backend, service, replica }: Server, caller: Caller, onlyReads = false): Promise<{ session: Session, withDatabase: WithDatabase }> {
-  const session = await createSession(backend, caller)
-  const withPgClient = replica && onlyReads ? replica.before(clientsOf(service)) : clientsOf(service)
-  return { session, withDatabase: lenderOf({ withPgClient, pgSettings: session.pgSettings ?? null }) }
 }

@@ -49,8 +49,8 @@ export default defineCommand({
     const { doctype, output, search, order: orderBy, format = FILE_FORMATS.find(ending => `.${ending}` === extname(output ?? '').toLowerCase()) ?? 'csv' } = args
     if (format === 'xlsx' && !output && process.stdout.isTTY) throw new SetupError('A workbook cannot be shown in a terminal. Name a file with -o.')
     const request = { doctype, format, search, orderBy, filters: parseFilters(args.filters), fields: args.fields === undefined ? undefined : readRepeated(rawArgs, 'fields') }
-    await withSession(args, false, async (withDatabase, session) => {
-      const { chunks } = await exportRecords(withDatabase, session, request)
+    await withSession(args, false, async (session) => {
+      const { chunks } = await exportRecords(session, request)
       await (output ? writeWhole(chunks, output) : print(chunks))
     })
   },

@@ -51,7 +51,7 @@ export default defineCommand({
     if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new SetupError(`${file}: There is no such file. Check its path.`)
     const options = { encoding, separator, sheet, decimal, columns: readColumns(rawArgs), dryRun: args['dry-run'], skipUnknown: args['skip-unknown'], dateOrder: args['date-order'], timeZone: args['time-zone'] } as ImportOptions
     const onProgress = (rows: number): unknown => process.stderr.isTTY && process.stderr.write(`${rows} rows\r`)
-    const result = await withSession(args, !options.dryRun, (withDatabase, session) => importFile(withDatabase, session, { doctype, path: file, options, onProgress }))
+    const result = await withSession(args, !options.dryRun, session => importFile(session, { doctype, path: file, options, onProgress }))
 
     for (const note of result.notes) console.error(note)
     if (!result.success) {

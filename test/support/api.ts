@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { postgraphile } from 'postgraphile'
 import { grafserv } from 'postgraphile/grafserv/node'
-import { expect } from 'vitest'
+import { expect, inject } from 'vitest'
 import { parseJson } from '../../runtime/schema/json.ts'
 import { setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
 import { createDiskStorage } from '../../runtime/server/files/store.ts'
@@ -14,6 +14,9 @@ import { tempFolder } from './files.ts'
 const RESULT = '{ success data error code fieldErrors }'
 const LIST = `query ($doctype: String!, $filters: JSON, $search: String, $orderBy: String, $limit: Int, $offset: Int, $after: String, $options: JSON) {
   result: stonecropRecords(doctype: $doctype, filters: $filters, search: $search, orderBy: $orderBy, limit: $limit, offset: $offset, after: $after, options: $options)`
+
+/** Any middleware of the app's closes the shortcut. */
+const CLOSES_SHORTCUT = { name: 'ClosesShortcutPlugin', grafast: { middleware: { execute: next => next() } } }
 
 /** Calls a GraphQL endpoint over HTTP. A read that has errors rejects with the first one's message and code. */
 export function callerOf(endpoint, headers = {}) {
@@ -77,7 +80,7 @@ export async function servePreset(preset) {
 }
 
 /** The API on a real database: a new one, prepared by `sql`, unless `db` is given. Use it with `await using`, or call `close`. */
-export async function startApi(doctypes, { db: given, sql, poolSize, ...settings } = {}) {
+export async function startApi(doctypes, { db: given, sql, poolSize, preset: own, ...settings } = {}) {
   const db = given ?? await createDatabase()
   if (sql) await db.sql(sql)
   const service = createService(db.url, { poolSize, limits: settings.limits })
@@ -98,8 +101,9 @@ export async function startApi(doctypes, { db: given, sql, poolSize, ...settings
   }
 
   const files = tempFolder()
+  const preset = inject('isShortcutClosed') ? { extends: own ? [own] : [], plugins: [CLOSES_SHORTCUT] } : own
   setLoadedDoctypes(sourcesOf(doctypes))
-  const served = await servePreset(createServerPreset(service, { url: '/graphql', hasRuru: false, auth: false, storage: createDiskStorage(files), ...settings })).catch(async (error) => {
+  const served = await servePreset(createServerPreset(service, { url: '/graphql', hasRuru: false, auth: false, storage: createDiskStorage(files), preset, ...settings })).catch(async (error) => {
     await release()
     throw error
   })

@@ -1,5 +1,7 @@
 import pg from 'pg'
+import { limitError, type Limits } from '../limits.ts'
 import { log } from '../log.ts'
+import type { Database } from './sql.ts'
 
 const DEFAULT_SLOW_MS = 1000
 const MOST_LOGGED_CHARACTERS = 1000
@@ -54,9 +56,23 @@ export class Connection extends pg.Client {
   readonly #parsers = new Map<string, Parser[]>()
   /** The next statement may reach another session, which does not know what this one has prepared. */
   isPooled = false
+  /** Set while a caller has the connection. */
+  callerLimits: Limits | undefined
+  #bytesReceived = 0
+
+  /** An answer that is too long for a string would throw inside the driver, which ends the process. So it is cut off as it arrives. */
+  watchResultSizes(): void {
+    const { stream } = this.connection
+    stream.prependListener('data', (chunk: Buffer) => {
+      this.#bytesReceived += chunk.length
+      const limits = this.callerLimits
+      if (limits && this.#bytesReceived > limits.resultBytes) stream.destroy(limitError(limits, 'resultBytes', 'The size of this answer'))
+    })
+  }
 
   override query(query: never, ...rest: unknown[]): never {
     const start = performance.now()
+    this.#bytesReceived = 0
     const result = this.#send(query, rest)
     const done = (): void => this.#logIfSlow(query, Math.round(performance.now() - start))
     if (result instanceof Promise) result.then(done, done)
@@ -83,5 +99,18 @@ export class Connection extends pg.Client {
     if (ms < this.#slowMs) return
     const sql = (typeof query === 'string' ? query : query.text).replace(/\s+/g, ' ').slice(0, MOST_LOGGED_CHARACTERS)
     log.event('warn', `A statement took ${ms} ms: ${sql}`, { ms, sql })
+  }
+}
+
+/** Holds each statement of `work` to `limits.resultBytes`. A pool that the app made itself has other clients, and no such limit. */
+export async function limitResults<Result>(db: Database, limits: Limits, work: () => Result | Promise<Result>): Promise<Result> {
+  const { rawClient } = db as { rawClient?: unknown }
+  if (!(rawClient instanceof Connection)) return work()
+  rawClient.callerLimits = limits
+  try {
+    return await work()
+  }
+  finally {
+    rawClient.callerLimits = undefined
   }
 }

@@ -31,6 +31,7 @@ export class Pool extends pg.Pool {
   async #setUp(connection: Connection, statementMs: number): Promise<void> {
     // Whoever has the connection then gets the error from their statement.
     connection.on('error', () => {})
+    connection.watchResultSizes()
     connection.isPooled = await isBehindPooler(connection)
     if (!connection.isPooled) return void await connection.query(`set statement_timeout = ${Number(statementMs)}` as never)
     if (this.#hasWarned) return

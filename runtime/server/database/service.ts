@@ -1,12 +1,12 @@
 import type pg from 'pg'
-import type { PgExecutorContext, WithPgClient } from 'postgraphile/@dataplan/pg'
+import type { WithPgClient } from 'postgraphile/@dataplan/pg'
 import { makePgAdaptorWithPgClient, makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
 import { messageOf, SetupError } from '../../schema/errors.ts'
-import type { PgSettings } from '../access/pg-settings.ts'
 import { DEFAULT_LIMITS } from '../limits.ts'
 import type { WithDatabase } from '../session.ts'
 import { Pool } from './pool.ts'
 import { isPostgresError, queryRows, type Database } from './sql.ts'
+import type { PgSettings } from './transaction.ts'
 
 export type PgService = GraphileConfig.PgServiceConfiguration
 
@@ -39,12 +39,11 @@ export const makePgService: typeof makeStockPgService = (options) => {
 export const clientsOf = (service: PgService): WithPgClient => makePgAdaptorWithPgClient(poolOf(service)) as WithPgClient
 
 /**
- * Lends the connections of a service, or of one request.
+ * Lends the connections of a service, for work of our own. A caller's work goes through their session.
  * The work is wrapped because @dataplan/pg 1.1 leaves a connection failing for good if its callback throws synchronously.
  */
-export function lenderOf(source: PgService | PgExecutorContext, pgSettings?: PgSettings): WithDatabase {
-  if ('withPgClient' in source) return work => source.withPgClient(source.pgSettings, async db => work(db))
-  return work => clientsOf(source)(pgSettings ?? null, async db => work(db))
+export function lenderOf(service: PgService, pgSettings?: PgSettings): WithDatabase {
+  return work => clientsOf(service)(pgSettings ?? null, async db => work(db))
 }
 
 export const poolOf = (service: PgService): pg.Pool => (service.adaptorSettings as { pool: pg.Pool }).pool

@@ -1,3 +1,5 @@
+import { SetupError } from '../../schema/errors.ts'
+import type { PgService } from '../database/service.ts'
 import type { CallerRequest } from '../identity/callers.ts'
 
 export type ContextFactory<Request = CallerRequest, Context extends object = object> = (request: Request) => Context | Promise<Context>
@@ -16,6 +18,13 @@ export function defineGraphQLContext<Context extends object, Request extends Cal
 
 export const hasContextFactories = (): boolean => factories.length > 0
 
-export async function extendContext(context: object, request: CallerRequest): Promise<void> {
-  for (const factory of factories) Object.assign(context, await factory(request))
+export async function extendContext(context: object, request: CallerRequest | undefined, { pgSettingsKey, withPgClientKey }: PgService): Promise<void> {
+  if (!request) return
+  for (const factory of factories) {
+    const added = await factory(request)
+    // These factories run for GraphQL alone, so a database role from here would not hold for files, imports and exports.
+    const databaseKey = [pgSettingsKey, withPgClientKey].find(key => key && added && key in added)
+    if (databaseKey) throw new SetupError(`defineGraphQLContext() may not set "${databaseKey}". Give the database's settings with definePgSettings(), which holds on every route.`)
+    Object.assign(context, added)
+  }
 }

@@ -3,6 +3,7 @@ import { SetupError } from '../../schema/errors.ts'
 import { queryRows } from '../database/sql.ts'
 import { log } from '../log.ts'
 import { maskGraphQLErrorForDebugging } from './errors.ts'
+import { isOwnPlan } from './operations.ts'
 
 /** Adds the read compiler's statements to what Ruru's Explain tab shows, beside PostGraphile's own. */
 async function explainReads<Result>(execute: () => Result, { contextValue, resolvedPreset }: GrafastExecutionArgs): Promise<Awaited<Result>> {
@@ -32,9 +33,9 @@ export function createDebugPlugin(): GraphileConfig.Plugin {
     grafast: { middleware: { execute: (next, { args }) => explainReads(next, args) } },
     schema: {
       hooks: {
-        GraphQLObjectType_fields_field(field, _build, { Self, scope: { fieldName } }) {
+        GraphQLObjectType_fields_field(field, _build, { Self, scope: { fieldName, isRootQuery, isRootMutation } }) {
           const { plan } = field
-          if (!plan || !fieldName.startsWith('stonecrop')) return field
+          if (!plan || !isOwnPlan(plan) || !(isRootQuery || isRootMutation)) return field
           return {
             ...field,
             plan(...args) {

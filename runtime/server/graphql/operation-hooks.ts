@@ -1,9 +1,10 @@
 import type { GrafastExecutionArgs } from 'postgraphile/grafast'
-import { getArgumentValues, getOperationAST, getVariableValues, locatedError, type ExecutionResult, type FieldNode, type GraphQLSchema } from 'postgraphile/graphql'
-import type { JsonObject } from '../../schema/json.ts'
+import { getArgumentValues, getOperationAST, getVariableValues, locatedError, OperationTypeNode, type ExecutionResult, type GraphQLSchema } from 'postgraphile/graphql'
+import { isObject, type JsonObject } from '../../schema/json.ts'
 import { didYouMean, show } from '../../schema/wording.ts'
 import type { StonecropUser } from '../access/user.ts'
 import { log } from '../log.ts'
+import type { RootField } from './collect-fields.ts'
 import { toGraphQLError } from './errors.ts'
 
 export interface OperationContext {
@@ -46,38 +47,70 @@ export function reportUnknownFields(schema: GraphQLSchema): void {
   }
 }
 
-/** @param roots the operation's root fields, by the keys of their results */
-export async function withOperationHooks(execute: () => unknown, request: GrafastExecutionArgs, roots: ReadonlyMap<string, FieldNode>, user: StonecropUser): Promise<unknown> {
-  const { schema, document, operationName, variableValues } = request
-  const operation = getOperationAST(document, operationName)!
-  const { coerced } = getVariableValues(schema, operation.variableDefinitions ?? [], variableValues ?? {})
-  if (!coerced || operation.operation === 'subscription') return execute()
-  const kind = operation.operation === 'query' ? 'Query' : 'Mutation'
-  const calls = [...roots].flatMap(([key, node]) => {
-    const field = schema.getRootType(operation.operation)!.getFields()[node.name.value]
-    const hooks = field ? ['*', field.name].flatMap(name => hooksByField.get(name) ?? []) : []
-    return hooks.map(each => ({ key, node, hooks: each, context: { field: field!.name, args: getArgumentValues(field!, node, coerced), user } }))
-  })
+interface HookCall {
+  root: RootField
+  before?: Before
+  after?: After
+  context: OperationContext
+}
 
-  for (const { key, node, hooks, context } of calls) {
+function findHookCalls({ schema, document, operationName, variableValues }: GrafastExecutionArgs, roots: readonly RootField[], user: StonecropUser): HookCall[] {
+  const { variableDefinitions = [] } = getOperationAST(document, operationName) ?? {}
+  const { coerced } = getVariableValues(schema, variableDefinitions, variableValues ?? {})
+  // With variables that are not sound, nothing runs.
+  if (!coerced) return []
+  return roots.flatMap((root) => {
+    const { kind, definition, node } = root
+    const hooks = ['*', definition.name].flatMap(name => hooksByField.get(name) ?? [])
+    const isQuery = kind === OperationTypeNode.QUERY
+    return hooks.map(each => ({
+      root,
+      before: (isQuery ? each.beforeQuery : each.beforeMutation)?.bind(each),
+      after: (isQuery ? each.afterQuery : each.afterMutation)?.bind(each),
+      context: { field: definition.name, args: getArgumentValues(definition, node, coerced), user },
+    }))
+  })
+}
+
+/** The objects of an answer that lie at a path, through any lists. */
+function objectsAt(value: unknown, path: readonly string[]): JsonObject[] {
+  if (Array.isArray(value)) return value.flatMap(item => objectsAt(item, path))
+  if (!isObject(value)) return []
+  const [key, ...rest] = path
+  return key === undefined ? [value] : objectsAt(value[key], rest)
+}
+
+async function runAfterHook({ root: { path, node }, after, context }: HookCall, answer: ExecutionResult<JsonObject>): Promise<void> {
+  const key = path.at(-1)!
+  const hasErrors = answer.errors?.some(error => error.path?.[0] === path[0])
+  for (const holder of objectsAt(answer.data, path.slice(0, -1))) {
+    if (holder[key] === undefined || (holder[key] === null && hasErrors)) continue
     try {
-      await hooks[`before${kind}`]?.(context)
+      const result = await after?.({ ...context, result: holder[key] })
+      if (result !== undefined) holder[key] = result
     }
     catch (error) {
-      return { errors: [locatedError(toGraphQLError(error), node, [key])] }
+      holder[key] = null
+      answer.errors = [...answer.errors ?? [], locatedError(toGraphQLError(error), node, path)]
+    }
+  }
+}
+
+async function runWithHooks(execute: () => unknown, calls: readonly HookCall[]): Promise<unknown> {
+  for (const { root, before, context } of calls) {
+    try {
+      await before?.(context)
+    }
+    catch (error) {
+      return { errors: [locatedError(toGraphQLError(error), root.node, root.path)] }
     }
   }
   const answer = await execute() as ExecutionResult<JsonObject>
-  for (const { key, node, hooks, context } of calls) {
-    if (answer.data?.[key] === undefined || answer.errors?.some(error => error.path?.[0] === key && answer.data![key] === null)) continue
-    try {
-      const result = await hooks[`after${kind}`]?.({ ...context, result: answer.data[key] })
-      if (result !== undefined) answer.data[key] = result
-    }
-    catch (error) {
-      answer.data[key] = null
-      answer.errors = [...answer.errors ?? [], locatedError(toGraphQLError(error), node, [key])]
-    }
-  }
+  for (const call of calls) await runAfterHook(call, answer)
   return answer
+}
+
+export function withOperationHooks(execute: () => unknown, request: GrafastExecutionArgs, roots: readonly RootField[], user: StonecropUser): unknown {
+  if (!hasOperationHooks()) return execute()
+  return Promise.resolve().then(() => runWithHooks(execute, findHookCalls(request, roots, user)))
 }

@@ -1,9 +1,8 @@
-import { loadOneWithPgClient, type PgExecutor, type PgExecutorContext } from 'postgraphile/@dataplan/pg'
 import { access, constant, context, lambda, listen, loadOne, sideEffect, type FieldArgs, type Step } from 'postgraphile/grafast'
+import type { GraphQLField } from 'postgraphile/graphql'
 import { extendSchema } from 'postgraphile/utils'
 import { describeCaller, describeTable } from '../access/describe.ts'
 import { findRecordActions } from '../access/record-actions.ts'
-import { lenderOf } from '../database/service.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { aggregate, type AggregateArguments } from '../read/aggregate.ts'
@@ -36,16 +35,16 @@ function parsing<Args, Parsed>(parse: (session: Session, args: Args) => Parsed):
   return (_parent, args) => lambda([sessionStep(), args.getRaw() as Step], run, true) as Step<Parsed>
 }
 
-function createPlans(executor: PgExecutor): Record<string, { plans: Record<string, Plan> }> {
-  const shared = (): { session: Step<Session>, pg: Step<PgExecutorContext> } => ({ session: sessionStep(), pg: executor.context() })
+function createPlans(): Record<string, { plans: Record<string, Plan> }> {
+  const shared = (): { session: Step<Session> } => ({ session: sessionStep() })
 
   /** A step that runs one statement for each input, each on a connection of its own. */
   const reading = <Input>(name: string, read: (db: Database, session: Session, input: Input) => Promise<unknown>): ((input: Step) => Step) => {
     const loader = {
       name,
       shared,
-      load: (inputs: readonly Input[], { shared: { session, pg } }: { shared: { session: Session, pg: PgExecutorContext } }) =>
-        inputs.map(input => lenderOf(pg)(db => read(db, session, input)).catch(rethrowForGraphQL)),
+      load: (inputs: readonly Input[], { shared: { session } }: { shared: { session: Session } }) =>
+        inputs.map(input => session.database.read(db => read(db, session, input)).catch(rethrowForGraphQL)),
     }
     return input => loadOne(input as Step<Input>, loader as never)
   }
@@ -57,16 +56,17 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
   // One loader for every stonecropRecord field, which is what lets Grafast gather them into a batch.
   const recordLoader = {
     name: 'stonecropRecord',
-    shared: () => ({ session: sessionStep() }),
-    load: (db: Database, queries: readonly RecordQuery[], info: { shared: { session: Session } }) => readRecords(db, info.shared.session, queries).catch(rethrowForGraphQL),
+    shared,
+    load: (queries: readonly RecordQuery[], { shared: { session } }: { shared: { session: Session } }) =>
+      session.database.read(db => readRecords(db, session, queries)).catch(rethrowForGraphQL),
   }
   const recordQuery = parsing((session, { doctype, id, options }: OnDoctype & { id: string, options?: unknown }) => parseRecordQuery(session, readableTable(session, doctype), id, options))
   const page = reading<ListQuery>('stonecropRecords', readPage)
   const ofPage = (name: string): Plan => query => access(page(query), name)
 
-  const acting = (isBulk: boolean): Plan => (_parent, args) => sideEffect([sessionStep(), executor.context(), args.getRaw() as Step<ActionArguments>], ([session, pg, input]) => {
+  const acting = (isBulk: boolean): Plan => (_parent, args) => sideEffect([sessionStep(), args.getRaw() as Step<ActionArguments>], ([session, input]) => {
     const call = { doctype: input.doctype, action: input.action, isBulk, items: input.items ?? [input.args] }
-    return answerAction(lenderOf(pg), session, call, input.requestId)
+    return answerAction(session, call, input.requestId)
   })
 
   return {
@@ -78,7 +78,7 @@ function createPlans(executor: PgExecutor): Record<string, { plans: Record<strin
         }),
         stonecropAllMeta: parsing(session => session.access.tables.all.map(table => describeTable(session, table))),
         stonecropMe: () => lambda(sessionStep(), describeCaller),
-        stonecropRecord: (parent, args) => loadOneWithPgClient(executor, recordQuery(parent, args), recordLoader as never),
+        stonecropRecord: (parent, args) => loadOne(recordQuery(parent, args), recordLoader as never),
         stonecropRecords: parsing((session, args: OnDoctype & ListArguments) => parseListQuery(session, readableTable(session, args.doctype), args)),
         stonecropAggregate: readingArgs('stonecropAggregate', (db, session, args: OnDoctype & AggregateArguments) => aggregate(db, session, readableTable(session, args.doctype), args)),
         stonecropHistory: readingArgs('stonecropHistory', (db, session, args: OnDoctype & HistoryArguments) => readHistory(db, session, readableTable(session, args.doctype), args)),
@@ -118,13 +118,17 @@ const SUBSCRIPTION_PLANS = {
   stonecropChangesOf: following(({ access }, { doctypes }: { doctypes: string[] }) => [[...new Set(doctypes.flatMap(doctype => access.tables.find(doctype) ?? []))]]),
 }
 
-/** Every plan made here, by which one that a plugin has wrapped is known. */
-export const ownPlans = new WeakSet<object>()
+const ownPlans = new WeakSet<object>()
+
+/** By the identity of the plan, since a doctype or a plugin can give any field a name like ours. One that a plugin has wrapped is not ours. */
+export const isOwnPlan = (plan: object | undefined): boolean => plan !== undefined && ownPlans.has(plan)
+
+export const isOwnField = ({ extensions }: GraphQLField<unknown, unknown>): boolean => isOwnPlan(extensions.grafast?.plan)
 
 /** The `stonecrop…` fields, as Grafast plans. */
 export function createOperationsPlugin(): GraphileConfig.Plugin {
-  return extendSchema((build) => {
-    const objects = createPlans(build.pgExecutor)
+  return extendSchema(() => {
+    const objects = createPlans()
     for (const plan of Object.values(objects).flatMap(({ plans }) => Object.values(plans))) ownPlans.add(plan)
     return { typeDefs, objects: { ...objects, Subscription: { plans: SUBSCRIPTION_PLANS } } }
   }, 'StonecropPlugin')

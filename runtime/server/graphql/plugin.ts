@@ -3,21 +3,21 @@ import { specifiedDirectives } from 'postgraphile/graphql'
 import type { SQL } from 'postgraphile/pg-sql2'
 import type { Storage } from 'unstorage'
 import { SetupError } from '../../schema/errors.ts'
+import { markTable, mayBeHidden } from '../access/typed-access.ts'
 import { openBackend } from '../backend.ts'
-import { Replica } from '../database/replica.ts'
-import { poolOf, type PgService } from '../database/service.ts'
+import type { PgService } from '../database/service.ts'
+import { quoteTable } from '../database/sql.ts'
 import { buildLoadedModel } from '../doctypes/load.ts'
 import { createDiskStorage, filesFolderOf } from '../files/store.ts'
 import { createHttpMiddleware } from '../http/middleware.ts'
 import { Identity, requireWayIn, type AuthOptions } from '../identity/callers.ts'
 import { resolveLimits, type Limits } from '../limits.ts'
-import { servers, type Server } from '../server.ts'
+import { createServer, servers, type Server } from '../server.ts'
 import { speedUpBehaviors } from './behavior-cache.ts'
 import { directiveDefinitions } from './directives.ts'
 import { reportUnknownFields } from './operation-hooks.ts'
 import { createOperationsPlugin } from './operations.ts'
 import { operationMiddleware } from './requests.ts'
-import { markTable, mayBeHidden } from './typed-access.ts'
 import { createTypedSchemaParts, TypedTables } from './typed-schema.ts'
 
 export interface StonecropPluginOptions {
@@ -63,9 +63,9 @@ declare global {
 /** A plan takes about 100 kB. */
 const MOST_PLANS = 200
 
-async function openServer({ pgServices }: GraphileConfig.ResolvedPreset, options: StonecropPluginOptions, limits: Limits): Promise<Server> {
+async function openServer(preset: GraphileConfig.ResolvedPreset, options: StonecropPluginOptions, limits: Limits): Promise<Server> {
   const { pkField, migrate = true, auth = true, basePath = '', storage = createDiskStorage(filesFolderOf(process.cwd())) } = options
-  const service = pgServices?.[0]
+  const service = preset.pgServices?.[0]
   if (!service) throw new SetupError('The preset has no database. Add pgServices: [makePgService({ connectionString })].')
   const model = buildLoadedModel({ defaultKey: pkField })
   service.schemas = [...new Set([...service.schemas ?? ['public'], ...model.doctypes.map(doctype => doctype.tableSchema)])]
@@ -73,7 +73,7 @@ async function openServer({ pgServices }: GraphileConfig.ResolvedPreset, options
   const backend = await openBackend(service, model, { limits, storage, basePath }, migrate)
   const identity = new Identity(auth, backend, service)
   await identity.announce()
-  return { backend, identity, service, replica: options.readService && new Replica(poolOf(service), poolOf(options.readService)) }
+  return createServer({ backend, identity, service, preset, readService: options.readService })
 }
 
 /**
@@ -98,7 +98,7 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
   return {
     name: 'StonecropPlugin',
     description: 'Serves the doctypes read by loadDoctypes.',
-    after: [...operations.after ?? [], 'smart-tags', 'PgAttributesPlugin', 'PgTablesPlugin', 'PgFirstLastBeforeAfterArgsPlugin'],
+    after: [...operations.after ?? [], 'smart-tags', 'PgContextPlugin', 'PgAttributesPlugin', 'PgTablesPlugin', 'PgFirstLastBeforeAfterArgsPlugin'],
     inflection,
     grafast: { middleware: operationMiddleware },
     grafserv: { middleware: createHttpMiddleware(limits, options.basePath ?? '') },
@@ -108,8 +108,9 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
       // Every plugin's initial state is made before any gathers, so the tables exist when PostGraphile looks for them.
       initialState: (_cache, { resolvedPreset }) => openServer(resolvedPreset, options, limits),
       hooks: {
-        pgTables_PgResourceOptions(_info, { resourceOptions }) {
-          resourceOptions.from = markTable(resourceOptions.from as SQL)
+        pgTables_PgResourceOptions({ state }, { pgClass, resourceOptions }) {
+          const name = quoteTable({ schema: pgClass.getNamespace()!.nspname, name: pgClass.relname })
+          if (state.backend.tables.all.some(table => table.sql === name)) resourceOptions.from = markTable(resourceOptions.from as SQL)
         },
         pgCodecs_attribute({ state }, { pgClass, pgAttribute, attribute }) {
           const table = { schema: pgClass.getNamespace()!.nspname, name: pgClass.relname }
@@ -138,7 +139,9 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
         }),
         finalize(built, build) {
           if (!isStitched) reportUnknownFields(built)
-          servers.set(built, build.input.stonecrop)
+          const server = build.input.stonecrop
+          if (server.presetSettings) server.presetSettings.schema = built
+          servers.set(built, server)
           return built
         },
       },

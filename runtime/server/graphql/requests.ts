@@ -1,119 +1,130 @@
+/** Admission for every operation that Grafast runs, whether it came through Grafserv, an event stream, the gateway or a call in process. */
 import type { WithPgClient } from 'postgraphile/@dataplan/pg'
-import type { GrafastExecutionArgs } from 'postgraphile/grafast'
-import { getOperationAST, Kind, locatedError, type DocumentNode, type GraphQLError } from 'postgraphile/graphql'
+import { isAsyncIterable, type GrafastExecutionArgs } from 'postgraphile/grafast'
+import { locatedError, OperationTypeNode, type ExecutionResult, type GraphQLError } from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
-import { foreignWrite, refusal } from '../access/user.ts'
-import { noteUser } from '../log.ts'
-import { askForRows } from '../read/statement.ts'
-import { readableTable } from '../readable.ts'
-import { callerRequestOf, createSession, servers, type Gateway } from '../server.ts'
+import { restrictClient } from '../access/typed-access.ts'
+import { admitCaller } from '../admission.ts'
+import { callerRequestOf, servers, type Gateway, type Server } from '../server.ts'
 import type { Session } from '../session.ts'
-import { extendContext, hasContextFactories } from './context.ts'
+import { admitOperation, analyseOperation, type Operation } from './admit-operation.ts'
+import { extendContext } from './context.ts'
 import { withDirectives, withoutDirectives } from './directives.ts'
 import { toGraphQLError } from './errors.ts'
-import { hasOperationHooks, withOperationHooks } from './operation-hooks.ts'
-import { measureOperation, type Measure } from './operation-limits.ts'
-import { restrictConnections } from './typed-access.ts'
+import { withOperationHooks } from './operation-hooks.ts'
+import { mapResults } from './results.ts'
 
-type Admitted = Measure & { isOurs: boolean, kind: string }
-
-const isOwnField = (name: string): boolean => name.startsWith('stonecrop') || name === '__typename'
-
-/** Single-operation documents that use only our own fields, whose cost does not depend on variables. */
-const admitted = new WeakMap<DocumentNode, Admitted>()
-
-function admitTyped({ schema, document, operationName }: GrafastExecutionArgs, measure: Measure, session: Session): void {
-  const { operation } = getOperationAST(document, operationName)!
-  if (operation === 'mutation' && session.isForeign) throw foreignWrite()
-  // The schema is the same for all, so it names what this caller may not read.
-  if (measure.isIntrospection && !session.access.isUnrestricted) throw refusal(session.user, 'read the GraphQL schema')
-  for (const { name } of measure.fields.values()) {
-    const doctype = schema.getRootType(operation)?.getFields()[name.value]?.extensions.stonecropDoctype
-    if (typeof doctype === 'string') readableTable(session, doctype)
-  }
-  askForRows(session, measure.rows)
-}
-
-/** Throws for an operation that is too large, or not for this caller. */
-function admit(args: GrafastExecutionArgs, session: Session): Admitted | undefined {
-  const known = admitted.get(args.document)
-  const measure = known ?? measureOperation(args, session.limits)
-  if (known || !measure) return known
-  const result = { ...measure, kind: getOperationAST(args.document, args.operationName)!.operation, isOurs: [...measure.fields.values()].every(field => isOwnField(field.name.value)) }
-  if (!result.isOurs) admitTyped(args, measure, session)
-  else if (args.document.definitions.filter(({ kind }) => kind === Kind.OPERATION_DEFINITION).length === 1) admitted.set(args.document, result)
-  return result
-}
-
-/** Grafserv would answer in parts, with no bound on what a slow caller leaves unread. */
-function requireStream({ requestContext: { http, stonecropIsStream } = {} }: GrafastExecutionArgs): void {
-  if (http && !stonecropIsStream) throw new StonecropError('VALIDATION', 'A subscription is answered with server-sent events. Send the header "Accept: text/event-stream".')
-}
-
-function runStitched(execute: () => unknown, args: GrafastExecutionArgs, gateway: Gateway): unknown {
-  const session = (args.contextValue as Grafast.Context).stonecrop
-  const [measure, kind] = [measureOperation(args, session.limits), getOperationAST(args.document, args.operationName)?.operation]
-  const others = new Map([...measure?.fields ?? []].filter(([, { name }]) => gateway.admit(kind!, name.value, session.user)))
-  if (others.size === 0 && !measure?.isIntrospection) return run(execute, Object.assign(args, { schema: gateway.own }))
-  if (kind === 'subscription') requireStream(args)
-  // Our own part is counted, and meets its hooks, when the gateway sends it back.
-  admitTyped(args, { ...measure!, rows: 0 }, session)
-  return withOperationHooks(() => gateway.run(args), args, others, session.user)
-}
-
-function run(execute: () => unknown, args: GrafastExecutionArgs): unknown {
-  const server = servers.get(args.schema)!
-  if (server.gateway) return runStitched(execute, args, server.gateway)
-  const { withPgClientKey, pgSettingsKey } = server.service
-  const context = args.contextValue as Grafast.Context & Record<string, unknown>
-  const session = context.stonecrop
-  const operation = admit(args, session)
-  if (operation?.kind === 'subscription') requireStream(args)
-
-  if (session.pgSettings) Object.assign(context, { [pgSettingsKey!]: { ...context[pgSettingsKey!] as object, ...session.pgSettings } })
-  let withPgClient = context[withPgClientKey] as WithPgClient
-  if (server.replica && operation?.kind === 'query') withPgClient = server.replica.before(withPgClient)
-  if (!operation?.isOurs && !session.access.isUnrestricted) withPgClient = restrictConnections(session, withPgClient)
-  Object.assign(context, { [withPgClientKey]: withPgClient })
-
-  return operation && hasOperationHooks() ? withOperationHooks(execute, args, operation.fields, session.user) : execute()
-}
+type Context = Grafast.Context & Record<string, unknown>
+type Execute = () => unknown
 
 /** Why there is no session, by context. */
 const failures = new WeakMap<object, unknown>()
+/** The lenders of further services that have the caller's rules already. The gateway sends a context through twice. */
+const restrictedLenders = new WeakSet<WithPgClient>()
 
-function gate<Result>(next: () => Result, { args }: { args: GrafastExecutionArgs }): Result | { errors: GraphQLError[] } {
-  if (failures.has(args.contextValue as object)) return { errors: [locatedError(toGraphQLError(failures.get(args.contextValue as object)), undefined)] }
-  return (withoutDirectives(args.document) === args.document ? attempt(next, args) : withDirectives(() => attempt(next, args), args)) as Result
+/** Gives plans the session's connections in place of the service's own. */
+function bindConnections({ service }: Server, { contextValue, resolvedPreset }: GrafastExecutionArgs, isQuery: boolean): void {
+  const context = contextValue as Context
+  const session = context.stonecrop
+  const { source } = session.database
+  const bound: Record<string, unknown> = { [service.withPgClientKey]: session.database.forPlans(isQuery ? source.reading : source.primary) }
+  if (service.pgSettingsKey && session.pgSettings) bound[service.pgSettingsKey] = { ...context[service.pgSettingsKey] as object, ...session.pgSettings }
+
+  // Another service may lead to the same tables.
+  for (const { withPgClientKey } of resolvedPreset?.pgServices?.slice(1) ?? []) {
+    const lender = context[withPgClientKey] as WithPgClient
+    if (restrictedLenders.has(lender)) continue
+    const restricted: WithPgClient = (settings, work) => lender(settings, db => work(restrictClient(session, db)))
+    restrictedLenders.add(restricted)
+    bound[withPgClientKey] = restricted
+  }
+  Object.assign(context, bound)
 }
 
-function attempt(next: () => unknown, args: GrafastExecutionArgs): unknown {
+/** Holds one of the caller's places for as long as the subscription lasts. */
+async function runSubscription(execute: Execute, { requestContext }: GrafastExecutionArgs, session: Session): Promise<unknown> {
+  // Grafserv would answer in parts, with no bound on what a slow caller leaves unread.
+  if (requestContext?.http && !requestContext.stonecropIsStream) {
+    throw new StonecropError('VALIDATION', 'A subscription is answered with server-sent events. Send the header "Accept: text/event-stream".')
+  }
+  const release = session.shares.takeSubscription(session.shareholder)
   try {
-    return run(next, args)
+    const results = await execute()
+    if (isAsyncIterable(results)) return mapResults(results as AsyncIterable<ExecutionResult>, result => result, release)
+    release()
+    return results
   }
   catch (error) {
-    if (!(error instanceof StonecropError)) throw error
-    return { errors: [toGraphQLError(error) as GraphQLError] }
+    release()
+    throw error
   }
 }
 
-/** Names the caller of each operation, and holds it to the limits and to their access. */
+function runAdmitted(execute: Execute, args: GrafastExecutionArgs, operation: Operation): unknown {
+  const session = (args.contextValue as Context).stonecrop
+  admitOperation(session, operation)
+  if (operation.kind === OperationTypeNode.SUBSCRIPTION) return runSubscription(execute, args, session).catch(toRefusal)
+  return withOperationHooks(execute, args, operation.rootFields, session.user)
+}
+
+function runStitched(execute: Execute, args: GrafastExecutionArgs, gateway: Gateway, operation: Operation): unknown {
+  const { user } = (args.contextValue as Context).stonecrop
+  const others = operation.rootFields.filter(({ kind, definition }) => gateway.admit(kind, definition.name, user))
+  if (others.length === 0 && !operation.isIntrospection) return run(execute, Object.assign(args, { schema: gateway.own }))
+  // Our own part is counted, and meets its hooks, when the gateway sends it back.
+  return runAdmitted(() => gateway.run(args), args, { ...operation, rootFields: others, rows: 0 })
+}
+
+function run(execute: Execute, args: GrafastExecutionArgs): unknown {
+  const server = servers.get(args.schema)!
+  const operation = analyseOperation(args, server.backend.limits)
+  bindConnections(server, args, operation?.kind === OperationTypeNode.QUERY)
+  if (!operation) return execute()
+  return server.gateway ? runStitched(execute, args, server.gateway, operation) : runAdmitted(execute, args, operation)
+}
+
+function toRefusal(error: unknown): { errors: GraphQLError[] } {
+  if (!(error instanceof StonecropError)) throw error
+  return { errors: [toGraphQLError(error) as GraphQLError] }
+}
+
+function runOrRefuse(execute: Execute, args: GrafastExecutionArgs): unknown {
+  try {
+    return run(execute, args)
+  }
+  catch (error) {
+    return toRefusal(error)
+  }
+}
+
+function gate<Result>(next: () => Result, { args }: { args: GrafastExecutionArgs }): Result | { errors: GraphQLError[] } {
+  const context = args.contextValue as Context
+  if (failures.has(context)) return { errors: [locatedError(toGraphQLError(failures.get(context)), undefined)] }
+  const hasDirectives = withoutDirectives(args.document) !== args.document
+  return (hasDirectives ? withDirectives(() => runOrRefuse(next, args), args) : runOrRefuse(next, args)) as Result
+}
+
 export const operationMiddleware: NonNullable<GraphileConfig.Plugin['grafast']>['middleware'] = {
   async prepareArgs(next, { args }) {
-    const { backend, identity } = servers.get(args.schema)!
-    const context = args.contextValue ??= Object.create(null)
+    const server = servers.get(args.schema)!
+    const { presetSettings } = server
+    const context = (args.contextValue ??= Object.create(null)) as Context
+    const requestContext = args.requestContext ?? {}
+    let session: Session
     try {
-      const request = callerRequestOf(args.requestContext)
-      const session = await createSession(backend, await identity.identify(request))
-      noteUser(session.user.id)
-      if (request && hasContextFactories()) await extendContext(context, request)
-      Object.assign(context, { stonecrop: session })
+      session = await admitCaller(server, { requestContext })
+      await extendContext(context, callerRequestOf(requestContext), server.service)
     }
     catch (error) {
       // Thrown from here, Grafserv would show the caller its message.
       failures.set(context, error)
+      return next()
     }
-    return next()
+    context.stonecrop = session
+    if (!presetSettings) return next()
+    const prepared = await presetSettings.ask(context, next)
+    context.stonecrop = presetSettings.adopt(session, context)
+    return prepared
   },
   execute: gate,
   subscribe: gate,

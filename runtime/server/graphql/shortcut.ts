@@ -9,36 +9,36 @@ import {
   type DocumentNode, type FieldNode, type GraphQLField, type GraphQLObjectType, type GraphQLSchema, type OperationDefinitionNode, type SelectionNode,
 } from 'postgraphile/graphql'
 import { isObject, own, type JsonObject } from '../../schema/json.ts'
-import type { CallerRequest } from '../identity/callers.ts'
-import { noteUser } from '../log.ts'
+import { admit } from '../admission.ts'
 import { stringifyJson } from '../read/json-text.ts'
 import { parseListQuery, readPage, type ListArguments } from '../read/list.ts'
 import { readRecord } from '../read/records.ts'
 import { readableTable } from '../readable.ts'
-import { openSession, servers, type Server } from '../server.ts'
-import type { Session, WithDatabase } from '../session.ts'
+import { callerRequestOf, servers, type Server } from '../server.ts'
+import type { Session } from '../session.ts'
 import { answerAction } from '../write/transaction.ts'
+import { admitOperation, analyseOperation, type Operation } from './admit-operation.ts'
 import { createArgumentReader, type ArgumentReader } from './arguments.ts'
 import { extendContext, hasContextFactories } from './context.ts'
 import { toGraphQLError } from './errors.ts'
 import { hasOperationHooks } from './operation-hooks.ts'
-import { checkDocumentSize, measureOperation } from './operation-limits.ts'
-import { ownPlans } from './operations.ts'
+import { checkDocumentSize } from './operation-limits.ts'
+import { isOwnField } from './operations.ts'
 
 type Arguments = ListArguments & { doctype: string, id: string, action: string, args?: unknown, requestId?: string | null }
-type Runner = (withDatabase: WithDatabase, session: Session, args: Arguments) => Promise<object>
+type Runner = (session: Session, args: Arguments) => Promise<object>
 
 const RUNNERS: Readonly<Record<string, Runner>> = {
-  stonecropRecord(withDatabase, session, { doctype, id, options }) {
+  stonecropRecord(session, { doctype, id, options }) {
     const table = readableTable(session, doctype)
-    return withDatabase(db => readRecord(db, session, table, id, options, true))
+    return session.database.read(db => readRecord(db, session, table, id, options, true))
   },
-  async stonecropRecords(withDatabase, session, args) {
+  async stonecropRecords(session, args) {
     const query = parseListQuery(session, readableTable(session, args.doctype), args)
-    return { doctype: query.table.name, ...await withDatabase(db => readPage(db, session, query, true)) }
+    return { doctype: query.table.name, ...await session.database.read(db => readPage(db, session, query, true)) }
   },
-  stonecropAction: (withDatabase, session, { doctype, action, args, requestId }) =>
-    answerAction(withDatabase, session, { doctype, action, items: [args], isBulk: false, asText: true }, requestId),
+  stonecropAction: (session, { doctype, action, args, requestId }) =>
+    answerAction(session, { doctype, action, items: [args], isBulk: false, asText: true }, requestId),
 }
 
 const [MOST_DOCUMENTS, LONGEST_DOCUMENT] = [500, 2000]
@@ -50,12 +50,13 @@ interface Shortcut {
   root: FieldNode
   members: readonly FieldNode[]
   readArguments: ArgumentReader
+  analysis: Operation
 }
 
 const isPlainField = (node: SelectionNode): node is FieldNode => node.kind === Kind.FIELD && !node.directives?.length
 const keyOf = ({ alias, name }: FieldNode): string => (alias ?? name).value
 
-function findShortcut(schema: GraphQLSchema, { definitions: [operation, ...others] }: DocumentNode): Shortcut | null {
+function findShortcut(schema: GraphQLSchema, { definitions: [operation, ...others] }: DocumentNode): Omit<Shortcut, 'analysis'> | null {
   if (operation?.kind !== Kind.OPERATION_DEFINITION || others.length > 0 || operation.directives?.length) return null
   const [root, ...siblings] = operation.selectionSet.selections
   if (!root || siblings.length > 0 || !isPlainField(root) || !own(RUNNERS, root.name.value)) return null
@@ -72,7 +73,7 @@ function rootFieldOf(schema: GraphQLSchema, name: string): GraphQLField<unknown,
 function isUntouched(schema: GraphQLSchema, { plugins, grafserv, grafast, schema: options }: GraphileConfig.ResolvedPreset, { service }: Server): boolean {
   const roots = Object.keys(RUNNERS).map(name => rootFieldOf(schema, name))
   const fields = [...roots, ...roots.flatMap(root => root ? Object.values((getNamedType(root.type) as GraphQLObjectType).getFields()) : [])]
-  return fields.every(field => field && !field.resolve && (!field.extensions.grafast?.plan || ownPlans.has(field.extensions.grafast.plan)))
+  return fields.every(field => field && !field.resolve && (!field.extensions.grafast?.plan || isOwnField(field)))
     && plugins.every(plugin => OUR_PLUGINS.includes(plugin.name) || !(plugin.grafast ?? plugin.grafserv))
     && ![grafast?.context, grafast?.explain, service.pgSettings, options?.jsonScalarAsString, grafserv?.dangerouslyAllowAllCORSRequests, grafserv?.allowedRequestContentTypes].some(Boolean)
 }
@@ -93,12 +94,12 @@ export class Shortcuts {
   }
 
   /** The text of the answer; or undefined if the request must go the long way, which is also where a faulty one is told so. */
-  take({ query, variables, operationName, onError }: JsonObject, caller: CallerRequest): Promise<string> | undefined {
+  take({ query, variables, operationName, onError }: JsonObject, requestContext: Partial<Grafast.RequestContext>): Promise<string> | undefined {
     if (!this.#isOpen || typeof query !== 'string' || query.length > LONGEST_DOCUMENT || onError || hasOperationHooks()) return undefined
     const shortcut = this.#known.get(query) ?? this.#learn(query)
     if (!shortcut || (operationName && operationName !== shortcut.operation.name?.value) || (variables && !isObject(variables))) return undefined
     const args = shortcut.readArguments(variables as JsonObject || {})
-    return args && this.#answer(shortcut, args as unknown as Arguments, caller)
+    return args && this.#answer(shortcut, args as unknown as Arguments, requestContext)
   }
 
   #learn(query: string): Shortcut | false {
@@ -108,7 +109,9 @@ export class Shortcuts {
       checkDocumentSize(query, limits)
       const document = parse(query)
       const found = findShortcut(schema, document)
-      if (found && validate(schema, document, this.#grafserv.dynamicOptions.validationRules).length === 0 && measureOperation({ schema, document }, limits)) shortcut = found
+      const isValid = found && validate(schema, document, this.#grafserv.dynamicOptions.validationRules).length === 0
+      const analysis = isValid && analyseOperation({ schema, document }, limits)
+      if (analysis && !analysis.dependsOnVariables) shortcut = { ...found, analysis }
     }
     catch {
       // The long way refuses it.
@@ -117,14 +120,14 @@ export class Shortcuts {
     return shortcut
   }
 
-  async #answer({ operation, root, members }: Shortcut, args: Arguments, caller: CallerRequest): Promise<string> {
+  async #answer({ operation, root, members, analysis }: Shortcut, args: Arguments, requestContext: Partial<Grafast.RequestContext>): Promise<string> {
     const isQuery = operation.operation === 'query'
     try {
-      const { session, withDatabase } = await openSession(this.#server, await this.#server.identity.identify(caller), isQuery)
-      noteUser(session.user.id)
+      const session = await admit(this.#server, { requestContext })
       // No plan reads the context here, but a factory may refuse the request.
-      if (hasContextFactories()) await extendContext({}, caller)
-      const result = await RUNNERS[root.name.value]!(withDatabase, session, args) as JsonObject
+      if (hasContextFactories()) await extendContext({}, callerRequestOf(requestContext), this.#server.service)
+      admitOperation(session, analysis)
+      const result = await RUNNERS[root.name.value]!(session, args) as JsonObject
       return `{"data":{"${keyOf(root)}":{${members.map(member => `"${keyOf(member)}":${stringifyJson(result[member.name.value])}`).join()}}}}`
     }
     catch (error) {

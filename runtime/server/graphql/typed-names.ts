@@ -6,6 +6,9 @@ const TAKEN_TYPES = `Query Mutation Subscription Node PageInfo Cursor String Int
   InternetAddress CidrAddress MacAddress Point Line LineSegment Box Path Polygon Circle
   StonecropCaller StonecropDoctypeMeta StonecropRecordResult StonecropRecordsResult StonecropSearchHit StonecropChange StonecropActionResult StonecropEvent`.split(/\s+/)
 
+/** A type of one of these names would get a root field, for finding it by `nodeId`, with the name of one of ours. */
+const TAKEN_BY_ROOT_FIELDS = ['StonecropMeta', 'StonecropAllMeta', 'StonecropMe', 'StonecropRecord', 'StonecropAggregate', 'StonecropSearch', 'StonecropHistory']
+
 /** Every type has a `nodeId`, and every order a `PRIMARY_KEY_ASC`. */
 const TAKEN_FIELDS = ['nodeId', 'primaryKey']
 
@@ -39,7 +42,7 @@ function typesOf(name: string, inflection: GraphileBuild.Inflection): string[] {
 }
 
 export function assignTypeNames(doctypeNames: readonly string[], inflection: GraphileBuild.Inflection): Map<string, string> {
-  return assignNames(doctypeNames, TAKEN_TYPES, 'record', name => typesOf(name, inflection))
+  return assignNames(doctypeNames, [...TAKEN_TYPES, ...TAKEN_BY_ROOT_FIELDS], 'record', name => typesOf(name, inflection))
 }
 
 /** Whether an enum or a domain of this name would clash with a type of ours, or of a doctype. */

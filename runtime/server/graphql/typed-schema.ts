@@ -1,5 +1,6 @@
 import type { PgCodec } from 'postgraphile/@dataplan/pg'
 import { lambda, type ConnectionStep, type FieldPlanResolver, type Step } from 'postgraphile/grafast'
+import { getNamedType, type GraphQLOutputType } from 'postgraphile/graphql'
 import { quoteTable } from '../database/sql.ts'
 import type { Column, Table, Tables } from '../database/tables.ts'
 import type { Limits } from '../limits.ts'
@@ -44,6 +45,11 @@ export class TypedTables {
     if (!this.#fieldNames.has(table)) this.#fieldNames.set(table, assignFieldNames([...table.columns.keys()]))
     return this.#fieldNames.get(table)!.get(column.field.fieldname)
   }
+}
+
+function codecOfType(build: GraphileBuild.Build, type: GraphQLOutputType): PgCodec | undefined {
+  const scope = build.scopeByType.get(getNamedType(type)) as GraphileBuild.ScopeObject | undefined
+  return scope?.pgCodec
 }
 
 /** Gives a connection that names no size the default page, where PostGraphile would return every row. */
@@ -109,9 +115,10 @@ export function createTypedSchemaParts(typed: TypedTables, limits: Limits): Pick
         pgCodecRelation: unless(relation => hasColumns(relation.localCodec, relation.localAttributes) && hasColumns(relation.remoteResource.codec, relation.remoteAttributes)),
       },
       hooks: {
-        GraphQLObjectType_fields_field(field, _build, { scope: { isRootQuery, isPgFieldConnection, pgFieldResource } }) {
-          if (!pgFieldResource) return field
-          const extensions = { ...field.extensions, stonecropDoctype: isRootQuery ? typed.tableOf(pgFieldResource.codec)?.name : undefined }
+        GraphQLObjectType_fields_field(field, build, { scope: { isRootQuery, isPgFieldConnection, pgFieldResource, nodeAccessorTypeName } }) {
+          const codec = nodeAccessorTypeName ? codecOfType(build, field.type) : pgFieldResource?.codec
+          if (!codec) return field
+          const extensions = { ...field.extensions, stonecropDoctype: isRootQuery ? typed.tableOf(codec)?.name : undefined }
           return { ...field, extensions, ...isPgFieldConnection && field.plan && { plan: withDefaultPage(field.plan, limits) } }
         },
         GraphQLObjectType_fields_field_args_arg: (arg, _build, { scope }) => scope.isPgFieldConnection && scope.pgFieldResource && scope.argName === 'first'

@@ -7,7 +7,7 @@ import { StonecropError } from '../../schema/errors.ts'
 import { isObject, parseJson, type JsonObject } from '../../schema/json.ts'
 import { toGraphQLError } from '../graphql/errors.ts'
 import { maskError } from '../log.ts'
-import { callerRequestOf, servers } from '../server.ts'
+import { callerRequestOf, requestContextOf, servers } from '../server.ts'
 import { streamOf } from './stream.ts'
 
 type Results = AsyncIterable<ExecutionResult> | ExecutionResult
@@ -46,7 +46,7 @@ async function start(instance: GrafservBase, digest: RequestDigest): Promise<{ r
   await middleware?.run('processGraphQLRequestBody', { resolvedPreset, body, request: digest }, () => {})
   if (typeof body.query !== 'string') throw new StonecropError('VALIDATION', 'The request has no query.')
 
-  const requestContext = { ...digest.requestContext, http: digest as never, stonecropIsStream: true }
+  const requestContext = { ...requestContextOf(digest), stonecropIsStream: true }
   const { schema, parseAndValidate, execute, subscribe, contextValue } = await instance.getExecutionConfig(requestContext)
   const { document, errors } = parseAndValidate(body.query)
   if (errors) return { results: { errors } }

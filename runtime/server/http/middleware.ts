@@ -5,7 +5,8 @@ import { StonecropError } from '../../schema/errors.ts'
 import { isObject, parseJson } from '../../schema/json.ts'
 import { Shortcuts } from '../graphql/shortcut.ts'
 import { limitError, type Limits } from '../limits.ts'
-import { callerRequestOf, servers } from '../server.ts'
+import { requestContextOf, servers } from '../server.ts'
+import { checkJsonSize } from './body-limits.ts'
 import { LargeDocuments } from './documents.ts'
 import { streamOperation } from './event-stream.ts'
 import { createRequestLog } from './request-log.ts'
@@ -22,10 +23,13 @@ async function readBody({ headers }: RequestDigest, getBody: RequestDigest['getB
   try {
     const body = await getBody()
     if (body.type === 'json' || !isJson(headers)) return body
+    const text = body.type === 'text' ? body.text : body.buffer.toString()
+    checkJsonSize(text, limits)
     // Grafserv's own JSON.parse would round a number such as 9007199254740993.
-    return { type: 'json', json: parseJson(body.type === 'text' ? body.text : body.buffer.toString()) as never }
+    return { type: 'json', json: parseJson(text) as never }
   }
   catch (error) {
+    if (error instanceof StonecropError) throw toHttpRefusal(error, 413)
     if (error instanceof SyntaxError) throw toHttpRefusal(new StonecropError('VALIDATION', `The body is not JSON: ${error.message}.`), 400)
     throw (error as SafeError).extensions?.statusCode === 413 ? tooLarge() : error
   }
@@ -45,7 +49,7 @@ async function tryShortcut(instance: GrafservBase, digest: RequestDigest, type: 
   const [body, schema] = [await reading.catch(() => undefined), instance.getSchema()]
   if (!isObject(body?.json) || 'then' in schema) return undefined
   if (!shortcuts.has(schema)) shortcuts.set(schema, new Shortcuts(schema, instance))
-  const text = await shortcuts.get(schema)!.take(body.json, callerRequestOf(digest.requestContext, digest)!)
+  const text = await shortcuts.get(schema)!.take(body.json, requestContextOf(digest))
   if (text === undefined) return undefined
   const buffer = Buffer.from(text)
   return { type: 'buffer', statusCode: 200, headers: { 'content-type': type, 'content-length': String(buffer.length) }, buffer }

@@ -1,12 +1,12 @@
 import type { RequestDigest, Result } from 'postgraphile/grafserv'
 import { HTTP_STATUS, StonecropError } from '../../schema/errors.ts'
 import { own } from '../../schema/json.ts'
-import { foreignWrite } from '../access/user.ts'
+import { admit } from '../admission.ts'
 import { downloadFile, uploadFile } from '../files/routes.ts'
 import { ACCOUNT_ROUTES } from '../identity/account-routes.ts'
 import { SIGN_IN_ROUTES } from '../identity/sign-in-routes.ts'
-import { maskError, noteUser } from '../log.ts'
-import { callerRequestOf, openSession, type Server } from '../server.ts'
+import { maskError } from '../log.ts'
+import { callerRequestOf, requestContextOf, type Server } from '../server.ts'
 import { PROBES } from './probes.ts'
 import type { Route } from './route.ts'
 import { streamOf } from './stream.ts'
@@ -25,6 +25,11 @@ export function addRoutes(routes: Record<string, Route>): void {
   Object.assign(ROUTES, routes)
 }
 
+/** Each as its method and path, the probes included. */
+export function listRoutes(): string[] {
+  return [...Object.keys(PROBES).map(path => `GET ${path}`), ...Object.keys(ROUTES)]
+}
+
 /** Left open when the reader stops early, so that a refusal can still be sent. */
 function bodyOf({ requestContext: { stonecropBody, node } }: RequestDigest): AsyncIterable<Uint8Array> {
   return stonecropBody?.() ?? node!.req.iterator({ destroyOnReturn: false })
@@ -37,13 +42,13 @@ async function respond(server: Server, digest: RequestDigest, path: string): Pro
   const asked = `${method} ${path}`
   const name = Object.keys(ROUTES).find(route => route.endsWith('/') ? asked.startsWith(route) : asked === route)
   if (!name) throw new StonecropError('NOT_FOUND', 'There is no such route.')
-  const caller = callerRequestOf(digest.requestContext, digest)!
-  const { identity } = server
-  const { session, withDatabase } = await openSession(server, await identity.identify(caller))
-  noteUser(session.user.id)
-  if (method !== 'GET' && session.isForeign) throw foreignWrite()
+  const requestContext = requestContextOf(digest)
+  const session = await admit(server, { requestContext, isWrite: method !== 'GET' })
   return ROUTES[name]!({
-    session, withDatabase, identity, caller, headers,
+    session, headers,
+    withDatabase: session.database.onPrimary,
+    identity: server.identity,
+    caller: callerRequestOf(requestContext)!,
     isSecure: digest.isSecure || headers['x-forwarded-proto'] === 'https',
     rest: asked.slice(name.length),
     query: await digest.getQueryParams(),

@@ -11,11 +11,9 @@ const ACCOUNTS_PER_ADDRESS = 10
  * Runs a check of a password, unless too many have failed of late for its account, or from its address.
  * Attempts are counted in the database before they run, so neither parallel requests nor other instances get more.
  */
-export async function withAttempt({ session, headers, caller }: RouteRequest, account: string, check: () => Promise<Response>): Promise<Response> {
+export async function withAttempt({ session, identity, caller }: RouteRequest, account: string, check: () => Promise<Response>): Promise<Response> {
   const { limits, withOwnDatabase } = session
-  // A caller who sets the header gets past this count, but cannot use up anybody else's, or the account's.
-  const address = `${caller.node?.req.socket.remoteAddress} ${headers['x-forwarded-for']?.split(',').at(-1)}`
-  const keys = [`account ${account}`, `address ${address}`].map(key => hash('sha256', key))
+  const keys = [`account ${account}`, `address ${identity.addressOf(caller)}`].map(key => hash('sha256', key))
   const counts = await withOwnDatabase(db => queryRows<{ key: string, attempts: number }>(db, `
     insert into stonecrop.sign_in_attempt as stored (key) select unnest($1::text[]) on conflict (key) do update set
       attempts = case when stored.since > now() - interval '${WINDOW}' then stored.attempts + 1 else 1 end,

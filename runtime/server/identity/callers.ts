@@ -2,12 +2,14 @@ import type { IncomingMessage } from 'node:http'
 import { LRUCache } from 'lru-cache'
 import { SetupError } from '../../schema/errors.ts'
 import { show } from '../../schema/wording.ts'
+import type { Shareholder } from '../access/caller-shares.ts'
 import { ADMINISTRATOR, GUEST, type StonecropUser } from '../access/user.ts'
 import { withDatabase, type PgService } from '../database/service.ts'
 import { log } from '../log.ts'
 import { readFormat } from '../migrate/ledger.ts'
 import type { Backend } from '../session.ts'
 import { findUser, hasAccounts } from './accounts.ts'
+import { clientAddressOf, readTrustedHops } from './address.ts'
 import { findKeyUser, isApiKey } from './api-keys.ts'
 import { createTokenReader, type TokenReader } from './jwt.ts'
 import { isFromDeveloper } from './loopback.ts'
@@ -32,6 +34,7 @@ export interface Caller {
   user: StonecropUser
   /** A page of another origin made the request, and the browser added the credentials. */
   isForeign: boolean
+  shareholder: Shareholder
 }
 
 /** How long an answer of the database is trusted, and so how long a removed role, session or key still works on another instance. */
@@ -85,6 +88,7 @@ export class Identity {
   readonly #backend: Backend
   readonly #developer: Required<AuthOptions>['developer']
   readonly #readToken: TokenReader | undefined
+  readonly #trustedHops = readTrustedHops()
   readonly #recent = new LRUCache<string, Promise<unknown>>({ max: MOST_CREDENTIALS, ttl: TRUST_MS })
 
   constructor(auth: boolean | AuthOptions, backend: Backend, service: PgService) {
@@ -105,14 +109,14 @@ export class Identity {
 
   /** @param request absent for an operation that is run in process */
   async identify(request: CallerRequest | undefined): Promise<Caller> {
-    const byBrowser = (user: StonecropUser): Caller => ({ user, isForeign: request !== undefined && isForeign(request) })
+    const byBrowser = (user: StonecropUser): Caller => ({ user, isForeign: request !== undefined && isForeign(request), shareholder: this.#shareholderOf(user, request) })
     if (!this.isOn) return byBrowser(ADMINISTRATOR)
     const own = request && resolver && await resolver(request)
     if (own) return byBrowser(checkUser(own))
 
     const token = request && (/^bearer +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ?? headerOf(request, 'x-api-key'))
     const bearer = token && await (isApiKey(token) ? this.#findKeyUser(token) : this.#readToken?.(token))
-    if (bearer) return { user: bearer, isForeign: false }
+    if (bearer) return { user: bearer, isForeign: false, shareholder: this.#shareholderOf(bearer, request) }
 
     const cookie = request && this.signIn && sessionCookieOf(headerOf(request, 'cookie'))
     const signedIn = cookie && await this.#remember(cookie, () => this.#findSessionUser(cookie))
@@ -120,6 +124,15 @@ export class Identity {
 
     const isDeveloper = this.#developer && !token && (!request || this.#developer(request)) && !await this.#hasAccounts()
     return byBrowser(isDeveloper ? ADMINISTRATOR : GUEST)
+  }
+
+  addressOf(request: CallerRequest): string {
+    return clientAddressOf(request.node?.req.socket?.remoteAddress, headerOf(request, 'x-forwarded-for'), this.#trustedHops)
+  }
+
+  #shareholderOf({ id }: StonecropUser, request: CallerRequest | undefined): Shareholder {
+    if (id !== null) return { name: id, isGuest: false }
+    return { name: request ? this.addressOf(request) : '', isGuest: true }
   }
 
   /** Makes a change of accounts count on this instance at once. */

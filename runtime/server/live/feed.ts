@@ -5,7 +5,6 @@ import type { Access } from '../access/access.ts'
 import { lenderOf, type PgService } from '../database/service.ts'
 import type { Table, Tables } from '../database/tables.ts'
 import { parseRecordId } from '../database/values.ts'
-import { enforceLimit } from '../limits.ts'
 import { log } from '../log.ts'
 import { ALWAYS } from '../read/condition.ts'
 import type { Session } from '../session.ts'
@@ -48,7 +47,6 @@ export class Feed implements Hearer {
 
   /** Resolves once changes are heard. */
   async subscribe(session: Session, readable: readonly Table[], id?: string): Promise<Subscriber> {
-    enforceLimit(session.limits, 'subscribers', this.#subscribers.size + 1, 'The number of subscriptions')
     const [listener, tables] = [Listener.of(this.#service), readable.map(({ slug }) => this.#tables.require(slug))]
     const subscriber = new Subscriber(session, tables, id === undefined || tables[0]!.doctype.singleton ? undefined : canonicalId(tables[0]!, id), () => {
       this.#subscribers.delete(subscriber)
@@ -106,6 +104,7 @@ export class Feed implements Hearer {
   async #findSeen(session: Session, table: Table, accesses: readonly Access[], rows: readonly RowNotice[]): Promise<(number[] | undefined)[]> {
     if (session.access.readableRows(table) === ALWAYS && !session.pgSettings) return accesses.map(() => rows.slice(0, MOST_EVENTS + 1).map((_, place) => place))
     try {
+      // Not on the session's own handle: one subscriber whose share of the pool is used up must not hold up the others.
       return await lenderOf(this.#service, session.pgSettings)(db => findAudience(db, session, table, accesses, rows, MOST_EVENTS + 1))
     }
     catch (error) {

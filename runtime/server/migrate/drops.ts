@@ -1,7 +1,7 @@
 import type { Model } from '../../schema/model/types.ts'
 import { lookupKey, toSlug } from '../../schema/naming.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
-import { quoteTable } from '../database/sql.ts'
+import { quoteTable, quoteText } from '../database/sql.ts'
 import type { LedgerTable } from './ledger.ts'
 import type { TableMatch } from './match-tables.ts'
 import type { Plan } from './plan-types.ts'
@@ -34,6 +34,11 @@ export function planDrops(names: readonly string[], { pairs, spare }: TableMatch
   }
 
   if (droppedTables.length > 0) plan.steps.push({ phase: 'dropTables', sql: `drop table ${droppedTables.map(quoteTable).join(', ')}` })
+  // Their history is kept, but under a name that no doctype can have. A new doctype with the old name has other rules.
+  for (const { doctype } of droppedTables) {
+    const key = lookupKey(doctype)
+    plan.steps.push({ phase: 'dropTables', sql: `update stonecrop.record_history set doctype = ${quoteText(`${key} (dropped)`)} where doctype = ${quoteText(key)}` })
+  }
   for (const entry of unused) {
     plan.warnings.push(`No doctype uses the table ${quoteTable(entry)}, which keeps its rows. If the doctype was renamed, give the new one `
       + `"renamedFrom": ${show(entry.doctype)}. To delete the rows, run: stonecrop migrate --drop ${toSlug(entry.doctype)}`)

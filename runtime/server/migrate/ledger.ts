@@ -24,12 +24,24 @@ export interface LedgerObject {
   columns?: string[]
 }
 
+/** Fields that changed their names in one migration. */
+export interface LedgerRename {
+  /** History that is no newer has the old names. */
+  at: string
+  /** Null for a field that was dropped. */
+  names: [old: string, present: string | null][]
+  /** It happened at some time before `at`, so history until then may have either name. */
+  isUndated?: boolean
+}
+
 /** A table that we created or took over. Only these, and only what they list, are ever altered. */
 export interface LedgerTable extends TableName {
   doctype: string
   from: string[]
   columns: LedgerColumn[]
   objects: LedgerObject[]
+  /** Oldest first. Absent in an entry that was written before they were noted. */
+  renames?: LedgerRename[]
 }
 
 // The auth tables have the columns that better-auth expects.

@@ -7,6 +7,7 @@ import { queryRows, quoteName, quoteTable, quoteText, type Database } from '../d
 import { tableNameOf } from '../database/tables.ts'
 import { planBackfills } from './backfill.ts'
 import { planDrops } from './drops.ts'
+import { planFieldRenames } from './field-renames.ts'
 import { readFormat, readLedger, upgradeStatements, type LedgerTable } from './ledger.ts'
 import { findBacklinkNames, matchColumns } from './match-columns.ts'
 import { matchTables } from './match-tables.ts'
@@ -87,12 +88,13 @@ export async function planMigration(db: Database, model: Model, drops: readonly 
   planTableNames(pairs, catalogue, plan)
   planDoctypeRenames(pairs, plan)
 
+  const [clock] = await queryRows<{ now: string }>(db, 'select to_json(clock_timestamp()) #>> \'{}\' as now')
   const outlook = new Outlook(model, catalogue, pairs)
   const byLiveName = new Map(pairs.flatMap(pair => pair.live ? [[quoteTable(pair.live), pair]] : []))
   for (const pair of pairs) {
     const columns = new ColumnPlanner(pair, outlook, plan).plan()
     const objects = planObjects(pair, wantedObjectsOf(pair, outlook, trigramSchema), { outlook, catalogue, plan, byLiveName })
-    entries.push({ schema: pair.schema, name: pair.name, doctype: pair.doctype.name, from: pair.from, columns, objects })
+    entries.push({ schema: pair.schema, name: pair.name, doctype: pair.doctype.name, from: pair.from, columns, objects, renames: planFieldRenames(pair, clock!.now) })
   }
   plan.steps.push(...planBackfills(pairs, outlook))
 

@@ -13,6 +13,7 @@ import { listsOf, loadRows } from '../write/rows.ts'
 import { ALWAYS } from './condition.ts'
 import { readableChanges } from './history-access.ts'
 import { checkCount, resolveLimit } from './list.ts'
+import type { FieldRenames } from './renames.ts'
 import { runRead } from './statement.ts'
 
 export interface HistoryArguments {
@@ -25,7 +26,7 @@ export interface HistoryArguments {
 interface Holder {
   table: Table
   id: string
-  trail: [link: string, id: string][]
+  trail: { owner: Table, link: string, id: string }[]
 }
 
 async function findHolder(db: Database, session: Session, table: Table, key: string[], trail: Holder['trail'] = []): Promise<Holder> {
@@ -33,7 +34,7 @@ async function findHolder(db: Database, session: Session, table: Table, key: str
   const id = row?._id as string | undefined ?? joinRecordId(key)
   for (const owner of trail.length < session.limits.linkDepth ? table.owners : []) {
     const ownerKey = ownerKeyOf(owner.relation, row as JsonObject | undefined)
-    if (ownerKey) return findHolder(db, session, owner.table, ownerKey, [[owner.relation.name, id], ...trail])
+    if (ownerKey) return findHolder(db, session, owner.table, ownerKey, [{ owner: owner.table, link: owner.relation.name, id }, ...trail])
   }
   return { table, id, trail }
 }
@@ -53,9 +54,18 @@ async function findReadingRules(db: Database, session: Session, table: Table, ke
 /** An id may have named an earlier record, which a rule that holds for this one says nothing about. */
 const SINCE_CREATION = 'and id > coalesce((select max(id) from stonecrop.record_history where doctype = $1 and record_id = $2 and action = \'delete\'), 0)'
 
+/** The parts of an entry that are about the row at the end of a trail. */
+function followTrail(renames: FieldRenames, at: string, entry: Pick<RowHistory, 'changes'> & { action: string }, trail: Holder['trail']): typeof entry[] {
+  const [step, ...rest] = trail
+  if (!step) return [entry]
+  const lists = Object.entries(entry.changes).filter(([written]) => renames.presentName(step.owner, written, at)?.name === step.link)
+  const rows = lists.flatMap(([, change]) => 'rows' in change ? change.rows : []).filter(row => row._id === step.id)
+  return rows.flatMap(row => followTrail(renames, at, row, rest))
+}
+
 /** A record's changes, newest first. They outlast the record. */
 export async function readHistory(db: Database, session: Session, readable: Table, { id, limit, offset }: HistoryArguments): Promise<HistoryEntry[]> {
-  const { access, tables, hasBookkeeping } = session
+  const { tables, hasBookkeeping, renames } = session
   const table = tables.require(readable.slug)
   const page = [resolveLimit(session, limit), checkCount('offset', offset ?? 0)]
   const key = table.doctype.singleton ? [] : parseRecordId(table, id)
@@ -63,14 +73,19 @@ export async function readHistory(db: Database, session: Session, readable: Tabl
   if (rules.length === 0) return []
 
   const holder = await findHolder(db, session, table, key!)
-  const path = `$${holder.trail.map(([link, rowId]) => `.${JSON.stringify(link)}.rows[*] ? (@._id == ${JSON.stringify(rowId)})`).join('.changes')}`
+  // Any list will do here, since an older entry may have it under another name.
+  const path = `$${holder.trail.map(step => `.*.rows[*] ? (@._id == ${JSON.stringify(step.id)})`).join('.changes')}`
   const since = !session.pgSettings && rules.every(rule => rule.condition === ALWAYS) ? '' : SINCE_CREATION
   const rows = await runRead<[string, string | null, string, string]>(db, session, `history ${since}`, [lookupKey(holder.table.name), holder.id, path, ...page], () => `
-    select ${AT}, user_id, action, part::text from stonecrop.record_history, jsonb_path_query(changes, $3::jsonpath) part
-    where doctype = $1 and record_id = $2 ${since} order by id desc limit $4 offset $5`)
-  return rows.map(([at, user, action, text]) => {
-    const row = holder.trail.length === 0 ? { action, changes: parseJson(text) as Changes } : parseJson(text) as RowHistory
-    const changes = access.isUnrestricted ? row.changes : readableChanges(access, readable, rules, row.changes)
-    return { at, user: covers(rules, 'createdBy') ? user : null, action: row.action === 'update' ? action : row.action, changes }
+    select ${AT}, user_id, action, changes::text from stonecrop.record_history
+    where doctype = $1 and record_id = $2 and jsonb_path_exists(changes, $3::jsonpath) ${since} order by id desc limit $4 offset $5`)
+  return rows.flatMap(([at, user, action, text]) => {
+    const parts = followTrail(renames, at, { action, changes: parseJson(text) as Changes }, holder.trail)
+    return parts.map(part => ({
+      at,
+      user: covers(rules, 'createdBy') ? user : null,
+      action: part.action === 'update' ? action : part.action,
+      changes: readableChanges({ session, at }, table, rules, part.changes),
+    }))
   })
 }

@@ -11,6 +11,7 @@ import { FilterParser } from './filter.ts'
 import { finishRecords, isFinished } from './finish.ts'
 import { JsonText } from './json-text.ts'
 import { keysetBranches } from './keyset.ts'
+import { runNestedRead } from './nested-rows.ts'
 import { decodeCursor, encodeCursor, resolveOrdering, type Ordering } from './ordering.ts'
 import { Joins } from './paths.ts'
 import { recordIdSql, recordSql } from './record-json.ts'
@@ -121,7 +122,12 @@ export async function readPage(db: Database, session: Session, query: ListQuery,
   const { selection, condition, ordering, limit, offset, after } = query
   const shape = `page ${limit} ${offset > 0} ${after?.map(value => value === null)} ${ordering.shape} ${selection.shape} ${condition.shape}`
   const values = [...query.values, ...after?.filter(value => value !== null) ?? [], ...offset > 0 ? [offset] : []]
-  const [row] = await runRead<[string | null, boolean, string | null]>(db, session, shape, values, sql => pageSql(sql, query))
+  const [row] = await runNestedRead<[string | null, boolean, string | null]>(db, session, {
+    shape, values, selection,
+    count: limit,
+    rowsSql: sql => `select * from (${rowsSql(sql, query)}) page limit ${limit}`,
+    readSql: sql => pageSql(sql, query),
+  })
   const [text, hasMore, last] = row!
   const cursor = hasMore && last ? encodeCursor(ordering, last) : null
   if (text && asText && isFinished(session, selection, text)) return { data: new JsonText(text), hasMore, cursor, truncatedLinks: [] }

@@ -5,9 +5,10 @@ import { castOf, parseRecordId } from '../database/values.ts'
 import type { Session } from '../session.ts'
 import { finishRecords, isFinished } from './finish.ts'
 import { JsonText } from './json-text.ts'
+import { runNestedRead } from './nested-rows.ts'
 import { recordIdSql, recordSql } from './record-json.ts'
 import { resolveSelection, type Selection } from './selection.ts'
-import { askForRows, runRead, type SqlWriter } from './statement.ts'
+import { askForRows, type SqlWriter } from './statement.ts'
 
 export interface RecordQuery {
   selection: Selection & { shape: string }
@@ -33,32 +34,51 @@ function keyCasts(table: Table): string[] {
   return table.key.length > 0 ? table.key.map(castOf) : ['text']
 }
 
+function matchesSql(table: Table, alias: string, key: string[]): string[] {
+  return key.map((value, index) => `${table.key[index] ? `${alias}.${table.key[index].sql}` : recordIdSql(table, alias)} = ${value}`)
+}
+
+function rowSql(sql: SqlWriter, table: Table, key: string[]): string {
+  const alias = sql.alias()
+  return `select ${alias}.* from ${table.sql} ${alias} where ${sql.where(table, alias, matchesSql(table, alias, key))} limit 1`
+}
+
 function lookupSql(sql: SqlWriter, selection: Selection, key: string[]): string {
   const { table } = selection
   const alias = sql.alias()
-  const matches = key.map((value, index) => `${table.key[index] ? `${alias}.${table.key[index].sql}` : recordIdSql(table, alias)} = ${value}`)
+  const matches = matchesSql(table, alias, key)
   const { value, joins } = recordSql(sql, selection, alias)
   // With an order a view is planned as for its list. Another plan may aggregate its rows in another order, which changes their hashes.
   return `select to_json(${value})::text from ${table.sql} ${alias}${joins} where ${sql.where(table, alias, matches)}${table.key.length === 0 ? ' order by 1' : ''} limit 1`
 }
 
-function batchSql(sql: SqlWriter, selection: Selection, casts: string[]): string {
-  const parts = casts.map((_, index) => `k${index}`)
-  return `select (${lookupSql(sql, selection, parts.map(part => `wanted.${part}`))}) `
-    + `from unnest(${casts.map((cast, index) => `$${index + 1}::${cast}[]`).join(', ')}) with ordinality wanted (${parts.join(', ')}, place) order by place`
+function fetchOne(db: Database, session: Session, selection: RecordQuery['selection'], key: string[]): Promise<readonly [string | null][]> {
+  const placeholders = (): string[] => keyCasts(selection.table).map((cast, index) => `$${index + 1}::${cast}`)
+  return runNestedRead(db, session, {
+    shape: `record ${selection.shape}`, values: key, selection,
+    count: 1,
+    rowsSql: sql => rowSql(sql, selection.table, placeholders()),
+    readSql: sql => lookupSql(sql, selection, placeholders()),
+  })
 }
 
-function fetchOne(db: Database, session: Session, selection: RecordQuery['selection'], key: string[]): Promise<readonly [string][]> {
-  return runRead(db, session, `record ${selection.shape}`, key, sql => lookupSql(sql, selection, keyCasts(selection.table).map((cast, index) => `$${index + 1}::${cast}`)))
+function fetchMany(db: Database, session: Session, selection: RecordQuery['selection'], keys: string[][]): Promise<readonly [string | null][]> {
+  const casts = keyCasts(selection.table)
+  const parts = casts.map((_, index) => `k${index}`)
+  const key = parts.map(part => `wanted.${part}`)
+  const wanted = `unnest(${casts.map((cast, index) => `$${index + 1}::${cast}[]`).join(', ')}) with ordinality wanted (${parts.join(', ')}, place)`
+  return runNestedRead(db, session, {
+    shape: `records ${selection.shape}`, selection,
+    values: casts.map((_, index) => keys.map(each => each[index])),
+    count: keys.length,
+    rowsSql: sql => `select found.* from ${wanted}, lateral (${rowSql(sql, selection.table, key)}) found`,
+    readSql: sql => `select (${lookupSql(sql, selection, key)}) from ${wanted} order by place`,
+  })
 }
 
 /** The JSON text of each key's record, from one statement. */
 async function fetchTexts(db: Database, session: Session, selection: RecordQuery['selection'], keys: string[][]): Promise<(string | null | undefined)[]> {
-  const casts = keyCasts(selection.table)
-  if (keys.length > 1 && casts.length > 0) {
-    const lists = casts.map((_, index) => keys.map(key => key[index]))
-    return (await runRead<[string | null]>(db, session, `records ${selection.shape}`, lists, sql => batchSql(sql, selection, casts))).map(row => row[0])
-  }
+  if (keys.length > 1 && !selection.table.doctype.singleton) return (await fetchMany(db, session, selection, keys)).map(row => row[0])
   const [row] = await fetchOne(db, session, selection, keys[0]!)
   return keys.map(() => row?.[0])
 }

@@ -10,7 +10,7 @@ import { unknownMember } from '../read/paths.ts'
 import type { Selection } from '../read/selection.ts'
 import { explainReadError } from '../read/statement.ts'
 import { readableTable } from '../readable.ts'
-import type { Session, WithDatabase } from '../session.ts'
+import type { Session } from '../session.ts'
 import { targetsOf, type Target } from './columns.ts'
 
 export interface ExportRequest extends Pick<ListArguments, 'filters' | 'search' | 'orderBy'> {
@@ -57,16 +57,17 @@ function unlessStalled(taken: Promise<void>): Promise<void> {
 }
 
 /** Lends a connection for as long as the batches are being read, and reads no further ahead than one batch. */
-async function* readAll(withDatabase: WithDatabase, session: Session, statement: { text: string, values: unknown[] }, selection: Selection): AsyncGenerator<JsonObject[]> {
+async function* readAll(session: Session, statement: { text: string, values: unknown[] }, selection: Selection): AsyncGenerator<JsonObject[]> {
   const { readable, writable } = new TransformStream<JsonObject[], JsonObject[]>()
   const writer = writable.getWriter()
-  const reading = withDatabase(connection => connection.withTransaction(async (db) => {
+  const release = await session.shares.takeTransfer(session.shareholder)
+  const reading = session.database.onPrimary(connection => connection.withTransaction(async (db) => {
     // A cursor is planned for its first rows, unless it is told that all will be read.
     await queryRows(db, 'set local cursor_tuple_fraction = 1')
     for await (const rows of queryInBatches<{ record: string }>(db, statement.text, BATCH_ROWS, statement.values)) {
       await unlessStalled(writer.write(rows.map(({ record }) => withoutIdentity(parseJson(record) as JsonObject, selection))))
     }
-  })).then(() => writer.close(), error => writer.abort(explainReadError(error, session))).catch(() => {})
+  })).finally(release).then(() => writer.close(), error => writer.abort(explainReadError(error, session))).catch(() => {})
   try {
     yield* readable
   }
@@ -76,7 +77,7 @@ async function* readAll(withDatabase: WithDatabase, session: Session, statement:
 }
 
 /** The records that match, as the caller may read them, from one snapshot. Whatever is wrong with the request is thrown before the first byte. */
-export async function exportRecords(withDatabase: WithDatabase, session: Session, request: ExportRequest): Promise<{ name: string, chunks: AsyncIterable<string | Uint8Array> }> {
+export async function exportRecords(session: Session, request: ExportRequest): Promise<{ name: string, chunks: AsyncIterable<string | Uint8Array> }> {
   const format = request.format as FileFormat
   if (!FILE_FORMATS.includes(format)) throw new StonecropError('VALIDATION', `There is no format ${show(format)}.${offerChoices(format, FILE_FORMATS)}`)
   const table = readableTable(session, request.doctype)
@@ -84,7 +85,7 @@ export async function exportRecords(withDatabase: WithDatabase, session: Session
   const columns = request.fields?.map(name => all.find(target => target.name === name) ?? unknownMember(table, name)) ?? all
   const selection = wholeSelection(session, table, columns)
   const query = { ...parseRowSet(session, table, request), ordering: resolveOrdering(session, table, request.orderBy), selection: { ...selection, shape: `whole ${JSON.stringify(columns.map(({ name }) => name))}` } }
-  const reader = readAll(withDatabase, session, compileAllRows(session, query), selection)
+  const reader = readAll(session, compileAllRows(session, query), selection)
   const first = await reader.next()
   async function* batches(): AsyncGenerator<JsonObject[]> {
     if (!first.done) yield first.value

@@ -1,14 +1,15 @@
-import { isEmpty } from '../../schema/field-types/values.ts'
+import { InvalidValue } from '../../schema/field-types/field-type.ts'
+import { isEmpty, parseValue } from '../../schema/field-types/values.ts'
 import { isObject, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { Relation, Table } from '../database/tables.ts'
 import { parseRecordId, recordIdOf } from '../database/values.ts'
-import type { Change, Write } from '../write/change.ts'
+import type { Write } from '../write/change.ts'
 import { isScalar } from './cells/reader.ts'
 import type { ColumnMatcher } from './columns.ts'
 import { LinkFinder } from './links.ts'
 import type { Report } from './report.ts'
-import { RowWriter } from './row-writer.ts'
+import { countGuestRows, RowWriter } from './row-writer.ts'
 import type { ImportRow, RowReader } from './rows.ts'
 import { SeenKeys, type Repeat } from './seen-keys.ts'
 
@@ -17,7 +18,7 @@ const PREVIEW_ROWS = 10
 type Outcome = 'created' | 'updated' | 'unchanged'
 
 export interface ImportParts {
-  write: Omit<Write, 'errors' | 'hidden' | 'sent'>
+  write: Omit<Write, 'findings' | 'sent'>
   table: Table
   headers: readonly string[]
   matcher: ColumnMatcher
@@ -79,10 +80,11 @@ export class ImportRun {
   }
 
   async #import(rows: ImportRow[]): Promise<void> {
-    const { report: { result }, onProgress, table } = this.#parts
+    const { report: { result }, onProgress, table, write } = this.#parts
+    countGuestRows(write.session, rows.length)
     const shown = rows.slice(0, PREVIEW_ROWS - result.preview.length).map(row => ({ row, written: { ...row.data } }))
     await this.#resolveLinks(rows, true)
-    for (const { row, written } of shown) result.preview.push({ ...written, ...row.data, _titles: Object.fromEntries(this.#linkedBy().filter(({ name }) => written[name] !== undefined).map(({ name }) => [name, written[name]])) })
+    for (const { row, written } of shown) result.preview.push({ ...written, ...this.#inWireForm(row), _titles: Object.fromEntries(this.#linkedBy().filter(({ name }) => written[name] !== undefined).map(({ name }) => [name, written[name]])) })
 
     const lines = new Map<string, number>()
     const distinct = rows.filter((row) => {
@@ -96,8 +98,6 @@ export class ImportRun {
     await this.#writer.save(distinct, (row, change, hasChanged) => {
       const outcome = change.operation === 'create' ? 'created' : hasChanged ? 'updated' : 'unchanged'
       result[outcome]++
-      const place = shown.findIndex(entry => entry.row === row)
-      if (place >= 0) this.#showAsStored(result.preview.at(place - shown.length)!, row, change)
       if (!this.#postponed.has(row)) return
       const key = table.key.map(({ field }) => [field.fieldname, change.record[field.fieldname]])
       this.#followUps.push({ line: row.line, outcome, data: { ...Object.fromEntries(key), ...this.#postponed.get(row) } })
@@ -106,9 +106,20 @@ export class ImportRun {
     onProgress(this.#rowsDone += rows.length)
   }
 
-  /** Only the values that the file gave, since the caller may not be allowed to read the others. */
-  #showAsStored(preview: JsonObject, { data }: ImportRow, { record, table }: Change): void {
-    for (const name of Object.keys(data)) if (data[name] !== null && table.columns.has(name) && !table.columns.get(name)!.field.formula && !table.columns.get(name)!.field.readOnly) preview[name] = record[name]
+  /** The preview is made from the file alone. The stored row holds values that the caller may not read. */
+  #inWireForm({ data }: ImportRow): JsonObject {
+    const { columns } = this.#parts.table
+    return Object.fromEntries(Object.entries(data).map(([name, value]) => {
+      const field = columns.get(name)?.field
+      try {
+        return [name, field ? parseValue(field, value) : value]
+      }
+      catch (error) {
+        // The save reports it.
+        if (error instanceof InvalidValue) return [name, value]
+        throw error
+      }
+    }))
   }
 
   #linkedBy(): Relation[] {

@@ -2,12 +2,13 @@ import { stat } from 'node:fs/promises'
 import { StonecropError } from '../../schema/errors.ts'
 import type { ImportOptions, ImportResult } from '../../schema/transfer.ts'
 import { show } from '../../schema/wording.ts'
-import { foreignWrite, isAdministrator, refusal } from '../access/user.ts'
+import { isAdministrator, refusal } from '../access/user.ts'
 import type { Table } from '../database/tables.ts'
-import { enforceLimit } from '../limits.ts'
-import type { Session, WithDatabase } from '../session.ts'
+import { enforceLimit, type Limits } from '../limits.ts'
+import type { Session } from '../session.ts'
 import { createTransaction } from '../write/change.ts'
 import { explainDatabaseError } from '../write/database-errors.ts'
+import { discloseError } from '../write/disclosure.ts'
 import { runAfterCommit } from '../write/transaction.ts'
 import { ColumnMatcher } from './columns.ts'
 import { ImportRun } from './import-run.ts'
@@ -28,13 +29,15 @@ export interface ImportRequest {
 class Rollback extends Error {}
 
 /** The table that the caller may import into. */
-export function importableTable({ access, tables, user, isForeign }: Session, doctype: string): Table {
-  if (isForeign) throw foreignWrite()
+export function importableTable({ access, tables, user }: Session, doctype: string): Table {
   const table = access.isUnrestricted ? tables.require(doctype) : tables.find(doctype)
   if (!table || !['create', 'update'].some(right => access.rulesOf(table, right).length > 0)) throw refusal(user, `import into ${show(doctype)}`)
   if (table.doctype.readOnly) throw new StonecropError('FORBIDDEN', `${table.doctype.label} is read-only.`)
   return table
 }
+
+/** A Guest may send by a file no more than by any other request. */
+export const fileLimitOf = ({ user, limits }: Session): keyof Limits => user.id === null && limits.bodyBytes < limits.importBytes ? 'bodyBytes' : 'importBytes'
 
 function checkOptions({ decimal, dateOrder, timeZone }: ImportOptions): void {
   if (![undefined, '.', ','].includes(decimal)) throw new FileFault(`The decimal mark is "." or ",", not ${show(decimal)}.`, { option: 'decimal' })
@@ -56,13 +59,13 @@ function describeHabits({ cells: { decimal, dateOrder, hasAssumedZone } }: RowRe
 }
 
 /** Saves each row of a CSV, XLSX or JSON file as the caller, all in one transaction. A row that has a key updates that record, if there is one. */
-export async function importFile(withDatabase: WithDatabase, session: Session, { doctype, path, options, onProgress = () => {} }: ImportRequest): Promise<ImportResult> {
+export async function importFile(session: Session, { doctype, path, options, onProgress = () => {} }: ImportRequest): Promise<ImportResult> {
   const table = importableTable(session, doctype)
-  enforceLimit(session.limits, 'importBytes', (await stat(path)).size, 'The size of this file')
+  enforceLimit(session.limits, fileLimitOf(session), (await stat(path)).size, 'The size of this file')
   const report = new Report(options)
   const { result } = report
   const matcher = new ColumnMatcher(session.access.tables.find(table.slug) ?? table, options)
-  const transaction = createTransaction()
+  const transaction = createTransaction(options.dryRun)
   let describe = (): void => {}
   try {
     checkOptions(options)
@@ -73,16 +76,16 @@ export async function importFile(withDatabase: WithDatabase, session: Session, {
       notes: [...source.notes, ...describeHabits(reader, options), ...matcher.unknown.map(header => `The column ${show(header)} matches no field, and is left out.`)],
       columns: source.headers.map((header, place) => ({ header, fieldname: matcher.targets[place]?.name })).filter(({ header }) => header !== ''),
     })
-    await withDatabase(connection => connection.withTransaction(async (db) => {
+    await session.database.transaction(async (db) => {
       const write = { db, session, transaction, depth: 0, action: 'save', importing: { restores: isAdministrator(session.user) } }
       await new ImportRun({ write, table, headers: source.headers, matcher, reader, report, onProgress }).run()
       if (options.dryRun || result.problems.length > 0) throw new Rollback()
-    }))
+    })
     await runAfterCommit(session, transaction)
   }
   catch (error) {
     if (error instanceof FileFault) result.problems.push(error.problem)
-    else if (!(error instanceof Rollback)) throw explainDatabaseError(error, session)
+    else if (!(error instanceof Rollback)) throw discloseError(explainDatabaseError(error, session), session)
   }
   describe()
   result.problems.sort((first, second) => (first.line ?? Infinity) - (second.line ?? Infinity) || 0)

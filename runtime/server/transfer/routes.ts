@@ -12,7 +12,7 @@ import type { RouteRequest } from '../http/route.ts'
 import { enforceLimit, limitError } from '../limits.ts'
 import { maskError } from '../log.ts'
 import { exportRecords } from './export.ts'
-import { importableTable, importFile } from './import.ts'
+import { fileLimitOf, importableTable, importFile } from './import.ts'
 
 const MEDIA_TYPES: Record<string, string> = { csv: 'text/csv; charset=utf-8', json: 'application/json; charset=utf-8', xlsx: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet' }
 
@@ -41,15 +41,38 @@ function readOptions({ query }: RouteRequest): JsonObject {
 }
 
 /** A file is read more than once, and no connection should wait on a slow upload. */
-async function spool({ body, session: { limits } }: RouteRequest, path: string): Promise<void> {
+async function spool({ body, session }: RouteRequest, path: string): Promise<void> {
+  const { limits } = session
+  const limitName = fileLimitOf(session)
   let size = 0
   async function* limited(): AsyncGenerator<Uint8Array> {
     for await (const chunk of body()) {
-      if ((size += chunk.length) > limits.importBytes) throw limitError(limits, 'importBytes', 'The size of this file')
+      if ((size += chunk.length) > limits[limitName]) throw limitError(limits, limitName, 'The size of this file')
       yield chunk
     }
   }
   await pipeline(limited(), createWriteStream(path))
+}
+
+/** The caller's share is taken first, so that it bounds their files on the disk too. `remove` gives it back. */
+async function receiveFile(request: RouteRequest): Promise<{ path: string, remove: () => Promise<void> }> {
+  const { shares, shareholder } = request.session
+  const release = await shares.takeTransfer(shareholder)
+  let folder: string | undefined
+  const remove = async (): Promise<void> => {
+    release()
+    if (folder) await rm(folder, { recursive: true, force: true })
+  }
+  try {
+    folder = await mkdtemp(join(tmpdir(), 'stonecrop-import-'))
+    const path = join(folder, 'file')
+    await spool(request, path)
+    return { path, remove }
+  }
+  catch (error) {
+    await remove()
+    throw error
+  }
 }
 
 function toFailure(error: unknown): ImportResult {
@@ -58,13 +81,11 @@ function toFailure(error: unknown): ImportResult {
 
 /** Answers with a line of JSON for each step. If the caller goes away, the import ends with nothing written. */
 export async function receiveImport(request: RouteRequest): Promise<Response> {
-  const { session, withDatabase, headers, query } = request
+  const { session, headers, query } = request
   const [doctype, options] = [importableTable(session, String(query.doctype)).slug, readOptions(request)]
   if (/^multipart\//i.test(headers['content-type'] ?? '')) throw new StonecropError('VALIDATION', 'Send the file itself as the body, not a multipart form.')
-  enforceLimit(session.limits, 'importBytes', Number(headers['content-length'] ?? 0), 'The size of this file')
-  const folder = await mkdtemp(join(tmpdir(), 'stonecrop-import-'))
-  const [path, remove] = [join(folder, 'file'), (): Promise<void> => rm(folder, { recursive: true, force: true })]
-  await spool(request, path).catch(error => remove().then(() => Promise.reject(error)))
+  enforceLimit(session.limits, fileLimitOf(session), Number(headers['content-length'] ?? 0), 'The size of this file')
+  const { path, remove } = await receiveFile(request)
 
   let isCancelled = false
   const events = new ReadableStream<Uint8Array>({
@@ -74,7 +95,7 @@ export async function receiveImport(request: RouteRequest): Promise<Response> {
         if (isCancelled) throw new StonecropError('STATE', 'The import was cancelled.')
         send({ rows })
       }
-      importFile(withDatabase, session, { doctype, path, options, onProgress }).catch(toFailure).finally(remove).then(result => [send({ result }), isCancelled || controller.close()])
+      importFile(session, { doctype, path, options, onProgress }).catch(toFailure).finally(remove).then(result => [send({ result }), isCancelled || controller.close()])
     },
     cancel: () => void (isCancelled = true),
   })
@@ -82,9 +103,9 @@ export async function receiveImport(request: RouteRequest): Promise<Response> {
 }
 
 export async function sendExport(request: RouteRequest): Promise<Response> {
-  const { session, withDatabase, query } = request
+  const { session, query } = request
   const { format = 'csv', ...options } = readOptions(request) as { format?: string }
-  const { name, chunks } = await exportRecords(withDatabase, session, { ...options, format, doctype: String(query.doctype), hasByteOrderMark: true })
+  const { name, chunks } = await exportRecords(session, { ...options, format, doctype: String(query.doctype), hasByteOrderMark: true })
   const iterator = chunks[Symbol.asyncIterator]()
   const body = new ReadableStream<Uint8Array>({
     async pull(controller) {

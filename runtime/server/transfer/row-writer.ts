@@ -1,24 +1,36 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject } from '../../schema/json.ts'
+import { findAction } from '../../schema/machine.ts'
 import type { Table } from '../database/tables.ts'
+import { enforceLimit } from '../limits.ts'
+import type { Session } from '../session.ts'
 import { isDirty, type Change, type RowRequest, type Write } from '../write/change.ts'
 import { explainDatabaseError } from '../write/database-errors.ts'
-import { runPipeline } from '../write/pipeline.ts'
-import { findAction } from '../../schema/machine.ts'
+import { discloseError } from '../write/disclosure.ts'
+import { runPipeline, type Outcome } from '../write/pipeline.ts'
+import { findTakenId, skipTakenIds } from '../write/sequences.ts'
 import type { Report } from './report.ts'
 import type { ImportRow } from './rows.ts'
 
 /** A record with its child rows. */
 const weightOf = (value: unknown): number => Array.isArray(value) ? value.reduce((sum, item) => sum + (isObject(item) ? 1 + weightOf(Object.values(item).filter(Array.isArray).flat()) : 0), 0) : 0
 
+/** A user's import is bound by the size of its file. A Guest's is bound as any other request of theirs is. */
+export function countGuestRows(session: Session, rows: number): void {
+  if (session.user.id !== null) return
+  session.rowsSent += rows
+  enforceLimit(session.limits, 'writeRows', session.rowsSent, 'The number of rows in a Guest\'s import')
+}
+
 /** Sends rows through the write pipeline in sets. When a set is refused, it finds the rows at fault and goes on with the others. */
 export class RowWriter {
-  readonly #write: Omit<Write, 'errors' | 'hidden' | 'sent'>
+  readonly #write: Omit<Write, 'findings' | 'sent'>
   readonly #table: Table
   readonly #report: Report
   readonly #headerOf: (fieldname: string) => string
+  #hasSkippedTakenIds = false
 
-  constructor(write: Omit<Write, 'errors' | 'hidden' | 'sent'>, table: Table, report: Report, headerOf: (fieldname: string) => string) {
+  constructor(write: Omit<Write, 'findings' | 'sent'>, table: Table, report: Report, headerOf: (fieldname: string) => string) {
     this.#write = write
     this.#table = table
     this.#report = report
@@ -36,22 +48,33 @@ export class RowWriter {
 
     const requests = rows.map(({ data }, index): RowRequest & { args: unknown } => ({ data, upsert: true, path: String(index), args: [{ data }] }))
     const transaction = { ...this.#write.transaction, afterCommit: [] }
+    const { session } = this.#write
+    const sent = { rows: 0 }
+    let outcomes: Outcome[]
     try {
-      const outcomes = await this.#write.db.withTransaction(db => runPipeline(
-        { ...this.#write, db, transaction, importing, errors: {}, hidden: new Set(), sent: { rows: 0 } },
+      outcomes = await this.#write.db.withTransaction(db => runPipeline(
+        { ...this.#write, db, transaction, importing, sent },
         { table: this.#table, operation: 'save', requests, action: findAction(this.#table.doctype, 'save') },
       ))
-      for (const hook of transaction.afterCommit) this.#write.transaction.afterCommit.push(hook)
-      outcomes.forEach(({ change }, index) => onSaved(rows[index]!, change, isDirty(change)))
     }
     catch (thrown) {
-      const error = explainDatabaseError(thrown, this.#write.session)
+      const takenId = findTakenId(thrown)
+      if (takenId && !this.#hasSkippedTakenIds) {
+        this.#hasSkippedTakenIds = true
+        await skipTakenIds(this.#write.db, takenId)
+        return this.save(rows, onSaved, importing)
+      }
+      const error = discloseError(explainDatabaseError(thrown, session), session)
       if (!(error instanceof StonecropError) || error.code === 'INTERNAL') throw error
       const blamed = this.#blame(error, rows)
       const others = rows.filter(row => !blamed.has(row))
       // The database names only the first row that it refuses, so many of those are found sooner in halves.
-      await (blamed.size > 1 || others.length < 2 ? this.save(others, onSaved, importing) : inHalves(others))
+      return blamed.size > 1 || others.length < 2 ? this.save(others, onSaved, importing) : inHalves(others)
     }
+    this.#hasSkippedTakenIds = false
+    countGuestRows(session, sent.rows)
+    for (const hook of transaction.afterCommit) this.#write.transaction.afterCommit.push(hook)
+    outcomes.forEach(({ change }, index) => onSaved(rows[index]!, change, isDirty(change)))
   }
 
   #blame({ fieldErrors, message }: StonecropError, rows: readonly ImportRow[]): Set<ImportRow> {

@@ -1,14 +1,14 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { findAction, type NamedAction } from '../../schema/machine.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
-import { foreignWrite, refusal } from '../access/user.ts'
+import { refusal } from '../access/user.ts'
 import type { Table } from '../database/tables.ts'
 import { ALWAYS } from '../read/condition.ts'
-import { parseRecordQuery, readRecords } from '../read/records.ts'
 import type { Session } from '../session.ts'
+import { answersOf, type Answer } from './answers.ts'
 import { runHandler } from './app-code.ts'
 import { createChange, type Write } from './change.ts'
-import { runPipeline, type Job, type Outcome } from './pipeline.ts'
+import { runPipeline, type Job } from './pipeline.ts'
 import { countRows, parseRowRequest } from './requests.ts'
 
 export interface ActionCall {
@@ -28,20 +28,8 @@ function needsNoRecord({ handler, allowedStates, nextState, condition, requiredF
   return handler !== undefined && (allowedStates ?? nextState ?? condition ?? requiredFields) === undefined
 }
 
-/** A caller who may write a record but not read it gets only its id. */
-async function readBack({ db, session }: Write, { slug }: Table, outcomes: Outcome[], { isBulk, asText }: ActionCall): Promise<unknown[]> {
-  const table = session.access.tables.find(slug)
-  const isRead = ({ change, result }: Outcome): boolean => table !== undefined && result === undefined && change.operation !== 'delete'
-  // These rows were counted when they were sent.
-  const reader = { ...session, rowsAsked: -Infinity }
-  const queries = outcomes.filter(isRead).map(({ change }) => parseRecordQuery(reader, table!, change.record._id as string, isBulk ? { includeNested: false } : undefined))
-  const records = (await readRecords(db, reader, queries, asText)).values()
-  return outcomes.map(outcome => (isRead(outcome) ? records.next().value!.data : outcome.result) ?? { _id: outcome.change.record._id })
-}
-
 /** What does not exist is refused like what the caller has no right to, so that a refusal does not tell which does. */
-function resolveAction({ access, tables, user, isForeign }: Session, doctype: string, name: string): { table: Table, action?: NamedAction, builtIn?: typeof BUILT_IN[number] } {
-  if (isForeign) throw foreignWrite()
+function resolveAction({ access, tables, user }: Session, doctype: string, name: string): { table: Table, action?: NamedAction, builtIn?: typeof BUILT_IN[number] } {
   const table = access.isUnrestricted ? tables.require(doctype) : tables.find(doctype)
   const action = table && findAction(table.doctype, name)
   const builtIn = BUILT_IN.find(candidate => candidate === name.toLowerCase())
@@ -51,12 +39,12 @@ function resolveAction({ access, tables, user, isForeign }: Session, doctype: st
   throw new StonecropError('NOT_FOUND', `${table.doctype.label} has no action ${show(name)}.${offerChoices(name, [...BUILT_IN, ...Object.keys(table.doctype.workflow?.actions ?? {})])}`)
 }
 
-/** Runs an action inside a transaction that is already open, and returns its data. */
-export async function performAction(outer: Pick<Write, 'db' | 'session' | 'transaction' | 'depth'>, call: ActionCall): Promise<unknown> {
+/** Runs an action inside a transaction that is already open. */
+export async function performAction(outer: Pick<Write, 'db' | 'session' | 'transaction' | 'depth' | 'sent'>, call: ActionCall): Promise<Answer[]> {
   const { doctype, action: name, items, isBulk } = call
   const { access, user } = outer.session
   const { table, action, builtIn } = resolveAction(outer.session, doctype, name)
-  const write: Write = { ...outer, action: builtIn ?? action!.name, errors: {}, hidden: new Set(), sent: { rows: 0 } }
+  const write: Write = { ...outer, action: builtIn ?? action!.name, findings: new Map() }
   if (isBulk) countRows(write, items.length)
   const requests: Job['requests'] = items.map((args, index) => ({
     ...parseRowRequest(Array.isArray(args) ? args[0] : args, isBulk ? String(index) : '', action?.handler !== undefined),
@@ -66,8 +54,9 @@ export async function performAction(outer: Pick<Write, 'db' | 'session' | 'trans
   const [first] = requests
   if (!builtIn && !isBulk && first!.id === undefined && !table.doctype.singleton && needsNoRecord(action!)) {
     if (!access.rulesOf(table, action!.name).some(rule => rule.condition === ALWAYS)) throw refusal(user, `run ${show(name)} without a record`)
-    return await runHandler(write, { ...createChange(table, 'update', first!), record: { ...first!.data } }, action!, first!.args) ?? null
+    const result = await runHandler(write, { ...createChange(table, 'update', first!), record: { ...first!.data } }, action!, first!.args)
+    return [{ data: result ?? null, isHandlers: true }]
   }
-  const data = await readBack(write, table, await runPipeline(write, { table, requests, action, operation: builtIn ?? 'act' }), call)
-  return isBulk ? data : data[0]
+  const outcomes = await runPipeline(write, { table, requests, action, operation: builtIn ?? 'act' })
+  return answersOf(write.db, write.session, outcomes, { ...call, doctype: table.slug })
 }

@@ -2,9 +2,12 @@ import { isObject, toList, type JsonObject } from '../../schema/json.ts'
 import type { NamedAction } from '../../schema/machine.ts'
 import { createTransactionApi } from '../api.ts'
 import type { Table } from '../database/tables.ts'
-import { addError, changedColumns, createChange, isDirty, joinPath, setsOf, type Change, type Write } from './change.ts'
+import { enforceLimit } from '../limits.ts'
+import { changedColumns, createChange, isDirty, setsOf, type Change, type Write } from './change.ts'
 import { backlinkValues, settleChildren } from './children.ts'
+import { markAsApps } from './disclosure.ts'
 import { expandChanges } from './expand.ts'
+import { addError } from './findings.ts'
 import { actionHandlers, hooksOf, type DoctypeHooks, type HookContext } from './handlers.ts'
 import { setValue } from './values.ts'
 
@@ -27,11 +30,33 @@ function changesWithHook(roots: readonly Change[], name: keyof DoctypeHooks, isN
   })
 }
 
-/** Returns whether any ran. */
-export async function runHooks(write: Write, roots: readonly Change[], name: 'beforeWrite' | 'afterWrite', isNamedAction: boolean): Promise<boolean> {
-  const pending = changesWithHook(roots, name, isNamedAction)
-  for (const [change, hooks] of pending) await hooks[name]!(contextOf(write, change))
+async function callAppCode(change: Change, call: () => unknown): Promise<unknown> {
+  try {
+    return await call()
+  }
+  catch (error) {
+    throw markAsApps(error, change)
+  }
+}
+
+/**
+ * Runs `beforeWrite` for the topmost rows that have not met it, and returns whether there were any.
+ * Those below wait for the next call, since these hooks may add, change or remove them.
+ */
+export async function runNextBeforeWrite(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<boolean> {
+  const pending = changesWithHook(roots, 'beforeWrite', isNamedAction).filter(([change]) => !change.hasMetHooks)
+  const topDepth = pending[0] ? depthOf(pending[0][0]) : 0
+  for (const [change, hooks] of pending.filter(([each]) => depthOf(each) === topDepth)) {
+    change.hasMetHooks = true
+    await callAppCode(change, () => hooks.beforeWrite!(contextOf(write, change)))
+  }
   return pending.length > 0
+}
+
+export async function runAfterWrite(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<void> {
+  for (const [change, hooks] of changesWithHook(roots, 'afterWrite', isNamedAction)) {
+    await callAppCode(change, () => hooks.afterWrite!(contextOf(write, change)))
+  }
 }
 
 export function queueAfterCommit(write: Write, roots: readonly Change[], isNamedAction: boolean): void {
@@ -45,14 +70,18 @@ export async function runHandler(write: Write, change: Change, action: NamedActi
   const handler = actionHandlers.get(action.handler!)
   if (!handler) throw new Error(`The action ${action.name} of ${change.table.name} names the handler "${action.handler}", which is not registered.`)
   const { operation: _operation, ...context } = contextOf(write, change)
-  return handler(args, { ...context, args: action.args ?? {} })
+  return callAppCode(change, () => handler(args, { ...context, args: action.args ?? {} }))
 }
 
-function adoptList(change: Change): void {
+const depthOf = ({ parent }: Change): number => parent ? depthOf(parent.change) + 1 : 0
+
+function adoptList(write: Write, change: Change): void {
   for (const [relation, children] of change.children) {
     const byRecord = new Map(children.map(child => [child.record, child]))
     const rows = toList(change.record[relation.name] ?? undefined).filter(isObject)
     const create = (row: JsonObject): Change => {
+      // A hook of a tree that adds a row below each row would never end.
+      if (relation.table === change.table && !change.before) enforceLimit(write.session.limits, 'linkDepth', depthOf(change) + 1, 'The depth of child rows that hooks add')
       const isLink = (name: string): boolean => !relation.table.columns.has(name)
       const [data, values] = [isLink, (name: string) => !isLink(name)].map(wanted => Object.fromEntries(Object.entries(row).filter(([name]) => wanted(name))))
       // As fixed values, since the app's own code may set what a caller may not.
@@ -62,7 +91,7 @@ function adoptList(change: Change): void {
     const staying = new Set(kept)
     const removed = children.filter(child => !staying.has(child) && child.before)
     if (removed.length === 0 && kept.length === children.length && kept.every((child, index) => child === children[index])) continue
-    for (const child of removed.filter(({ fixed }) => !Object.values(fixed ?? {}).includes(null))) setsOf([child]).flat().forEach(gone => gone.operation = 'delete')
+    for (const child of removed.filter(({ isDetached }) => !isDetached)) setsOf([child]).flat().forEach(gone => gone.operation = 'delete')
     change.data = { [relation.name]: rows, ...change.data }
     settleChildren(change, relation, kept, removed)
   }
@@ -71,12 +100,12 @@ function adoptList(change: Change): void {
 /** Takes in what a hook or a handler did to the records: values that it set, and rows that it added, removed or moved. */
 export async function adoptEdits(write: Write, roots: readonly Change[]): Promise<void> {
   const staying = (): Change[] => setsOf(roots).flat().filter(change => change.operation !== 'delete')
-  staying().forEach(adoptList)
+  for (const change of staying()) adoptList(write, change)
   await expandChanges({ ...write, isTrusted: true }, roots, true)
   for (const change of staying()) {
     for (const column of changedColumns(change)) {
       const { fieldname, label } = column.field
-      if (change.before && change.table.key.includes(column) && !change.parent?.relation.to.includes(column)) addError(write, joinPath(change.path, fieldname), `${label} is the key of the record, and cannot change.`)
+      if (change.before && change.table.key.includes(column) && !change.parent?.relation.to.includes(column)) addError(write, change, fieldname, `${label} is the key of the record, and cannot change.`, { quotes: [] })
       setValue(write, change, column, change.record[fieldname])
     }
   }

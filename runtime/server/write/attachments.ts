@@ -3,7 +3,8 @@ import { isSameJson, own, toList } from '../../schema/json.ts'
 import { queryRows } from '../database/sql.ts'
 import { fileColumnsOf, findFiles, mayReadFile } from '../files/holders.ts'
 import { FILES_PATH } from '../files/routes.ts'
-import { addError, joinPath, setsOf, type Change, type Write } from './change.ts'
+import { setsOf, type Change, type Write } from './change.ts'
+import { addError } from './findings.ts'
 
 /** A file that a write puts into a field. */
 export interface FileUse {
@@ -30,7 +31,7 @@ export async function checkFiles(write: Write, uses: readonly FileUse[]): Promis
     const found = byId.get(file.id)
     // A file that is none of ours is a link to somewhere else.
     const isUsable = found ? !Object.hasOwn(change.data, fieldname) || await mayReadFile(db, session, found) : !file.url.includes(FILES_PATH)
-    if (!isUsable) addError(write, joinPath(change.path, fieldname), `${file.name} is not among the uploaded files. Upload it again.`)
+    if (!isUsable) addError(write, change, fieldname, `${file.name} is not among the uploaded files. Upload it again.`)
   }
 }
 

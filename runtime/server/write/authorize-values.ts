@@ -1,5 +1,4 @@
-/** Access rules on the values of a write: which fields, which links, and what an error may say. */
-import { StonecropError } from '../../schema/errors.ts'
+/** Access rules on the values of a write: which fields, and which links. */
 import { defaultValueOf, isEmpty } from '../../schema/field-types/values.ts'
 import { isObject, own, toList, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
@@ -8,10 +7,11 @@ import { covers } from '../access/rule.ts'
 import { refusal } from '../access/user.ts'
 import type { Relation } from '../database/tables.ts'
 import type { Grant } from './authorize.ts'
-import { addError, joinPath, setsOf, throwErrors, validationError, type Change, type Write } from './change.ts'
+import { setsOf, type Change, type Write } from './change.ts'
+import { isSameValue, isServerOwned } from './column-values.ts'
 import { missingTargetMessage } from './database-errors.ts'
+import { addError, throwErrors } from './findings.ts'
 import { newKeysOf } from './integrity.ts'
-import { isSameValue, isServerOwned } from './values.ts'
 
 type Rules = Pick<Grant, 'reading' | 'editing'>
 
@@ -38,9 +38,15 @@ function changesNothing({ table, before, fixed }: Change, name: string, value: u
   return column !== undefined && before !== undefined && !isObject(value) && isSameValue(column.field, value, before[name])
 }
 
+/** A key names the row, so the caller knows it. */
+function markAsBlind(change: Change, names: readonly string[]): void {
+  const blind = names.filter(name => !change.table.doctype.primaryKey.includes(name))
+  change.blindFields = new Set([...change.blindFields ?? [], ...blind])
+}
+
 /** Takes what changes nothing out of the caller's data, refuses what they may not change, and returns the names that are left. */
 export function admitValues(write: Write, change: Change, rules: Rules): string[] {
-  const { table, before, path } = change
+  const { table, before } = change
   const [kept, edited]: [[string, unknown][], string[]] = [[], []]
   if (change.base && before) change.base = admitBase(write, change, rules)
   for (const [name, value] of Object.entries(change.operation === 'delete' ? {} : change.data)) {
@@ -55,13 +61,11 @@ export function admitValues(write: Write, change: Change, rules: Rules): string[
       if (!isAllowed && isAsItWouldBe) continue
       if (!isAllowed) throw refusal(write.session.user, `change ${show(name)} of this ${table.doctype.label}`)
       edited.push(...names)
+      if (before && !isReadable) markAsBlind(change, names)
     }
     kept.push([name, value])
   }
   change.data = Object.fromEntries(kept)
-  for (const name of table.columns.keys()) {
-    if (!covers(rules.reading, name) && rules.reading.length > 0 && !edited.includes(name)) write.hidden.add(joinPath(path, name))
-  }
   return edited
 }
 
@@ -72,24 +76,17 @@ async function checkTargets(write: Write, changes: Change[], relation: Relation)
   const holds = await testRows(write.db, write.session, target, target.key.map((_, part) => uses.map(use => use.key[part]!)), [rows])
   for (const { change, key } of uses.filter((_, index) => !holds(rows, index))) {
     const value = column!.field.multiple || key.length > 1 ? key.join() : own(change.record, column!.field.fieldname)
-    addError(write, joinPath(change.path, column!.field.fieldname), missingTargetMessage(column!, target.doctype.label, value))
+    addError(write, change, column!.field.fieldname, missingTargetMessage(column!, target.doctype.label, value), { quotes: relation.sourceFields })
   }
 }
 
 /** A record that the caller may not read is, for their links, one that does not exist. It must run before `fetchFrom` copies from it. */
 export async function checkLinkTargets(write: Write, roots: readonly Change[]): Promise<void> {
-  const errorsBefore = Object.keys(write.errors).length
+  const errorsBefore = write.findings.size
   for (const changes of setsOf(roots)) {
     for (const relation of changes[0]!.table.relations.values()) {
       if (relation.direction === 'forward') await checkTargets(write, changes.filter(change => change.operation !== 'delete'), relation)
     }
   }
-  if (Object.keys(write.errors).length > errorsBefore) throwErrors(write)
-}
-
-/** The message about a hidden field, such as a formula past its bound, may quote its value. */
-export function withoutHiddenValues(error: unknown, hidden: ReadonlySet<string>): unknown {
-  const entries = error instanceof StonecropError && error.code === 'VALIDATION' ? Object.entries(error.fieldErrors ?? {}) : []
-  if (!entries.some(([path]) => hidden.has(path))) return error
-  return validationError(Object.fromEntries(entries.map(([path, message]) => hidden.has(path) ? ['', 'A field that you may not read would not be valid.'] : [path, message])))
+  if (write.findings.size > errorsBefore) throwErrors(write)
 }

@@ -1,10 +1,14 @@
 /** Access rules in the write pipeline: on the stored rows before a write, and again on what it leaves. */
 import type { StonecropError } from '../../schema/errors.ts'
-import { own } from '../../schema/json.ts'
+import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
+import type { Access } from '../access/access.ts'
 import { testRows } from '../access/matches.ts'
-import { covers, READ, type Rule } from '../access/rule.ts'
+import { covers, READ, RECORD_RIGHTS, type Rule } from '../access/rule.ts'
 import { refusal } from '../access/user.ts'
+import type { Relation } from '../database/tables.ts'
+import { toSqlText } from '../database/values.ts'
+import { ALWAYS } from '../read/condition.ts'
 import { admitValues } from './authorize-values.ts'
 import { changedColumns, childrenOf, groupByTable, isListEdited, type Change, type Write } from './change.ts'
 import { notFound } from './requests.ts'
@@ -12,6 +16,8 @@ import { listsOf } from './rows.ts'
 
 /** The rules by which the caller makes a change. */
 export interface Grant {
+  /** Whose rules these are. */
+  access: Access
   right: string
   reading: Rule[]
   acting: Rule[]
@@ -21,16 +27,16 @@ export interface Grant {
   edited: string[]
 }
 
-type Candidates = Omit<Grant, 'edited'>
+type Candidates = Omit<Grant, 'access' | 'edited'>
 
 export const isChecked = ({ session, isTrusted }: Write): boolean => !session.access.isUnrestricted && !isTrusted
 
 /** A child's rules come from those that hold for its parent, so only their own part is left to test. */
-async function keepHolding(write: Write, changes: readonly Change[], candidates: readonly Candidates[]): Promise<Candidates[]> {
+async function keepHolding(write: Write, changes: readonly Change[], candidates: readonly Candidates[], overrides?: JsonObject[]): Promise<Candidates[]> {
   const { table, parent } = changes[0]!
   const conditionOf = (rule: Rule): Rule['own'] => parent ? rule.own : rule.condition
   const asked = candidates.flatMap(({ reading, acting, editing }) => [...reading, ...acting, ...editing].map(conditionOf))
-  const holds = await testRows(write.db, write.session, table, listsOf(table.key, changes.map(change => change.record)), asked)
+  const holds = await testRows(write.db, write.session, table, listsOf(table.key, changes.map(change => change.record)), asked, overrides)
   return candidates.map(({ right, reading, acting, editing }, index) => {
     const keep = (rules: Rule[]): Rule[] => rules.filter(rule => holds(conditionOf(rule), index))
     return { right, reading: keep(reading), acting: keep(acting), editing: keep(editing) }
@@ -60,21 +66,51 @@ async function admit(write: Write, changes: readonly Change[], rightOf: (change:
     if (candidates.acting.length === 0 && !mayBeUnchanged) {
       throw before && !parent && candidates.reading.length === 0 ? notFound(table, change.askedId) : refuse(write, change, candidates.right)
     }
-    change.grant = { ...candidates, edited: admitValues(write, change, candidates) }
+    change.grant = { ...candidates, access: write.session.access, edited: admitValues(write, change, candidates) }
   }
 }
 
 /** @param action the name of the workflow's action, unless it is a save or a delete */
 export async function admitRoots(write: Write, roots: readonly Change[], action?: string): Promise<void> {
-  if (isChecked(write)) await admit(write, roots, change => action ?? change.operation)
+  if (isChecked(write) && roots.length > 0) await admit(write, roots, change => action ?? change.operation)
+}
+
+/** The rights that the caller has on one stored row. With none, it does not exist for them. */
+export type RowRights = (right: string) => boolean
+
+const ROW_RIGHTS = [READ, 'update', 'delete']
+
+/**
+ * The caller's rights on rows that are linked to records which they write.
+ *
+ * @param lists the stored rows of `relation`, for each of the owners
+ */
+export async function findRowRights(write: Write, owners: readonly Change[], relation: Relation, lists: readonly (readonly JsonObject[])[]): Promise<RowRights[][]> {
+  const { access } = write.session
+  const { table, name, owned } = relation
+  const conditionsOf = (owner: Change, right: string): Rule['own'][] => {
+    if (!owned) return access.rulesOf(table, right).map(rule => rule.condition)
+    const inherited = right === READ ? owner.grant?.reading : owner.grant?.editing
+    return access.inherit(inherited ?? [], owner.table, name, right).map(rule => rule.own)
+  }
+  const conditions = owners.map(owner => new Map(ROW_RIGHTS.map(right => [right, conditionsOf(owner, right)])))
+  // Where every row is readable, as it nearly always is, nothing needs a test here.
+  const mayBeHidden = conditions.filter(byRight => !byRight.get(READ)?.includes(ALWAYS))
+  const asked = mayBeHidden.flatMap(byRight => [...byRight.values()].flat())
+  const holds = await testRows(write.db, write.session, table, listsOf(table.key, lists.flat()), asked)
+  let rowCount = 0
+  return lists.map((rows, owner) => rows.map(() => {
+    const index = rowCount++
+    return right => conditions[owner]?.get(right)?.some(condition => holds(condition, index)) ?? false
+  }))
 }
 
 /** A row that moves to a parent is created there, as far as rights go, and one that leaves it is deleted. */
 function rightOfChild(change: Change): string | undefined {
-  const { parent, operation, data, base, fixed } = change
+  const { parent, operation, data, base, isDetached } = change
   if (!parent?.change.grant || parent.change.operation === 'delete') return undefined
   if (operation !== 'update') return operation
-  if (Object.values(fixed ?? {}).includes(null)) return 'delete'
+  if (isDetached) return 'delete'
   if (changedColumns(change).some(column => parent.relation.to.includes(column))) return 'create'
   return base || Object.keys(data).length > 0 ? 'update' : undefined
 }
@@ -98,21 +134,38 @@ export function admitLists(write: Write, changes: readonly Change[]): void {
   }
 }
 
+/** What the action and its handler changed, as it was before they did: text for PostgreSQL, by column. */
+function undoAction({ table, record, beforeAction }: Change): JsonObject {
+  const columns = beforeAction ? [...table.columns.values()] : []
+  const changed = columns.filter(({ field: { fieldname } }) => !isSameJson(own(beforeAction, fieldname), own(record, fieldname)))
+  return Object.fromEntries(changed.map(({ name, field, type }) => [name, toSqlText(field, type, own(beforeAction, field.fieldname))]))
+}
+
+/**
+ * The rules that hold for the rows as they are written. The edits that an action carries are judged as a save just before it
+ * would be, since the action's own change of state may end the right to update.
+ */
+async function findStillHolding(write: Write, changes: readonly Change[], above: ReadonlyMap<Change, Candidates>): Promise<Candidates[]> {
+  const candidates = changes.map(change => ({ ...candidatesOf(write, change, change.grant!.right, change.parent && above.get(change.parent.change)), reading: [] }))
+  const held = await keepHolding(write, changes, candidates)
+  const carriesEdits = ({ grant, beforeAction }: Change): boolean => beforeAction !== undefined && !RECORD_RIGHTS.includes(grant!.right) && grant!.edited.length > 0
+  if (!changes.some(carriesEdits)) return held
+  const asSaved = await keepHolding(write, changes, candidates.map(each => ({ ...each, acting: [] })), changes.map(undoAction))
+  return held.map((each, index) => ({ ...each, editing: asSaved[index]!.editing }))
+}
+
 /** A rule's `where` must hold after the write too, so that nobody makes or moves a record beyond their own reach. */
 export async function confirmGrants(write: Write, level: readonly Change[], above = new Map<Change, Candidates>()): Promise<void> {
   const granted = level.filter(({ grant }) => grant && grant.right !== 'delete')
   for (const changes of groupByTable(granted)) {
-    const candidates = changes.map(change => ({ ...candidatesOf(write, change, change.grant!.right, change.parent && above.get(change.parent.change)), reading: [] }))
-    for (const [index, held] of (await keepHolding(write, changes, candidates)).entries()) {
+    for (const [index, held] of (await findStillHolding(write, changes, above)).entries()) {
       const change = changes[index]!
       const { right, edited } = change.grant!
-      // An action's own rule counts for the edits that it carries: its change of state may end the right to update.
-      const editing = [...new Set([...held.editing, ...held.acting])]
       const isUntouched = change.parent && right === 'update' && edited.length === 0
-      if (!isUntouched && (held.acting.length === 0 || !edited.every(name => covers(editing, name)))) {
+      if (!isUntouched && (held.acting.length === 0 || !edited.every(name => covers(held.editing, name)))) {
         throw refusal(write.session.user, `save this ${change.table.doctype.label} with these values`)
       }
-      above.set(change, { ...held, editing })
+      above.set(change, held)
     }
   }
   if (granted.length > 0) await confirmGrants(write, granted.flatMap(childrenOf), above)

@@ -2,7 +2,7 @@ import type { FieldErrors } from '../../schema/errors.ts'
 import { hasColumn } from '../../schema/field-types/index.ts'
 import { own } from '../../schema/json.ts'
 import { checkValue, findMissing, reportInvalid } from '../../schema/validate-record.ts'
-import { validationError } from './change.ts'
+import { validationError } from './disclosure.ts'
 import { registerHandler } from './handlers.ts'
 
 function refuseIfAny(errors: FieldErrors): void {

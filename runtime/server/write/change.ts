@@ -1,9 +1,9 @@
-import { StonecropError, type FieldErrors } from '../../schema/errors.ts'
 import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
 import type { Database } from '../database/sql.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
 import type { Session } from '../session.ts'
 import type { Grant } from './authorize.ts'
+import type { Finding } from './disclosure.ts'
 
 /** What one transaction shares, through any actions that its handlers run. */
 export interface Transaction {
@@ -11,9 +11,13 @@ export interface Transaction {
   afterCommit: (() => unknown)[]
   /** How many changed rows of each doctype it has told listeners of. */
   announced: Map<string, number>
+  /** The names of rows that it may create, on which it holds a lock each. */
+  lockedNames: Set<string>
+  /** It will be rolled back, so it must do nothing that a rollback does not undo. */
+  isDryRun: boolean
 }
 
-export const createTransaction = (): Transaction => ({ now: new Date(), afterCommit: [], announced: new Map() })
+export const createTransaction = (isDryRun = false): Transaction => ({ now: new Date(), afterCommit: [], announced: new Map(), lockedNames: new Set(), isDryRun })
 
 /** One action on its way through the pipeline. */
 export interface Write {
@@ -21,13 +25,12 @@ export interface Write {
   session: Session
   transaction: Transaction
   action: string
-  errors: FieldErrors
+  /** What is wrong so far, by path. */
+  findings: Map<string, Finding>
   /** Rows that the caller has sent so far, shared by the saves that this one leads to. */
   sent: { rows: number }
   /** How many actions stand above this one. */
   depth: number
-  /** The paths of fields that the caller may not read, which no error may speak of. */
-  hidden: Set<string>
   /** Its edits are the app's own, so access rules do not bind them. */
   isTrusted?: boolean
   /** Its rows come from a file, which holds whole records. With `restores`, a new one keeps what callers cannot otherwise set: its state, number and stamps. */
@@ -54,6 +57,16 @@ export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   askedId?: string
   /** Absent for an Administrator, and for a row that the caller does not touch. */
   grant?: Grant
+  /** A child row that the caller may not read. It counts in formulas, and for nothing else. */
+  isHidden?: boolean
+  /** Fields that the caller sets but may not read. They count as changed, or the answer would tell whether a guess was right. */
+  blindFields?: Set<string>
+  /** A child row that leaves its parent, and stays as a record of its own. */
+  isDetached?: boolean
+  /** Its `beforeWrite` hooks have run. */
+  hasMetHooks?: boolean
+  /** Its values with the caller's edits, before an action changed its state or a handler its fields. */
+  beforeAction?: JsonObject
   /** The row as stored. */
   before?: JsonObject
   /** The row as it will be. Under each loaded child table it holds the `record` of each child. */
@@ -88,9 +101,9 @@ export function setsOf(roots: readonly Change[]): Change[][] {
 }
 
 /** Keys that the record lacks are left to the database's defaults. */
-export function changedColumns({ table, record, before }: Change): Column[] {
+export function changedColumns({ table, record, before, blindFields }: Change): Column[] {
   return [...table.columns.values()].filter(({ field: { fieldname } }) =>
-    own(record, fieldname) !== undefined && (!before || !isSameJson(record[fieldname], before[fieldname])))
+    own(record, fieldname) !== undefined && (!before || blindFields?.has(fieldname) || !isSameJson(record[fieldname], before[fieldname])))
 }
 
 export function isMoved({ table, record, before }: Change): boolean {
@@ -112,16 +125,17 @@ export function isListEdited(change: Change, relation: Relation | undefined): bo
   return Boolean(relation && (change.children.get(relation)?.some(child => isMoved(child) || isDirty(child)) || change.carried.some(carried => carried.relation === relation)))
 }
 
-/** The first error of a field is the one that explains the others. */
-export function addError(write: Write, path: string, message: string): void {
-  if (!Object.hasOwn(write.errors, path)) Object.defineProperty(write.errors, path, { value: message, enumerable: true })
+/** The record as stored, with the children that are loaded. */
+export function storedRecord(change: Change): JsonObject {
+  const lists = [...change.children].map(([relation, children]) => {
+    const rows = children.filter(child => child.before && wasChildOf(child, change)).map(storedRecord)
+    return [relation.name, relation.many ? rows : rows[0] ?? null]
+  })
+  return { ...change.before, ...Object.fromEntries(lists) }
 }
 
-export function validationError(fieldErrors: FieldErrors, cause?: unknown): StonecropError {
-  const messages = [...new Set(Object.values(fieldErrors))]
-  return new StonecropError('VALIDATION', `${messages.slice(0, 3).join(' ')}${messages.length > 3 ? ` And ${messages.length - 3} more.` : ''}`, { fieldErrors, cause })
-}
-
-export function throwErrors(write: Write): void {
-  if (Object.keys(write.errors).length > 0) throw validationError(write.errors)
+/** False for a row that is being moved here from another parent. */
+function wasChildOf({ before, parent }: Change, owner: Change): boolean {
+  const { sourceFields = [], targetFields = [] } = parent?.relation ?? {}
+  return targetFields.every((name, index) => String(own(before, name)) === String(own(owner.before, sourceFields[index]!)))
 }

@@ -1,9 +1,10 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
+import { READ } from '../access/rule.ts'
 import type { Relation } from '../database/tables.ts'
 import { fetchLimitOf } from '../read/selection.ts'
-import { admitRoots } from './authorize.ts'
+import { admitRoots, type RowRights } from './authorize.ts'
 import { createChange, joinPath, type Change, type RowRequest, type Write } from './change.ts'
 import { openChanges } from './open.ts'
 import { parsePatch, type Patch } from './patch.ts'
@@ -24,14 +25,23 @@ export class ChildList {
   #kept: Change[]
   readonly #removed: Change[] = []
   #byId: Map<string, Change> | undefined
+  /** For each row that the caller may not read, what they may do with it nonetheless. */
+  readonly #hiddenRights = new Map<Change, RowRights>()
 
-  constructor(parent: Change, relation: Relation, stored: readonly JsonObject[]) {
+  /** @param rights the caller's on each stored row, where rules bind them */
+  constructor(parent: Change, relation: Relation, stored: readonly JsonObject[], rights: readonly RowRights[] = []) {
     this.#parent = parent
     this.#relation = relation
     this.#path = joinPath(parent.path, relation.name)
     this.#fixed = backlinkValues(relation, parent.record)
     const operation = parent.operation === 'delete' ? 'delete' : 'update'
     this.#kept = stored.map(row => createChange(relation.table, operation, { data: {}, path: '' }, row, { change: parent, relation }))
+    for (const [index, child] of this.#kept.entries()) {
+      const may = rights[index]
+      if (!may || may(READ)) continue
+      child.isHidden = true
+      this.#hiddenRights.set(child, may)
+    }
   }
 
   async apply(write: Write, written: unknown): Promise<void> {
@@ -46,14 +56,16 @@ export class ChildList {
     settleChildren(this.#parent, this.#relation, this.#kept, this.#removed)
   }
 
-  #find(id: string): Change | undefined {
+  /** A row that the caller may not read is found only for a right that they have on it. */
+  #find(id: string, right: string): Change | undefined {
     const { table } = this.#relation
     this.#byId ??= new Map(this.#kept.filter(child => child.before).map(child => [canonicalId(table, child.before!._id as string), child]))
-    return this.#byId.get(canonicalId(table, id))
+    const child = this.#byId.get(canonicalId(table, id))
+    return child?.isHidden && !this.#hiddenRights.get(child)?.(right) ? undefined : child
   }
 
-  #require(id: string): Change {
-    const child = this.#find(id)
+  #require(id: string, right: string): Change {
+    const child = this.#find(id, right)
     if (!child) throw new StonecropError('NOT_FOUND', `${this.#relation.label} of this ${this.#parent.table.doctype.label} has no row ${show(id)}.`)
     return child
   }
@@ -74,35 +86,45 @@ export class ChildList {
 
   #replace(rows: RowRequest[], limit: number): void {
     const { label, many } = this.#relation
+    const seen = this.#kept.filter(child => !child.isHidden)
     // The caller may have seen only the first rows, and cannot mean to delete the rest.
-    if (this.#kept.length > limit) {
-      throw new StonecropError('LIMIT', `${label} has ${this.#kept.length} rows, more than its fetch limit of ${limit}, so an array cannot replace it. Send a patch: { create, update, delete }.`)
+    if (seen.length > limit) {
+      throw new StonecropError('LIMIT', `${label} has ${seen.length} rows, more than its fetch limit of ${limit}, so an array cannot replace it. Send a patch: { create, update, delete }.`)
     }
     const next = rows.map((row) => {
-      const stored = row.id === undefined ? (many ? undefined : this.#kept[0]) : row.data._id && this.#parent.before ? this.#require(row.id) : this.#find(row.id)
+      const stored = row.id === undefined ? (many ? undefined : seen[0]) : row.data._id && this.#parent.before ? this.#require(row.id, 'update') : this.#find(row.id, 'update')
       return stored ? this.#edit(stored, row) : this.#create(row)
     })
     const staying = new Set(next)
-    for (const child of this.#kept.filter(stored => !staying.has(stored))) this.#removed.push(Object.assign(child, { operation: 'delete' }))
-    this.#kept = next
+    for (const child of seen.filter(stored => !staying.has(stored))) this.#removed.push(Object.assign(child, { operation: 'delete' }))
+    this.#arrange(next)
+  }
+
+  /** Puts the rows in an order. Those that the caller may not read, and so did not name, keep their places. */
+  #arrange(ordered: readonly Change[]): void {
+    const named = new Set(ordered)
+    const arranged = [...ordered]
+    for (const [index, child] of this.#kept.entries()) {
+      if (child.isHidden && !named.has(child)) arranged.splice(index, 0, child)
+    }
+    this.#kept = arranged
   }
 
   async #patch(write: Write, patch: Patch): Promise<void> {
     const { table, targetFields } = this.#relation
-    const arriving = [...new Set(patch.connect)].filter(id => !this.#find(id)).map(id => ({ id, data: {}, path: this.#path }))
-    const arrivals = arriving.length > 0 ? await openChanges(write, table, arriving, 'act') : []
-    await admitRoots(write, arrivals)
+    const arriving = [...new Set(patch.connect)].filter(id => !this.#find(id, 'update')).map(id => ({ id, data: {}, path: this.#path }))
+    const arrivals = arriving.length > 0 ? await openChanges(write, table, arriving, 'act', opened => admitRoots(write, opened)) : []
     for (const child of arrivals) {
       Object.assign(child, { grant: undefined, parent: { change: this.#parent, relation: this.#relation } })
       Object.assign(child.record, this.#fixed, table.position && { _position: null })
       this.#kept.push(child)
       this.#byId!.set(canonicalId(table, child.before!._id as string), child)
     }
-    for (const request of patch.update) this.#edit(this.#require(request.id!), request)
+    for (const request of patch.update) this.#edit(this.#require(request.id!, 'update'), request)
     const detached = Object.fromEntries(targetFields.map(name => [name, null]))
     this.#remove(new Set([
-      ...patch.delete.map(id => Object.assign(this.#require(id), { operation: 'delete' })),
-      ...patch.disconnect.map(id => Object.assign(this.#require(id), { fixed: detached })),
+      ...patch.delete.map(id => Object.assign(this.#require(id, 'delete'), { operation: 'delete' })),
+      ...patch.disconnect.map(id => Object.assign(this.#require(id, 'delete'), { fixed: detached, isDetached: true })),
     ]))
     const created = new Map(patch.create.map(request => [request.data._id ?? request, this.#create(request)]))
     if (created.size < patch.create.length) malformed(this.#path, `Two new rows of ${this.#relation.label} have one _id. Give each its own, or none.`)
@@ -112,7 +134,8 @@ export class ChildList {
     if (!table.position) malformed(this.#path, `The table of ${this.#relation.label} has no _position column, so its rows have no order to change.`)
     // Rows that the order leaves out follow in the order that they had.
     const kept = new Set(this.#kept)
-    this.#kept = [...new Set([...patch.order.map(id => created.get(id) ?? this.#require(id)).filter(child => kept.has(child)), ...kept])]
+    const named = [...new Set(patch.order)].map(id => created.get(id) ?? this.#require(id, READ)).filter(child => kept.has(child))
+    this.#arrange([...new Set([...named, ...this.#kept.filter(child => !child.isHidden)])])
   }
 }
 
@@ -121,10 +144,12 @@ export function settleChildren(parent: Change, relation: Relation, kept: Change[
   const path = joinPath(parent.path, relation.name)
   const isEdited = removed.length > 0 || own(parent.data, relation.name) !== undefined || kept.some(child => !child.before)
   let last = 0
-  kept.forEach((child, index) => {
-    child.path = relation.many ? joinPath(path, index) : path
+  let seenCount = 0
+  for (const child of kept) {
+    // A path counts the rows as the caller sees them.
+    child.path = relation.many && !child.isHidden ? joinPath(path, seenCount++) : path
     if (relation.table.position && isEdited) last = child.record._position = Math.max(last + 1, child.record._position as number | null ?? 0)
-  })
+  }
   for (const child of removed) child.path = path
   parent.children.set(relation, [...kept, ...removed])
   parent.record[relation.name] = relation.many ? kept.map(child => child.record) : kept[0]?.record ?? null

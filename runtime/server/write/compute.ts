@@ -1,9 +1,15 @@
+import type { FieldErrors } from '../../schema/errors.ts'
+import { computeFormula } from '../../schema/expression/evaluate.ts'
+import { InvalidValue } from '../../schema/field-types/field-type.ts'
 import { isEmpty } from '../../schema/field-types/values.ts'
-import { own, type JsonObject } from '../../schema/json.ts'
+import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
+import type { DoctypeLookup, Field } from '../../schema/model/types.ts'
 import { applyFormulas } from '../../schema/validate-record.ts'
+import { isLocked } from '../../schema/workflow.ts'
 import type { Column, Relation } from '../database/tables.ts'
-import { addError, isDirty, joinPath, setsOf, type Change, type Write } from './change.ts'
+import { isDirty, setsOf, storedRecord, type Change, type Write } from './change.ts'
 import { backlinkValues } from './children.ts'
+import { addError } from './findings.ts'
 import { loadRelated } from './rows.ts'
 import { takeSeriesValues } from './series.ts'
 import { isRestorable, setValue } from './values.ts'
@@ -48,9 +54,45 @@ async function fetchValues(write: Write, changes: Change[], column: Column, sour
 }
 
 /** Ties a child to its parent, whose key may have come late: from a series, a formula or the database. */
-export function tieToParent({ parent, record, fixed }: Change): void {
-  const isDetached = Object.values(fixed ?? {}).includes(null)
+export function tieToParent({ parent, record, isDetached }: Change): void {
   if (parent && !isDetached) Object.assign(record, backlinkValues(parent.relation, parent.change.record))
+}
+
+function isLockedOrBelowLocked({ table, before, parent }: Change): boolean {
+  return before !== undefined && (isLocked(table.doctype, before) || (parent !== undefined && isLockedOrBelowLocked(parent.change)))
+}
+
+/** The formula's value, or undefined if it has none that its field can hold. */
+function tryFormula(field: Field, { table }: Change, record: JsonObject, lookup: DoctypeLookup): unknown {
+  try {
+    return computeFormula(field, table.doctype, record, lookup)
+  }
+  catch (error) {
+    if (error instanceof InvalidValue) return undefined
+    throw error
+  }
+}
+
+/**
+ * A locked record's formula may give another value than it did, because its text or the day has changed.
+ * The stored value stands, unless this very action has changed the result, as when a handler records a payment.
+ */
+function applyLockedFormulas(change: Change, lookup: DoctypeLookup): FieldErrors {
+  const { table: { doctype, columns }, record } = change
+  const stored = storedRecord(change)
+  const errors: FieldErrors = {}
+  for (const name of doctype.computeOrder) {
+    const field = columns.get(name)?.field
+    if (!field?.formula) continue
+    const isUnaffected = isSameJson(tryFormula(field, change, stored, lookup), tryFormula(field, change, record, lookup))
+    if (isUnaffected) record[name] = stored[name]
+    else Object.assign(errors, applyFormulas({ ...doctype, computeOrder: [name] }, record, lookup))
+  }
+  return errors
+}
+
+function computeFormulas(change: Change, lookup: DoctypeLookup): FieldErrors {
+  return isLockedOrBelowLocked(change) ? applyLockedFormulas(change, lookup) : applyFormulas(change.table.doctype, change.record, lookup)
 }
 
 const isLive = (change: Change): boolean => change.isExpanded && change.operation !== 'delete' && (!change.parent || isDirty(change))
@@ -68,12 +110,12 @@ export async function computeChanges(write: Write, roots: readonly Change[]): Pr
     }
     for (const column of doctype.computeOrder.map(name => columns.get(name)!).filter(({ field }) => field.fetchFrom)) {
       const link = changes[0]!.table.relations.get(column.field.fetchFrom!.split('.')[0]!)!
-      if (link.from.some(({ field }) => field.formula)) changes.forEach(change => applyFormulas(doctype, change.record, lookup))
+      if (link.from.some(({ field }) => field.formula)) changes.forEach(change => computeFormulas(change, lookup))
       await fetchValues(write, changes, column, sources)
     }
   }
   for (const change of sets.toReversed().flat()) {
     if (change.table.doctype.computeOrder.length === 0 || !isLive(change)) continue
-    for (const [name, message] of Object.entries(applyFormulas(change.table.doctype, change.record, lookup))) addError(write, joinPath(change.path, name), message)
+    for (const [name, message] of Object.entries(computeFormulas(change, lookup))) addError(write, change, name, message)
   }
 }

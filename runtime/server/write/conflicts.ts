@@ -2,8 +2,10 @@ import { StonecropError } from '../../schema/errors.ts'
 import { isObject, toList, type JsonObject } from '../../schema/json.ts'
 import { didYouMean, show } from '../../schema/wording.ts'
 import { childrenOf, joinPath, type Change } from './change.ts'
+import { isSameValue } from './column-values.ts'
 import { malformed } from './requests.ts'
-import { isSameValue } from './values.ts'
+
+const MAX_NAME_LENGTH = 200
 
 /** The labels, by path, of the values in `base` that are no longer what is stored. */
 function findStale(change: Change, base: JsonObject): [path: string, label: string][] {
@@ -11,11 +13,11 @@ function findStale(change: Change, base: JsonObject): [path: string, label: stri
   return Object.entries(base).flatMap(([name, seen]): [string, string][] => {
     const column = table.columns.get(name)
     const relation = table.relations.get(name)
-    const at = joinPath(path, name)
+    const at = joinPath(path, name.slice(0, MAX_NAME_LENGTH))
     if (column) return isSameValue(column.field, relation && isObject(seen) ? seen._id : seen, before![name]) ? [] : [[at, column.field.label]]
     if (!relation && !['_id', '_titles'].includes(name)) malformed(at, `"base" names ${show(name)}, which is no field of ${table.doctype.label}.${didYouMean(name, table.columns.keys())}`)
     if (!relation?.owned) return []
-    const stored = new Map(change.children.get(relation)!.filter(child => child.before).map(child => [child.before!._id, child]))
+    const stored = new Map(change.children.get(relation)!.filter(child => child.before && !child.isHidden).map(child => [child.before!._id, child]))
     const rows = toList(seen ?? undefined)
     const isSame = rows.length === stored.size && rows.every((row) => {
       const child = isObject(row) ? stored.get(row._id) : undefined

@@ -4,7 +4,8 @@ import { isPostgresError, quoteTable, type PostgresError } from '../database/sql
 import type { Column, Table } from '../database/tables.ts'
 import { limitError } from '../limits.ts'
 import type { Session } from '../session.ts'
-import { joinPath, validationError, type Change } from './change.ts'
+import { changedColumns, joinPath, type Change } from './change.ts'
+import { refuseFindings, refuseRecord, validationError } from './disclosure.ts'
 
 const UNIQUE = '23505'
 const FOREIGN_KEY = '23503'
@@ -49,22 +50,41 @@ function describe(error: PostgresError, table: Table, columns: Column[], values:
  */
 export function explainDatabaseError(error: unknown, { tables, limits }: Session, changes: readonly Change[] = []): unknown {
   if (!isPostgresError(error)) return error
-  const { code, schema = '', table: name = '' } = error
-  const named = tables.all.filter(candidate => candidate.sql === quoteTable({ schema, name }))
+  const { code, schema = '', table: tableName = '' } = error
+  const named = tables.all.filter(candidate => candidate.sql === quoteTable({ schema, name: tableName }))
   const table = named.find(candidate => candidate === changes[0]?.table) ?? named[0]
   const columns = columnsOf(table, error)
 
   if ((code === FOREIGN_KEY || code === RESTRICTED) && changes[0]?.operation === 'delete') {
-    return inUseError(changes[0].table.doctype.label, table ? `${table.doctype.label}${columns[0] ? ` (${columns[0].field.label})` : ''}` : `the table ${show(name)}`)
+    return inUseError(changes[0].table.doctype.label, table ? `${table.doctype.label}${columns[0] ? ` (${columns[0].field.label})` : ''}` : `the table ${show(tableName)}`)
   }
   if (table && columns.length > 0 && [UNIQUE, FOREIGN_KEY, NOT_NULL, CHECK, INDEX_ROW_TOO_LARGE].includes(code)) {
     const culprit = findCulprit(changes, columns, error)
     const blamed = columns.find(column => !culprit?.parent?.relation.to.includes(column)) ?? columns[0]!
-    const message = culprit ? describe(error, table, columns, columns.map(({ field }) => culprit.record[field.fieldname])) : `${columns[0]!.field.label} was refused: ${error.message}.`
-    return validationError({ [joinPath(culprit?.path ?? '', blamed.field.fieldname)]: message }, error)
+    const { fieldname: name, label } = blamed.field
+    // For these codes PostgreSQL's message names the constraint, and keeps the values for its detail.
+    if (!culprit) return validationError({ [name]: `${columns[0]!.field.label} was refused: ${error.message}.` }, error)
+    const names = columns.map(({ field }) => field.fieldname)
+    return refuseFindings([{
+      path: joinPath(culprit.path, name),
+      change: culprit,
+      name,
+      message: describe(error, table, columns, names.map(each => culprit.record[each])),
+      quotes: code === UNIQUE || code === FOREIGN_KEY ? names : [],
+      withoutValues: code === UNIQUE ? `Another ${table.doctype.label} already has this ${label}.` : undefined,
+    }], error)
   }
   if (code === '57014') return limitError(limits, 'statementMs', 'The time of a statement in this action')
   if (code === '42501') return new StonecropError('FORBIDDEN', 'The database does not allow this change.', { cause: error })
   const isAboutValues = changes.length > 0 ? /^2[23]/.test(code) || code === RAISED_BY_TRIGGER || code === INDEX_ROW_TOO_LARGE : code.startsWith('23')
-  return isAboutValues ? new StonecropError('VALIDATION', `The database refused the change: ${error.message}.`, { cause: error }) : error
+  if (!isAboutValues) return error
+  // A message of class 22 may quote any value of the statement. What a trigger says is its author's choice.
+  const quoted = code.startsWith('22') ? changes : []
+  return refuseRecord({
+    code: 'VALIDATION',
+    message: `The database refused the change: ${error.message}.`,
+    quotes: quoted.flatMap(change => changedColumns(change).filter(({ field }) => !field.implicit).map(({ field }) => ({ change, name: field.fieldname }))),
+    withoutValues: 'The database refused a value of this change.',
+    cause: error,
+  })
 }

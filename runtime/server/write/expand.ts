@@ -1,7 +1,7 @@
 import { own } from '../../schema/json.ts'
 import type { Relation, Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
-import { admitChildren } from './authorize.ts'
+import { admitChildren, findRowRights, isChecked } from './authorize.ts'
 import { changedColumns, childrenOf, groupByTable, type Change, type Write } from './change.ts'
 import { ChildList } from './children.ts'
 import { saveLinkTargets } from './related.ts'
@@ -27,9 +27,11 @@ function needs(change: Change, relation: Relation, isWhole: boolean): boolean {
 async function loadChildren(write: Write, changes: Change[], relation: Relation): Promise<void> {
   const existing = changes.filter(change => change.before)
   const stored = existing.length > 0 ? await loadRelated(write.db, relation, existing.map(change => change.before!)) : []
+  const rights = isChecked(write) && existing.length > 0 ? await findRowRights(write, existing, relation, stored) : []
   let next = 0
   for (const change of changes) {
-    const list = new ChildList(change, relation, change.before ? stored[next++]! : [])
+    const index = change.before ? next++ : -1
+    const list = new ChildList(change, relation, stored[index] ?? [], rights[index])
     const written = change.operation === 'delete' ? undefined : own(change.data, relation.name)
     if (written !== undefined) await list.apply(write, written)
     list.finish()

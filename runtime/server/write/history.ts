@@ -1,5 +1,5 @@
 import type { Changes, RowHistory } from '../../schema/api.ts'
-import { own, type JsonObject } from '../../schema/json.ts'
+import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
 import { isStamp } from '../../schema/model/columns.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import { CHANNEL, noticesOf } from '../live/notices.ts'
@@ -12,7 +12,7 @@ function describe(change: Change): Changes {
   const columns = operation === 'delete' ? [...table.columns.values()] : changedColumns(change)
   const values = columns.filter(column => !isStamp(column.field) && column.field.implicit !== 'key' && !(operation !== 'update' && parent?.relation.to.includes(column)))
     .map(({ field: { fieldname } }) => [fieldname, { old: own(before, fieldname) ?? null, new: operation === 'delete' ? null : record[fieldname] }] as const)
-    .filter(([, value]) => value.old !== null || value.new !== null)
+    .filter(([, value]) => !isSameJson(value.old, value.new))
   const moved = operation === 'update' && isMoved(change) && before!._position !== null ? [['_position', { old: before!._position, new: record._position }]] : []
 
   const children = [...[...change.children].flatMap(([relation, rows]) => rows.map(child => ({ relation, change: child }))), ...change.carried]

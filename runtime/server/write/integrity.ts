@@ -1,9 +1,10 @@
-import { StonecropError } from '../../schema/errors.ts'
 import { toList, type JsonObject } from '../../schema/json.ts'
 import type { Relation, Table } from '../database/tables.ts'
 import { itemToSqlText } from '../database/values.ts'
-import { addError, changedColumns, joinPath, setsOf, throwErrors, type Change, type Write } from './change.ts'
+import { changedColumns, setsOf, type Change, type Write } from './change.ts'
 import { inUseError, missingTargetMessage } from './database-errors.ts'
+import { refuseRecord } from './disclosure.ts'
+import { addError, throwErrors } from './findings.ts'
 import { ownerKeyOf } from './open.ts'
 import { findExisting, listsOf, loadRows } from './rows.ts'
 
@@ -18,7 +19,7 @@ export function newKeysOf(changes: readonly Change[], { from }: Relation): { cha
   const { field, type } = from[0]!
   const itemsOf = (row: JsonObject | undefined): string[] => toList(row?.[field.fieldname] ?? undefined).map(item => itemToSqlText(field, type, item))
   return changes.filter(change => changedColumns(change).some(changed => from.includes(changed))).flatMap((change) => {
-    const stored = new Set(field.multiple ? itemsOf(change.before) : [])
+    const stored = new Set(field.multiple && !change.blindFields?.has(field.fieldname) ? itemsOf(change.before) : [])
     const keys = field.multiple ? itemsOf(change.record).filter(item => !stored.has(item)).map(item => [item]) : [listsOf(from, [change.record]).map(([part]) => part ?? null)]
     return keys.filter((key): key is string[] => !key.includes(null as never)).map(key => ({ change, key }))
   })
@@ -31,7 +32,7 @@ async function checkTargetsExist(write: Write, changes: Change[], relation: Rela
   if (uses.length === 0) return
   const exists = await findExisting(write.db, target, to, to.map((_, part) => uses.map(use => use.key[part]!)))
   for (const { change, key } of uses.filter((_, index) => !exists[index])) {
-    addError(write, joinPath(change.path, column.field.fieldname), missingTargetMessage(column, target.doctype.label, key.length === 1 ? key[0] : key))
+    addError(write, change, column.field.fieldname, missingTargetMessage(column, target.doctype.label, key.length === 1 ? key[0] : key), { quotes: relation.sourceFields })
   }
 }
 
@@ -49,7 +50,7 @@ const isRequiredList = ({ direction, required, owned }: Relation): boolean => di
 async function checkOwnLists(write: Write, changes: Change[], relation: Relation): Promise<void> {
   const checked = changes.filter(change => change.operation === 'create')
   const exists = checked.length > 0 ? await findExisting(write.db, relation.table, relation.to, listsOf(relation.from, checked.map(change => change.record))) : []
-  for (const change of checked.filter((_, index) => !exists[index])) addError(write, joinPath(change.path, relation.name), `${relation.label} needs at least one row.`)
+  for (const change of checked.filter((_, index) => !exists[index])) addError(write, change, relation.name, `${relation.label} needs at least one row.`, { quotes: [] })
 }
 
 /** A record that needs at least one of these rows must not lose its last. */
@@ -60,7 +61,13 @@ async function checkListsLeft(write: Write, changes: Change[], holder: Table, re
   const holders = (await loadRows(write.db, holder, keys, 'for no key update')).filter(row => row !== undefined)
   const exists = holders.length > 0 ? await findExisting(write.db, relation.table, relation.to, listsOf(relation.from, holders)) : []
   const emptied = holders.find((_, index) => !exists[index])
-  if (emptied) throw new StonecropError('VALIDATION', `${relation.label} of the ${holder.doctype.label} ${emptied._id} needs at least one row.`)
+  if (!emptied) return
+  throw refuseRecord({
+    code: 'VALIDATION',
+    message: `${relation.label} of the ${holder.doctype.label} ${emptied._id} needs at least one row.`,
+    quotes: leaving.flatMap(change => relation.targetFields.map(name => ({ change, name }))),
+    withoutValues: `${relation.label} of a ${holder.doctype.label} needs at least one row.`,
+  })
 }
 
 /** Enforces, once the rows are written, the rules of links that no constraint of the database covers. */

@@ -8,6 +8,7 @@ import { idOfRow, malformed, notFound } from './requests.ts'
 import { listsOf, loadRows, runPrepared, type Lock } from './rows.ts'
 
 const DEEPEST_OWNER = 100
+const MAX_NAME_LOCKS = 32
 
 /** The key of the record that owns `row` through `relation`, if one does. */
 export function ownerKeyOf(relation: Relation, row: JsonObject | undefined): string[] | undefined {
@@ -25,12 +26,24 @@ async function lockWithOwners(write: Write, table: Table, keys: string[][], lock
   return loadRows(write.db, table, keys, lock)
 }
 
-/** A row that does not exist yet cannot be locked, so writers that may create it queue on its name. */
-async function lockNames(write: Write, table: Table, keys: string[][]): Promise<void> {
-  // Postgres has room for only so many locks: a large batch locks one name for the whole table.
-  const names = keys.length > 32 ? [] : keys.map(key => JSON.stringify([table.sql, key]))
-  await runPrepared(write.db, `select pg_advisory_xact_lock${names.length > 0 ? '_shared' : ''}(hashtextextended($1, 0))`, [table.sql])
-  await runPrepared(write.db, 'select pg_advisory_xact_lock(hashtextextended(name, 0)) from unnest($1::text[]) name', [names.sort()])
+/**
+ * A row that does not exist yet cannot be locked, so writers that may create it queue on its name.
+ * PostgreSQL has room for only so many locks, so a transaction that needs many takes one for the whole table.
+ */
+async function lockNames({ db, transaction: { lockedNames } }: Write, table: Table, keys: string[][]): Promise<void> {
+  if (keys.length > MAX_NAME_LOCKS) {
+    await runPrepared(db, 'select pg_advisory_xact_lock(hashtextextended($1, 0))', [table.sql])
+    return
+  }
+  const names = keys.map(key => JSON.stringify([table.sql, key])).sort()
+  if (lockedNames.size + names.filter(name => !lockedNames.has(name)).length > MAX_NAME_LOCKS) {
+    // Waiting could deadlock with a writer who waits for one of our names. Without the lock, the key's constraint still refuses a duplicate.
+    await runPrepared(db, 'select pg_try_advisory_xact_lock(hashtextextended($1, 0))', [table.sql])
+    return
+  }
+  for (const name of names) lockedNames.add(name)
+  await runPrepared(db, 'select pg_advisory_xact_lock_shared(hashtextextended($1, 0))', [table.sql])
+  await runPrepared(db, 'select pg_advisory_xact_lock(hashtextextended(name, 0)) from unnest($1::text[]) name', [names])
 }
 
 function keyOf(table: Table, { id, data, path, upsert }: RowRequest): string[] | undefined {
@@ -39,8 +52,25 @@ function keyOf(table: Table, { id, data, path, upsert }: RowRequest): string[] |
   return named === undefined ? undefined : parseRecordId(table, named)
 }
 
-/** Locks the rows that the requests name, and says for each whether it is created, updated or deleted. */
-export async function openChanges(write: Write, table: Table, requests: readonly RowRequest[], operation: 'save' | 'act' | 'delete'): Promise<Change[]> {
+type Operation = 'save' | 'act' | 'delete'
+
+function toChange(write: Write, table: Table, request: RowRequest, operation: Operation, key: string[] | undefined, before: JsonObject | undefined): Change {
+  const { label, singleton } = table.doctype
+  const { id, upsert, data, path } = request
+  if (before) return createChange(table, operation === 'delete' ? 'delete' : 'update', request, before)
+  if (id === undefined && operation !== 'save' && !singleton) malformed(path, `${show(write.action)} needs the id of a ${label}, as in args: ["id"].`)
+  if (operation !== 'save' || (id !== undefined && !upsert && !singleton)) throw notFound(table, id)
+  if (id !== undefined && !key) malformed(path, `${show(id)} cannot be the id of a ${label}.`)
+  const keyValues = key?.map((part, place) => [table.key[place]!.field.fieldname, part]) ?? []
+  return createChange(table, 'create', { ...request, base: undefined, data: { ...data, ...Object.fromEntries(keyValues) } })
+}
+
+/**
+ * Locks the rows that the requests name, and says for each whether it is created, updated or deleted.
+ *
+ * @param admit holds the changes to the caller's rules
+ */
+export async function openChanges(write: Write, table: Table, requests: readonly RowRequest[], operation: Operation, admit: (changes: Change[]) => Promise<void>): Promise<Change[]> {
   const { label, readOnly, singleton } = table.doctype
   if (readOnly) throw new StonecropError('FORBIDDEN', `${label} is read-only.`)
   const keys = requests.map(request => keyOf(table, request))
@@ -50,16 +80,17 @@ export async function openChanges(write: Write, table: Table, requests: readonly
   if (mayCreate.length > 0) await lockNames(write, table, mayCreate)
 
   const rows = named.length > 0 ? await lockWithOwners(write, table, named, operation === 'delete' ? 'for update' : 'for no key update') : []
+  const changes: Change[] = []
   let next = 0
-  return requests.map((request, index) => {
-    const { id, upsert, data, path } = request
-    const key = keys[index]
-    const before = key && rows[next++]
-    if (before) return createChange(table, operation === 'delete' ? 'delete' : 'update', request, before)
-    if (id === undefined && operation !== 'save' && !singleton) malformed(path, `${show(write.action)} needs the id of a ${label}, as in args: ["id"].`)
-    if (operation !== 'save' || (id !== undefined && !upsert && !singleton)) throw notFound(table, id)
-    if (id !== undefined && !key) malformed(path, `${show(id)} cannot be the id of a ${label}.`)
-    const keyValues = key?.map((part, place) => [table.key[place]!.field.fieldname, part]) ?? []
-    return createChange(table, 'create', { ...request, base: undefined, data: { ...data, ...Object.fromEntries(keyValues) } })
-  })
+  try {
+    for (const [index, request] of requests.entries()) {
+      const key = keys[index]
+      changes.push(toChange(write, table, request, operation, key, key && rows[next++]))
+    }
+  }
+  finally {
+    // Also when a later request is refused: which refusal comes first must not tell a hidden row from a missing one.
+    await admit(changes)
+  }
+  return changes
 }

@@ -5,6 +5,8 @@ import { changedColumns, isDirty, isMoved, setsOf, type Change, type Write } fro
 import { tieToParent } from './compute.ts'
 import { explainDatabaseError } from './database-errors.ts'
 import { deleteRows, insertRows, updateRows } from './rows.ts'
+import { catchUpSequence, noteTakenId, sequenceKeysOf } from './sequences.ts'
+import { updateWithSwaps, type ParkedColumns } from './unique-swaps.ts'
 import { isRestorable } from './values.ts'
 
 function stamp(write: Write, change: Change, now: string): void {
@@ -17,10 +19,11 @@ function stamp(write: Write, change: Change, now: string): void {
 }
 
 /** Rows that set the same columns share a statement. A column is written only if it changes, so a stored value is never rewritten. */
-function groupByColumns(changes: readonly Change[]): { columns: Column[], changes: Change[] }[] {
+function groupByColumns(changes: readonly Change[], parked?: ParkedColumns): { columns: Column[], changes: Change[] }[] {
   const groups = new Map<string, { columns: Column[], changes: Change[] }>()
   for (const change of changes) {
-    const columns = [...changedColumns(change), ...isMoved(change) ? [change.table.position!] : []]
+    const changed = [...changedColumns(change), ...isMoved(change) ? [change.table.position!] : []]
+    const columns = parked?.has(change) ? [...new Set([...changed, ...parked.get(change)!])] : changed
     if (columns.length === 0 && change.before) continue
     const key = columns.map(column => column.sql).join()
     const group = groups.get(key) ?? groups.set(key, { columns, changes: [] }).get(key)!
@@ -35,6 +38,31 @@ async function explaining(write: Write, changes: Change[], run: () => Promise<vo
   }
   catch (error) {
     throw explainDatabaseError(error, write.session, changes)
+  }
+}
+
+async function updateChanges(write: Write, updates: readonly Change[], parked: ParkedColumns): Promise<void> {
+  for (const { columns, changes } of groupByColumns(updates, parked)) {
+    await explaining(write, changes, () => updateRows(write.db, changes[0]!.table, columns, changes.map(change => change.record)))
+  }
+}
+
+async function insertChanges({ db, transaction }: Write, changes: readonly Change[], columns: readonly Column[]): Promise<void> {
+  const { table } = changes[0]!
+  const sequenceKeys = sequenceKeysOf(table)
+  // A dry run moves a sequence only if it needs an id from it, which must not be one that its file has given.
+  for (const key of sequenceKeys) {
+    if (transaction.isDryRun && !columns.includes(key.column)) await catchUpSequence(db, key)
+  }
+  try {
+    await insertRows(db, table, columns, changes.map(change => change.record))
+  }
+  catch (error) {
+    noteTakenId(error, table, columns)
+    throw error
+  }
+  for (const key of sequenceKeys) {
+    if (!transaction.isDryRun && columns.includes(key.column)) await catchUpSequence(db, key)
   }
 }
 
@@ -53,10 +81,10 @@ export async function persistChanges(write: Write, roots: readonly Change[]): Pr
       tieToParent(change)
       if (isDirty(change)) stamp(write, change, now)
     }
-    for (const [operation, writeRows] of [['update', updateRows], ['create', insertRows]] as const) {
-      for (const { columns, changes } of groupByColumns(staying.filter(change => change.operation === operation))) {
-        await explaining(write, changes, () => writeRows(db, changes[0]!.table, columns, changes.map(change => change.record)))
-      }
+    const updates = staying.filter(change => change.operation === 'update')
+    if (updates.length > 0) await updateWithSwaps(db, updates, (rows, parked) => updateChanges(write, rows, parked))
+    for (const { columns, changes } of groupByColumns(staying.filter(change => change.operation === 'create'))) {
+      await explaining(write, changes, () => insertChanges(write, changes, columns))
     }
   }
 }

@@ -2,14 +2,15 @@ import { StonecropError } from '../../schema/errors.ts'
 import type { NamedAction } from '../../schema/machine.ts'
 import { STATUS_FIELD } from '../../schema/workflow.ts'
 import type { Table } from '../database/tables.ts'
-import { adoptEdits, hasHooks, queueAfterCommit, runHandler, runHooks } from './app-code.ts'
+import { adoptEdits, hasHooks, queueAfterCommit, runAfterWrite, runHandler, runNextBeforeWrite } from './app-code.ts'
 import { checkFiles, claimFiles, findNewFiles } from './attachments.ts'
-import { checkLinkTargets, withoutHiddenValues } from './authorize-values.ts'
+import { checkLinkTargets } from './authorize-values.ts'
 import { admitLists, admitRoots, confirmGrants, isChecked } from './authorize.ts'
-import { isDirty, setsOf, throwErrors, type Change, type RowRequest, type Write } from './change.ts'
+import { isDirty, setsOf, type Change, type RowRequest, type Write } from './change.ts'
 import { computeChanges } from './compute.ts'
 import { checkBases } from './conflicts.ts'
 import { expandChanges } from './expand.ts'
+import { throwErrors } from './findings.ts'
 import { recordChanges } from './history.ts'
 import { checkLinks } from './integrity.ts'
 import { openChanges } from './open.ts'
@@ -48,25 +49,31 @@ async function settle(write: Write, roots: readonly Change[]): Promise<void> {
   await computeChanges(write, roots)
 }
 
+/** Hooks may add rows, and change rows that had not changed, so this goes on until every row that will be written has met its own. */
+async function runBeforeWrite(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<void> {
+  while (write.findings.size === 0 && await runNextBeforeWrite(write, roots, isNamedAction)) await settle(write, roots)
+}
+
 async function runAction(write: Write, roots: readonly Change[], job: Job, nextStates: (string | undefined)[]): Promise<unknown[]> {
   const action = job.action!
   const results: unknown[] = []
   for (const [index, change] of roots.entries()) {
     checkCondition(write, change, action)
+    if (change.grant) change.beforeAction = { ...change.record }
     if (nextStates[index] !== undefined && change.operation !== 'delete') change.record[STATUS_FIELD] = nextStates[index]
     results.push(action.handler ? await runHandler(write, change, action, job.requests[index]!.args) : undefined)
   }
   await settle(write, roots)
+  await runBeforeWrite(write, roots, false)
   validateRequired(write, roots)
   throwErrors(write)
   return results
 }
 
-/** Lets the caller's changes in, and checks them against state and base. Returns the state that each root goes to. */
+/** Applies the caller's changes, and checks them against rules, state and base. Returns the state that each root goes to. */
 async function prepare(write: Write, roots: readonly Change[], job: Job): Promise<(string | undefined)[]> {
-  const { table, operation, requests, action } = job
+  const { table, requests, action } = job
   roots.forEach((root, index) => root.carried = requests[index]!.carried ?? [])
-  await admitRoots(write, roots, operation === 'act' ? action!.name : undefined)
   const nextStates = roots.map(root => action && checkState(root, action))
   await expandChanges(write, roots, action !== undefined || hasHooks(table))
   if (isChecked(write)) {
@@ -97,34 +104,28 @@ async function store(write: Write, roots: readonly Change[], isNamedAction: bool
 async function runSteps(write: Write, job: Job): Promise<Outcome[]> {
   const { table, operation, requests, action } = job
   const isNamedAction = operation === 'act'
-  const roots = await openChanges(write, table, requests, operation)
+  const roots = await openChanges(write, table, requests, operation, opened => admitRoots(write, opened, isNamedAction ? action?.name : undefined))
   const nextStates = await prepare(write, roots, job)
 
   await computeChanges(write, roots)
   validateEdits(write, roots)
-  if (Object.keys(write.errors).length === 0 && await runHooks(write, roots, 'beforeWrite', isNamedAction)) await settle(write, roots)
+  await runBeforeWrite(write, roots, isNamedAction)
   validateRequired(write, roots)
   if (action) roots.forEach(root => checkRequiredFields(write, root, action))
   throwErrors(write)
   const results = action ? await runAction(write, roots, job, nextStates) : []
 
   await store(write, roots, isNamedAction)
-  await runHooks(write, roots, 'afterWrite', isNamedAction)
+  await runAfterWrite(write, roots, isNamedAction)
   queueAfterCommit(write, roots, isNamedAction)
   return roots.map((change, index) => ({ change, result: results[index] }))
 }
 
 /** Every change goes this way: lock, authorise, check state and base, compute, validate, run the handler, write, audit, notify. */
-export async function runPipeline(outer: Write, job: Job): Promise<Outcome[]> {
+export async function runPipeline(outer: Omit<Write, 'findings'>, job: Job): Promise<Outcome[]> {
   if (job.requests.length === 0) return []
   if (outer.depth > DEEPEST_CHAIN) throw new StonecropError('LIMIT', `This action leads to more than ${DEEPEST_CHAIN} others in a row. Do records own each other, or do handlers call each other?`)
-  const write: Write = { ...outer, errors: {}, hidden: new Set(), depth: outer.depth + 1 }
-  try {
-    return await runSteps(write, job)
-  }
-  catch (error) {
-    throw withoutHiddenValues(error, write.hidden)
-  }
+  return runSteps({ ...outer, findings: new Map(), depth: outer.depth + 1 }, job)
 }
 
 export async function saveRecords(write: Write, table: Table, requests: readonly RowRequest[]): Promise<Change[]> {

@@ -1,8 +1,10 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, own, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
+import { READ } from '../access/rule.ts'
 import type { Relation } from '../database/tables.ts'
 import { parseRecordId } from '../database/values.ts'
+import { findRowRights, isChecked } from './authorize.ts'
 import { joinPath, type Change, type RowRequest, type Write } from './change.ts'
 import { backlinkValues } from './children.ts'
 import { parsePatch, type Patch } from './patch.ts'
@@ -31,11 +33,12 @@ async function resolveTargets(write: Write, change: Change, relation: Relation, 
     if (!key) throw notFound(relation.table, id)
     return key
   }
-  const added = [...rows.map(row => edited.includes(row) ? saved[edited.indexOf(row)]!.record._id as string : row.id!), ...patch.connect].map(keyOf)
+  const savedIds = new Map(edited.map((row, index) => [row, saved[index]!.record._id as string]))
+  const added = [...rows.map(row => savedIds.get(row) ?? row.id!), ...patch.connect].map(keyOf)
   const stored = relation.sourceFields.map(name => own(change.before, name) ?? null)
   const present = patch.rows || stored.includes(null) ? [] : relation.many ? (stored[0] as unknown[]).map(item => [String(item)]) : [stored.map(String)]
-  const released = patch.disconnect.map(id => String(keyOf(id)))
-  const keys = [...present.filter(key => !released.includes(String(key))), ...added]
+  const released = new Set(patch.disconnect.map(id => String(keyOf(id))))
+  const keys = [...present.filter(key => !released.has(String(key))), ...added]
   return relation.many ? [...new Map(keys.map(key => [String(key), key])).values()] : keys.slice(-1)
 }
 
@@ -60,7 +63,9 @@ async function applyPatch(write: Write, change: Change, relation: Relation, patc
   if (patch.order) malformed(path, `${label} is not a child table, so its rows have no order to change.`)
   const named = [...patch.update.map(request => request.id!), ...patch.delete, ...patch.disconnect]
   const [linked = []] = named.length > 0 ? await loadRelated(write.db, relation, [change.record]) : []
-  const linkedIds = new Set(linked.map(row => canonicalId(table, row._id as string)))
+  const [rights] = isChecked(write) && linked.length > 0 ? await findRowRights(write, [change], relation, [linked]) : []
+  const known = linked.filter((_, index) => !rights || [READ, 'update', 'delete'].some(right => rights[index]?.(right)))
+  const linkedIds = new Set(known.map(row => canonicalId(table, row._id as string)))
   const stranger = named.find(id => !linkedIds.has(canonicalId(table, id)))
   if (stranger !== undefined) throw new StonecropError('NOT_FOUND', `${label} of this ${change.table.doctype.label} has no row ${show(stranger)}.`)
 

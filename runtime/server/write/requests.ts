@@ -4,7 +4,8 @@ import { offerChoices, show } from '../../schema/wording.ts'
 import type { Table } from '../database/tables.ts'
 import { parseRecordId, recordIdOf } from '../database/values.ts'
 import { enforceLimit } from '../limits.ts'
-import { validationError, type RowRequest, type Write } from './change.ts'
+import type { RowRequest, Write } from './change.ts'
+import { validationError } from './disclosure.ts'
 
 const REQUEST_KEYS = ['id', 'data', 'base', 'upsert']
 
@@ -13,7 +14,7 @@ export function malformed(path: string, message: string): never {
 }
 
 export function countRows(write: Write, rows: number): void {
-  enforceLimit(write.session.limits, 'writeRows', write.sent.rows += rows, 'The number of rows in this action')
+  enforceLimit(write.session.limits, 'writeRows', write.sent.rows += rows, 'The number of rows in this request')
 }
 
 export function toId(value: unknown, path: string): string {

@@ -1,7 +1,7 @@
 import { namesReadBy } from '../../schema/expression/evaluate.ts'
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { isStamp } from '../../schema/model/columns.ts'
-import { quoteText, type Database } from '../database/sql.ts'
+import type { Database } from '../database/sql.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
 import { castOf, toSqlText } from '../database/values.ts'
 import { flatRecordSql, linkOrderSql, recordIdSql } from '../read/record-json.ts'
@@ -80,18 +80,6 @@ export async function insertRows(db: Database, table: Table, columns: readonly C
   [...values, ...listsOf(stamps, records.slice(0, 1)).flat()])
   // A trigger that routes rows to partitions returns none of them.
   if (rows.length === records.length) rows.forEach(([text], index) => Object.assign(records[index]!, filled.length === 0 ? { _id: text } : parseJson(text)))
-
-  for (const column of table.key.filter(key => key.hasDefault && key.field.fieldtype === 'Int' && columns.includes(key))) await catchUpSequence(db, table, column)
-}
-
-/** After an id given by the caller, the sequence must not hand out the same one. An older table may only name its sequence in a default, and not own it. */
-async function catchUpSequence(db: Database, table: Table, column: Column): Promise<void> {
-  const [name, columnName] = [quoteText(table.sql), quoteText(column.name)]
-  const inDefault = `select d.refobjid::regclass from pg_attribute a join pg_attrdef f on (f.adrelid, f.adnum) = (a.attrelid, a.attnum)
-    join pg_depend d on d.classid = 'pg_attrdef'::regclass and d.objid = f.oid join pg_sequence q on q.seqrelid = d.refobjid
-    where a.attrelid = ${name}::regclass and a.attname = ${columnName} limit 1`
-  await runPrepared(db, `select setval(s.name, top.id) from (select coalesce(pg_get_serial_sequence(${name}, ${columnName})::regclass, (${inDefault}))) s (name), `
-  + `(select max(${column.sql}) from ${table.sql}) top (id) where top.id > coalesce(pg_sequence_last_value(s.name), 0) and has_sequence_privilege(s.name, 'update')`, [])
 }
 
 /** @param places the rows' ctids, where their keys cannot name them */

@@ -1,76 +1,74 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { ActionResult } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
-import { parseJson } from '../../schema/json.ts'
-import { show } from '../../schema/wording.ts'
-import { isPostgresError, type Database } from '../database/sql.ts'
+import { isPostgresError } from '../database/sql.ts'
 import { cleanUpIfDue } from '../housekeeping.ts'
+import { enforceLimit } from '../limits.ts'
 import { log, maskError } from '../log.ts'
-import { stringifyJson } from '../read/json-text.ts'
-import { readRecord } from '../read/records.ts'
-import type { Session, WithDatabase } from '../session.ts'
+import type { Session } from '../session.ts'
 import { performAction, type ActionCall } from './action.ts'
+import { dataOf, readConflicting, type Answer } from './answers.ts'
 import { createTransaction, type Transaction } from './change.ts'
 import { ConflictError } from './conflicts.ts'
 import { explainDatabaseError } from './database-errors.ts'
-import { runPrepared } from './rows.ts'
+import { discloseError } from './disclosure.ts'
+import { performOnce } from './request-ids.ts'
+import { findTakenId, skipTakenIds } from './sequences.ts'
 
 const ATTEMPTS = 5
 const DEADLOCK_CODES = new Set(['40P01', '40001'])
-const LONGEST_REQUEST_ID = 200
 
 const isDeadlock = (error: unknown): boolean => error instanceof Error && ((isPostgresError(error) && DEADLOCK_CODES.has(error.code)) || isDeadlock(error.cause))
-
-/** A second request with the id waits here for the first, and then finds its result; if the first failed, it takes the id. */
-async function onceFor(db: Database, session: Session, requestId: string, perform: () => Promise<unknown>): Promise<unknown> {
-  if (requestId.length > LONGEST_REQUEST_ID || requestId.includes('\0')) {
-    throw new StonecropError('VALIDATION', `A requestId is plain text of ${LONGEST_REQUEST_ID} characters at most, not ${show(requestId)}.`)
-  }
-  const key = [session.user.id ?? '', requestId]
-  const claimed = await runPrepared(db, 'insert into stonecrop.request_result (user_id, request_id) values ($1, $2) on conflict do nothing returning 1', key)
-  if (claimed.length === 0) return parseJson((await runPrepared<[string]>(db, 'select result from stonecrop.request_result where user_id = $1 and request_id = $2', key))[0]![0])
-  const data = await perform()
-  await runPrepared(db, 'update stonecrop.request_result set result = $3 where user_id = $1 and request_id = $2', [...key, stringifyJson(data)])
-  return data
-}
 
 export async function runAfterCommit(session: Session, { afterCommit }: Transaction): Promise<void> {
   for (const hook of afterCommit) await Promise.resolve().then(hook).catch(error => log.error('An afterCommit hook failed.', error))
   cleanUpIfDue(session)
 }
 
-/** Runs an action in a transaction of its own, again if it was chosen to end a deadlock. Throws what it was refused for. */
-export async function commitAction(withDatabase: WithDatabase, session: Session, call: ActionCall, requestId?: string | null): Promise<unknown> {
+/** The actions of one request share `limits.writeRows`, and each counts for one row at least, whether or not it succeeds. */
+async function attemptAction(session: Session, call: ActionCall, requestId: string | null | undefined, sentBefore: number): Promise<unknown> {
+  const transaction = createTransaction()
+  const sent = { rows: sentBefore }
+  let answers: Answer[]
+  try {
+    answers = await session.database.transaction((db) => {
+      const perform = (): Promise<Answer[]> => performAction({ db, session, transaction, depth: 0, sent }, call)
+      return requestId && session.hasBookkeeping ? performOnce(db, session, call, requestId, perform) : perform()
+    })
+  }
+  finally {
+    session.rowsSent = Math.max(sent.rows, sentBefore + 1)
+  }
+  await runAfterCommit(session, transaction)
+  return dataOf(answers, call)
+}
+
+/** Runs an action in a transaction of its own, again if it failed through no fault of the caller's. Throws what it was refused for. */
+export async function commitAction(session: Session, call: ActionCall, requestId?: string | null): Promise<unknown> {
+  const sentBefore = session.rowsSent
+  enforceLimit(session.limits, 'writeRows', sentBefore + 1, 'The number of rows in this request')
   for (let attempt = 1; ; attempt++) {
-    const transaction = createTransaction()
-    let data: unknown
     try {
-      data = await withDatabase(connection => connection.withTransaction((db) => {
-        const perform = (): Promise<unknown> => performAction({ db, session, transaction, depth: 0 }, call)
-        return requestId && session.hasBookkeeping ? onceFor(db, session, requestId, perform) : perform()
-      }))
+      return await attemptAction(session, call, requestId, sentBefore)
     }
     catch (error) {
-      if (!isDeadlock(error)) throw explainDatabaseError(error, session)
-      if (attempt === ATTEMPTS) throw new StonecropError('CONFLICT', 'Other changes to the same records kept getting in the way. Try again.', { cause: error })
-      await sleep(Math.random() * 20 * attempt)
-      continue
+      const takenId = attempt < ATTEMPTS ? findTakenId(error) : undefined
+      if (takenId) await session.withOwnDatabase(db => skipTakenIds(db, takenId))
+      else if (!isDeadlock(error)) throw discloseError(explainDatabaseError(error, session), session)
+      else if (attempt < ATTEMPTS) await sleep(Math.random() * 20 * attempt)
+      else throw new StonecropError('CONFLICT', 'Other changes to the same records kept getting in the way. Try again.', { cause: error })
     }
-    await runAfterCommit(session, transaction)
-    return data
   }
 }
 
 /** As `commitAction`, but a refusal is an answer too. */
-export async function answerAction(withDatabase: WithDatabase, session: Session, call: ActionCall, requestId?: string | null): Promise<Required<ActionResult>> {
+export async function answerAction(session: Session, call: ActionCall, requestId?: string | null): Promise<Required<ActionResult>> {
   try {
-    return { success: true, data: await commitAction(withDatabase, session, call, requestId), error: null, code: null, fieldErrors: null }
+    return { success: true, data: await commitAction(session, call, requestId), error: null, code: null, fieldErrors: null }
   }
   catch (error) {
     if (!(error instanceof StonecropError)) return { success: false, data: null, error: maskError(error), code: 'INTERNAL', fieldErrors: null }
-    const root = error instanceof ConflictError ? error.root : undefined
-    const table = root && session.access.tables.find(root.table.slug)
-    const current = table && root.before && await withDatabase(db => readRecord(db, session, table, root.before!._id as string))
-    return { success: false, data: current?.data ?? null, error: error.message, code: error.code, fieldErrors: error.fieldErrors ?? null }
+    const data = error instanceof ConflictError ? await readConflicting(session, error) : null
+    return { success: false, data, error: error.message, code: error.code, fieldErrors: error.fieldErrors ?? null }
   }
 }

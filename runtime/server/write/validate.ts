@@ -1,20 +1,12 @@
-import { holds } from '../../schema/expression/evaluate.ts'
-import { own, type JsonObject } from '../../schema/json.ts'
+import { holds, namesReadBy } from '../../schema/expression/evaluate.ts'
+import { own } from '../../schema/json.ts'
 import { findMissing } from '../../schema/validate-record.ts'
-import { addError, changedColumns, isDirty, isListEdited, joinPath, setsOf, type Change, type Write } from './change.ts'
+import { changedColumns, isDirty, isListEdited, setsOf, storedRecord, type Change, type Write } from './change.ts'
 import { isOwnAncestor } from './expand.ts'
-
-/** The record as stored, with the children that are loaded. */
-function storedRecord(change: Change): JsonObject {
-  const lists = [...change.children].map(([relation, children]) => {
-    const rows = children.filter(child => child.before).map(storedRecord)
-    return [relation.name, relation.many ? rows : rows[0] ?? null]
-  })
-  return { ...change.before, ...Object.fromEntries(lists) }
-}
+import { addError } from './findings.ts'
 
 function checkRequired(write: Write, change: Change): void {
-  const { table, record, before, parent, path } = change
+  const { table, record, before, parent } = change
   const { lookup } = write.session.tables
   const missing = Object.entries(findMissing(table.doctype, record, !before, lookup))
   // A gap that was there before is not this caller's to fill, unless they name the field.
@@ -23,13 +15,13 @@ function checkRequired(write: Write, change: Change): void {
     const relation = table.relations.get(name)
     const isFilledLater = (parent?.relation.targetFields.includes(name) && record[name] === undefined) || (relation?.direction === 'back' && !relation.owned)
     const hasDefault = own(record, name) === undefined && table.columns.get(name)?.hasDefault
-    if (!isFilledLater && !hasDefault && (!own(missingBefore, name) || Object.hasOwn(change.data, name) || isListEdited(change, relation))) addError(write, joinPath(path, name), message)
+    if (!isFilledLater && !hasDefault && (!own(missingBefore, name) || Object.hasOwn(change.data, name) || isListEdited(change, relation))) addError(write, change, name, message, { quotes: [] })
   }
 }
 
 /** A condition binds if it holds both before and after, as it does for someone who unlocks a field in a form and then edits it. */
 function checkReadOnly(write: Write, change: Change): void {
-  const { table, record, before, data, path } = change
+  const { table, record, before, data } = change
   const { lookup } = write.session.tables
   for (const { fieldname, fieldtype, label, readOnly, readOnlyWhen, formula } of table.doctype.fields) {
     const isLockedTable = readOnly && fieldtype === 'Doctype'
@@ -37,8 +29,12 @@ function checkReadOnly(write: Write, change: Change): void {
     const isEdited = (Object.hasOwn(data, fieldname) || change.carried.length > 0)
       && (changedColumns(change).some(column => column.field.fieldname === fieldname) || isListEdited(change, table.relations.get(fieldname)))
     if (!isEdited) continue
-    if (isLockedTable) addError(write, joinPath(path, fieldname), `${label} is read-only.`)
-    else if ([storedRecord(change), record].every(row => holds(readOnlyWhen!, table.doctype, row, lookup))) addError(write, joinPath(path, fieldname), `${label} is read-only while ${readOnlyWhen}.`)
+    if (isLockedTable) {
+      addError(write, change, fieldname, `${label} is read-only.`, { quotes: [] })
+    }
+    else if ([storedRecord(change), record].every(row => holds(readOnlyWhen!, table.doctype, row, lookup))) {
+      addError(write, change, fieldname, `${label} is read-only while ${readOnlyWhen}.`, { quotes: namesReadBy(readOnlyWhen!), withoutValues: `${label} is read-only now.` })
+    }
   }
 }
 
@@ -48,7 +44,9 @@ const changesToCheck = (roots: readonly Change[]): Change[] => setsOf(roots).fla
 export function validateEdits(write: Write, roots: readonly Change[]): void {
   for (const change of changesToCheck(roots)) {
     checkReadOnly(write, change)
-    if (change.parent && isOwnAncestor(change)) addError(write, change.path, `A ${change.table.doctype.label} cannot be placed below itself.`)
+    if (change.parent && isOwnAncestor(change)) {
+      addError(write, change.parent.change, change.parent.relation.name, `A ${change.table.doctype.label} cannot be placed below itself.`, { path: change.path, quotes: [] })
+    }
   }
 }
 

@@ -1,32 +1,19 @@
-import { InvalidValue } from '../../schema/field-types/field-type.ts'
-import { defaultValueOf, isEmpty, parseValue } from '../../schema/field-types/values.ts'
-import { isSameJson, own } from '../../schema/json.ts'
+import { defaultValueOf, isEmpty } from '../../schema/field-types/values.ts'
+import { own } from '../../schema/json.ts'
 import { isStamp } from '../../schema/model/columns.ts'
-import type { Field } from '../../schema/model/types.ts'
 import { checkValue, reportInvalid } from '../../schema/validate-record.ts'
 import { didYouMean, show } from '../../schema/wording.ts'
 import type { Column } from '../database/tables.ts'
-import { addError, joinPath, type Change, type Write } from './change.ts'
+import { joinPath, type Change, type Write } from './change.ts'
+import { isSameValue, isServerOwned } from './column-values.ts'
+import { addError, throwErrors } from './findings.ts'
 import { timeOrderedUuid } from './uuid.ts'
 
 /** Keys that a record has when it is read, so that it can be sent back as it came. */
 const READ_ONLY_KEYS = ['_id', '_titles']
-
-/** Whether two spellings, such as 1.5 and "1.50", are one value of the field. */
-export function isSameValue(field: Field, left: unknown, right: unknown): boolean {
-  try {
-    return isSameJson(left, right) || isSameJson(parseValue(field, left), parseValue(field, right))
-  }
-  catch (error) {
-    if (error instanceof InvalidValue) return false
-    throw error
-  }
-}
-
-/** The server's own values, for which whatever a caller sends is passed over. */
-export function isServerOwned({ field, isComputed }: Column): boolean {
-  return field.formula !== undefined || isStamp(field) || (isComputed && !field.generated) || Boolean(field.fetchFrom && field.readOnly)
-}
+/** Past this many findings, one more unknown field ends the action. Looking for a near name takes time, and the answer grows with each. */
+const MAX_UNKNOWN_FIELDS = 20
+const MAX_UNKNOWN_NAME_LENGTH = 200
 
 function whyFixed({ table, operation }: Change, column: Column): string | undefined {
   const { field } = column
@@ -49,8 +36,8 @@ export function isRestorable({ importing }: Write, { operation }: Change, { fiel
 /** Parses a value into the record. One that is stored already is accepted as it is, even if today's rules would refuse it. */
 export function setValue(write: Write, change: Change, { field }: Column, value: unknown): void {
   const { fieldname } = field
-  const isStored = change.before !== undefined && isSameValue(field, value, change.before[fieldname])
-  const report = (message: string): void => addError(write, joinPath(change.path, fieldname), message)
+  const isStored = change.before !== undefined && !change.blindFields?.has(fieldname) && isSameValue(field, value, change.before[fieldname])
+  const report = (message: string): void => addError(write, change, fieldname, message, { quotesInput: value !== null && value === own(change.data, fieldname) })
   change.record[fieldname] = isStored ? change.before![fieldname] : reportInvalid(field, () => checkValue(field, value), report) ?? null
 }
 
@@ -68,23 +55,39 @@ function fillKey({ table, record }: Change): void {
   }
 }
 
+function reportUnknownField(write: Write, change: Change, name: string): void {
+  const { table } = change
+  // The suggestion must not name a field that the caller may neither read nor write.
+  const { access } = write.session
+  const readable = access.tables.find(table.slug)
+  const members = [...table.columns.keys(), ...table.relations.keys()]
+  const known = members.filter(member => readable?.columns.has(member) || readable?.relations.has(member) || access.mayEverWrite(table, member))
+  const path = joinPath(change.path, name.slice(0, MAX_UNKNOWN_NAME_LENGTH))
+  addError(write, change, name, `${table.doctype.label} has no field ${show(name)}.${didYouMean(name, known)}`, { path, quotesInput: true })
+  if (write.findings.size >= MAX_UNKNOWN_FIELDS && !write.importing) throwErrors(write)
+}
+
 /** Puts the caller's values for the row's own columns into its record. */
 export function applyValues(write: Write, change: Change): void {
-  const { table, data, record, fixed, path } = change
+  const { table, data, record, fixed } = change
   if (change.operation === 'create') applyDefaults(write, change)
   for (const [name, value] of Object.entries(data)) {
     const column = table.columns.get(name)
     if (!column) {
       const isKnown = table.relations.has(name) || READ_ONLY_KEYS.includes(name) || table.doctype.fields.some(field => field.fieldname === name)
-      if (!isKnown) addError(write, joinPath(path, name), `${table.doctype.label} has no field ${show(name)}.${didYouMean(name, [...table.columns.keys(), ...table.relations.keys()])}`)
+      if (!isKnown) reportUnknownField(write, change, name)
       continue
     }
     if (value === undefined || Object.hasOwn(fixed ?? {}, name) || (write.importing && isBlankCell(change, column, value))) continue
     const isRestored = isRestorable(write, change, column)
     if (isServerOwned(column) && !isRestored) continue
     const reason = isRestored ? undefined : whyFixed(change, column)
-    if (!reason) setValue(write, change, column, value)
-    else if (!isSameValue(column.field, value, own(record, name)) && (change.before || !isEmpty(value))) addError(write, joinPath(path, name), `${column.field.label} ${reason}.`)
+    if (!reason) {
+      setValue(write, change, column, value)
+      continue
+    }
+    const isRepeated = !change.blindFields?.has(name) && isSameValue(column.field, value, own(record, name))
+    if (!isRepeated && (change.before || !isEmpty(value))) addError(write, change, name, `${column.field.label} ${reason}.`, { quotesInput: true })
   }
   Object.assign(record, fixed)
   if (change.operation === 'create') fillKey(change)

@@ -2,19 +2,20 @@
  * Access rules in PostGraphile's own queries. Its plans are shared by all callers, so the rules cannot be part of them.
  * Instead each table is marked in the SQL, and just before that runs, the mark becomes a subquery of the rows and values
  * that the caller may read. No root field, relation, count, condition or order can get around it.
+ * The mark is itself a subquery with no rows, so SQL that reaches the database by any other way reads nothing.
  */
-import type { PgClient, PgClientQuery, PgExecutorContext } from 'postgraphile/@dataplan/pg'
+import type { PgClient, PgClientQuery } from 'postgraphile/@dataplan/pg'
 import { sql, type SQL } from 'postgraphile/pg-sql2'
-import { hasAbility } from '../access/casl.ts'
 import { quoteName, quoteTable, type TableName } from '../database/sql.ts'
 import type { Table, Tables } from '../database/tables.ts'
 import { compileRead, type SqlWriter } from '../read/statement.ts'
 import type { Session } from '../session.ts'
+import { hasAbility } from './casl.ts'
 
-const MARK = '/* doctype */ '
-const MARKED_TABLE = /\/\* doctype \*\/ ((?:"[^"]*")+\.(?:"[^"]*")+)/g
+const MARK = '(/* doctype */ '
+const MARKED_TABLE = /\(\/\* doctype \*\/ select \* from ((?:"[^"]*")+\.(?:"[^"]*")+) where false\)/g
 
-export const markTable = (table: SQL): SQL => sql`/* doctype */ ${table}`
+export const markTable = (table: SQL): SQL => sql`(/* doctype */ select * from ${table} where false)`
 
 /** Whether some caller may get null for a column that holds none. Any rule that names its field is reason enough. */
 export function mayBeHidden({ all }: Tables, tableName: TableName, columnName: string): boolean {
@@ -41,21 +42,19 @@ function readableSql(writer: SqlWriter, table: Table): string {
 
 function restrictQuery(session: Session, query: PgClientQuery): PgClientQuery {
   if (!query.text.includes(MARK)) return query
-  const { text, name, values } = compileRead(session, `typed ${query.text}`, query.values ?? [], writer => query.text.replace(MARKED_TABLE, (_marked, name: string) => {
+  if (session.access.isUnrestricted) return { ...query, text: query.text.replace(MARKED_TABLE, '$1') }
+  const { text, name, values } = compileRead(session, `typed ${query.text}`, query.values ?? [], writer => query.text.replace(MARKED_TABLE, (marked, name: string) => {
     const table = session.tables.all.find(candidate => candidate.sql === name)
-    return table ? readableSql(writer, table) : name
+    return table ? readableSql(writer, table) : marked
   }))
   return { ...query, text, values, name: query.name && name }
 }
 
-function restrictClient(session: Session, client: PgClient): PgClient {
+/** The connection, with the session's rules on every statement that PostGraphile wrote. */
+export function restrictClient(session: Session, client: PgClient): PgClient {
   return {
     ...client,
     query: query => client.query(restrictQuery(session, query)),
     withTransaction: work => client.withTransaction(inner => work(restrictClient(session, inner))),
   }
-}
-
-export function restrictConnections(session: Session, withPgClient: PgExecutorContext['withPgClient']): PgExecutorContext['withPgClient'] {
-  return (pgSettings, work) => withPgClient(pgSettings, client => work(restrictClient(session, client)))
 }
