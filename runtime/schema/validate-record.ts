@@ -1,6 +1,6 @@
-import { Decimal } from 'decimal.js'
 import type { FieldErrors } from './errors.ts'
 import { computeFormula, holds } from './expression/evaluate.ts'
+import { Rational } from './expression/rational.ts'
 import { compare } from './expression/values.ts'
 import { InvalidValue } from './field-types/field-type.ts'
 import { hasColumn, valueTypeOf } from './field-types/index.ts'
@@ -21,14 +21,23 @@ export function reportInvalid<Value>(field: Field, read: () => Value, report: (m
   }
 }
 
-function checkBounds(field: Field, item: unknown): void {
+/** What `min` and `max` bound: the length of text, and otherwise the value itself. */
+function measureOf(field: Field, item: unknown): unknown {
   const { kind } = valueTypeOf(field)
-  const measure = kind === 'text' ? new Decimal([...String(item)].length) : kind === 'number' ? new Decimal(item as string) : item
+  if (kind === 'text') return Rational.from([...String(item)].length)
+  return kind === 'number' ? Rational.from(item as string | number) : item
+}
+
+function checkBounds(field: Field, item: unknown): void {
+  if ((field.min ?? field.max) === undefined) return
+  const { kind } = valueTypeOf(field)
+  const measure = measureOf(field, item)
   for (const [bound, sign, word] of [[field.min, -1, 'least'], [field.max, 1, 'most']] as const) {
     if (bound === undefined) continue
-    const limit = kind === 'temporal' ? parseItem(field, bound) : new Decimal(bound)
+    const limit = kind === 'temporal' ? parseItem(field, bound) : Rational.from(bound)
     if (compare(measure, limit) * sign <= 0) continue
-    throw new InvalidValue(kind === 'text' ? `must have at ${word} ${bound} characters, not ${measure}` : `must be at ${word} ${bound}, not ${item}`)
+    if (kind !== 'text') throw new InvalidValue(`must be at ${word} ${bound}, not ${item}`)
+    throw new InvalidValue(`must have at ${word} ${bound} characters, not ${measure}`)
   }
 }
 

@@ -2,9 +2,11 @@ import jsep from 'jsep'
 import { messageOf } from '../errors.ts'
 import { own } from '../json.ts'
 import { offerChoices, show } from '../wording.ts'
+import { ExpressionError } from './expression-error.ts'
 import { FUNCTIONS } from './functions.ts'
 import { BINARY_OPERATORS, UNARY_OPERATORS } from './operators.ts'
-import { Exact, ExpressionError, isTruthy } from './values.ts'
+import { Rational } from './rational.ts'
+import { isTruthy } from './values.ts'
 
 /** Gives the value at a path such as `['items', 'amount']`. */
 export type Scope = (path: readonly string[]) => unknown
@@ -46,6 +48,14 @@ function compileCall({ callee, arguments: written }: jsep.CallExpression, paths:
   return scope => called.run(...args.map(arg => arg(scope)))
 }
 
+function valueOfLiteral({ value, raw }: jsep.Literal): unknown {
+  if (typeof value !== 'number') return value
+  if (!Number.isFinite(value)) throw new ExpressionError(`the number ${raw} is too large`)
+  // From the digits as written, since `value` has been through a float. One that is too small
+  // for a float counts as 0.
+  return Rational.from(value === 0 ? 0 : raw)
+}
+
 function operatorIn<Operator>(table: Readonly<Record<string, Operator>>, symbol: string): Operator {
   const operator = own(table, symbol)
   if (!operator) throw new ExpressionError(`the operator ${symbol} is not supported; use one of ${Object.keys(table).join(' ')}`)
@@ -57,10 +67,7 @@ function compileNode(node: jsep.Expression | null, paths: string[][]): Evaluate 
   const compile = (child: jsep.Expression | null): Evaluate => compileNode(child, paths)
   switch (syntax?.type) {
     case 'Literal': {
-      // From the digits as written, since `value` has already been through a float.
-      const value = typeof syntax.value === 'number' ? new Exact(syntax.raw) : syntax.value
-      if (typeof syntax.value === 'number' && !Number.isFinite(syntax.value)) throw new ExpressionError(`the number ${syntax.raw} is too large`)
-      if (syntax.value === 0) return () => new Exact(0)
+      const value = valueOfLiteral(syntax)
       return () => value
     }
     case 'Identifier':

@@ -1,17 +1,20 @@
 import { InvalidValue } from '../field-types/field-type.ts'
 import { valueTypeOf } from '../field-types/index.ts'
-import { digitsOf } from '../field-types/number.ts'
+import { digitsOf, MAX_NUMBER_LENGTH } from '../field-types/number.ts'
 import { isEmpty, parseValue } from '../field-types/values.ts'
 import { isExactNumber, isObject, own, type JsonObject } from '../json.ts'
 import type { DoctypeLookup, Field, RecordShape } from '../model/types.ts'
 import { compileExpression } from './compile.ts'
+import { ExpressionError } from './expression-error.ts'
 import { FUNCTIONS } from './functions.ts'
-import { Exact, ExpressionError, isNumber, isTruthy, toNumber, toText } from './values.ts'
+import { Rational } from './rational.ts'
+import { isNumber, isTruthy, toNumber } from './values.ts'
 
 /** Decimals travel as strings, so only the field's type tells that `+` should add them. */
 function toOperand(value: unknown, field?: Field): unknown {
   if (Array.isArray(value)) return value.map(item => toOperand(item, field))
-  if (typeof value === 'number' || isExactNumber(value)) return new Exact(isExactNumber(value) ? value.rawJSON : value)
+  if (typeof value === 'number') return Rational.from(value)
+  if (isExactNumber(value)) return Rational.from(value.rawJSON)
   if (!field || valueTypeOf(field).kind !== 'number') return value ?? null
   return isEmpty(value) ? null : toNumber(value)
 }
@@ -45,14 +48,32 @@ export function holds(condition: string, shape: RecordShape, record: JsonObject,
   }
 }
 
+/** A field with no scale keeps as many decimal places as fit in the longest number. */
+function toUnscaledText(result: Rational): string {
+  const text = result.toString()
+  const excess = text.length - MAX_NUMBER_LENGTH
+  if (excess <= 0) return text
+  const places = text.split('.')[1]?.length ?? 0
+  return result.round(Math.max(places - excess, 0)).toString()
+}
+
+/** The one place where the result of a formula is rounded. */
+function roundForField(field: Field, result: Rational): string | number {
+  const scale = field.fieldtype === 'Int' ? 0 : digitsOf(field)?.scale
+  if (scale !== undefined) return result.toFixed(scale)
+  if (field.fieldtype !== 'Float') return toUnscaledText(result)
+  const float = result.toFloat()
+  // Given the digits, the field's own parser says that the number is too large.
+  return Number.isFinite(float) ? float : toUnscaledText(result)
+}
+
 function toFieldValue(field: Field, result: unknown): unknown {
   if (Array.isArray(result)) return result.map(item => toFieldValue(field, item))
   const { kind } = valueTypeOf(field)
   if (kind === 'boolean') return isTruthy(result)
   if (!isNumber(result)) return result
-  if (field.fieldtype === 'JSON') return result.toNumber()
-  const scale = field.fieldtype === 'Int' ? 0 : kind === 'number' ? digitsOf(field)?.scale : undefined
-  return toText(scale === undefined ? result : result.toDecimalPlaces(scale))
+  if (field.fieldtype === 'JSON') return result.toFloat()
+  return kind === 'number' ? roundForField(field, result) : result.toString()
 }
 
 /** The wire value of a formula field, rounded half up to its scale. Throws an `InvalidValue`. */

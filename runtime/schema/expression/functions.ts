@@ -1,7 +1,8 @@
-import type { Decimal } from 'decimal.js'
 import { isEmpty } from '../field-types/values.ts'
 import { show } from '../wording.ts'
-import { compare, divide, Exact, ExpressionError, isEqual, toNumber, toText } from './values.ts'
+import { ExpressionError } from './expression-error.ts'
+import { Rational } from './rational.ts'
+import { compare, divide, isEqual, toNumber, toText } from './values.ts'
 
 interface ExpressionFunction {
   /** The least and the most arguments. */
@@ -10,15 +11,27 @@ interface ExpressionFunction {
 }
 
 const DAY_MS = 86_400_000
-const MOST_PLACES = 100
+const MAX_PLACES = 100
 
 const filled = (args: unknown[]): unknown[] => args.flat(Infinity).filter(value => !isEmpty(value))
-const sum = (values: unknown[]): Decimal => values.reduce<Decimal>((total, value) => total.plus(toNumber(value)), new Exact(0))
 const extreme = (values: unknown[], sign: number): unknown => values.reduce((best, value) => compare(value, best) * sign > 0 ? value : best, values[0] ?? null)
 
 const overLists = (run: (values: unknown[]) => unknown): ExpressionFunction => ({ arity: [1, Infinity], run: (...args) => run(filled(args)) })
 const unary = (run: (value: unknown) => unknown): ExpressionFunction => ({ arity: [1, 1], run })
 const binary = (run: (first: unknown, second: unknown) => unknown): ExpressionFunction => ({ arity: [2, 2], run })
+
+function sum(values: unknown[]): Rational {
+  return values.reduce<Rational>((total, value) => total.plus(toNumber(value)), Rational.from(0))
+}
+
+function toInteger(value: unknown): number {
+  return toNumber(value).truncate().toFloat()
+}
+
+function round(value: unknown, places: unknown): Rational {
+  const boundedPlaces = Math.max(-MAX_PLACES, Math.min(toInteger(places), MAX_PLACES))
+  return toNumber(value).round(boundedPlaces)
+}
 
 function startOfDay(value: unknown): number {
   const time = Date.parse(`${toText(value).slice(0, 10)}T00:00:00Z`)
@@ -28,26 +41,23 @@ function startOfDay(value: unknown): number {
 
 function addDays(date: unknown, days: unknown): string | null {
   if (isEmpty(date)) return null
-  const result = new Date(startOfDay(date) + toNumber(days).trunc().toNumber() * DAY_MS).toJSON() as string | null
+  const result = new Date(startOfDay(date) + toInteger(days) * DAY_MS).toJSON() as string | null
   if (!result) throw new ExpressionError(`${toText(days)} days from ${toText(date)} is not a date`)
   return result.slice(0, 10)
 }
 
 export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
   sum: overLists(sum),
-  count: overLists(values => new Exact(values.length)),
-  avg: overLists(values => divide(sum(values), new Exact(values.length))),
+  count: overLists(values => Rational.from(values.length)),
+  avg: overLists(values => divide(sum(values), Rational.from(values.length))),
   min: overLists(values => extreme(values, -1)),
   max: overLists(values => extreme(values, 1)),
   concat: { arity: [1, Infinity], run: (...args) => args.map(toText).join('') },
-  round: {
-    arity: [1, 2],
-    run: (value, places) => toNumber(value).toNearest(`1e${-toNumber(places).trunc().clampedTo(-MOST_PLACES, MOST_PLACES).toNumber()}`),
-  },
+  round: { arity: [1, 2], run: round },
   floor: unary(value => toNumber(value).floor()),
   ceil: unary(value => toNumber(value).ceil()),
   abs: unary(value => toNumber(value).abs()),
-  length: unary(value => new Exact((Array.isArray(value) ? value : [...toText(value)]).length)),
+  length: unary(value => Rational.from((Array.isArray(value) ? value : [...toText(value)]).length)),
   lower: unary(value => toText(value).toLowerCase()),
   upper: unary(value => toText(value).toUpperCase()),
   trim: unary(value => toText(value).trim()),
@@ -57,5 +67,5 @@ export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
   endsWith: binary((whole, part) => toText(whole).endsWith(toText(part))),
   today: { arity: [0, 0], run: () => new Date().toISOString().slice(0, 10) },
   addDays: binary(addDays),
-  daysBetween: binary((from, to) => isEmpty(from) || isEmpty(to) ? null : new Exact((startOfDay(to) - startOfDay(from)) / DAY_MS)),
+  daysBetween: binary((from, to) => isEmpty(from) || isEmpty(to) ? null : Rational.from((startOfDay(to) - startOfDay(from)) / DAY_MS)),
 }

@@ -1,31 +1,30 @@
-import { Decimal } from 'decimal.js'
 import { isEmpty } from '../field-types/values.ts'
 import { isSameJson } from '../json.ts'
 import { show } from '../wording.ts'
-
-/** Wide enough that sums and products of stored numbers are exact. */
-export const Exact = Decimal.clone({ precision: 200, rounding: Decimal.ROUND_HALF_UP })
-const QUOTIENT_PLACES = 30
-
-export class ExpressionError extends Error {}
+import { ExpressionError } from './expression-error.ts'
+import { MAX_DIGITS, Rational } from './rational.ts'
 
 const NUMERIC_TEXT = /^[+-]?\d+(?:\.\d+)?$/
 const INSTANT = /^\d{4}-\d{2}-\d{2}T[\d:.]+Z$/
 
-export const isNumber = (value: unknown): value is Decimal => value instanceof Decimal
-const isNumeric = (value: unknown): boolean => isNumber(value) || (typeof value === 'string' && NUMERIC_TEXT.test(value))
+export const isNumber = (value: unknown): value is Rational => value instanceof Rational
+
+function isNumeric(value: unknown): boolean {
+  if (typeof value !== 'string') return isNumber(value)
+  return value.length <= MAX_DIGITS && NUMERIC_TEXT.test(value)
+}
 
 /** As in JavaScript, an empty value counts as 0 and a boolean as 0 or 1. */
-export function toNumber(value: unknown): Decimal {
+export function toNumber(value: unknown): Rational {
   if (isNumber(value)) return value
-  if (isEmpty(value) || typeof value === 'boolean') return new Exact(value === true ? 1 : 0)
-  if (isNumeric(value)) return new Exact(value as string)
+  if (isEmpty(value) || typeof value === 'boolean') return Rational.from(value === true ? 1 : 0)
+  if (isNumeric(value)) return Rational.from(value as string)
   throw new ExpressionError(`${show(value)} is not a number`)
 }
 
 export function toText(value: unknown): string {
   if (Array.isArray(value)) return value.map(toText).join(', ')
-  return isNumber(value) ? value.toFixed() : String(value ?? '')
+  return String(value ?? '')
 }
 
 export function isTruthy(value: unknown): boolean {
@@ -34,21 +33,29 @@ export function isTruthy(value: unknown): boolean {
 }
 
 /** Dividing by zero gives an empty value, so that a half-filled form can still be saved. */
-export function divide(dividend: Decimal, divisor: Decimal): Decimal | null {
-  return divisor.isZero() ? null : dividend.dividedBy(divisor).toDecimalPlaces(QUOTIENT_PLACES)
+export function divide(dividend: Rational, divisor: Rational): Rational | null {
+  return divisor.isZero() ? null : dividend.dividedBy(divisor)
 }
 
 /** Negative, zero or positive; NaN, which fails every comparison, if either side is empty. */
 export function compare(left: unknown, right: unknown): number {
   if (isEmpty(left) || isEmpty(right)) return Number.NaN
-  if (isNumber(left) || isNumber(right)) return toNumber(left).comparedTo(toNumber(right))
+  if (isNumber(left) || isNumber(right)) return toNumber(left).compare(toNumber(right))
   // Without its Z, "…:00" sorts before "…:00.5".
   const [first, second] = [left, right].map(toText).map(text => INSTANT.test(text) ? text.slice(0, -1) : text) as [string, string]
   return first < second ? -1 : Number(first > second)
 }
 
+/** Lists are equal item by item. Inside a list, a number equals no text. */
+function isSameItem(left: unknown, right: unknown): boolean {
+  if (isNumber(left) && isNumber(right)) return left.compare(right) === 0
+  if (!Array.isArray(left) || !Array.isArray(right)) return isSameJson(left, right)
+  return left.length === right.length && left.every((item, index) => isSameItem(item, right[index]))
+}
+
 export function isEqual(left: unknown, right: unknown): boolean {
   if (isEmpty(left) || isEmpty(right)) return isEmpty(left) && isEmpty(right)
-  if (!isNumber(left) && !isNumber(right)) return isSameJson(left, right)
-  return [left, right].every(side => isNumeric(side) || typeof side === 'boolean') && toNumber(left).equals(toNumber(right))
+  if (!isNumber(left) && !isNumber(right)) return isSameItem(left, right)
+  const areNumeric = [left, right].every(side => isNumeric(side) || typeof side === 'boolean')
+  return areNumeric && toNumber(left).compare(toNumber(right)) === 0
 }

@@ -6,7 +6,7 @@ const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?$/i
 /** Most are, and need no decimal arithmetic. */
 const SMALL_INTEGER = /^[1-9]\d{0,8}$/
 const PLAIN_DECIMAL = /^([1-9]\d*)\.(\d+)$/
-const MOST_CHARACTERS = 1000
+export const MAX_NUMBER_LENGTH = 1000
 const DEFAULT_PRECISION = 38
 const DEFAULT_CURRENCY_SCALE = 2
 const INTEGER_COLUMNS = new Set(['smallint', 'integer', 'bigint'])
@@ -14,7 +14,7 @@ const FLOAT_COLUMNS = new Set(['real', 'double precision'])
 
 function numberText(value: unknown, what: string): string {
   const text = isExactNumber(value) ? value.rawJSON : ['string', 'number', 'bigint'].includes(typeof value) ? String(value).trim() : ''
-  return text.length <= MOST_CHARACTERS && NUMBER.test(text) ? text : expected(what, value)
+  return text.length <= MAX_NUMBER_LENGTH && NUMBER.test(text) ? text : expected(what, value)
 }
 
 /** The digits that a decimal field holds. With neither setting it holds any number exactly. */

@@ -1,5 +1,5 @@
 import { compileExpression } from '../expression/compile.ts'
-import { ExpressionError } from '../expression/values.ts'
+import { ExpressionError } from '../expression/expression-error.ts'
 import { hasColumn } from '../field-types/index.ts'
 import { offerChoices, show } from '../wording.ts'
 import { fieldOf, placeOf, requireField, type Draft, type Drafts } from './draft.ts'
