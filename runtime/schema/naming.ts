@@ -1,7 +1,8 @@
+import { normalizeText } from './normalize-text.ts'
+
 /** Splits a name in any casing and any script into its words. */
 function splitWords(name: string): string[] {
-  return name
-    .normalize('NFC')
+  return normalizeText(name, 'NFC')
     .replace(/([\p{Ll}\p{N}])(\p{Lu})/gu, '$1 $2')
     .replace(/(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1 $2')
     .split(/[^\p{L}\p{M}\p{N}]+/u)

@@ -7,7 +7,7 @@ import { hasColumn, valueTypeOf } from './field-types/index.ts'
 import { isEmpty, parseItem, parseValue } from './field-types/values.ts'
 import { isObject, own, toList, type JsonObject } from './json.ts'
 import type { DoctypeLookup, Field, RecordShape } from './model/types.ts'
-import { show } from './wording.ts'
+import { checkPattern } from './pattern/check-pattern.ts'
 
 /** Runs `read`, and hands the message to `report` if it finds the value invalid. */
 export function reportInvalid<Value>(field: Field, read: () => Value, report: (message: string) => void): Value | undefined {
@@ -45,12 +45,9 @@ function checkBounds(field: Field, item: unknown): void {
 export function checkValue(field: Field, value: unknown): unknown {
   const parsed = parseValue(field, value)
   if (parsed === null || (field.min ?? field.max ?? field.pattern) === undefined) return parsed
-  for (const item of field.multiple ? parsed as unknown[] : [parsed]) {
-    checkBounds(field, item)
-    if (field.pattern && item !== '' && !new RegExp(field.pattern, 'u').test(String(item))) {
-      throw new InvalidValue(`must match the pattern ${field.pattern}, which ${show(item)} does not`)
-    }
-  }
+  const items = field.multiple ? parsed as unknown[] : [parsed]
+  for (const item of items) checkBounds(field, item)
+  if (field.pattern) checkPattern(field.pattern, items)
   return parsed
 }
 

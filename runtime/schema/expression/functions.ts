@@ -1,6 +1,7 @@
 import { isEmpty } from '../field-types/values.ts'
 import { show } from '../wording.ts'
 import { ExpressionError } from './expression-error.ts'
+import { includesText } from './includes-text.ts'
 import { Rational } from './rational.ts'
 import { compare, divide, isEqual, toNumber, toText } from './values.ts'
 
@@ -33,6 +34,11 @@ function round(value: unknown, places: unknown): Rational {
   return toNumber(value).round(boundedPlaces)
 }
 
+function includes(whole: unknown, part: unknown): boolean {
+  if (Array.isArray(whole)) return whole.some(item => isEqual(item, part))
+  return includesText(toText(whole), toText(part))
+}
+
 function startOfDay(value: unknown): number {
   const time = Date.parse(`${toText(value).slice(0, 10)}T00:00:00Z`)
   if (Number.isNaN(time)) throw new ExpressionError(`${show(toText(value))} is not a date`)
@@ -62,7 +68,7 @@ export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
   upper: unary(value => toText(value).toUpperCase()),
   trim: unary(value => toText(value).trim()),
   isEmpty: unary(isEmpty),
-  includes: binary((whole, part) => Array.isArray(whole) ? whole.some(item => isEqual(item, part)) : toText(whole).includes(toText(part))),
+  includes: binary(includes),
   startsWith: binary((whole, part) => toText(whole).startsWith(toText(part))),
   endsWith: binary((whole, part) => toText(whole).endsWith(toText(part))),
   today: { arity: [0, 0], run: () => new Date().toISOString().slice(0, 10) },

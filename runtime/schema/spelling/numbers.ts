@@ -1,4 +1,9 @@
+import { normalizeText } from '../normalize-text.ts'
+
 export type DecimalMark = '.' | ','
+
+/** The lookbehind keeps a long run of spaces from being scanned again from each of them. */
+const CURRENCY = /(?<!\s)\s*(?:[A-Z]{0,2}\p{Sc}|^[A-Z]{3}(?= )|(?<= )[A-Z]{3}$)\s*/u
 
 /** Whether `mark` splits whole digits into groups, in threes or in the Indian way. */
 const isGrouped = (whole: string, mark: string): boolean => /^[1-9]\d{0,2}(?: \d{2,3})* \d{3}$/.test(whole.replaceAll(mark, ' '))
@@ -8,8 +13,8 @@ const isGrouped = (whole: string, mark: string): boolean => /^[1-9]\d{0,2}(?: \d
  * Both are there and differ only for one mark before three digits, as in `1.234`. Neither is there for what is no number.
  */
 export function readingsOfNumber(written: string): Partial<Record<DecimalMark, string>> {
-  const text = written.normalize('NFKC').replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))|\p{Cf}/gu, '').replace('−', '-').trim().replace(/^\((.*)\)$/, '-$1')
-    .replace(/\s*(?:[A-Z]{0,2}\p{Sc}|^[A-Z]{3}(?= )|(?<= )[A-Z]{3}$)\s*/u, '').replace(/^([\d.,]+)-$/, '-$1')
+  const text = normalizeText(written, 'NFKC').replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))|\p{Cf}/gu, '').replace('−', '-').trim().replace(/^\((.*)\)$/, '-$1')
+    .replace(CURRENCY, '').replace(/^([\d.,]+)-$/, '-$1')
   const [, sign, digits = '', exponent = ''] = /^([+-]?)([\d.,]+)(e[+-]?\d+)?$/i.exec(text) ?? []
   const readingBy = (decimal: DecimalMark, group: DecimalMark): string | undefined => {
     const [whole = '', fraction, ...extra] = digits.split(decimal)
