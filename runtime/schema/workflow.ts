@@ -1,36 +1,30 @@
 import type { WorkflowMeta } from './definitions/workflow.ts'
-import { isObject, own, type JsonObject } from './json.ts'
+import { own, type JsonObject } from './json.ts'
+import { machineEventsOf, type MachineEvent } from './machine-events.ts'
 import type { Action, Workflow } from './model/types.ts'
 import { camelToLabel } from './naming.ts'
 
 export const STATUS_FIELD = 'status'
 
-/** One event of one state of an XState config. */
-export interface MachineEvent {
-  state: string
-  event: string
-  target: string
-  transitions: JsonObject[]
-}
-
 export const actionLabel = (name: string): string => camelToLabel(name === name.toUpperCase() ? name.toLowerCase() : name) || name
 
-export function machineEventsOf({ states, on }: WorkflowMeta): MachineEvent[] {
-  return Object.entries(isObject(states) ? states : {}).filter(([, config]) => config.type !== 'final').flatMap(([state, config]) =>
-    Object.entries({ ...on, ...config.on }).map(([event, written]) => {
-      const transitions = [written].flat().map(transition => (typeof transition === 'string' ? { target: transition } : transition) as { target?: string })
-      return { state, event, transitions, target: transitions[0]?.target?.replace(/^(?:#[^.]*)?\./, '') ?? state }
-    }))
+/** Adds one state's word on an event to its action. A prohibition outranks `allowedStates`. */
+function withEvent(action: Action, { state, target, isForbidden }: MachineEvent, hasListedStates: boolean): Action {
+  const transitions = isForbidden ? { ...action.transitions } : { ...action.transitions, [state]: target }
+  const states = hasListedStates ? action.allowedStates! : Object.keys(transitions)
+  const allowedStates = isForbidden ? states.filter(allowed => allowed !== state) : states
+  return { ...action, transitions, allowedStates }
 }
 
 /** Reads either form of workflow, `states` with `actions` or an XState config, into one. It checks nothing. */
 export function readWorkflow(meta: WorkflowMeta): Workflow {
   const states = Array.isArray(meta.states) ? meta.states : Object.keys(meta.states ?? {})
   const actions = new Map(Object.entries(meta.actions ?? {}).map(([name, action]): [string, Action] => [name, { ...action, label: action.label ?? actionLabel(name) }]))
-  for (const { state, event, target } of machineEventsOf(meta)) {
+  for (const machineEvent of machineEventsOf(meta)) {
+    const { event } = machineEvent
     const action = actions.get(event) ?? { label: actionLabel(event) }
-    const transitions = { ...action.transitions, [state]: target }
-    actions.set(event, { ...action, transitions, allowedStates: own(meta.actions, event)?.allowedStates ?? Object.keys(transitions) })
+    const hasListedStates = Boolean(own(meta.actions, event)?.allowedStates)
+    actions.set(event, withEvent(action, machineEvent, hasListedStates))
   }
   return { states, initial: meta.initial ?? states[0], actions: Object.fromEntries(actions), lockedStates: meta.lockedStates ?? [] }
 }

@@ -3,6 +3,10 @@ import { isObject, own } from '../json.ts'
 import { didYouMean, show } from '../wording.ts'
 import { DoctypeShape, withFieldsKey } from './doctype.ts'
 import type { ValidationError } from './validate.ts'
+import { WorkflowMeta } from './workflow.ts'
+
+/** The workflow's own checks warn of these, with a remedy. */
+const MACHINE_ACTION_KEYS = ['entry', 'exit']
 
 /** XState configs have many keys of their own, which are passed over. */
 const isInsideMachine = (path: ValidationError['path']): boolean => path[0] === 'workflow' && (path[1] === 'states' || path[1] === 'on')
@@ -23,6 +27,7 @@ function walk(definition: z.core.$ZodType, value: unknown, path: ValidationError
     if (!(definition instanceof z.ZodObject)) return []
     const known = own<z.core.$ZodType>(definition.shape, key)
     if (known) return walk(known, item, [...path, key])
+    if (definition === WorkflowMeta && MACHINE_ACTION_KEYS.includes(key)) return []
     return key.startsWith('_') ? [] : [{ path: [...path, key], message: `Unknown key ${show(key)}.${didYouMean(key, Object.keys(definition.shape))}` }]
   })
 }

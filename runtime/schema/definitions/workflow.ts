@@ -15,7 +15,7 @@ export const ActionDefinition = z.looseObject({
 export type ActionDefinition = z.infer<typeof ActionDefinition>
 
 const Transition = z.union([Name, z.looseObject({ target: Name.optional() })])
-const Transitions = z.record(z.string(), z.union([Transition, z.array(Transition)]))
+const Transitions = z.record(z.string(), z.union([Transition, z.array(Transition)]).nullish())
 
 const MachineState = z.looseObject({
   on: Transitions.optional().describe('Target states by event name.'),

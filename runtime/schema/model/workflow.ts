@@ -1,28 +1,10 @@
-import type { WorkflowMeta } from '../definitions/workflow.ts'
 import { choicesOf } from '../field-types/text.ts'
-import { isObject, own } from '../json.ts'
 import { offerChoices, show } from '../wording.ts'
-import { machineEventsOf, readWorkflow, STATUS_FIELD } from '../workflow.ts'
+import { readWorkflow, STATUS_FIELD } from '../workflow.ts'
 import { createField, fieldOf, placeOf, type Draft } from './draft.ts'
-import { within, type Place, type Report } from './problems.ts'
+import { checkMachine, type RequireState } from './machine-checks.ts'
+import { within, type Report } from './problems.ts'
 import type { Workflow } from './types.ts'
-
-type RequireState = (state: string, place: Place) => void
-
-function checkMachine(meta: WorkflowMeta, place: Place, requireState: RequireState, report: Report): void {
-  const states = isObject(meta.states) ? meta.states : {}
-  for (const [state, config] of Object.entries(states)) {
-    const unsupported = ['states', 'always', 'after', 'invoke'].find(key => key in config)
-    if (unsupported) report.error(within(place, 'states', state, unsupported), `A record has one stored state, so ${show(unsupported)} is not supported. Use plain states and events.`)
-  }
-  for (const { state, event, target, transitions } of machineEventsOf(meta)) {
-    const at = own(states[state]!.on, event) ? within(place, 'states', state, 'on', event) : within(place, 'on', event)
-    if (transitions.length > 1 || transitions.some(transition => 'guard' in transition || 'cond' in transition)) {
-      report.error(at, `Guards are code, which a doctype cannot hold. Give the event one target, and put a "condition" in actions.${event}.`)
-    }
-    requireState(target, at)
-  }
-}
 
 /** Where any action moves the state, nothing else may. */
 function actionsOwnStatus(workflow: Workflow | undefined): boolean {
