@@ -65,7 +65,11 @@ function readEvent(state: string, event: string, inState: EventMap, inMachine: E
  * A doctype gives an event its code under `actions`, where XState does not look. So if an event
  * has a handler and nothing else to do in any state, `{}` marks the states where the handler runs.
  */
-function allowHandlerOnly(meta: WorkflowMeta, all: readonly MachineEvent[], candidate: MachineEvent): MachineEvent {
+function allowHandlerOnly(
+  meta: WorkflowMeta,
+  all: readonly MachineEvent[],
+  candidate: MachineEvent,
+): MachineEvent {
   const action = own(meta.actions, candidate.event)
   if (!candidate.isForbidden || !action?.handler || action.nextState) return candidate
   const hasOtherUse = all.some(({ event, isForbidden }) => event === candidate.event && !isForbidden)

@@ -9,7 +9,11 @@ export const STATUS_FIELD = 'status'
 export const actionLabel = (name: string): string => camelToLabel(name === name.toUpperCase() ? name.toLowerCase() : name) || name
 
 /** Adds one state's word on an event to its action. A prohibition outranks `allowedStates`. */
-function withEvent(action: Action, { state, target, isForbidden }: MachineEvent, hasListedStates: boolean): Action {
+function withEvent(
+  action: Action,
+  { state, target, isForbidden }: MachineEvent,
+  hasListedStates: boolean,
+): Action {
   const transitions = isForbidden ? { ...action.transitions } : { ...action.transitions, [state]: target }
   const states = hasListedStates ? action.allowedStates! : Object.keys(transitions)
   const allowedStates = isForbidden ? states.filter(allowed => allowed !== state) : states

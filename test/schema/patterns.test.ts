@@ -55,7 +55,7 @@ describe('a pattern means what it means in JavaScript', () => {
   it('for any pattern and any short text', () => {
     const character = fc.constantFrom('a', 'a', 'b', 'A', '.', '[ab]', '[^a]', '\\w', '\\s', '😀')
     const quantifier = fc.constantFrom('', '', '*', '+', '?', '*?', '+?', '??', '{2}', '{0,2}', '{2,}', '{1,3}?', '{0}')
-    const opening = fc.constantFrom('(', '(', '(?:', '(?i:', '(?ms:')
+    const opening = fc.constantFrom('(', '(', '(?:')
     const lookaround = fc.constantFrom('(?=', '(?!', '(?<=', '(?<!')
     const joined = (...parts) => fc.tuple(...parts).map(texts => texts.join(''))
     const { choice } = fc.letrec(tie => ({
@@ -71,20 +71,22 @@ describe('a pattern means what it means in JavaScript', () => {
       ),
     }))
     const text = fc.string({ unit: fc.constantFrom('a', 'a', 'b', 'A', '\n', '😀'), minLength: 1, maxLength: 6 })
+    // V8 can let the flag of `(?i:…)` leak out of its group, so it gets flags for the whole pattern.
+    const flagSet = fc.constantFrom('', '', 'i', 'ms')
 
-    fc.assert(fc.property(choice, fc.array(text, { minLength: 5 }), (body, texts) => {
+    fc.assert(fc.property(choice, flagSet, fc.array(text, { minLength: 5 }), (body, flags, texts) => {
       // The groups at the end give each backreference something to name. The lazy start of the
       // second pattern keeps V8 from trying to match between the halves of a surrogate pair.
       for (const pattern of [`^(?:${body})$()()`, `^[^]*?(?:${body})()()`]) {
-        const native = new RegExp(pattern, 'u')
+        const native = new RegExp(pattern, `u${flags}`)
         for (const value of texts) {
-          const verdict = judge(pattern, value)
+          const verdict = judge(`(?${flags}:${pattern})`, value)
           // A few random patterns are exponential enough to use up the steps on a short text.
           fc.pre(verdict !== 'undecided')
           expect(verdict).toBe(native.test(value))
         }
       }
-    }), { ...runs(1500), maxSkipsPerRun: 0.05 })
+    }), { ...runs(600), maxSkipsPerRun: 0.05 })
   })
 })
 

@@ -52,6 +52,11 @@ function addDays(date: unknown, days: unknown): string | null {
   return result.slice(0, 10)
 }
 
+function daysBetween(from: unknown, to: unknown): Rational | null {
+  if (isEmpty(from) || isEmpty(to)) return null
+  return Rational.from((startOfDay(to) - startOfDay(from)) / DAY_MS)
+}
+
 export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
   sum: overLists(sum),
   count: overLists(values => Rational.from(values.length)),
@@ -73,5 +78,5 @@ export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
   endsWith: binary((whole, part) => toText(whole).endsWith(toText(part))),
   today: { arity: [0, 0], run: () => new Date().toISOString().slice(0, 10) },
   addDays: binary(addDays),
-  daysBetween: binary((from, to) => isEmpty(from) || isEmpty(to) ? null : Rational.from((startOfDay(to) - startOfDay(from)) / DAY_MS)),
+  daysBetween: binary(daysBetween),
 }

@@ -8,7 +8,13 @@ export type RequireState = (state: string, place: Place) => void
 
 const UNSUPPORTED_KEYS = ['states', 'always', 'after', 'invoke']
 
-function warnOfActions(holder: JsonObject, key: string, event: string, place: Place, report: Report): void {
+function warnOfActions(
+  holder: JsonObject,
+  key: string,
+  event: string,
+  place: Place,
+  report: Report,
+): void {
   if (toList(holder[key] ?? []).length === 0) return
   report.warn(within(place, key), [
     `XState's ${show(key)} is never run. Remove it.`,
@@ -30,7 +36,12 @@ function checkActions(node: JsonObject, place: Place, report: Report): void {
   }
 }
 
-function checkEvents(meta: WorkflowMeta, place: Place, requireState: RequireState, report: Report): void {
+function checkEvents(
+  meta: WorkflowMeta,
+  place: Place,
+  requireState: RequireState,
+  report: Report,
+): void {
   const events = machineEventsOf(meta)
   const usable = new Set(events.filter(({ isForbidden }) => !isForbidden).map(({ event }) => event))
   for (const { state, event, path, target, transitions, isHandlerOnly } of events) {
@@ -58,7 +69,12 @@ function checkEvents(meta: WorkflowMeta, place: Place, requireState: RequireStat
 }
 
 /** Checks the parts of a workflow that are written as an XState config. */
-export function checkMachine(meta: WorkflowMeta, place: Place, requireState: RequireState, report: Report): void {
+export function checkMachine(
+  meta: WorkflowMeta,
+  place: Place,
+  requireState: RequireState,
+  report: Report,
+): void {
   checkActions(meta, place, report)
   for (const [state, config] of Object.entries(isObject(meta.states) ? meta.states : {})) {
     const statePlace = within(place, 'states', state)

@@ -39,7 +39,12 @@ export function createConsumer(node: CharacterNode, isBackward: boolean): (searc
 }
 
 /** Moves a search past a repetition of some text, or returns false. */
-export function consumeText(search: Search, wanted: string, isBackward: boolean, ignoresCase: boolean): boolean {
+export function consumeText(
+  search: Search,
+  wanted: string,
+  isBackward: boolean,
+  ignoresCase: boolean,
+): boolean {
   const start = isBackward ? search.position - wanted.length : search.position
   const end = start + wanted.length
   if (start < 0 || end > search.text.length) return false

@@ -199,7 +199,8 @@ export function compilePattern(source: string): CompiledPattern {
   const context: Context = { isBackward: false, isMemoized: !pattern.hasBackreferences }
   const matchHere = compiler.compile(pattern.root, MATCH, context)
 
-  const isAnchored = pattern.root.alternatives.every(([first]) => first?.type === 'boundary' && first.source === '^')
+  const isAnchored = pattern.root.alternatives.every(([first]) =>
+    first?.type === 'boundary' && first.source === '^')
   const matchAnywhere: Step = (search) => {
     if (search.position < search.text.length) search.addBranch(moveOn)
     return matchHere

@@ -24,7 +24,8 @@ export interface RepeatNode {
 }
 
 export type PatternNode
-  = CharacterNode | BoundaryNode | ChoiceNode | CaptureNode | BackreferenceNode | LookaroundNode | RepeatNode
+  = CharacterNode | BoundaryNode | ChoiceNode | CaptureNode
+    | BackreferenceNode | LookaroundNode | RepeatNode
 
 export interface ParsedPattern {
   root: ChoiceNode
