@@ -5,6 +5,7 @@ import { checkCollisions } from './collisions.ts'
 import { resolveColumns } from './columns.ts'
 import { resolveComputeOrder } from './computed.ts'
 import { createDraft, Drafts, type Draft } from './draft.ts'
+import { checkExposure } from './exposure/check-exposure.ts'
 import { checkFieldRules } from './field-rules.ts'
 import { resolveInheritance } from './inheritance.ts'
 import { resolveKey } from './keys.ts'
@@ -80,8 +81,9 @@ export function checkModel(sources: readonly DoctypeSource[], { defaultKey = 'id
   })
   checkCollisions(doctypes, report)
 
+  const isSound = !report.problems.some(isError) && doctypes.length === sources.length
+  if (isSound) checkExposure(drafts, report)
   const { problems } = report
-  const isSound = !problems.some(isError) && doctypes.length === sources.length
   return { problems, model: isSound ? deepFreeze({ doctypes, find: indexByName(doctypes) }) : undefined }
 }
 
