@@ -10,6 +10,8 @@ const FIRST_RUN_MS = 60_000
 const BETWEEN_RUNS_MS = 6 * 3_600_000
 const UNUSED_FILE_LIFE = '1 day'
 const REQUEST_ID_LIFE = '7 days'
+/** After so many, the storage is taken to be out of order. */
+const MAX_FAILED_REMOVALS = 20
 /** "stonehkp" in ASCII. */
 const ADVISORY_LOCK = '8319396935477455728'
 
@@ -26,6 +28,30 @@ async function usedFilesSql(db: Database, { tables }: Backend): Promise<string[]
   return [...new Set(columns.map(({ table, name, isArray }) => `select used.id from ${table} t, lateral (${fileIdsSql(`t.${quoteName(name)}`, isArray)}) used (id) where t.${quoteName(name)} is not null`))]
 }
 
+/** A row goes only after its parts, since nothing else says that they exist. */
+async function removeExpiredFiles(db: Database, { storage }: Backend): Promise<void> {
+  const expired = await queryRows<Pick<StoredFile, 'id' | 'size'>>(db, `
+    select id, size::float8 from stonecrop.attachment
+    where unused_since < now() - interval '${UNUSED_FILE_LIFE}'
+    order by id for update`)
+  const removedIds: string[] = []
+  const failures: unknown[] = []
+  for (const file of expired) {
+    try {
+      await removeParts(storage, file)
+      removedIds.push(file.id)
+    }
+    catch (error) {
+      failures.push(error)
+      if (failures.length === MAX_FAILED_REMOVALS) break
+    }
+  }
+  await queryRows(db, 'delete from stonecrop.attachment where id = any($1)', [removedIds])
+  if (failures.length > 0) {
+    log.error('Some unused files could not be removed, and wait for the next clean-up.', failures[0])
+  }
+}
+
 /** A file goes only when it has been found unused twice, a day apart, so that one that is about to be saved stays. */
 async function removeUnusedFiles(db: Database, backend: Backend): Promise<void> {
   if ((await queryRows(db, 'select from stonecrop.attachment limit 1')).length === 0) return
@@ -34,8 +60,7 @@ async function removeUnusedFiles(db: Database, backend: Backend): Promise<void> 
   await queryRows(db, `with used (id) as (${['select null::text', ...await usedFilesSql(db, backend)].join(' union ')}),
       found as (select a.id, used.id is not null as is_used from stonecrop.attachment a left join used using (id))
     update stonecrop.attachment a set unused_since = case when not is_used then now() end from found where found.id = a.id and is_used = (unused_since is not null)`)
-  const removed = await queryRows<StoredFile>(db, `delete from stonecrop.attachment where unused_since < now() - interval '${UNUSED_FILE_LIFE}' returning id, size::float8`)
-  for (const file of removed) await removeParts(backend.storage, file)
+  await removeExpiredFiles(db, backend)
 }
 
 /** Deletes what has expired, and files that no record uses. One instance does it at a time. */

@@ -4,9 +4,12 @@ import { all, any, test } from '../read/condition.ts'
 import { FilterParser } from '../read/filter.ts'
 import { Parameters, runRead } from '../read/statement.ts'
 import type { Session } from '../session.ts'
+import { hasOwnForm, idRangeOf, isFileId, isPublicPart } from './ids.ts'
 import type { StoredFile } from './store.ts'
 
-const FILE_ID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/
+const SELECT_FILES = `
+  select id, name, type, size::float8, uploaded_by as "uploadedBy", holder
+  from stonecrop.attachment`
 
 export const fileColumnsOf = (table: Table): Column[] => [...table.columns.values()].filter(column => column.field.fieldtype === 'Attach')
 
@@ -14,8 +17,22 @@ export const fileColumnsOf = (table: Table): Column[] => [...table.columns.value
 export const fileIdsSql = (value: string, isArray: boolean): string => isArray ? `select file ->> 'id' from unnest(${value}) file` : `select ${value} ->> 'id'`
 
 /** @param lock keeps the clean-up away from them until the transaction ends */
-export function findFiles(db: Database, ids: readonly string[], lock: '' | 'for no key update' = ''): Promise<readonly StoredFile[]> {
-  return queryRows(db, `select id, name, type, size::float8, uploaded_by as "uploadedBy", holder from stonecrop.attachment where id = any($1) order by id ${lock}`, [ids.filter(id => FILE_ID.test(id))])
+export function findFiles(
+  db: Database,
+  ids: readonly string[],
+  lock: '' | 'for no key update' = '',
+): Promise<readonly StoredFile[]> {
+  const statement = `${SELECT_FILES} where id = any($1) order by id ${lock}`
+  return queryRows(db, statement, [ids.filter(isFileId)])
+}
+
+/** @param key the end of a file's url: its id, or for a Guest's upload the public part of it */
+export async function findFileByKey(db: Database, key: string): Promise<StoredFile | undefined> {
+  if (!isPublicPart(key)) return (await findFiles(db, [key]))[0]
+  const { above, below } = idRangeOf(key)
+  const statement = `${SELECT_FILES}
+    where id > $1 and id < $2 and starts_with(id, $3) and uploaded_by is null`
+  return (await queryRows<StoredFile>(db, statement, [above, below, key]))[0]
 }
 
 async function holds(db: Database, session: Session, table: Table, fileId: string, recordId?: string): Promise<boolean> {
@@ -32,10 +49,14 @@ async function holds(db: Database, session: Session, table: Table, fileId: strin
   return rows.length > 0
 }
 
-/** A file is read by whoever may read a field that holds it, and until it is saved in one by whoever uploaded it. */
+/**
+ * A file is read by whoever may read a field that holds it. Until it is saved in one, it is read
+ * by the user who uploaded it. A Guest's is then read by no Guest, since all Guests look alike.
+ */
 export async function mayReadFile(db: Database, session: Session, { id, holder, uploadedBy }: StoredFile): Promise<boolean> {
   const { tables, isUnrestricted } = session.access
-  if (isUnrestricted || (!holder && uploadedBy === session.user.id)) return true
+  const isUploader = uploadedBy !== null && uploadedBy === session.user.id
+  if (isUnrestricted || (isUploader && !holder)) return true
   const candidates = tables.all.filter(table => fileColumnsOf(table).length > 0)
   const last = candidates.find(table => table.slug === holder?.[0])
   // The last holder is found by its key, and nearly always is the only one. The others take a scan.
@@ -44,4 +65,16 @@ export async function mayReadFile(db: Database, session: Session, { id, holder, 
     if (await holds(db, session, table, id)) return true
   }
   return false
+}
+
+/** Whether a caller who has named the whole id of a file may save it in a record. */
+export async function mayAttachFile(
+  db: Database,
+  session: Session,
+  file: StoredFile,
+): Promise<boolean> {
+  const isUnsavedGuestUpload = file.uploadedBy === null && !file.holder
+  // An id of an earlier form proves nothing, since the whole of it was in the file's url.
+  if (isUnsavedGuestUpload && session.user.id === null && hasOwnForm(file.id)) return true
+  return mayReadFile(db, session, file)
 }

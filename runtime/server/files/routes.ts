@@ -1,16 +1,14 @@
 import { create as contentDisposition } from 'content-disposition'
-import { ROUTES_PATH } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
 import { show } from '../../schema/wording.ts'
 import { refusal } from '../access/user.ts'
 import type { Route } from '../http/route.ts'
 import { enforceLimit } from '../limits.ts'
-import { fileColumnsOf, findFiles, mayReadFile } from './holders.ts'
+import { fileColumnsOf, findFileByKey, mayReadFile } from './holders.ts'
+import { filePathOf } from './ids.ts'
 import { openFile, storeFile } from './store.ts'
 
-export const FILES_PATH = `${ROUTES_PATH}/files`
-
-const LONGEST_NAME = 255
+const MAX_NAME_LENGTH = 255
 const UNKNOWN_TYPE = 'application/octet-stream'
 const MEDIA_TYPE = /^[\w.+-]{1,64}\/[\w.+-]{1,128}/
 
@@ -20,8 +18,8 @@ const SHOWN_TYPES = new Set(['image/png', 'image/jpeg', 'image/gif', 'image/webp
 /** Without its folders, and without the characters that can disguise its ending. */
 function cleanName(written: unknown): string {
   const name = typeof written === 'string' ? written.toWellFormed().replace(/^.*[/\\]/s, '').replace(/[\p{Cc}\p{Bidi_Control}]/gu, '').trim() : ''
-  if (name.length > 0 && name.length <= LONGEST_NAME) return name
-  throw new StonecropError('VALIDATION', `An upload needs a name of up to ${LONGEST_NAME} characters, as in ?name=plan.pdf, not ${show(written)}.`)
+  if (name.length > 0 && name.length <= MAX_NAME_LENGTH) return name
+  throw new StonecropError('VALIDATION', `An upload needs a name of up to ${MAX_NAME_LENGTH} characters, as in ?name=plan.pdf, not ${show(written)}.`)
 }
 
 export const uploadFile: Route = async ({ session, withDatabase, headers, query, body }) => {
@@ -33,15 +31,18 @@ export const uploadFile: Route = async ({ session, withDatabase, headers, query,
   enforceLimit(limits, 'uploadBytes', Number(headers['content-length'] ?? 0), 'The size of this file')
   const type = MEDIA_TYPE.exec(headers['content-type'] ?? '')?.[0].toLowerCase() ?? UNKNOWN_TYPE
   const file = await storeFile(withDatabase, session, { name: cleanName(query.name), type }, body())
-  return Response.json({ ...file, url: `${session.basePath}${FILES_PATH}/${file.id}` }, { status: 201 })
+  const url = session.basePath + filePathOf(file.id, user.id)
+  return Response.json({ ...file, url }, { status: 201 })
 }
 
-export const downloadFile: Route = async ({ session, withDatabase, rest: id }) => {
+export const downloadFile: Route = async ({ session, withDatabase, rest: key }) => {
   const file = await withDatabase(async (db) => {
-    const [found] = await findFiles(db, [id])
+    const found = session.hasBookkeeping ? await findFileByKey(db, key) : undefined
     return found && await mayReadFile(db, session, found) ? found : undefined
   })
-  if (!file) throw session.user.id === null ? refusal(session.user, 'download this file') : new StonecropError('NOT_FOUND', `There is no file ${show(id)}.`)
+  // A file that the caller may not read gets the answer of one that does not exist.
+  if (!file && session.user.id === null) throw refusal(session.user, 'download this file')
+  if (!file) throw new StonecropError('NOT_FOUND', `There is no file ${show(key)}.`)
   const isShown = SHOWN_TYPES.has(file.type)
   return new Response(await openFile(session.storage, file) as never, {
     headers: {

@@ -1,11 +1,13 @@
-import { randomUUID } from 'node:crypto'
 import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { createStorage, type Storage } from 'unstorage'
 import diskDriver from 'unstorage/drivers/fs-lite'
 import { queryRows } from '../database/sql.ts'
 import { limitError } from '../limits.ts'
+import { log } from '../log.ts'
 import type { Session, WithDatabase } from '../session.ts'
+import { createFileId } from './ids.ts'
+import { PartWriteError, readPart, removePart, writePart } from './parts.ts'
 
 /** Unstorage reads and writes whole values, so a file is streamed as parts of this size. Stored files depend on it. */
 const PART_BYTES = 4 * 1024 * 1024
@@ -34,59 +36,111 @@ export function createDiskStorage(folder: string): Storage {
   return createStorage({ driver: { ...driver, setItemRaw } })
 }
 
-const partKey = (id: string, part: number): string => `${id.slice(0, 2)}:${id}.${part}`
-const partKeysOf = ({ id, size }: Pick<StoredFile, 'id' | 'size'>): string[] => Array.from({ length: Math.ceil(size / PART_BYTES) }, (_, part) => partKey(id, part))
+type FileExtent = Pick<StoredFile, 'id' | 'size'>
+
+const partKey = (id: string, index: number): string => `${id.slice(0, 2)}:${id}.${index}`
+const countParts = ({ size }: FileExtent): number => Math.ceil(size / PART_BYTES)
 
 async function* inParts(body: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
-  let [pending, size] = [[] as Uint8Array[], 0]
+  let pending: Uint8Array[] = []
+  let size = 0
   for await (const chunk of body) {
     pending.push(chunk)
-    for (size += chunk.length; size >= PART_BYTES; size -= PART_BYTES) {
+    size += chunk.length
+    while (size >= PART_BYTES) {
       const joined = Buffer.concat(pending)
       yield joined.subarray(0, PART_BYTES)
       pending = [joined.subarray(PART_BYTES)]
+      size -= PART_BYTES
     }
   }
   if (size > 0) yield Buffer.concat(pending)
 }
 
-export async function removeParts(storage: Storage, file: Pick<StoredFile, 'id' | 'size'>): Promise<void> {
-  for (const key of partKeysOf(file)) await storage.removeItem(key)
+export async function removeParts(storage: Storage, file: FileExtent): Promise<void> {
+  for (let index = 0; index < countParts(file); index++) {
+    await removePart(storage, partKey(file.id, index))
+  }
 }
 
-/** No connection is held while the body arrives. The row comes first, so that the parts of an upload that dies are cleaned up too. */
-export async function storeFile(withDatabase: WithDatabase, session: Session, { name, type }: Pick<StoredFile, 'name' | 'type'>, body: AsyncIterable<Uint8Array>): Promise<Omit<StoredFile, 'uploadedBy' | 'holder'>> {
-  const { storage, limits, user } = session
-  const file = { id: randomUUID(), name, type, size: 0 }
-  const run = (text: string, ...values: unknown[]): Promise<unknown> => withDatabase(db => queryRows(db, text, [file.id, ...values]))
-  await run('insert into stonecrop.attachment (id, name, type, size, uploaded_by) values ($1, $2, $3, $4, $5)', name, type, limits.uploadBytes, user.id)
+/** Never throws, so that the reason for which the upload failed is the one that is reported. */
+async function discardUpload(session: Session, file: FileExtent): Promise<void> {
   try {
-    for await (const part of inParts(body)) {
-      const key = partKey(file.id, file.size / PART_BYTES)
-      if ((file.size += part.length) > limits.uploadBytes) throw limitError(limits, 'uploadBytes', 'The size of this file')
-      await storage.setItemRaw(key, part)
-    }
+    await removeParts(session.storage, file)
+    // The role that `definePgSettings` gives the caller need not have the right to delete.
+    await session.withOwnDatabase(db =>
+      queryRows(db, 'delete from stonecrop.attachment where id = $1', [file.id]))
   }
   catch (error) {
-    await removeParts(storage, file)
-    await run('delete from stonecrop.attachment where id = $1')
+    log.error('A failed upload could not be removed. A later clean-up will try again.', error)
+  }
+}
+
+/**
+ * No connection is held while the body arrives. The row comes first, with the largest size that
+ * is allowed, so that the parts of an upload that dies are cleaned up too.
+ */
+export async function storeFile(
+  withDatabase: WithDatabase,
+  session: Session,
+  { name, type }: Pick<StoredFile, 'name' | 'type'>,
+  body: AsyncIterable<Uint8Array>,
+): Promise<Omit<StoredFile, 'uploadedBy' | 'holder'>> {
+  const { storage, limits, user } = session
+  const id = createFileId()
+  await withDatabase(db => queryRows(
+    db,
+    `insert into stonecrop.attachment (id, name, type, size, uploaded_by)
+    values ($1, $2, $3, $4, $5)`,
+    [id, name, type, limits.uploadBytes, user.id],
+  ))
+
+  let size = 0
+  try {
+    for await (const part of inParts(body)) {
+      if (size + part.length > limits.uploadBytes) {
+        throw limitError(limits, 'uploadBytes', 'The size of this file')
+      }
+      await writePart(storage, partKey(id, size / PART_BYTES), part)
+      size += part.length
+    }
+    await withDatabase(db =>
+      queryRows(db, 'update stonecrop.attachment set size = $2 where id = $1', [id, size]))
+  }
+  catch (error) {
+    if (error instanceof PartWriteError && error.mayBeStored) size += PART_BYTES
+    await discardUpload(session, { id, size })
     throw error
   }
-  await run('update stonecrop.attachment set size = $2 where id = $1', file.size)
-  return file
+  return { id, name, type, size }
+}
+
+async function readWholePart(storage: Storage, file: FileExtent, index: number): Promise<Buffer> {
+  const key = partKey(file.id, index)
+  const part = await readPart(storage, key)
+  if (!part) {
+    throw new Error(`The storage has no part ${key}. Do all instances share one storage?`)
+  }
+  const expected = Math.min(PART_BYTES, file.size - index * PART_BYTES)
+  if (part.length !== expected) {
+    throw new Error(
+      `The part ${key} has ${part.length} bytes instead of ${expected}. Restore it from a backup.`,
+    )
+  }
+  return part
 }
 
 /** Throws, before any of it is sent, if the storage lacks the file. */
-export async function openFile(storage: Storage, file: StoredFile): Promise<AsyncGenerator<Buffer>> {
-  const read = async (key: string): Promise<Buffer> => {
-    const part = await storage.getItemRaw<Uint8Array>(key)
-    if (!part) throw new Error(`The storage has no part ${key} of the attachment ${file.id}. Do all instances share one storage?`)
-    return Buffer.from(part)
+export async function openFile(
+  storage: Storage,
+  file: StoredFile,
+): Promise<AsyncGenerator<Buffer>> {
+  let firstPart = file.size > 0 ? await readWholePart(storage, file, 0) : undefined
+  async function* readParts(): AsyncGenerator<Buffer> {
+    for (let index = 0; index < countParts(file); index++) {
+      yield firstPart ?? await readWholePart(storage, file, index)
+      firstPart = undefined
+    }
   }
-  const keys = partKeysOf(file)
-  const first = keys.length > 0 ? [await read(keys.shift()!)] : []
-  return (async function* () {
-    yield* first.splice(0)
-    for (const key of keys) yield await read(key)
-  })()
+  return readParts()
 }

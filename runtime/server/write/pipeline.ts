@@ -85,9 +85,10 @@ async function prepare(write: Write, roots: readonly Change[], job: Job): Promis
   return nextStates
 }
 
-async function store(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<void> {
+async function store(write: Write, roots: readonly Change[], { operation, requests }: Job): Promise<void> {
+  const isNamedAction = operation === 'act'
   const files = findNewFiles(roots)
-  if (files.length > 0) await checkFiles(write, files)
+  if (files.length > 0) await checkFiles(write, files, requests.map(request => request.args))
   throwErrors(write)
   await persistChanges(write, roots)
   if (files.length > 0) await claimFiles(write, files)
@@ -115,7 +116,7 @@ async function runSteps(write: Write, job: Job): Promise<Outcome[]> {
   throwErrors(write)
   const results = action ? await runAction(write, roots, job, nextStates) : []
 
-  await store(write, roots, isNamedAction)
+  await store(write, roots, job)
   await runAfterWrite(write, roots, isNamedAction)
   queueAfterCommit(write, roots, isNamedAction)
   return roots.map((change, index) => ({ change, result: results[index] }))

@@ -1,7 +1,7 @@
 <script setup lang="ts">
-import { shallowRef, useTemplateRef } from 'vue'
+import { onUnmounted, shallowRef, useTemplateRef } from 'vue'
 import { getStonecrop } from '../../core/plugin.ts'
-import type { Attachment } from '../../schema/api.ts'
+import { ROUTES_PATH, type Attachment } from '../../schema/api.ts'
 import { messageOf } from '../../schema/errors.ts'
 import { useUI } from '../context.ts'
 import AButton from '../parts/AButton.vue'
@@ -31,13 +31,28 @@ function sizeOf({ size }: Attachment): string {
   return `${ui.locale.numbers.format(Number((size / 1000 ** power).toFixed(1)))} ${['B', 'kB', 'MB', 'GB'][power]}`
 }
 
+/** By id. The server does not serve a Guest their own upload before it is saved. */
+const localUrls = new Map<string, string>()
+onUnmounted(() => localUrls.forEach(url => URL.revokeObjectURL(url)))
+
+function keepLocalCopy(stored: Attachment, file: File): Attachment {
+  const isGuestUpload = stored.url.includes(ROUTES_PATH) && !stored.url.includes(stored.id)
+  if (isGuestUpload) {
+    // With its own type, an HTML file could run as a page of this site.
+    const bytes = new Blob([file], { type: 'application/octet-stream' })
+    localUrls.set(stored.id, URL.createObjectURL(bytes))
+  }
+  return stored
+}
+
 async function attach(chosen: FileList | null | undefined): Promise<void> {
   const upload = props.upload ?? client?.uploadFile?.bind(client)
   if (!chosen?.length) return
   [isUploading.value, failure.value] = [true, undefined]
   try {
     if (!upload) throw new Error(ui.t('noUpload'))
-    const stored = await Promise.all([...chosen].slice(0, props.multiple ? undefined : 1).map(file => upload(file)))
+    const files = [...chosen].slice(0, props.multiple ? undefined : 1)
+    const stored = await Promise.all(files.map(async file => keepLocalCopy(await upload(file), file)))
     value.value = props.multiple ? [...filesNow(), ...stored] : stored[0]
   }
   catch (error) {
@@ -52,7 +67,7 @@ async function attach(chosen: FileList | null | undefined): Promise<void> {
   <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :error="failure ?? error" is-group>
     <div v-bind="control" class="sc-attachments" tabindex="-1" @dragover.prevent @drop.prevent="isEditable && attach($event.dataTransfer?.files)">
       <span v-for="(file, index) in filesNow()" :key="file.id" class="sc-chip">
-        <FileLink :file="file" />
+        <FileLink :file="file" :local-url="localUrls.get(file.id)" />
         <LocalText class="sc-help" :text="sizeOf(file)" />
         <AButton v-if="isEditable" variant="quiet" icon="close" icon-only :label="ui.t('removeItem', { name: file.name })" @click="value = multiple ? filesNow().toSpliced(index, 1) : null" />
       </span>

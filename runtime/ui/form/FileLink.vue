@@ -3,11 +3,15 @@ import { computed } from 'vue'
 import type { Attachment } from '../../schema/api.ts'
 import Icon from '../parts/Icon.vue'
 
-const { file } = defineProps<{ file: Attachment }>()
+const { file, localUrl = undefined } = defineProps<{
+  file: Attachment
+  /** The browser's own copy of the file, which is then downloaded in place of its `url`. */
+  localUrl?: string
+}>()
 /** The value may come from any back end, and a `javascript:` address must never become a link. */
 const href = computed(() => /^(?:https?:|blob:|\/)/i.test(file.url) ? file.url : undefined)
 </script>
 
 <template>
-  <a class="sc-file" :href="href" target="_blank" rel="noopener"><Icon name="file" /><span>{{ file.name }}</span></a>
+  <a class="sc-file" :href="localUrl ?? href" :download="localUrl && file.name" target="_blank" rel="noopener"><Icon name="file" /><span>{{ file.name }}</span></a>
 </template>
