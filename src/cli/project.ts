@@ -9,6 +9,7 @@ import { findInstalledPrograms } from '../../runtime/server/database/embedded/pr
 import type { PgService } from '../../runtime/server/database/service.ts'
 import { requireFolder, scanDoctypes, type Scan } from '../../runtime/server/doctypes/scan.ts'
 import type { ModuleOptions, ResolvedOptions } from '../nuxt/options.ts'
+import { createLazyStorage, type LazyStorage } from './lazy-storage.ts'
 
 export const doctypesArg = {
   doctypes: { type: 'string', valueHint: 'dir', description: 'The folder of the doctype files. Default: the app\'s' },
@@ -24,6 +25,8 @@ export interface Project extends Partial<Pick<ResolvedOptions, 'database' | 'lim
   doctypeFolders: string[][]
   dataFolder: string
   databaseUrl?: string
+  /** Holds the attachments, where the app would. `withService` closes it. */
+  storage: LazyStorage
 }
 
 export const findNuxtConfig = (rootDir: string): string | undefined => readdirSync(rootDir).find(name => /^nuxt\.config\.[cm]?[jt]s$/.test(name))
@@ -31,9 +34,14 @@ export const usualDoctypeFolders = (rootDir: string): string[][] => [[join(rootD
 
 const seesNuxt = (file: string): boolean => createRequire(file).resolve.paths('nuxt')!.some(folder => existsSync(join(folder, 'nuxt')))
 
+export function canReadNuxtApp(rootDir: string): boolean {
+  const importers = [join(rootDir, 'index.js'), import.meta.url]
+  return findNuxtConfig(rootDir) !== undefined && importers.some(seesNuxt)
+}
+
 /** Empty where there is no app. One whose packages are not installed yet cannot be read, and is taken to have the usual folders. */
 export async function readNuxtApp(rootDir: string): Promise<Partial<Project & Record<'srcDir' | 'serverDir', string>>> {
-  if (!findNuxtConfig(rootDir) || ![join(rootDir, 'index.js'), import.meta.url].some(seesNuxt)) return {}
+  if (!canReadNuxtApp(rootDir)) return {}
   const [{ loadNuxtConfig }, { resolveOptions }, { dataFolderOf }] = await Promise.all([import('@nuxt/kit'), import('../nuxt/options.ts'), import('../nuxt/dev-database.ts')])
   const config = await loadNuxtConfig({ cwd: rootDir })
   const inline = config.modules.flatMap(entry => Array.isArray(entry) && String(entry[0]).includes('stonecrop') ? [entry[1]] : [])[0]
@@ -50,7 +58,15 @@ export async function resolveProject(args: { doctypes?: string, database?: strin
   if ((needsDoctypes || !databaseUrl) && !doctypeFolders.flat().some(folder => existsSync(folder))) {
     throw new SetupError(`There is no doctypes folder in ${rootDir}. Run the command in the app's folder, or name one with --doctypes.`)
   }
-  return { dataFolder: embeddedFolderOf(rootDir), ...app, rootDir, doctypeFolders, databaseUrl }
+  const project: Project = {
+    dataFolder: embeddedFolderOf(rootDir),
+    ...app,
+    rootDir,
+    doctypeFolders,
+    databaseUrl,
+    storage: createLazyStorage(async () => (await import('./storage.ts')).openStorage(project)),
+  }
+  return project
 }
 
 /** Citty keeps only the last of a repeated flag. */
@@ -75,5 +91,6 @@ export async function withService<Result>(project: Project, work: (service: PgSe
   finally {
     await service.release?.()
     await embedded?.release()
+    await project.storage.dispose()
   }
 }

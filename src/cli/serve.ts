@@ -54,7 +54,7 @@ export default defineCommand({
   async run({ args }) {
     const project = await resolveProject(args)
     const scan = scanProject(project)
-    acceptScan(scan)
+    const model = acceptScan(scan)
     setLoadedDoctypes(scan.sources)
     const load = createLoader(project.rootDir)
     await loadServerFiles(project.rootDir, load)
@@ -62,10 +62,15 @@ export default defineCommand({
     const preset = await loadAppPreset(project.graphql ?? {}, project.rootDir, load)
 
     await withService(project, async (service) => {
+      const { storage } = project
+      const hasAttachments = model.doctypes.some(({ fields }) =>
+        fields.some(field => field.fieldtype === 'Attach'))
+      // A faulty mount should stop the start, and not the first upload.
+      if (hasAttachments) await storage.open()
       const readUrl = process.env.DATABASE_READ_URL || project.database?.readUrl
       const readService = readUrl ? createService(readUrl, { ...project.database, limits: project.limits }) : undefined
       const settings = { url: ENDPOINT, hasRuru: false, preset, readService, limits: project.limits, migrate: project.database?.migrate, auth: args.auth && { developer: false as const } }
-      const instance = postgraphile(createServerPreset(service, settings))
+      const instance = postgraphile(createServerPreset(service, { ...settings, storage }))
       await instance.getSchema()
       const server = createServer()
       await instance.createServ(grafserv).addTo(server)

@@ -4,7 +4,6 @@ import { ADMINISTRATOR } from '../../runtime/server/access/user.ts'
 import { admit } from '../../runtime/server/admission.ts'
 import { openBackend } from '../../runtime/server/backend.ts'
 import { acceptScan } from '../../runtime/server/doctypes/load.ts'
-import { createDiskStorage, filesFolderOf } from '../../runtime/server/files/store.ts'
 import { createStonecropPreset } from '../../runtime/server/graphql/preset.ts'
 import { findUser, noAccount, toAccountId } from '../../runtime/server/identity/accounts.ts'
 import { Identity } from '../../runtime/server/identity/callers.ts'
@@ -45,7 +44,7 @@ export async function withSession<Result>(
   await loadServerFiles(project.rootDir, load)
   const ownPreset = await loadPreset(project, load, args.user !== undefined)
   return withService(project, async (service) => {
-    const settings = { limits: resolveLimits(project.limits), storage: createDiskStorage(filesFolderOf(project.rootDir)), basePath: '' }
+    const settings = { limits: resolveLimits(project.limits), storage: project.storage, basePath: '' }
     const backend = await openBackend(service, model, settings, mayMigrate && project.database?.migrate !== false)
     const id = args.user === undefined ? undefined : toAccountId(args.user)
     const user = id === undefined ? ADMINISTRATOR : backend.hasBookkeeping && await backend.withOwnDatabase(db => findUser(db, id))
