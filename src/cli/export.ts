@@ -50,8 +50,9 @@ export default defineCommand({
     if (format === 'xlsx' && !output && process.stdout.isTTY) throw new SetupError('A workbook cannot be shown in a terminal. Name a file with -o.')
     const request = { doctype, format, search, orderBy, filters: parseFilters(args.filters), fields: args.fields === undefined ? undefined : readRepeated(rawArgs, 'fields') }
     await withSession(args, false, async (session) => {
-      const { chunks } = await exportRecords(session, request)
+      const { chunks, notes } = await exportRecords(session, request)
       await (output ? writeWhole(chunks, output) : print(chunks))
+      for (const note of notes) console.error(note)
     })
   },
 })

@@ -70,7 +70,7 @@ it('writes the filtered list in its order, with text that no spreadsheet runs', 
   await expect(transferOf(api).text('note', { fields: ['ordr'] })).rejects.toThrow(/Did you mean "order"/)
 })
 
-it('gives each row once when all sort alike, and its connection back when the reader leaves or it breaks off', async () => {
+it('gives each row once when all sort alike, and its connection back when the reader leaves', async () => {
   await using api = await startApi([NOTE])
   await api.db.sql('insert into note ("order") select repeat(md5(n::text), 20) from generate_series(1, 40000) n')
   const { text, client } = transferOf(api)
@@ -82,8 +82,19 @@ it('gives each row once when all sort alike, and its connection back when the re
     await (await client.exportRecords('note', { format })).body.cancel()
     await vi.waitFor(async () => expect(await open()).toEqual([0]), 20_000)
   }
-  await api.db.sql('update note set "order" = repeat(\'x\', 40000) where id = 3000')
-  await expect(transferOf(api).bytes('note', { format: 'xlsx' })).rejects.toThrow()
+})
+
+it.each(FILE_FORMATS)('breaks the download of %s when the database fails midway', async (format) => {
+  // The rows are read in the order of their index, so the first are sent before one fails.
+  const sql = `
+    create table numbers (id int primary key);
+    insert into numbers select generate_series(1, 4000);
+    analyze numbers;
+    create view broken as select id, 1 / (3000 - id) as share from numbers`
+  const broken = doctype('Broken', [field('id', 'Int'), field('share', 'Int')], { managed: false })
+  await using api = await startApi([broken], { sql })
+  const response = await transferOf(api).client.exportRecords('broken', { format, orderBy: 'id' })
+  await expect(response.bytes()).rejects.toThrow()
 })
 
 it('holds the caller to their rules, both ways', async () => {

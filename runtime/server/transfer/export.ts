@@ -26,7 +26,12 @@ export interface Sheet {
   title: string
   columns: readonly Target[]
   batches: AsyncIterable<JsonObject[]>
+  /** The writer adds what its format could not hold. They are complete after the last chunk. */
+  notes: string[]
 }
+
+/** Holds the `_id` of an exported record, where no format writes it as a field. */
+export const RECORD_ID = Symbol('record id')
 
 const BATCH_ROWS = 1000
 const LONGEST_STALL_MS = 120_000
@@ -46,7 +51,7 @@ function withoutIdentity({ _id, _titles, ...record }: JsonObject, { nested }: Se
     const rows = record[name]
     record[name] = Array.isArray(rows) ? rows.map(row => withoutIdentity(row, selection)) : isObject(rows) ? withoutIdentity(rows, selection) : rows
   }
-  return record
+  return Object.assign(record, { [RECORD_ID]: _id })
 }
 
 /** A download that has stopped must not keep its connection for good. */
@@ -77,7 +82,7 @@ async function* readAll(session: Session, statement: { text: string, values: unk
 }
 
 /** The records that match, as the caller may read them, from one snapshot. Whatever is wrong with the request is thrown before the first byte. */
-export async function exportRecords(session: Session, request: ExportRequest): Promise<{ name: string, chunks: AsyncIterable<string | Uint8Array> }> {
+export async function exportRecords(session: Session, request: ExportRequest): Promise<{ name: string, notes: readonly string[], chunks: AsyncIterable<string | Uint8Array> }> {
   const format = request.format as FileFormat
   if (!FILE_FORMATS.includes(format)) throw new StonecropError('VALIDATION', `There is no format ${show(format)}.${offerChoices(format, FILE_FORMATS)}`)
   const table = readableTable(session, request.doctype)
@@ -92,11 +97,11 @@ export async function exportRecords(session: Session, request: ExportRequest): P
     yield* reader
   }
 
-  const sheet = { title: table.doctype.label, columns, batches: batches() }
+  const sheet: Sheet = { title: table.doctype.label, columns, batches: batches(), notes: [] }
   const written = format === 'xlsx' ? (await import('./formats/write-xlsx.ts')).writeXlsx(sheet) : (await import('./formats/write-text.ts')).writeText(sheet, format, request.hasByteOrderMark)
   const iterator = written[Symbol.asyncIterator]()
   // A generator that is ended before its first step runs no `finally`, and the connection must go back even then.
   const end = (): Promise<IteratorResult<string | Uint8Array>> => Promise.all([iterator.return!(undefined), reader.return(undefined)]).then(([result]) => result)
   const next = (): Promise<IteratorResult<string | Uint8Array>> => iterator.next().catch(error => end().then(() => Promise.reject(error)))
-  return { name: `${table.slug.replaceAll('/', '-')}.${format}`, chunks: { [Symbol.asyncIterator]: () => ({ next, return: end }) } }
+  return { name: `${table.slug.replaceAll('/', '-')}.${format}`, notes: sheet.notes, chunks: { [Symbol.asyncIterator]: () => ({ next, return: end }) } }
 }

@@ -10,6 +10,7 @@ import { readingsOfNumber, type DecimalMark } from '../../../schema/spelling/num
 import type { ImportOptions } from '../../../schema/transfer.ts'
 import { show } from '../../../schema/wording.ts'
 import type { Cell, TypedCell } from '../source.ts'
+import { assertNotCut } from './cut-text.ts'
 import { readingsOfDate, splitDatetime, type DateOrder } from './dates.ts'
 import { Habit } from './habit.ts'
 
@@ -19,6 +20,7 @@ const NO = new Set(['false', 'f', 'no', 'n', '0', 'off', 'nein', 'falsch', 'non'
 const NOTHING = /^(?:null|none|n\/a|na|nan|\\N|-|–|—|)$/i
 
 export function parseJsonCell(text: string): unknown {
+  assertNotCut(text)
   try {
     return parseJson(text)
   }
@@ -46,6 +48,7 @@ export class CellReader {
   /** Throws an `InvalidValue` or an `Ambiguity`. */
   read(field: Field, cell: NonNullable<Cell>): unknown {
     if (typeof cell !== 'string') return this.#readTyped(field, cell)
+    assertNotCut(cell)
     if (!field.multiple) return this.#readText(field, cell)
     const items = cell.startsWith('[') ? parseJsonCell(cell) as unknown[] : cell.replace(/^\{(.*)\}$/, '$1').split(cell.includes(';') || valueTypeOf(field).kind === 'number' ? ';' : ',').map(item => item.trim()).filter(Boolean)
     return items.map(item => cell.startsWith('[') ? item : this.#readText(field, item as string))

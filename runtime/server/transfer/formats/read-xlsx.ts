@@ -1,4 +1,5 @@
 import { offerChoices, show } from '../../../schema/wording.ts'
+import { NOTES_SHEET } from '../cells/cut-text.ts'
 import { BATCH_ROWS, FileFault, findHeader, MOST_ROWS_ABOVE, type Cell, type Source, type SourceRequest, type SourceRow, type TypedCell } from '../source.ts'
 import { collectText, Workbook } from './workbook.ts'
 
@@ -64,6 +65,8 @@ const toHeaders = ({ cells }: SourceRow): string[] => Array.from(cells, cell => 
 /** Reads the sheet that is named, or else the first whose header names the most fields. */
 export async function openXlsx({ path, options: { sheet: wanted }, countMatches }: SourceRequest): Promise<Source> {
   const book = await new Workbook(path).load()
+  // The notes of an export have headers too, which could pass for fields.
+  if (book.sheets.length > 1) book.sheets = book.sheets.filter(({ name }) => name !== NOTES_SHEET)
   const sheets = book.sheets.filter(({ name, isHidden }) => wanted === undefined ? !isHidden : name === wanted)
   if (sheets.length === 0) throw new FileFault(`The workbook has no sheet ${show(wanted)}.${offerChoices(wanted ?? '', book.sheets.map(({ name }) => name))}`, { option: 'sheet' })
   const trials = []

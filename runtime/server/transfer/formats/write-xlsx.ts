@@ -1,83 +1,158 @@
 import { Readable } from 'node:stream'
+import { finished } from 'node:stream/promises'
 import yazl from 'yazl'
-import { StonecropError } from '../../../schema/errors.ts'
+import type { JsonObject } from '../../../schema/json.ts'
+import { cutToCell, MAX_CELL_LENGTH, NOTES_SHEET, truncate } from '../cells/cut-text.ts'
 import type { Target } from '../columns.ts'
-import type { Sheet } from '../export.ts'
+import { RECORD_ID, type Sheet } from '../export.ts'
 import { DAY_MS, SHEET_EPOCH_MS } from './read-xlsx.ts'
 import { cellTextOf, holdsNumbers } from './write-text.ts'
+import { ExportNotes } from './write-xlsx-notes.ts'
+import {
+  columnName, fixedParts, headerRow, indexParts, MAX_DIGITS, numberCell, rowXml,
+  SHEET_END, SHEET_START, sheetPath, STYLES, textCell,
+} from './write-xlsx-parts.ts'
 
-const MOST_ROWS = 1_048_576
-const LONGEST_CELL = 32_767
-const MOST_DIGITS = 15
+/** With the header. */
+const MAX_ROWS = 1_048_576
+const MAX_SHEET_NAME_LENGTH = 31
+/** Excel keeps "History" for itself. */
+const RESERVED_SHEET_NAMES = ['history', NOTES_SHEET.toLowerCase()]
+/** Rows are compressed in pieces of about so many characters. */
+const PIECE_LENGTH = 256 * 1024
 
-const XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-const OFFICE = 'http://schemas.openxmlformats.org'
-const MAIN = `xmlns="${OFFICE}/spreadsheetml/2006/main"`
-
-/** The first styles show as many decimal places as their number. */
-const STYLES = { date: MOST_DIGITS + 1, text: MOST_DIGITS + 2, header: MOST_DIGITS + 3 }
-const PLACES = Array.from({ length: MOST_DIGITS }, (_, index) => index + 1)
-
-/** XML cannot hold control characters, and its parsers turn a carriage return into a line feed. */
-function escapeXml(text: string): string {
-  return text.replace(/[^\P{Cc}\t\n]|[\uFFFE\uFFFF]|_(?=x[\da-f]{4}_)/giu, letter => `_x${letter.charCodeAt(0).toString(16).padStart(4, '0')}_`).replace(/[&<>"]/g, mark => `&#${mark.charCodeAt(0)};`)
+function sheetNameOf(title: string, index: number): string {
+  const name = title.replace(/[\\/?*:[\]']/g, ' ').trim() || 'Sheet'
+  const isNumbered = index > 0 || RESERVED_SHEET_NAMES.includes(name.toLowerCase())
+  const suffix = isNumbered ? ` (${index + 1})` : ''
+  return truncate(name, MAX_SHEET_NAME_LENGTH - suffix.length).trim() + suffix
 }
 
-const columnName = (place: number): string => (place >= 26 ? columnName(Math.floor(place / 26) - 1) : '') + String.fromCharCode(65 + place % 26)
-const textCell = (at: string, text: string, style = STYLES.text): string => `<c r="${at}" s="${style}" t="inlineStr"><is><t xml:space="preserve">${escapeXml(text)}</t></is></c>`
-
-/** A number or a date is one only if a sheet can hold it exactly. Anything else is text, which is never run. */
-function toCell(target: Target, value: unknown, at: string): string {
-  const text = cellTextOf(target, value)
-  const [, whole = '', fraction = ''] = (holdsNumbers(target) && /^-?(\d+)(?:\.(\d+))?$/.exec(text)) || []
-  if (whole && whole.replace(/^0/, '').length + fraction.length <= MOST_DIGITS) return `<c r="${at}" s="${fraction.length}"><v>${text}</v></c>`
-  if (target.column?.field.fieldtype === 'Check' && typeof value === 'boolean') return `<c r="${at}" t="b"><v>${Number(value)}</v></c>`
-  if (target.column?.field.fieldtype === 'Date' && /^\d{4}-\d\d-\d\d$/.test(text) && text >= '1900-03') return `<c r="${at}" s="${STYLES.date}"><v>${(Date.parse(text) - SHEET_EPOCH_MS) / DAY_MS}</v></c>`
-  if (text.length > LONGEST_CELL) throw new StonecropError('LIMIT', `${target.label} in cell ${at} is longer than the ${LONGEST_CELL} characters that a cell holds. Export CSV or JSON, or leave that field out.`)
-  return textCell(at, text)
-}
-
-async function* writeSheet({ columns, batches }: Sheet): AsyncGenerator<string> {
-  const letters = columns.map((_, place) => columnName(place))
-  let line = 1
-  yield `${XML}<worksheet ${MAIN}><sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews><sheetFormatPr defaultColWidth="18" defaultRowHeight="15"/>`
-    + `<sheetData><row r="1">${columns.map(({ name }, place) => textCell(`${letters[place]}1`, name, STYLES.header)).join('')}</row>`
-  for await (const records of batches) {
-    if (line + records.length > MOST_ROWS) throw new StonecropError('LIMIT', `A sheet holds ${MOST_ROWS} rows at most. Export CSV or JSON, or narrow the list.`)
-    yield records.map(record => `<row r="${++line}">${columns.map((target, place) => record[target.name] === null ? '' : toCell(target, record[target.name], `${letters[place]}${line}`)).join('')}</row>`).join('')
+/** A number or a date is one only if a sheet can hold it exactly. The rest is text. */
+function typedCell(
+  target: Target,
+  value: unknown,
+  text: string,
+  address: string,
+): string | undefined {
+  const number = holdsNumbers(target) ? /^-?(\d+)(?:\.(\d+))?$/.exec(text) : null
+  if (number) {
+    const [, whole = '', fraction = ''] = number
+    const digits = whole.replace(/^0/, '').length + fraction.length
+    return digits <= MAX_DIGITS ? numberCell(address, text, fraction.length) : undefined
   }
-  yield '</sheetData></worksheet>'
+  const fieldtype = target.column?.field.fieldtype
+  if (fieldtype === 'Check' && typeof value === 'boolean') {
+    return `<c r="${address}" t="b"><v>${Number(value)}</v></c>`
+  }
+  if (fieldtype === 'Date' && /^\d{4}-\d\d-\d\d$/.test(text) && text >= '1900-03') {
+    return numberCell(address, (Date.parse(text) - SHEET_EPOCH_MS) / DAY_MS, STYLES.date)
+  }
+  return undefined
 }
 
-function fixedParts(title: string): Record<string, string> {
-  const relations = (targets: Record<string, string>): string => `<Relationships xmlns="${OFFICE}/package/2006/relationships">${Object.entries(targets).map(([type, target]) =>
-    `<Relationship Id="${type}" Type="${OFFICE}/officeDocument/2006/relationships/${type}" Target="${target}"/>`).join('')}</Relationships>`
-  const typeOf = (part: string, kind: string): string => `<Override PartName="/xl/${part}.xml" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${kind}+xml"/>`
-  const styles = [0, ...PLACES.map(places => 163 + places), 14, 49, 49].map((id, style) => `<xf numFmtId="${id}" fontId="${Number(style === STYLES.header)}" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>`)
-  return {
-    '[Content_Types].xml': `<Types xmlns="${OFFICE}/package/2006/content-types"><Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>`
-      + `${typeOf('workbook', 'sheet.main')}${typeOf('worksheets/sheet1', 'worksheet')}${typeOf('styles', 'styles')}</Types>`,
-    '_rels/.rels': relations({ officeDocument: 'xl/workbook.xml' }),
-    'xl/_rels/workbook.xml.rels': relations({ worksheet: 'worksheets/sheet1.xml', styles: 'styles.xml' }),
-    'xl/workbook.xml': `<workbook ${MAIN} xmlns:r="${OFFICE}/officeDocument/2006/relationships"><sheets><sheet name="${escapeXml(title.replace(/[\\/?*:[\]']/g, ' ').slice(0, 31).trim() || 'Sheet')}" sheetId="1" r:id="worksheet"/></sheets></workbook>`,
-    'xl/styles.xml': `<styleSheet ${MAIN}><numFmts count="${PLACES.length}">${PLACES.map(places => `<numFmt numFmtId="${163 + places}" formatCode="0.${'0'.repeat(places)}"/>`).join('')}</numFmts>`
-      + '<fonts count="2"><font><sz val="11"/><name val="Calibri"/></font><font><b/><sz val="11"/><name val="Calibri"/></font></fonts>'
-      + '<fills count="2"><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills><borders count="1"><border/></borders>'
-      + `<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs><cellXfs count="${styles.length}">${styles.join('')}</cellXfs></styleSheet>`,
+/** Deals the records of an export out to as many sheets as they need. */
+class SheetWriter {
+  readonly notes = new ExportNotes()
+  readonly #columns: readonly Target[]
+  readonly #letters: readonly string[]
+  readonly #batches: AsyncIterator<JsonObject[]>
+  readonly #maxRows: number
+  /** Records that have been read, but not yet written. */
+  #pending: JsonObject[] = []
+
+  constructor({ columns, batches }: Sheet, maxRows: number) {
+    this.#columns = columns
+    this.#letters = columns.map((_, index) => columnName(index))
+    this.#batches = batches[Symbol.asyncIterator]()
+    this.#maxRows = maxRows
+  }
+
+  async hasRecords(): Promise<boolean> {
+    while (this.#pending.length === 0) {
+      const batch = await this.#batches.next()
+      if (batch.done) return false
+      this.#pending = batch.value
+    }
+    return true
+  }
+
+  /** Ends when the sheet is full, or there are no more records. */
+  async* writeSheet(sheetName: string): AsyncGenerator<string> {
+    this.notes.sheetCount++
+    let line = 1
+    let xml = SHEET_START + headerRow(line, this.#columns.map(column => column.name))
+    while (line < this.#maxRows && await this.hasRecords()) {
+      for (const record of this.#pending.splice(0, this.#maxRows - line)) {
+        line++
+        xml += this.#writeRow(record, sheetName, line)
+        if (xml.length < PIECE_LENGTH) continue
+        yield xml
+        xml = ''
+      }
+    }
+    yield xml + SHEET_END
+  }
+
+  #writeRow(record: JsonObject, sheetName: string, line: number): string {
+    const cells = this.#columns.map((target, index) => {
+      const value = record[target.name]
+      if (value === null) return ''
+      const address = `${this.#letters[index]}${line}`
+      const text = cellTextOf(target, value)
+      if (text.length <= MAX_CELL_LENGTH) {
+        return typedCell(target, value, text, address) ?? textCell(address, text)
+      }
+      const recordId = String(Reflect.get(record, RECORD_ID) ?? '')
+      const fieldname = target.name
+      this.notes.addCutCell({ recordId, fieldname, sheetName, address, length: text.length })
+      return textCell(address, cutToCell(text))
+    })
+    return rowXml(line, cells)
   }
 }
 
-/** A workbook of one sheet, written as its rows arrive. */
-export async function* writeXlsx(sheet: Sheet): AsyncGenerator<Uint8Array> {
-  const zip = new yazl.ZipFile()
-  const [output, rows] = [zip.outputStream as Readable, Readable.from(writeSheet(sheet), { objectMode: false })]
-  for (const [name, xml] of Object.entries(fixedParts(sheet.title))) zip.addBuffer(Buffer.from(XML + xml), name)
-  zip.addReadStream(rows.on('error', error => output.destroy(error)), 'xl/worksheets/sheet1.xml')
+function addParts(zip: yazl.ZipFile, parts: Record<string, string>): void {
+  for (const [path, xml] of Object.entries(parts)) zip.addBuffer(Buffer.from(xml), path)
+}
+
+/** The parts that list the sheets come last, since only then is their number known. */
+async function fillWorkbook(
+  zip: yazl.ZipFile,
+  sheet: Sheet,
+  maxRows: number,
+  signal: AbortSignal,
+): Promise<void> {
+  const writer = new SheetWriter(sheet, maxRows)
+  const sheetNames: string[] = []
+  addParts(zip, fixedParts())
+  do {
+    const name = sheetNameOf(sheet.title, sheetNames.length)
+    const xml = Readable.from(writer.writeSheet(name), { objectMode: false, signal })
+    zip.addReadStream(xml, sheetPath(sheetNames.length))
+    sheetNames.push(name)
+    await finished(xml)
+  } while (await writer.hasRecords())
+
+  if (!writer.notes.isEmpty) {
+    addParts(zip, { [sheetPath(sheetNames.length)]: writer.notes.toSheetXml() })
+    sheetNames.push(NOTES_SHEET)
+    sheet.notes.push(...writer.notes.toLines())
+  }
+  addParts(zip, indexParts(sheetNames))
   zip.end()
+}
+
+/** A workbook, written as its rows arrive. */
+export async function* writeXlsx(sheet: Sheet, maxRows = MAX_ROWS): AsyncGenerator<Uint8Array> {
+  const zip = new yazl.ZipFile()
+  const output = zip.outputStream as Readable
+  const reading = new AbortController()
+  fillWorkbook(zip, sheet, maxRows, reading.signal).catch(error => output.destroy(error))
   try {
     yield* output
   }
   finally {
-    rows.destroy()
+    reading.abort()
   }
 }
