@@ -6,7 +6,7 @@ import pg from 'pg'
 import { useEmbeddedDatabase } from '../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../runtime/server/database/embedded/programs.ts'
 
-const BENCHMARKS = ['read', 'data-size', 'write', 'memory', 'doctype-count', 'pages', 'live', 'transfer', 'limits']
+const BENCHMARKS = ['read', 'data-size', 'write', 'memory', 'doctype-count', 'pages', 'live', 'transfer', 'limits', 'stalls']
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS
 const unknown = names.find(name => !BENCHMARKS.includes(name))

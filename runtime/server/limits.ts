@@ -57,7 +57,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   graphqlFields: 2000,
   totalRows: 100_000,
   bodyBytes: 10 * 1024 * 1024,
-  bodyValues: 1_000_000,
+  bodyValues: 500_000,
   resultBytes: 256 * 1024 * 1024,
   writeRows: 10_000,
   uploadBytes: 50 * 1024 * 1024,

@@ -22,7 +22,7 @@ function cleanName(written: unknown): string {
   throw new StonecropError('VALIDATION', `An upload needs a name of up to ${MAX_NAME_LENGTH} characters, as in ?name=plan.pdf, not ${show(written)}.`)
 }
 
-export const uploadFile: Route = async ({ session, withDatabase, headers, query, body }) => {
+export const uploadFile: Route = async ({ session, headers, query, body }) => {
   const { access, tables, user, limits } = session
   if (!session.hasBookkeeping) throw new StonecropError('NOT_FOUND', 'Attachments need the "stonecrop" schema. Run `stonecrop migrate` as an account that may create it.')
   const mayAttach = tables.all.some(table => fileColumnsOf(table).some(({ field }) => access.mayEverWrite(table, field.fieldname)))
@@ -30,13 +30,13 @@ export const uploadFile: Route = async ({ session, withDatabase, headers, query,
   if (/^multipart\//i.test(headers['content-type'] ?? '')) throw new StonecropError('VALIDATION', 'Send the file itself as the body, not a multipart form.')
   enforceLimit(limits, 'uploadBytes', Number(headers['content-length'] ?? 0), 'The size of this file')
   const type = MEDIA_TYPE.exec(headers['content-type'] ?? '')?.[0].toLowerCase() ?? UNKNOWN_TYPE
-  const file = await storeFile(withDatabase, session, { name: cleanName(query.name), type }, body())
+  const file = await storeFile(session, { name: cleanName(query.name), type }, body())
   const url = session.basePath + filePathOf(file.id, user.id)
   return Response.json({ ...file, url }, { status: 201 })
 }
 
-export const downloadFile: Route = async ({ session, withDatabase, rest: key }) => {
-  const file = await withDatabase(async (db) => {
+export const downloadFile: Route = async ({ session, rest: key }) => {
+  const file = await session.database.onPrimary(async (db) => {
     const found = session.hasBookkeeping ? await findFileByKey(db, key) : undefined
     return found && await mayReadFile(db, session, found) ? found : undefined
   })

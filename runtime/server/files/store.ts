@@ -5,7 +5,7 @@ import diskDriver from 'unstorage/drivers/fs-lite'
 import { queryRows } from '../database/sql.ts'
 import { limitError } from '../limits.ts'
 import { log } from '../log.ts'
-import type { Session, WithDatabase } from '../session.ts'
+import type { Session } from '../session.ts'
 import { createFileId } from './ids.ts'
 import { PartWriteError, readPart, removePart, writePart } from './parts.ts'
 
@@ -81,14 +81,13 @@ async function discardUpload(session: Session, file: FileExtent): Promise<void> 
  * is allowed, so that the parts of an upload that dies are cleaned up too.
  */
 export async function storeFile(
-  withDatabase: WithDatabase,
   session: Session,
   { name, type }: Pick<StoredFile, 'name' | 'type'>,
   body: AsyncIterable<Uint8Array>,
 ): Promise<Omit<StoredFile, 'uploadedBy' | 'holder'>> {
   const { storage, limits, user } = session
   const id = createFileId()
-  await withDatabase(db => queryRows(
+  await session.database.onPrimary(db => queryRows(
     db,
     `insert into stonecrop.attachment (id, name, type, size, uploaded_by)
     values ($1, $2, $3, $4, $5)`,
@@ -104,7 +103,7 @@ export async function storeFile(
       await writePart(storage, partKey(id, size / PART_BYTES), part)
       size += part.length
     }
-    await withDatabase(db =>
+    await session.database.onPrimary(db =>
       queryRows(db, 'update stonecrop.attachment set size = $2 where id = $1', [id, size]))
   }
   catch (error) {

@@ -1,11 +1,10 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, type JsonObject } from '../../schema/json.ts'
 import type { CallerRequest, Identity } from '../identity/callers.ts'
-import type { Session, WithDatabase } from '../session.ts'
+import type { Session } from '../session.ts'
 
 export interface RouteRequest {
   session: Session
-  withDatabase: WithDatabase
   caller: CallerRequest
   identity: Identity
   isSecure: boolean

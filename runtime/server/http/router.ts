@@ -46,7 +46,6 @@ async function respond(server: Server, digest: RequestDigest, path: string): Pro
   const session = await admit(server, { requestContext, isWrite: method !== 'GET' })
   return ROUTES[name]!({
     session, headers,
-    withDatabase: session.database.onPrimary,
     identity: server.identity,
     caller: callerRequestOf(requestContext)!,
     isSecure: digest.isSecure || headers['x-forwarded-proto'] === 'https',
