@@ -8,6 +8,8 @@ const json = JSON as JSON & {
   isRawJSON?: (value: unknown) => boolean
 }
 
+/** A float holds any number of this many digits. */
+const SAFE_DIGITS = 15
 const MAY_LOSE_DIGITS = /(?:^|[:,[\s])-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i
 
 export function isExactNumber(value: unknown): value is ExactNumber {
@@ -18,6 +20,7 @@ const significantDigits = (number: string): string => number.replace(/e.*/i, '')
 
 export function toExactNumber(source: string): number | ExactNumber {
   const nearest = Number(source)
+  if (source.length <= SAFE_DIGITS && !/e/i.test(source)) return nearest
   return json.rawJSON && significantDigits(source) !== significantDigits(String(nearest)) ? json.rawJSON(source) : nearest
 }
 

@@ -79,7 +79,7 @@ describe('a field that shares its response key', () => {
   it('cannot multiply through fragments into more fields than can be planned', async () => {
     const fragments = Array.from({ length: 12 }, (_, level) => `fragment f${level} on Task { taskByParent { ...f${level + 1} } taskByNext { ...f${level + 1} } }`)
     const query = `{ taskById(id: 1) { ...f0 } } ${fragments.join(' ')} fragment f12 on Task { id }`
-    await expect(ada.query(query)).rejects.toMatchObject({ code: 'LIMIT', message: expect.stringContaining('limits.graphqlFields') })
+    await expect(ada.query(query)).rejects.toMatchObject({ code: 'LIMIT', message: expect.stringContaining('limits.terms') })
   })
 })
 

@@ -1,8 +1,10 @@
-import { expected, settingsOf } from './field-type.ts'
+import { expected, InvalidValue, settingsOf } from './field-type.ts'
 import { valueSpecOf, valueTypeOf, type TypedField } from './index.ts'
 
 type ValueField = TypedField & { multiple?: boolean }
 
+/** A list is parsed in one go, during which the server answers nobody else. */
+const MAX_LIST_ITEMS = 20_000
 const HOLDS_EMPTY_TEXT = new Set(['Data', 'Text', 'Code', 'JSON'])
 
 /** Whether a value fails `required`. Zero and false are values. */
@@ -22,6 +24,7 @@ export function parseValue(field: ValueField, value: unknown): unknown {
   if (value === '' && (field.multiple || !HOLDS_EMPTY_TEXT.has(field.fieldtype) || settingsOf(field).uuid)) return null
   if (!field.multiple) return parseItem(field, value)
   if (!Array.isArray(value) || value.includes(null)) expected('a list with no empty items', value)
+  if (value.length > MAX_LIST_ITEMS) throw new InvalidValue(`may hold ${MAX_LIST_ITEMS} items at most, not ${value.length}; use a child table for more`)
   return value.map(item => parseItem(field, item))
 }
 

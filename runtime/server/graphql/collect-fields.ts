@@ -35,6 +35,9 @@ interface FieldGroup {
 
 export const INTROSPECTION_FIELDS = ['__schema', '__type']
 
+/** Any other field with fields of its own is taken for a link, which PostgreSQL has to plan a join for. */
+const CONNECTION_PARTS = ['nodes', 'edges', 'node', 'pageInfo']
+
 export function fragmentsOf({ definitions }: DocumentNode): Map<string, FragmentDefinitionNode> {
   const fragments = definitions.filter(definition => definition.kind === Kind.FRAGMENT_DEFINITION)
   return new Map(fragments.map(fragment => [fragment.name.value, fragment]))
@@ -56,6 +59,7 @@ class FieldCollector {
   readonly #variables: Variables
   readonly #fragments: Map<string, FragmentDefinitionNode>
   #fieldCount = 0
+  #linkCount = 0
 
   constructor(schema: GraphQLSchema, document: DocumentNode, variables: Variables, limits: Limits) {
     this.#schema = schema
@@ -134,6 +138,10 @@ class FieldCollector {
     if (kind) this.result.rootFields.push({ kind, path, node, definition })
 
     const selectionSets = nodes.flatMap(({ selectionSet }) => selectionSet ?? [])
+    if (!kind && selectionSets.length > 0 && !CONNECTION_PARTS.includes(name)) {
+      this.#linkCount++
+      enforceLimit(this.#limits, 'terms', this.#linkCount, 'The number of links in this operation')
+    }
     const innerRows = selectionSets.length > 0 ? this.visit(selectionSets, getNamedType(definition.type), path) : 0
     const isConnection = definition.args.some(argument => argument.name === 'first')
     return isConnection ? this.#pageSize(node) * (1 + innerRows) : innerRows

@@ -15,6 +15,7 @@ export class FilterParser {
   readonly session: Pick<Session, 'limits'>
   readonly parameters: Parameters
   #terms = 0
+  #listItems = 0
 
   constructor(session: Pick<Session, 'limits'>, parameters: Parameters) {
     this.session = session
@@ -30,6 +31,11 @@ export class FilterParser {
   countTerm(depth: number): void {
     enforceLimit(this.session.limits, 'filterDepth', depth, 'The depth of this filter')
     enforceLimit(this.session.limits, 'terms', ++this.#terms, 'The number of conditions in this filter')
+  }
+
+  countListItems(count: number): void {
+    this.#listItems += count
+    enforceLimit(this.session.limits, 'totalRows', this.#listItems, 'The length of the lists in this filter')
   }
 
   #parseEntry(table: Table, name: string, value: unknown, depth: number): Condition {
@@ -54,6 +60,7 @@ export class FilterParser {
     if (table.key.length === 1 && isObject(value)) return parseOperators(this, table.key[0]!, value, depth)
     const ids = isObject(value) && Object.keys(value).join() === 'in' ? value.in : Array.isArray(value) ? value : [value]
     if (!Array.isArray(ids) || table.key.length === 0 || ids.some(isObject)) return invalidRead(`"_id" of ${table.name} takes an id or { "in": [ids] }, not ${show(value)}.`)
+    this.countListItems(ids.length)
     const keys = ids.map(id => parseRecordId(table, String(id))).filter(key => key !== undefined)
     const lists = table.key.map((column, index) => this.parameters.add(keys.map(key => key[index]), `${castOf(column)}[]`))
     return test(table.key, `in ${lists.join()}`, values => `(${values.join(', ')}) in (select * from unnest(${lists.join(', ')}))`)

@@ -7,7 +7,6 @@ import { offerChoices, show } from '../../schema/wording.ts'
 import { naturalSpecOf } from '../database/column-types.ts'
 import type { Column } from '../database/tables.ts'
 import { castOf, itemToSqlText, toSqlText } from '../database/values.ts'
-import { enforceLimit } from '../limits.ts'
 import { all, any, not, test, type Condition } from './condition.ts'
 import type { FilterParser } from './filter.ts'
 import { searchCondition, SearchText } from './search.ts'
@@ -78,7 +77,7 @@ const equals: Operator = (subject, operand) => {
 const isIn: Operator = (subject, operand) => {
   if (!Array.isArray(operand)) throw new InvalidValue(`needs a list for "in" and "notIn", not ${show(operand)}`)
   if (subject.column.field.multiple) throw new InvalidValue('holds a list; use "has"')
-  enforceLimit(subject.parser.session.limits, 'totalRows', operand.length, 'The length of this list')
+  subject.parser.countListItems(operand.length)
   const among = compare(subject, '=', operand.filter(item => item !== null), true)
   return operand.includes(null) ? any([among, equals(subject, null)]) : among
 }

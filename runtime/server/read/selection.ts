@@ -110,6 +110,8 @@ export function resolveSelection(session: Session, table: Table, options: unknow
   return cached(session, `select ${shape}`, () => {
     const { includeNested = isList ? false : undefined, maxDepth, fields } = checkOptions(options ?? {})
     enforceLimit(session.limits, 'linkDepth', maxDepth ?? 0, '"maxDepth"')
+    const nameCount = (fields?.length ?? 0) + (Array.isArray(includeNested) ? includeNested.length : 0)
+    enforceLimit(session.limits, 'graphqlFields', nameCount, 'The number of names in "fields" and "includeNested"')
     const links = includeNested === undefined ? 'strategy' : includeNested === true ? 'all' : 'named'
     const wish: Wish = { links, fields, named: typeof includeNested === 'object' ? includeNested : [] }
     return { ...new SelectionBuilder(session, maxDepth).build(table, wish, [], [table]), shape }

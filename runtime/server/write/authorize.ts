@@ -9,6 +9,7 @@ import { refusal } from '../access/user.ts'
 import type { Relation } from '../database/tables.ts'
 import { toSqlText } from '../database/values.ts'
 import { ALWAYS } from '../read/condition.ts'
+import { TimeSlices } from '../time-slices.ts'
 import { admitValues } from './authorize-values.ts'
 import { changedColumns, childrenOf, groupByTable, isListEdited, type Change, type Write } from './change.ts'
 import { notFound } from './requests.ts'
@@ -60,7 +61,9 @@ async function admit(write: Write, changes: readonly Change[], rightOf: (change:
   const held = stored.length > 0 ? await keepHolding(write, stored, stored.map(change => all.get(change)!)) : []
   stored.forEach((change, index) => all.set(change, held[index]!))
 
+  const slices = new TimeSlices()
   for (const [change, candidates] of all) {
+    if (slices.isUsedUp) await slices.pause()
     const { table, before, parent } = change
     const mayBeUnchanged = parent && candidates.right === 'update' && candidates.reading.length > 0
     if (candidates.acting.length === 0 && !mayBeUnchanged) {

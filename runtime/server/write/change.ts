@@ -5,6 +5,11 @@ import type { Session } from '../session.ts'
 import type { Grant } from './authorize.ts'
 import type { Finding } from './disclosure.ts'
 
+/** Keys that a record has when it is read, so that it can be sent back as it came. */
+export const KEYS_OF_A_READ = ['_id', '_titles']
+/** Past this many findings, one more unknown field ends the action. Looking for a near name takes time, and the answer grows with each. */
+export const MAX_UNKNOWN_FIELDS = 20
+
 /** What one transaction shares, through any actions that its handlers run. */
 export interface Transaction {
   now: Date
@@ -82,8 +87,16 @@ export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   carried: { relation: Relation, change: Change }[]
 }
 
+/** Each step walks the data. So data with far more names than its table has is cut, to enough unknown ones for a refusal. */
+export function withFewUnknownFields(table: Table, data: JsonObject): JsonObject {
+  const names = Object.keys(data)
+  const maxNames = table.doctype.fields.length + table.relations.size + MAX_UNKNOWN_FIELDS + KEYS_OF_A_READ.length
+  return names.length > maxNames ? Object.fromEntries(names.slice(0, maxNames).map(name => [name, data[name]])) : data
+}
+
 export function createChange(table: Table, operation: Change['operation'], request: RowRequest, before?: JsonObject, parent?: Change['parent']): Change {
-  const { id: askedId, data, base, path, fixed } = request
+  const { id: askedId, base, path, fixed } = request
+  const data = withFewUnknownFields(table, request.data)
   return { table, operation, askedId, data, base, path, fixed, before, parent, record: { ...before }, children: new Map(), isExpanded: false, carried: [] }
 }
 

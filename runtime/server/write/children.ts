@@ -5,7 +5,7 @@ import { READ } from '../access/rule.ts'
 import type { Relation } from '../database/tables.ts'
 import { fetchLimitOf } from '../read/selection.ts'
 import { admitRoots, type RowRights } from './authorize.ts'
-import { createChange, joinPath, type Change, type RowRequest, type Write } from './change.ts'
+import { createChange, joinPath, withFewUnknownFields, type Change, type RowRequest, type Write } from './change.ts'
 import { openChanges } from './open.ts'
 import { parsePatch, type Patch } from './patch.ts'
 import { canonicalId, malformed } from './requests.ts'
@@ -76,7 +76,7 @@ export class ChildList {
 
   #edit(child: Change, { data, base, id }: RowRequest): Change {
     if (child.fixed) malformed(this.#path, `The row ${show(id)} of ${this.#relation.label} is named twice. Name each once.`)
-    return Object.assign(child, { data, base, fixed: this.#fixed })
+    return Object.assign(child, { data: withFewUnknownFields(child.table, data), base, fixed: this.#fixed })
   }
 
   #remove(children: ReadonlySet<Change>): void {

@@ -7,6 +7,7 @@ import type { DoctypeLookup, Field } from '../../schema/model/types.ts'
 import { applyFormulas } from '../../schema/validate-record.ts'
 import { isLocked } from '../../schema/workflow.ts'
 import type { Column, Relation } from '../database/tables.ts'
+import { TimeSlices } from '../time-slices.ts'
 import { isDirty, setsOf, storedRecord, type Change, type Write } from './change.ts'
 import { backlinkValues } from './children.ts'
 import { addError } from './findings.ts'
@@ -114,7 +115,9 @@ export async function computeChanges(write: Write, roots: readonly Change[]): Pr
       await fetchValues(write, changes, column, sources)
     }
   }
+  const slices = new TimeSlices()
   for (const change of sets.toReversed().flat()) {
+    if (slices.isUsedUp) await slices.pause()
     if (change.table.doctype.computeOrder.length === 0 || !isLive(change)) continue
     for (const [name, message] of Object.entries(computeFormulas(change, lookup))) addError(write, change, name, message)
   }

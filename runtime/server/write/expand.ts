@@ -1,6 +1,7 @@
 import { own } from '../../schema/json.ts'
 import type { Relation, Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
+import { TimeSlices } from '../time-slices.ts'
 import { admitChildren, findRowRights, isChecked } from './authorize.ts'
 import { changedColumns, childrenOf, groupByTable, type Change, type Write } from './change.ts'
 import { ChildList } from './children.ts'
@@ -52,7 +53,11 @@ export async function expandChanges(write: Write, level: readonly Change[], isWh
     const edited = changes.filter(change => change.operation !== 'delete')
     if (edited.some(change => Object.keys(change.data).length > 0)) enforceLimit(write.session.limits, 'linkDepth', depth, 'The depth of child rows in this action')
     await saveLinkTargets(write, edited)
-    for (const change of edited) applyValues(write, change)
+    const slices = new TimeSlices()
+    for (const change of edited) {
+      applyValues(write, change)
+      if (slices.isUsedUp) await slices.pause()
+    }
     for (const relation of changes[0]!.table.relations.values()) {
       if (relation.owned) await loadChildren(write, changes.filter(change => !change.children.has(relation) && needs(change, relation, isWhole)), relation)
     }

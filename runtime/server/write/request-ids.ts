@@ -12,6 +12,8 @@ import { repeatAnswers, type Answer } from './answers.ts'
 import { runPrepared } from './rows.ts'
 
 const MAX_REQUEST_ID_LENGTH = 200
+/** More than a table has columns. Sorting a far larger object would hold up other requests. */
+const MAX_SORTED_KEYS = 2000
 /** The key that marks a stored result with its request. An earlier release stored the action's data alone. */
 const MARK = '$stonecropRequest'
 
@@ -25,12 +27,15 @@ interface StoredRequest {
 type StoredResult = { [MARK]: StoredRequest, answers: Answer[] }
 
 /** A client may build its JSON anew for a retry, with the keys in another order. */
-function withSortedKeys(_key: string, value: unknown): unknown {
+function withSortedKeys(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value)
-  return isObject(value) ? Object.fromEntries(Object.keys(value).sort().map(key => [key, value[key]])) : value
+  if (Array.isArray(value)) return value.map(withSortedKeys)
+  if (!isObject(value) || value instanceof Date) return value
+  const keys = Object.keys(value)
+  return keys.length > MAX_SORTED_KEYS ? value : Object.fromEntries(keys.sort().map(key => [key, withSortedKeys(value[key])]))
 }
 
-const digestOf = (value: unknown): string => hash('sha256', JSON.stringify(value, withSortedKeys), 'base64url')
+const digestOf = (value: unknown): string => hash('sha256', JSON.stringify(withSortedKeys(value)), 'base64url')
 
 function toStoredText(request: StoredRequest, answers: readonly Answer[]): string {
   const texts = answers.map(({ id, isHandlers, data }) => `{"id":${JSON.stringify(id ?? null)},"isHandlers":${isHandlers},"data":${stringifyJson(data) ?? 'null'}}`)

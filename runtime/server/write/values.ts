@@ -4,15 +4,11 @@ import { isStamp } from '../../schema/model/columns.ts'
 import { checkValue, reportInvalid } from '../../schema/validate-record.ts'
 import { didYouMean, show } from '../../schema/wording.ts'
 import type { Column } from '../database/tables.ts'
-import { joinPath, type Change, type Write } from './change.ts'
+import { joinPath, KEYS_OF_A_READ, MAX_UNKNOWN_FIELDS, type Change, type Write } from './change.ts'
 import { isSameValue, isServerOwned } from './column-values.ts'
 import { addError, throwErrors } from './findings.ts'
 import { timeOrderedUuid } from './uuid.ts'
 
-/** Keys that a record has when it is read, so that it can be sent back as it came. */
-const READ_ONLY_KEYS = ['_id', '_titles']
-/** Past this many findings, one more unknown field ends the action. Looking for a near name takes time, and the answer grows with each. */
-const MAX_UNKNOWN_FIELDS = 20
 const MAX_UNKNOWN_NAME_LENGTH = 200
 
 function whyFixed({ table, operation }: Change, column: Column): string | undefined {
@@ -74,7 +70,7 @@ export function applyValues(write: Write, change: Change): void {
   for (const [name, value] of Object.entries(data)) {
     const column = table.columns.get(name)
     if (!column) {
-      const isKnown = table.relations.has(name) || READ_ONLY_KEYS.includes(name) || table.doctype.fields.some(field => field.fieldname === name)
+      const isKnown = table.relations.has(name) || KEYS_OF_A_READ.includes(name) || table.doctype.fields.some(field => field.fieldname === name)
       if (!isKnown) reportUnknownField(write, change, name)
       continue
     }
