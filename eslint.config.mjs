@@ -27,12 +27,13 @@ function importRule(layer) {
   return { files: [`runtime/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } }
 }
 
-export default createConfigForNuxt({ features: { stylistic: true, typescript: { strict: true } } })
+export default createConfigForNuxt({ features: { stylistic: false, typescript: { strict: true } } })
   .append({
     rules: {
       '@typescript-eslint/no-non-null-assertion': 'off',
-      'vue/max-attributes-per-line': 'off',
+      // Prettier decides these.
       'vue/first-attribute-linebreak': 'off',
+      'vue/html-self-closing': 'off',
       // An optional prop is undefined, which is what its type says.
       'vue/require-default-prop': 'off',
     },
