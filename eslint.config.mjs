@@ -12,19 +12,31 @@ const MAY_IMPORT = {
   nuxt: LAYERS,
 }
 
-const BUILD_TIME = { regex: '^(\\.\\./)+src/|^@nuxt/kit', message: 'The runtime imports nothing that runs at build time.' }
-const NUXT = { regex: '^(#|nuxt($|/)|nitropack|h3$)', message: 'Only runtime/nuxt may depend on Nuxt.' }
+const BUILD_TIME = {
+  regex: '^(\\.\\./)+src/|^@nuxt/kit',
+  message: 'The runtime imports nothing that runs at build time.',
+}
+const NUXT = {
+  regex: '^(#|nuxt($|/)|nitropack|h3$)',
+  message: 'Only runtime/nuxt may depend on Nuxt.',
+}
 const NODE = { regex: '^node:', message: 'This folder also runs in browsers.' }
 
 function importRule(layer) {
-  const forbidden = LAYERS.filter(other => other !== layer && !MAY_IMPORT[layer].includes(other))
+  const forbidden = LAYERS.filter((other) => other !== layer && !MAY_IMPORT[layer].includes(other))
   const patterns = [
     BUILD_TIME,
-    ...forbidden.map(other => ({ regex: `^(\\.\\./)+${other}/`, message: `runtime/${layer} must not import runtime/${other}.` })),
-    ...layer === 'nuxt' ? [] : [NUXT],
-    ...layer === 'nuxt' || layer === 'server' ? [] : [NODE],
+    ...forbidden.map((other) => ({
+      regex: `^(\\.\\./)+${other}/`,
+      message: `runtime/${layer} must not import runtime/${other}.`,
+    })),
+    ...(layer === 'nuxt' ? [] : [NUXT]),
+    ...(layer === 'nuxt' || layer === 'server' ? [] : [NODE]),
   ]
-  return { files: [`runtime/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } }
+  return {
+    files: [`runtime/${layer}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  }
 }
 
 export default createConfigForNuxt({ features: { stylistic: false, typescript: { strict: true } } })
@@ -40,7 +52,12 @@ export default createConfigForNuxt({ features: { stylistic: false, typescript: {
   })
   .append({
     files: ['src/**/*.ts', 'runtime/**/*.{ts,vue}'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
   })
-  .append({ files: ['{test,playground}/**/{pages,layouts}/**'], rules: { 'vue/multi-word-component-names': 'off' } })
+  .append({
+    files: ['{test,playground}/**/{pages,layouts}/**'],
+    rules: { 'vue/multi-word-component-names': 'off' },
+  })
   .append(...LAYERS.map(importRule))

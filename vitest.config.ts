@@ -6,7 +6,10 @@ const MINUTE = 60_000
 /** The installs take a third of the time, and would otherwise start late and leave the other worker idle. */
 class InstallsFirst extends BaseSequencer {
   async sort(files) {
-    return (await super.sort(files)).toSorted((first, second) => second.moduleId.includes('/test/package/') - first.moduleId.includes('/test/package/'))
+    return (await super.sort(files)).toSorted(
+      (first, second) =>
+        second.moduleId.includes('/test/package/') - first.moduleId.includes('/test/package/'),
+    )
   }
 }
 
@@ -26,7 +29,15 @@ export default defineConfig({
     projects: [
       { extends: false, test: { ...shared, name: 'all', include: ['test/**/*.test.ts'] } },
       // A plain record, page or action takes the shortcut, so the same tests run again with that closed.
-      { extends: false, test: { ...shared, name: 'grafast', include: ['test/{access,write}/*.test.ts'], provide: { isShortcutClosed: true } } },
+      {
+        extends: false,
+        test: {
+          ...shared,
+          name: 'grafast',
+          include: ['test/{access,write}/*.test.ts'],
+          provide: { isShortcutClosed: true },
+        },
+      },
     ],
   },
 })

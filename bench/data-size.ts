@@ -15,19 +15,25 @@ export default async function benchDataSize(database) {
   await using manyFloor = await startServer(['servers/floor.ts'], { DATABASE_URL: large.url })
 
   async function compare(title, { pick, ours, floor }) {
-    const rates = await compareRates({
-      '100,000 orders': { ...few, ...ours, headers: fewHeaders },
-      '1,000,000 orders': { ...many, ...ours, headers: manyHeaders, pick: () => pick(10) },
-      'floor, 100,000': { ...fewFloor, ...floor },
-      'floor, 1,000,000': { ...manyFloor, ...floor, pick: () => pick(10) },
-    }, pick)
+    const rates = await compareRates(
+      {
+        '100,000 orders': { ...few, ...ours, headers: fewHeaders },
+        '1,000,000 orders': { ...many, ...ours, headers: manyHeaders, pick: () => pick(10) },
+        'floor, 100,000': { ...fewFloor, ...floor },
+        'floor, 1,000,000': { ...manyFloor, ...floor, pick: () => pick(10) },
+      },
+      pick,
+    )
     console.log(`\n${title}`)
     printRates(rates)
-    printRatio('ten times / once', ratiosOf(rates, '1,000,000 orders', '100,000 orders'), { least: 0.8 })
+    printRatio('ten times / once', ratiosOf(rates, '1,000,000 orders', '100,000 orders'), {
+      least: 0.8,
+    })
   }
   await compare('Record, by the size of the data', WORKLOADS.Record)
   await compare('List, by the size of the data', WORKLOADS.List)
   // Without it, PostgreSQL reads past the newer orders of other owners, of which there are ten times as many.
-  for (const each of [database, large]) await each.sql('create index on sales_order (owner, status, order_date desc, id desc)')
-  await compare('List, with an index that holds the rule\'s column', WORKLOADS.List)
+  for (const each of [database, large])
+    await each.sql('create index on sales_order (owner, status, order_date desc, id desc)')
+  await compare("List, with an index that holds the rule's column", WORKLOADS.List)
 }

@@ -10,7 +10,10 @@ const CHANGES = 50
 const SECRET = randomUUID()
 
 async function clientFor({ url }, id, role) {
-  const token = await new SignJWT({ roles: [role] }).setSubject(id).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(SECRET))
+  const token = await new SignJWT({ roles: [role] })
+    .setSubject(id)
+    .setProtectedHeader({ alg: 'HS256' })
+    .sign(Buffer.from(SECRET))
   return new StonecropClient({ endpoint: url, headers: { authorization: `Bearer ${token}` } })
 }
 
@@ -19,14 +22,30 @@ async function measure(server, counter, count) {
   const [heard, stops] = [[], []]
   let onEvent
   for (let index = 0; index < count; index++) {
-    const [client, ids] = [await clientFor(server, `user ${index}`, 'Reader'), heard[index] = []]
-    await new Promise(open => stops.push(client.subscribe('subscription { stonecropChanges(doctype: "Notice") { id } }', {}, { open, next: data => onEvent(ids.push(data.stonecropChanges.id)) })))
+    const [client, ids] = [await clientFor(server, `user ${index}`, 'Reader'), (heard[index] = [])]
+    await new Promise((open) =>
+      stops.push(
+        client.subscribe(
+          'subscription { stonecropChanges(doctype: "Notice") { id } }',
+          {},
+          { open, next: (data) => onEvent(ids.push(data.stonecropChanges.id)) },
+        ),
+      ),
+    )
   }
 
-  const [writer, written, times, before] = [await clientFor(server, 'root', 'Administrator'), [], [], counter.count]
+  const [writer, written, times, before] = [
+    await clientFor(server, 'root', 'Administrator'),
+    [],
+    [],
+    counter.count,
+  ]
   while (written.length < CHANGES) {
     let waiting = count
-    const [start, reachedAll] = [performance.now(), new Promise(resolve => onEvent = () => --waiting === 0 && resolve())]
+    const [start, reachedAll] = [
+      performance.now(),
+      new Promise((resolve) => (onEvent = () => --waiting === 0 && resolve())),
+    ]
     written.push((await writer.runAction('Notice', 'save', { data: { shared: true } })).data._id)
     await reachedAll
     times.push(performance.now() - start)
@@ -34,13 +53,17 @@ async function measure(server, counter, count) {
   const statements = (counter.count - before) / CHANGES
   for (const stop of stops) stop()
   for (const ids of heard) assert.deepEqual(ids, written)
-  console.log(`  ${String(count).padStart(5)} all got each of ${CHANGES} changes, the last of them after ${Math.round(median(times))} ms, with ${statements.toFixed(1)} statements for a change and its save`)
+  console.log(
+    `  ${String(count).padStart(5)} all got each of ${CHANGES} changes, the last of them after ${Math.round(median(times))} ms, with ${statements.toFixed(1)} statements for a change and its save`,
+  )
   return statements
 }
 
 export default async function benchLive(database) {
   const counter = await countStatements(database.url)
-  await using server = await startStonecrop(counter.url, 'doctypes/live', [], { STONECROP_JWT_SECRET: SECRET })
+  await using server = await startStonecrop(counter.url, 'doctypes/live', [], {
+    STONECROP_JWT_SECRET: SECRET,
+  })
   console.log('\nSubscribers under a row rule')
   const [few, many] = [await measure(server, counter, 10), await measure(server, counter, 1000)]
   printRatio('statements, 1,000 / 10', [many / few], { most: 1.05 })

@@ -10,8 +10,9 @@ try {
   restartWithHeapFlags()
   const { runCli } = await import('../dist/src/cli/main.js')
   await runCli(process.argv.slice(2))
-}
-catch (error) {
-  console.error(['SetupError', 'DoctypeError', 'StonecropError'].includes(error?.name) ? error.message : error)
+} catch (error) {
+  console.error(
+    ['SetupError', 'DoctypeError', 'StonecropError'].includes(error?.name) ? error.message : error,
+  )
   process.exitCode = 1
 }

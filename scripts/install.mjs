@@ -8,7 +8,10 @@ const wanted = createHash('sha256').update(readFileSync('package-lock.json')).di
 
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== wanted) {
   console.log('Installing dependencies…')
-  const { status } = spawnSync('npm ci --include=dev --include=optional --no-audit --no-fund --loglevel=error', { stdio: 'inherit', shell: true })
+  const { status } = spawnSync(
+    'npm ci --include=dev --include=optional --no-audit --no-fund --loglevel=error',
+    { stdio: 'inherit', shell: true },
+  )
   if (status !== 0) process.exit(status ?? 1)
   writeFileSync(STAMP, wanted)
 }

@@ -10,11 +10,12 @@ const probe = createServer()
 try {
   await once(probe.listen(/^\d+$/.test(port) ? Number(port) : -1, host), 'listening')
   await once(probe.close(), 'close')
-}
-catch (error) {
-  console.error(error.code === 'EADDRINUSE'
-    ? `Port ${port} is in use. Stop the program that has it, or choose another, as in: PORT=3001 npm start`
-    : `Port "${port}" on ${host} cannot be opened (${error.code}). Set PORT to a free one, as in: PORT=3001 npm start`)
+} catch (error) {
+  console.error(
+    error.code === 'EADDRINUSE'
+      ? `Port ${port} is in use. Stop the program that has it, or choose another, as in: PORT=3001 npm start`
+      : `Port "${port}" on ${host} cannot be opened (${error.code}). Set PORT to a free one, as in: PORT=3001 npm start`,
+  )
   process.exit(1)
 }
 

@@ -20,23 +20,24 @@ const stonecrop: NuxtModule<ModuleOptions> = defineNuxtModule<ModuleOptions>({
   meta: { name: 'nuxt-stonecrop', configKey: 'stonecrop', compatibility: { nuxt: '^4.1.0' } },
   // By its path, since an app that is installed without hoisting cannot see our dependencies.
   moduleDependencies: { [new URL(import.meta.resolve('@pinia/nuxt')).href]: {} },
-  setup: (written, nuxt) => withShortErrors(async () => {
-    checkNodeVersion()
-    const options = resolveOptions(written, nuxt.options)
-    const doctypes = scanApp(nuxt, options)
+  setup: (written, nuxt) =>
+    withShortErrors(async () => {
+      checkNodeVersion()
+      const options = resolveOptions(written, nuxt.options)
+      const doctypes = scanApp(nuxt, options)
 
-    setupTemplates(nuxt, options, doctypes)
-    setupApp(nuxt, options)
-    const routes = setupRoutes(nuxt, options, doctypes)
-    setupBuilder(nuxt, options)
-    const graphql = options.server ? await resolveServerGraphQL(nuxt, options.graphql) : undefined
-    if (graphql) {
-      setupServer(nuxt, options, doctypes, graphql)
-      await setupDevDatabase(nuxt, options)
-    }
-    const operations = await setupOperations(nuxt, options, doctypes, graphql?.remoteSdls ?? {})
-    if (nuxt.options.dev) await setupDevWatcher(nuxt, options, doctypes, routes, operations)
-  }),
+      setupTemplates(nuxt, options, doctypes)
+      setupApp(nuxt, options)
+      const routes = setupRoutes(nuxt, options, doctypes)
+      setupBuilder(nuxt, options)
+      const graphql = options.server ? await resolveServerGraphQL(nuxt, options.graphql) : undefined
+      if (graphql) {
+        setupServer(nuxt, options, doctypes, graphql)
+        await setupDevDatabase(nuxt, options)
+      }
+      const operations = await setupOperations(nuxt, options, doctypes, graphql?.remoteSdls ?? {})
+      if (nuxt.options.dev) await setupDevWatcher(nuxt, options, doctypes, routes, operations)
+    }),
 })
 
 export default stonecrop

@@ -17,8 +17,12 @@ export const SERVER_IMPORTS = {
 /** The scripts of a server/stonecrop/ folder, in the order in which they are loaded. */
 export function listServerFiles(folder: string): string[] {
   const paths = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : []
-  return paths.filter(path => /(?<!\.d|\.test|\.spec)\.m?[jt]s$/.test(path)).sort().map(path => join(folder, path).replaceAll('\\', '/'))
+  return paths
+    .filter((path) => /(?<!\.d|\.test|\.spec)\.m?[jt]s$/.test(path))
+    .sort()
+    .map((path) => join(folder, path).replaceAll('\\', '/'))
 }
 
 /** Only these add to the schema. The others may need Nitro, or do things that a build should not. */
-export const listDirectiveFiles = (folder: string): string[] => listServerFiles(folder).filter(file => readFileSync(file, 'utf8').includes('registerDirective'))
+export const listDirectiveFiles = (folder: string): string[] =>
+  listServerFiles(folder).filter((file) => readFileSync(file, 'utf8').includes('registerDirective'))

@@ -16,6 +16,10 @@ it.each([
   ['nuxt', '../server/log.ts', true],
   ['nuxt', '../../src/module.ts', false],
 ])('lets runtime/%s import %s: %s', async (layer, source, isAllowed) => {
-  const [{ messages }] = await eslint.lintText(`export * from '${source}'\n`, { filePath: `runtime/${layer}/probe.ts` })
-  expect(messages.map(message => message.ruleId)).toEqual(isAllowed ? [] : ['no-restricted-imports'])
+  const [{ messages }] = await eslint.lintText(`export * from '${source}'\n`, {
+    filePath: `runtime/${layer}/probe.ts`,
+  })
+  expect(messages.map((message) => message.ruleId)).toEqual(
+    isAllowed ? [] : ['no-restricted-imports'],
+  )
 })

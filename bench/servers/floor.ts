@@ -18,4 +18,7 @@ const STATEMENTS = {
 
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, max: 10 })
 
-serveJson(async ({ name, values }) => (await pool.query({ name, text: STATEMENTS[name], values, rowMode: 'array' })).rows[0][0])
+serveJson(
+  async ({ name, values }) =>
+    (await pool.query({ name, text: STATEMENTS[name], values, rowMode: 'array' })).rows[0][0],
+)

@@ -7,5 +7,7 @@ export const preset = {
   // It would offer no condition on the owner, which has no index.
   disablePlugins: ['PgIndexBehaviorsPlugin'],
   pgServices: [makePgService({ connectionString: process.env.DATABASE_URL, schemas: ['public'] })],
-  grafast: process.env.PG_SETTINGS ? { context: () => ({ pgSettings: { 'role': 'bench_user', 'app.user_id': 'u0@example.com' } }) } : {},
+  grafast: process.env.PG_SETTINGS
+    ? { context: () => ({ pgSettings: { role: 'bench_user', 'app.user_id': 'u0@example.com' } }) }
+    : {},
 }

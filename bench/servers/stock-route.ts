@@ -6,4 +6,4 @@ import { preset } from './stock-preset.ts'
 
 const server = postgraphile(preset).createServ(grafserv)
 
-export default defineEventHandler(event => server.handleGraphQLEvent(event))
+export default defineEventHandler((event) => server.handleGraphQLEvent(event))

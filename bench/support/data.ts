@@ -18,7 +18,12 @@ const orderData = (times = 1) => [
   `alter table sales_order add primary key (id), add foreign key (customer_id) references customer,
      alter customer_id set not null, alter status set not null, alter order_date set not null, alter owner set not null`,
   'alter table sales_order_item add primary key (id), add foreign key (sales_order_id) references sales_order, alter sales_order_id set not null',
-  ...['sales_order_item (sales_order_id)', 'sales_order (customer_id)', 'sales_order (order_date)', 'sales_order (status, order_date desc, id desc)'].map(columns => `create index on ${columns}`),
+  ...[
+    'sales_order_item (sales_order_id)',
+    'sales_order (customer_id)',
+    'sales_order (order_date)',
+    'sales_order (status, order_date desc, id desc)',
+  ].map((columns) => `create index on ${columns}`),
   'vacuum analyze',
   'checkpoint',
 ]

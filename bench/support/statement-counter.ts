@@ -11,10 +11,21 @@ export async function countStatements(databaseUrl) {
     const database = connect({ port: target.port, host: target.hostname, noDelay: true })
     let rest = Buffer.alloc(0)
     database.on('data', (chunk) => {
-      for (rest = Buffer.concat([rest, chunk]); rest.length > 4 && rest.length > rest.readInt32BE(1); rest = rest.subarray(1 + rest.readInt32BE(1))) counter.count += rest[0] === COMMAND_COMPLETE
+      for (
+        rest = Buffer.concat([rest, chunk]);
+        rest.length > 4 && rest.length > rest.readInt32BE(1);
+        rest = rest.subarray(1 + rest.readInt32BE(1))
+      )
+        counter.count += rest[0] === COMMAND_COMPLETE
     })
-    client.on('error', () => database.destroy()).pipe(database).on('error', () => client.destroy()).pipe(client)
+    client
+      .on('error', () => database.destroy())
+      .pipe(database)
+      .on('error', () => client.destroy())
+      .pipe(client)
   })
   await once(server.listen(0, '127.0.0.1').unref(), 'listening')
-  return Object.assign(counter, { url: Object.assign(new URL(target), { port: server.address().port }).href })
+  return Object.assign(counter, {
+    url: Object.assign(new URL(target), { port: server.address().port }).href,
+  })
 }

@@ -8,11 +8,14 @@ export interface AuthProvider {
 /** A function is asked for each request, so it can refresh what it gives. */
 type Source<Value> = Value | (() => Value | Promise<Value>)
 
-const read = async <Value>(source: Source<Value>): Promise<Value> => typeof source === 'function' ? (source as () => Value)() : source
+const read = async <Value>(source: Source<Value>): Promise<Value> =>
+  typeof source === 'function' ? (source as () => Value)() : source
 
 function withHeader(fetch: FetchFn, name: string, value: () => Promise<string>): FetchFn {
   return async (input, init) => {
-    const headers = new Headers(init?.headers ?? (input instanceof Request ? input.headers : undefined))
+    const headers = new Headers(
+      init?.headers ?? (input instanceof Request ? input.headers : undefined),
+    )
     headers.set(name, await value())
     return fetch(input, { ...init, headers })
   }
@@ -22,8 +25,14 @@ function withHeader(fetch: FetchFn, name: string, value: () => Promise<string>):
 export class ApiKeyAuth implements AuthProvider {
   readonly wrap: AuthProvider['wrap']
 
-  constructor({ apiKey, headerName = 'x-api-key' }: { apiKey: Source<string>, headerName?: string }) {
-    this.wrap = fetch => withHeader(fetch, headerName, () => read(apiKey))
+  constructor({
+    apiKey,
+    headerName = 'x-api-key',
+  }: {
+    apiKey: Source<string>
+    headerName?: string
+  }) {
+    this.wrap = (fetch) => withHeader(fetch, headerName, () => read(apiKey))
   }
 }
 
@@ -32,7 +41,8 @@ export class BearerAuth implements AuthProvider {
   readonly wrap: AuthProvider['wrap']
 
   constructor({ token }: { token: Source<string> }) {
-    this.wrap = fetch => withHeader(fetch, 'authorization', async () => `Bearer ${await read(token)}`)
+    this.wrap = (fetch) =>
+      withHeader(fetch, 'authorization', async () => `Bearer ${await read(token)}`)
   }
 }
 
@@ -46,12 +56,34 @@ export interface Credentials {
 export class SigV4Auth implements AuthProvider {
   readonly wrap: AuthProvider['wrap']
 
-  constructor({ credentials, region, service = 'appsync' }: { credentials: Source<Credentials>, region: string, service?: string }) {
-    this.wrap = fetch => async (input, init) => {
+  constructor({
+    credentials,
+    region,
+    service = 'appsync',
+  }: {
+    credentials: Source<Credentials>
+    region: string
+    service?: string
+  }) {
+    this.wrap = (fetch) => async (input, init) => {
       const [{ AwsV4Signer }, request] = [await import('aws4fetch'), new Request(input, init)]
       const body = request.body ? await request.arrayBuffer() : undefined
-      const { url, headers } = await new AwsV4Signer({ ...await read(credentials), region, service, body, url: request.url, method: request.method, headers: request.headers }).sign()
-      return fetch(url.href, { ...init, method: request.method, signal: request.signal, headers, body })
+      const { url, headers } = await new AwsV4Signer({
+        ...(await read(credentials)),
+        region,
+        service,
+        body,
+        url: request.url,
+        method: request.method,
+        headers: request.headers,
+      }).sign()
+      return fetch(url.href, {
+        ...init,
+        method: request.method,
+        signal: request.signal,
+        headers,
+        body,
+      })
     }
   }
 }

@@ -17,7 +17,7 @@ const LINGER_MS = 1000
 export class ChangeStream {
   readonly #transport: Transport
   readonly #watchers = new Set<Watcher>()
-  #current: { doctypes: string[], stop: AbortController } | undefined
+  #current: { doctypes: string[]; stop: AbortController } | undefined
   /** Streams that go on until the current one stands. */
   #earlier: AbortController[] = []
   #hasMissed = false
@@ -36,7 +36,10 @@ export class ChangeStream {
     }
     if (signal.aborted) return
     this.#watchers.add(watcher)
-    signal.addEventListener('abort', () => this.#watchers.delete(watcher) && this.#watchers.size === 0 && adjustIn(LINGER_MS))
+    signal.addEventListener(
+      'abort',
+      () => this.#watchers.delete(watcher) && this.#watchers.size === 0 && adjustIn(LINGER_MS),
+    )
     adjustIn(0)
   }
 
@@ -48,16 +51,29 @@ export class ChangeStream {
   #adjust(): void {
     const doctypes = [...new Set([...this.#watchers].map(({ doctype }) => doctype))]
     if (doctypes.length === 0 || globalThis.document?.hidden) return this.#close()
-    if (doctypes.every(doctype => this.#current?.doctypes.includes(doctype))) return
+    if (doctypes.every((doctype) => this.#current?.doctypes.includes(doctype))) return
     if (this.#current) this.#earlier.push(this.#current.stop)
-    const { stop } = this.#current = { doctypes, stop: new AbortController() }
-    void keepSubscribed<{ result: ChangeEvent }>(this.#transport, CHANGES, { doctypes }, {
-      next: ({ result }) => this.#watchers.forEach(({ doctype, hear }) => lookupKey(doctype) === lookupKey(result.doctype) && hear(result)),
-      open: (isAfterBreak) => {
-        if (this.#current?.stop === stop) for (const earlier of this.#earlier.splice(0)) earlier.abort()
-        if (isAfterBreak || this.#hasMissed) this.#watchers.forEach(({ doctype, hear }) => hear({ doctype, id: null, action: 'refresh' }))
-        this.#hasMissed = false
+    const { stop } = (this.#current = { doctypes, stop: new AbortController() })
+    void keepSubscribed<{ result: ChangeEvent }>(
+      this.#transport,
+      CHANGES,
+      { doctypes },
+      {
+        next: ({ result }) =>
+          this.#watchers.forEach(
+            ({ doctype, hear }) => lookupKey(doctype) === lookupKey(result.doctype) && hear(result),
+          ),
+        open: (isAfterBreak) => {
+          if (this.#current?.stop === stop)
+            for (const earlier of this.#earlier.splice(0)) earlier.abort()
+          if (isAfterBreak || this.#hasMissed)
+            this.#watchers.forEach(({ doctype, hear }) =>
+              hear({ doctype, id: null, action: 'refresh' }),
+            )
+          this.#hasMissed = false
+        },
       },
-    }, stop.signal)
+      stop.signal,
+    )
   }
 }

@@ -7,22 +7,63 @@ const ONE_RECORD = { doctype: 'String!', id: 'String!' }
 const CALL = { doctype: 'String!', action: 'String!', requestId: 'String' }
 
 /** An operation on one root field, whose arguments are variables of the same names and whose answer is `result`. */
-function operation(field: string, variables: Record<string, string>, selection: string, kind = 'query'): string {
-  const list = (write: (name: string) => string): string => Object.keys(variables).length > 0 ? `(${Object.keys(variables).map(write).join(', ')})` : ''
-  return `${kind}${list(name => `$${name}: ${variables[name]}`)} { result: ${field}${list(name => `${name}: $${name}`)}${selection && ` { ${selection} }`} }`
+function operation(
+  field: string,
+  variables: Record<string, string>,
+  selection: string,
+  kind = 'query',
+): string {
+  const list = (write: (name: string) => string): string =>
+    Object.keys(variables).length > 0 ? `(${Object.keys(variables).map(write).join(', ')})` : ''
+  return `${kind}${list((name) => `$${name}: ${variables[name]}`)} { result: ${field}${list((name) => `${name}: $${name}`)}${selection && ` { ${selection} }`} }`
 }
 
 export const META = operation('stonecropMeta', { doctype: 'String!' }, META_FIELDS)
 export const ALL_META = operation('stonecropAllMeta', {}, META_FIELDS)
-export const SUMMARIES = operation('stonecropAllMeta', {}, 'slug label description isChild singleton can states')
+export const SUMMARIES = operation(
+  'stonecropAllMeta',
+  {},
+  'slug label description isChild singleton can states',
+)
 export const ME = operation('stonecropMe', {}, 'id name roles rules')
 export const RECORD = operation('stonecropRecord', { ...ONE_RECORD, options: 'JSON' }, 'data')
 export const ACTIONS = operation('stonecropRecord', { ...ONE_RECORD, options: 'JSON' }, 'actions')
-export const RECORDS = operation('stonecropRecords', { ...ROW_SET, orderBy: 'String', limit: 'Int', offset: 'Int', after: 'String', options: 'JSON' }, 'data hasMore cursor')
+export const RECORDS = operation(
+  'stonecropRecords',
+  { ...ROW_SET, orderBy: 'String', limit: 'Int', offset: 'Int', after: 'String', options: 'JSON' },
+  'data hasMore cursor',
+)
 export const COUNT = operation('stonecropRecords', ROW_SET, 'count')
-export const AGGREGATE = operation('stonecropAggregate', { ...ROW_SET, groupBy: '[String!]', metrics: '[String!]!' }, '')
-export const SEARCH = operation('stonecropSearch', { text: 'String!', doctypes: '[String!]', limit: 'Int' }, 'doctype id title')
-export const HISTORY = operation('stonecropHistory', { ...ONE_RECORD, limit: 'Int', offset: 'Int' }, 'at user action changes')
-export const ACTION = operation('stonecropAction', { ...CALL, args: 'JSON' }, RESULT_FIELDS, 'mutation')
-export const BULK_ACTION = operation('stonecropBulkAction', { ...CALL, items: '[JSON!]!' }, RESULT_FIELDS, 'mutation')
-export const CHANGES = operation('stonecropChangesOf', { doctypes: '[String!]!' }, 'doctype id action', 'subscription')
+export const AGGREGATE = operation(
+  'stonecropAggregate',
+  { ...ROW_SET, groupBy: '[String!]', metrics: '[String!]!' },
+  '',
+)
+export const SEARCH = operation(
+  'stonecropSearch',
+  { text: 'String!', doctypes: '[String!]', limit: 'Int' },
+  'doctype id title',
+)
+export const HISTORY = operation(
+  'stonecropHistory',
+  { ...ONE_RECORD, limit: 'Int', offset: 'Int' },
+  'at user action changes',
+)
+export const ACTION = operation(
+  'stonecropAction',
+  { ...CALL, args: 'JSON' },
+  RESULT_FIELDS,
+  'mutation',
+)
+export const BULK_ACTION = operation(
+  'stonecropBulkAction',
+  { ...CALL, items: '[JSON!]!' },
+  RESULT_FIELDS,
+  'mutation',
+)
+export const CHANGES = operation(
+  'stonecropChangesOf',
+  { doctypes: '[String!]!' },
+  'doctype id action',
+  'subscription',
+)

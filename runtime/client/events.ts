@@ -20,7 +20,8 @@ const LONGEST_URL = 2000
 /** Tools that wait for a page's requests to end know to leave these out, which they cannot know of a fetch. */
 function readEventSource(url: string, signal: AbortSignal, hear: Hear): Promise<void> {
   const source = new EventSource(url)
-  for (const name of ['open', 'next', 'complete'] as const) source.addEventListener(name, event => hear(name, (event as MessageEvent).data))
+  for (const name of ['open', 'next', 'complete'] as const)
+    source.addEventListener(name, (event) => hear(name, (event as MessageEvent).data))
   const ended = Promise.withResolvers<undefined>()
   const end = (): void => ended.resolve(void source.close())
   source.addEventListener('error', end)
@@ -42,27 +43,43 @@ async function readResponse(response: Response, hear: Hear): Promise<void> {
     rest = blocks.pop()!
     for (const block of blocks) {
       const event = /^event: ?(next|complete)/m.exec(block)?.[1]
-      if (event) hear(event as 'next', block.split('\n').filter(line => line.startsWith('data:')).map(line => line.slice('data:'.length)).join('\n'))
+      if (event)
+        hear(
+          event as 'next',
+          block
+            .split('\n')
+            .filter((line) => line.startsWith('data:'))
+            .map((line) => line.slice('data:'.length))
+            .join('\n'),
+        )
     }
   }
 }
 
 /** Keeps a subscription up until it is complete or aborted. */
-export async function keepSubscribed<Data>(transport: Transport, query: string, variables: unknown, listener: SubscriptionListener<Data>, given: AbortSignal): Promise<void> {
+export async function keepSubscribed<Data>(
+  transport: Transport,
+  query: string,
+  variables: unknown,
+  listener: SubscriptionListener<Data>,
+  given: AbortSignal,
+): Promise<void> {
   const completion = new AbortController()
   const signal = AbortSignal.any([given, completion.signal])
   let [delay, isAfterBreak, isWorthRetrying] = [0, false, false]
   const hear: Hear = (event, text) => {
     if (signal.aborted) return
     if (event === 'open') return listener.open?.(isAfterBreak)
-    if (event === 'complete') return isWorthRetrying ? undefined : completion.abort(listener.complete?.())
+    if (event === 'complete')
+      return isWorthRetrying ? undefined : completion.abort(listener.complete?.())
     let data: Data
     try {
       data = transport.unwrap<Data>({ status: 200, text })
-    }
-    catch (error) {
+    } catch (error) {
       // A server whose database is away answers so.
-      isWorthRetrying = ((error as Error).cause as { extensions?: { code?: string } }[] | undefined)?.[0]?.extensions?.code === 'INTERNAL'
+      isWorthRetrying =
+        ((error as Error).cause as { extensions?: { code?: string } }[] | undefined)?.[0]
+          ?.extensions?.code === 'INTERNAL'
       return listener.error?.(error as StonecropError)
     }
     isWorthRetrying = false
@@ -74,11 +91,19 @@ export async function keepSubscribed<Data>(transport: Transport, query: string, 
     await (async () => {
       const url = await transport.plainUrl({ query, variables: JSON.stringify(variables ?? {}) })
       if (signal.aborted) return
-      if (url && url.length < LONGEST_URL && 'EventSource' in globalThis) await readEventSource(url, signal, hear)
-      else await readResponse(await transport.open(JSON.stringify({ query, variables }), signal), hear)
+      if (url && url.length < LONGEST_URL && 'EventSource' in globalThis)
+        await readEventSource(url, signal, hear)
+      else
+        await readResponse(await transport.open(JSON.stringify({ query, variables }), signal), hear)
     })().catch(() => {})
-    ;[isAfterBreak, delay] = [true, Date.now() - startedAt > LAST_RETRY_MS ? FIRST_RETRY_MS : Math.min(LAST_RETRY_MS, delay * 2 || FIRST_RETRY_MS)]
+    ;[isAfterBreak, delay] = [
+      true,
+      Date.now() - startedAt > LAST_RETRY_MS
+        ? FIRST_RETRY_MS
+        : Math.min(LAST_RETRY_MS, delay * 2 || FIRST_RETRY_MS),
+    ]
     // At different moments, so that a restart does not bring every client back at once.
-    if (!signal.aborted) await new Promise(resolve => setTimeout(resolve, delay * (1 + Math.random()) / 2))
+    if (!signal.aborted)
+      await new Promise((resolve) => setTimeout(resolve, (delay * (1 + Math.random())) / 2))
   }
 }

@@ -11,7 +11,8 @@ export interface TransportOptions {
   /** Where the server's routes for files are. Default: `_stonecrop`, beside the endpoint. */
   routesUrl?: string
   /** Sent with every request. A getter or a ref is read each time. */
-  headers?: HeaderValues | { readonly value: HeaderValues } | (() => HeaderValues | Promise<HeaderValues>)
+  headers?:
+    HeaderValues | { readonly value: HeaderValues } | (() => HeaderValues | Promise<HeaderValues>)
   /**
    * How long a request may take before it fails with a `TimeoutError`.
    * @default 35000
@@ -41,9 +42,8 @@ const GATEWAY_STATUSES = [502, 503, 504]
 function parseObject<Answer>(text: string): Partial<Answer> {
   try {
     const answer = parseJson(text)
-    return isObject(answer) ? answer as Answer : {}
-  }
-  catch {
+    return isObject(answer) ? (answer as Answer) : {}
+  } catch {
     return {}
   }
 }
@@ -60,7 +60,10 @@ function unlessAborted<Value>(promise: Promise<Value>, signal: AbortSignal): Pro
 /** Carries requests to the server: headers, time limits, sharing and retries. */
 export class Transport {
   readonly #options: TransportOptions
-  readonly #reads = new Map<string, { reply: Promise<Reply>, controller: AbortController, readers: number }>()
+  readonly #reads = new Map<
+    string,
+    { reply: Promise<Reply>; controller: AbortController; readers: number }
+  >()
 
   constructor(options: TransportOptions) {
     this.#options = options
@@ -68,8 +71,15 @@ export class Transport {
 
   async headers(): Promise<Record<string, string>> {
     const { headers: written = {} } = this.#options
-    const headers = typeof written === 'function' ? await written() : typeof written.value === 'object' ? written.value : written as HeaderValues
-    return Object.fromEntries(Object.entries(headers).filter((entry): entry is [string, string] => entry[1] !== undefined))
+    const headers =
+      typeof written === 'function'
+        ? await written()
+        : typeof written.value === 'object'
+          ? written.value
+          : (written as HeaderValues)
+    return Object.fromEntries(
+      Object.entries(headers).filter((entry): entry is [string, string] => entry[1] !== undefined),
+    )
   }
 
   /** Equal reads in flight share one request, which ends early only when all their callers have given up. Each gets its own copy of the answer. */
@@ -79,13 +89,16 @@ export class Transport {
       signal.throwIfAborted()
       const key = JSON.stringify(headers) + body
       const controller = new AbortController()
-      const shared = this.#reads.get(key) ?? { controller, readers: 0, reply: this.#post(headers, body, controller.signal) }
+      const shared = this.#reads.get(key) ?? {
+        controller,
+        readers: 0,
+        reply: this.#post(headers, body, controller.signal),
+      }
       this.#reads.set(key, shared)
       shared.readers++
       try {
         return this.unwrap<Data>(await unlessAborted(shared.reply, signal))
-      }
-      finally {
+      } finally {
         if (--shared.readers === 0 && signal.aborted) shared.controller.abort()
         if (shared.readers === 0 && this.#reads.get(key) === shared) this.#reads.delete(key)
       }
@@ -93,7 +106,12 @@ export class Transport {
   }
 
   /** @param isRepeatable whether the server will know a second copy for what it is, so that a lost answer can be asked for again */
-  write<Data>(query: string, variables: unknown, options: RequestOptions, isRepeatable: boolean): Promise<Data> {
+  write<Data>(
+    query: string,
+    variables: unknown,
+    options: RequestOptions,
+    isRepeatable: boolean,
+  ): Promise<Data> {
     return this.#limited(options, async (signal) => {
       const body = JSON.stringify({ query, variables })
       const send = async (): Promise<Reply> => this.#post(await this.headers(), body, signal)
@@ -101,11 +119,10 @@ export class Transport {
         for (const delay of isRepeatable ? RETRY_DELAYS_MS : []) {
           const reply = await send().catch(() => undefined)
           if (reply && !GATEWAY_STATUSES.includes(reply.status)) return this.unwrap<Data>(reply)
-          await unlessAborted(new Promise(resolve => setTimeout(resolve, delay)), signal)
+          await unlessAborted(new Promise((resolve) => setTimeout(resolve, delay)), signal)
         }
         return this.unwrap<Data>(await send())
-      }
-      finally {
+      } finally {
         // A read that began before this write must not answer one that begins after it.
         this.#reads.clear()
       }
@@ -113,32 +130,75 @@ export class Transport {
   }
 
   /** Calls one of the server's routes that are not GraphQL. */
-  route<Data>(path: string, init: RequestInit, options: RequestOptions, read = async (response: Response) => parseObject<Data>(await response.text()) as Data): Promise<Data> {
+  route<Data>(
+    path: string,
+    init: RequestInit,
+    options: RequestOptions,
+    read = async (response: Response) => parseObject<Data>(await response.text()) as Data,
+  ): Promise<Data> {
     const { endpoint, routesUrl = endpoint.replace(/\/[^/]*\/?$/, ROUTES_PATH) } = this.#options
     return this.#limited(options, async (signal) => {
-      const response = await this.#fetch(`${routesUrl}/${path}`, { ...init, signal, headers: { ...await this.headers(), ...init.headers } })
+      const response = await this.#fetch(`${routesUrl}/${path}`, {
+        ...init,
+        signal,
+        headers: { ...(await this.headers()), ...init.headers },
+      })
       if (response.ok) return read(response)
-      const { code = 'INTERNAL', message, fieldErrors } = parseObject<StonecropError>(await response.text())
-      throw new StonecropError(code, message ?? `The server answered with status ${response.status}.`, { fieldErrors })
+      const {
+        code = 'INTERNAL',
+        message,
+        fieldErrors,
+      } = parseObject<StonecropError>(await response.text())
+      throw new StonecropError(
+        code,
+        message ?? `The server answered with status ${response.status}.`,
+        { fieldErrors },
+      )
     })
   }
 
-  async #limited<Value>({ signal, timeoutMs = this.#options.timeoutMs ?? DEFAULT_TIMEOUT_MS }: RequestOptions, work: (signal: AbortSignal) => Promise<Value>): Promise<Value> {
+  async #limited<Value>(
+    { signal, timeoutMs = this.#options.timeoutMs ?? DEFAULT_TIMEOUT_MS }: RequestOptions,
+    work: (signal: AbortSignal) => Promise<Value>,
+  ): Promise<Value> {
     const clock = new AbortController()
-    const timer = timeoutMs === Infinity ? undefined : setTimeout(() => clock.abort(new DOMException(`The server did not answer within ${timeoutMs} ms.`, 'TimeoutError')), timeoutMs)
+    const timer =
+      timeoutMs === Infinity
+        ? undefined
+        : setTimeout(
+            () =>
+              clock.abort(
+                new DOMException(
+                  `The server did not answer within ${timeoutMs} ms.`,
+                  'TimeoutError',
+                ),
+              ),
+            timeoutMs,
+          )
     const either = signal ? AbortSignal.any([signal, clock.signal]) : clock.signal
     return unlessAborted(work(either), either).finally(() => clearTimeout(timer))
   }
 
   /** Asks for an operation's results as server-sent events. */
   async open(body: string, signal: AbortSignal): Promise<Response> {
-    return this.#fetch(this.#options.endpoint, { method: 'POST', headers: { 'content-type': 'application/json', ...await this.headers(), 'accept': 'text/event-stream' }, body, signal })
+    return this.#fetch(this.#options.endpoint, {
+      method: 'POST',
+      headers: {
+        'content-type': 'application/json',
+        ...(await this.headers()),
+        accept: 'text/event-stream',
+      },
+      body,
+      signal,
+    })
   }
 
   /** The URL of a request that needs nothing but the browser's cookies. */
   async plainUrl(parameters: Record<string, string>): Promise<string | undefined> {
     const { endpoint, fetch, auth } = this.#options
-    return fetch || auth || Object.keys(await this.headers()).length > 0 ? undefined : `${endpoint}${endpoint.includes('?') ? '&' : '?'}${new URLSearchParams(parameters)}`
+    return fetch || auth || Object.keys(await this.headers()).length > 0
+      ? undefined
+      : `${endpoint}${endpoint.includes('?') ? '&' : '?'}${new URLSearchParams(parameters)}`
   }
 
   #fetch(url: string, init: RequestInit): Promise<Response> {
@@ -147,15 +207,30 @@ export class Transport {
   }
 
   async #post(headers: Record<string, string>, body: string, signal: AbortSignal): Promise<Reply> {
-    const response = await this.#fetch(this.#options.endpoint, { method: 'POST', headers: { 'content-type': 'application/json', 'accept': 'application/json', ...headers }, body, signal })
+    const response = await this.#fetch(this.#options.endpoint, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', accept: 'application/json', ...headers },
+      body,
+      signal,
+    })
     return { status: response.status, text: await response.text() }
   }
 
   unwrap<Data>({ status, text }: Reply): Data {
-    const { data, errors } = parseObject<{ data: Data, errors: { message: string, extensions?: { code?: ErrorCode } }[] }>(text)
+    const { data, errors } = parseObject<{
+      data: Data
+      errors: { message: string; extensions?: { code?: ErrorCode } }[]
+    }>(text)
     const error = errors?.[0]
-    if (error) throw new StonecropError(error.extensions?.code ?? 'INTERNAL', error.message, { cause: errors })
-    if (!data) throw new StonecropError('INTERNAL', `${this.#options.endpoint} answered with status ${status} and no GraphQL data. Check the endpoint.`)
+    if (error)
+      throw new StonecropError(error.extensions?.code ?? 'INTERNAL', error.message, {
+        cause: errors,
+      })
+    if (!data)
+      throw new StonecropError(
+        'INTERNAL',
+        `${this.#options.endpoint} answered with status ${status} and no GraphQL data. Check the endpoint.`,
+      )
     return data
   }
 }

@@ -39,10 +39,17 @@ export function registerAction(name: string, action: ClientAction): void {
 export const isTransitionKey = (key: string): boolean => /^[A-Z][A-Z\d_ ]*$/.test(key)
 
 /** Runs the functions under a key in order, each after the last has finished. */
-export async function runActions(doctype: Doctype, key: string, context: ActionContext): Promise<void> {
+export async function runActions(
+  doctype: Doctype,
+  key: string,
+  context: ActionContext,
+): Promise<void> {
   for (const entry of doctype.actions.get(key) ?? []) {
     const action = typeof entry === 'string' ? registered.get(entry) : entry
-    if (!action) throw new Error(`${doctype.name} names the action ${show(entry)} under ${show(key)}, which is not registered. Call registerAction().`)
+    if (!action)
+      throw new Error(
+        `${doctype.name} names the action ${show(entry)} under ${show(key)}, which is not registered. Call registerAction().`,
+      )
     await action(context)
   }
 }

@@ -50,12 +50,18 @@ export class Doctype {
     this.name = name
     this.slug = config.slug?.replace(/\/:.*/, '') ?? toSlug(name)
     this.label = config.label ?? name
-    this.schema = [...config.fields ?? config.schema ?? []] as FieldMeta[]
+    this.schema = [...(config.fields ?? config.schema ?? [])] as FieldMeta[]
     this.links = { ...config.links } as Record<string, LinkDeclaration>
     this.workflow = workflow ?? undefined
     this.actions = new Map(actions instanceof Map ? actions : Object.entries(actions ?? {}))
     this.config = config
-    this.#workflow = workflow ? readWorkflow(('resolveState' in workflow && 'config' in workflow ? workflow.config : workflow) as WorkflowMeta) : undefined
+    this.#workflow = workflow
+      ? readWorkflow(
+          ('resolveState' in workflow && 'config' in workflow
+            ? workflow.config
+            : workflow) as WorkflowMeta,
+        )
+      : undefined
   }
 
   /** @example Doctype.fromObject({ name: 'plan', fields: [{ fieldname: 'title', fieldtype: 'Data' }] }) */
@@ -78,8 +84,16 @@ export class Doctype {
   }
 
   /** The actions that the workflow allows in a state. Conditions, guards and rights are not judged. */
-  getAvailableTransitions(state: string | undefined = this.#workflow?.initial): AvailableTransition[] {
-    return Object.entries(this.#workflow?.actions ?? {}).filter(([, action]) => isAllowedIn(action, state))
-      .map(([name, action]) => ({ name, label: action.label, targetState: nextStateOf(action, state ?? '') ?? state ?? '', confirm: action.confirm }))
+  getAvailableTransitions(
+    state: string | undefined = this.#workflow?.initial,
+  ): AvailableTransition[] {
+    return Object.entries(this.#workflow?.actions ?? {})
+      .filter(([, action]) => isAllowedIn(action, state))
+      .map(([name, action]) => ({
+        name,
+        label: action.label,
+        targetState: nextStateOf(action, state ?? '') ?? state ?? '',
+        confirm: action.confirm,
+      }))
   }
 }

@@ -5,7 +5,11 @@ import { ABSENT, Tree, type TreeChange } from './tree.ts'
 /** What a Stonecrop instance adds to a plain tree. */
 export interface TreeHooks {
   onChange?: (change: TreeChange) => void
-  transition?: (keys: readonly string[], name: string, options: TransitionOptions) => Promise<TransitionResult>
+  transition?: (
+    keys: readonly string[],
+    name: string,
+    options: TransitionOptions,
+  ) => Promise<TransitionResult>
 }
 
 /** A node of the Hierarchical State Tree. Paths are relative to it. */
@@ -23,7 +27,7 @@ export class HST {
 
   get<Value = unknown>(path: HSTPath = ''): Value | undefined {
     const value = this.#tree.read(this.#resolve(path))
-    return value === ABSENT ? undefined : value as Value
+    return value === ABSENT ? undefined : (value as Value)
   }
 
   has(path: HSTPath): boolean {
@@ -33,7 +37,8 @@ export class HST {
   /** Creates the objects along the way. A frozen one is replaced by a changed copy. */
   set(path: HSTPath, value: unknown): void {
     const keys = this.#resolve(path)
-    if (keys.length === 0) throw new TypeError('The root of the tree cannot be replaced. Name a path below it.')
+    if (keys.length === 0)
+      throw new TypeError('The root of the tree cannot be replaced. Name a path below it.')
     const change = this.#tree.write(keys, value)
     if (change) this.#hooks.onChange?.(change)
   }
@@ -72,21 +77,31 @@ export class HST {
   /** The nearest record above: `project.p1` for both `project.p1.title` and `project.p1.tasks.t1`. Above a record, it is the parent. */
   getAncestor(): HST | null {
     const depth = this.#keys.length
-    return depth > 2 ? this.#at(this.#keys.slice(0, depth - 2 + depth % 2)) : this.getParent()
+    return depth > 2 ? this.#at(this.#keys.slice(0, depth - 2 + (depth % 2))) : this.getParent()
   }
 
   getChildren(): HST[] {
     const value = this.get()
-    return Object.keys(isContainer(value) ? value : {}).map(key => this.getNode([key]))
+    return Object.keys(isContainer(value) ? value : {}).map((key) => this.getNode([key]))
   }
 
   getSiblings(): HST[] {
-    return this.getParent()?.getChildren().filter(node => node.#keys.at(-1) !== this.#keys.at(-1)) ?? []
+    return (
+      this.getParent()
+        ?.getChildren()
+        .filter((node) => node.#keys.at(-1) !== this.#keys.at(-1)) ?? []
+    )
   }
 
   /** Sends an event to the workflow of the record that this node is in, and runs the doctype's actions for it. */
-  async triggerTransition(name: string, options: TransitionOptions = {}): Promise<TransitionResult> {
-    if (!this.#hooks.transition) throw new Error('Only the tree of a Stonecrop instance has workflows. Take the node from stonecrop.getRecordById().')
+  async triggerTransition(
+    name: string,
+    options: TransitionOptions = {},
+  ): Promise<TransitionResult> {
+    if (!this.#hooks.transition)
+      throw new Error(
+        'Only the tree of a Stonecrop instance has workflows. Take the node from stonecrop.getRecordById().',
+      )
     return this.#hooks.transition(this.#keys, name, options)
   }
 

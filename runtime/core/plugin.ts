@@ -1,5 +1,12 @@
 import { defineStore, type Pinia } from 'pinia'
-import { hasInjectionContext, inject, type App, type Component, type InjectionKey, type Plugin } from 'vue'
+import {
+  hasInjectionContext,
+  inject,
+  type App,
+  type Component,
+  type InjectionKey,
+  type Plugin,
+} from 'vue'
 import type { DataClient } from '../schema/api.ts'
 import { Registry, type GetMeta, type RouterLike } from './registry.ts'
 import { createState, Stonecrop, type StonecropOptions } from './stonecrop.ts'
@@ -31,14 +38,28 @@ export function getStonecrop(): Stonecrop | undefined {
 
 export function requireStonecrop(): Stonecrop {
   const stonecrop = getStonecrop()
-  if (!stonecrop) throw new Error('Stonecrop is not installed. Add the nuxt-stonecrop module, or call app.use(StonecropPlugin).')
+  if (!stonecrop)
+    throw new Error(
+      'Stonecrop is not installed. Add the nuxt-stonecrop module, or call app.use(StonecropPlugin).',
+    )
   return stonecrop
 }
 
 function install(app: App, options: StonecropPluginOptions = {}): void {
-  const { registry = new Registry(), router, getMeta, client, components = {}, autoInitializeRouter, onRouterInitialized } = options
+  const {
+    registry = new Registry(),
+    router,
+    getMeta,
+    client,
+    components = {},
+    autoInitializeRouter,
+    onRouterInitialized,
+  } = options
   const pinia = app.config.globalProperties.$pinia as Pinia | undefined
-  Object.assign(registry, { router: router ?? registry.router, getMeta: getMeta ?? registry.getMeta })
+  Object.assign(registry, {
+    router: router ?? registry.router,
+    getMeta: getMeta ?? registry.getMeta,
+  })
   const stonecrop = new Stonecrop(registry, options, pinia && useStonecropStore(pinia).$state)
   if (client) stonecrop.setClient(client)
   if (typeof window !== 'undefined') inBrowser = stonecrop

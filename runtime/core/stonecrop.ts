@@ -34,7 +34,11 @@ export const createState = (): StonecropState => ({ tree: {}, metas: {}, loads: 
 
 async function fetchJson<Value>(path: string): Promise<Value | null> {
   const response = await fetch(path)
-  if (!response.ok && response.status !== 404) throw new StonecropError('INTERNAL', `${path} answered with status ${response.status}. To read from elsewhere, call setClient().`)
+  if (!response.ok && response.status !== 404)
+    throw new StonecropError(
+      'INTERNAL',
+      `${path} answered with status ${response.status}. To read from elsewhere, call setClient().`,
+    )
   return response.ok ? response.json() : null
 }
 
@@ -53,13 +57,19 @@ export class Stonecrop {
   readonly #store: HST
   #client: DataClient | undefined
 
-  constructor(registry: Registry, options: StonecropOptions = {}, state: StonecropState = reactive(createState())) {
+  constructor(
+    registry: Registry,
+    options: StonecropOptions = {},
+    state: StonecropState = reactive(createState()),
+  ) {
     this.registry = registry
     this.options = options
     this.state = state
     this.#tree = new Tree(state.tree)
     this.operationLog = new OperationLog(this.#tree)
-    this.#triggers = new Triggers(this.#tree, this.operationLog, registry, (...args) => this.#transition(...args))
+    this.#triggers = new Triggers(this.#tree, this.operationLog, registry, (...args) =>
+      this.#transition(...args),
+    )
     this.#store = this.#triggers.storeFor()
     registry.getMeta ??= ({ segments: [name = ''] }) => this.#fetchMeta(name)
     // Vue's proxies cannot reach private fields.
@@ -104,13 +114,18 @@ export class Stonecrop {
 
   /** The record's `status`, or else the first state of its workflow. */
   getRecordState(doctype: DoctypeRef, id: string): string | undefined {
-    return stateOf({ workflow: this.#doctypeOf(doctype).getWorkflow() }, this.getRecordById(doctype, id)?.get())
+    return stateOf(
+      { workflow: this.#doctypeOf(doctype).getWorkflow() },
+      this.getRecordById(doctype, id)?.get(),
+    )
   }
 
   /** Fetches a record into the tree: by `fetchRecord`, the client, or with neither from `/<slug>/<id>`. */
   async getRecord(ref: DoctypeRef, id: string): Promise<JsonObject | null> {
     const doctype = this.#doctypeOf(ref)
-    const record = await (this.options.fetchRecord?.(doctype, id) ?? this.#client?.getRecord(doctype, id) ?? fetchJson<object>(`/${doctype.slug}/${encodeURIComponent(id)}`))
+    const record = await (this.options.fetchRecord?.(doctype, id) ??
+      this.#client?.getRecord(doctype, id) ??
+      fetchJson<object>(`/${doctype.slug}/${encodeURIComponent(id)}`))
     if (record) this.addRecord(doctype, id, record)
     return record as JsonObject | null
   }
@@ -118,57 +133,100 @@ export class Stonecrop {
   /** Fetches the first page of records into the tree. */
   async getRecords(ref: DoctypeRef): Promise<JsonObject[]> {
     const doctype = this.#doctypeOf(ref)
-    const records = (await (this.options.fetchRecords?.(doctype) ?? this.#client?.getRecords(doctype) ?? fetchJson(`/${doctype.slug}`)) ?? []) as JsonObject[]
+    const records = ((await (this.options.fetchRecords?.(doctype) ??
+      this.#client?.getRecords(doctype) ??
+      fetchJson(`/${doctype.slug}`))) ?? []) as JsonObject[]
     for (const record of records) this.addRecord(doctype, String(record._id ?? record.id), record)
     return records
   }
 
   /** Runs an action on the server, and notes it in the log. */
-  async dispatchAction(ref: DoctypeRef, action: string, args?: unknown, options?: { requestId?: string }): Promise<ActionResult> {
+  async dispatchAction(
+    ref: DoctypeRef,
+    action: string,
+    args?: unknown,
+    options?: { requestId?: string },
+  ): Promise<ActionResult> {
     const doctype = await this.registry.loadDoctype(nameOfDoctype(ref))
-    if (!doctype) return { success: false, data: null, error: `There is no doctype ${show(nameOfDoctype(ref))} in the registry.`, code: 'NOT_FOUND' }
-    if (!this.#client) throw new Error('Stonecrop has no data client. Call setClient(), or in a Nuxt plugin useStonecropSetup().registerClient().')
-    const result = await this.#client.runAction({ name: doctype.name, slug: doctype.slug }, action, args, options)
+    if (!doctype)
+      return {
+        success: false,
+        data: null,
+        error: `There is no doctype ${show(nameOfDoctype(ref))} in the registry.`,
+        code: 'NOT_FOUND',
+      }
+    if (!this.#client)
+      throw new Error(
+        'Stonecrop has no data client. Call setClient(), or in a Nuxt plugin useStonecropSetup().registerClient().',
+      )
+    const result = await this.#client.runAction(
+      { name: doctype.name, slug: doctype.slug },
+      action,
+      args,
+      options,
+    )
     const first: unknown = [args].flat()[0]
     const id = typeof first === 'object' ? (first as JsonObject | null)?.id : first
-    const path = [doctype.slug, ...id === undefined ? [] : [String(id)]]
-    const { nextState, transitions, stateless } = Object.entries(doctype.getWorkflow()?.actions ?? {}).find(([name]) => lookupKey(name) === lookupKey(action))?.[1] ?? {}
+    const path = [doctype.slug, ...(id === undefined ? [] : [String(id)])]
+    const { nextState, transitions, stateless } =
+      Object.entries(doctype.getWorkflow()?.actions ?? {}).find(
+        ([name]) => lookupKey(name) === lookupKey(action),
+      )?.[1] ?? {}
     if (result.success && id !== undefined && !stateless) this.operationLog.seal(path)
     if (result.success) this.revision.value++
-    this.operationLog.logAction(action, path, { type: result.success && (nextState ?? transitions) ? 'transition' : 'action', error: result.error ?? undefined })
+    this.operationLog.logAction(action, path, {
+      type: result.success && (nextState ?? transitions) ? 'transition' : 'action',
+      error: result.error ?? undefined,
+    })
     return result
   }
 
   /** A doctype that is loaded already, as pages need it. */
   findMeta(nameOrSlug: string): ResolvedDoctypeMeta | undefined {
     const key = lookupKey(nameOrSlug)
-    const meta = own(this.state.metas, nameOrSlug) ?? Object.values(this.state.metas).find(({ name, slug }) => lookupKey(name) === key || lookupKey(slug) === key)
-    if (meta && !this.registry.getDoctype(meta.slug)) this.registry.addDoctype(Doctype.fromObject(meta))
+    const meta =
+      own(this.state.metas, nameOrSlug) ??
+      Object.values(this.state.metas).find(
+        ({ name, slug }) => lookupKey(name) === key || lookupKey(slug) === key,
+      )
+    if (meta && !this.registry.getDoctype(meta.slug))
+      this.registry.addDoctype(Doctype.fromObject(meta))
     return meta
   }
 
   /** Loads a doctype, from the client or else the registry, with those of its child tables to any depth. */
-  async loadMeta(nameOrSlug: string, seen = new Set<string>()): Promise<ResolvedDoctypeMeta | undefined> {
-    const doctype = await this.#fetchMeta(nameOrSlug) ?? await this.registry.loadDoctype(nameOrSlug)
+  async loadMeta(
+    nameOrSlug: string,
+    seen = new Set<string>(),
+  ): Promise<ResolvedDoctypeMeta | undefined> {
+    const doctype =
+      (await this.#fetchMeta(nameOrSlug)) ?? (await this.registry.loadDoctype(nameOrSlug))
     if (!doctype) return undefined
-    const meta = this.state.metas[doctype.slug] ??= markRaw(toMeta(doctype))
-    await Promise.all(ownedLinksOf(meta).map(({ target }) => !seen.has(target) && this.loadMeta(target, seen.add(target))))
+    const meta = (this.state.metas[doctype.slug] ??= markRaw(toMeta(doctype)))
+    await Promise.all(
+      ownedLinksOf(meta).map(
+        ({ target }) => !seen.has(target) && this.loadMeta(target, seen.add(target)),
+      ),
+    )
     return this.findMeta(meta.slug)
   }
 
   slugOf(doctype: DoctypeRef): string {
-    const name = typeof doctype === 'string' ? doctype : doctype.slug ?? doctype.name
+    const name = typeof doctype === 'string' ? doctype : (doctype.slug ?? doctype.name)
     return this.registry.getDoctype(name)?.slug ?? toSlug(name)
   }
 
   async #fetchMeta(doctype: string): Promise<Doctype | undefined> {
-    const config = this.findMeta(doctype) ?? await this.#client?.getMeta({ doctype })
+    const config = this.findMeta(doctype) ?? (await this.#client?.getMeta({ doctype }))
     if (isResolvedMeta(config)) this.state.metas[config.slug] ??= markRaw(config)
     return config ? Doctype.fromObject(config) : undefined
   }
 
   #doctypeOf(ref: DoctypeRef): Doctype {
-    return this.registry.getDoctype(this.slugOf(ref)) ?? Doctype.fromObject(typeof ref === 'string' ? { name: ref } : ref)
+    return (
+      this.registry.getDoctype(this.slugOf(ref)) ??
+      Doctype.fromObject(typeof ref === 'string' ? { name: ref } : ref)
+    )
   }
 
   #replace(doctype: DoctypeRef, id: string, value: unknown): void {
@@ -177,9 +235,21 @@ export class Stonecrop {
     this.operationLog.seal(keys)
   }
 
-  #transition([slug = '', id]: readonly string[], name: string, options: TransitionOptions): Promise<TransitionResult> {
-    if (id === undefined) throw new TypeError('A transition needs a record. Take its node from getRecordById().')
+  #transition(
+    [slug = '', id]: readonly string[],
+    name: string,
+    options: TransitionOptions,
+  ): Promise<TransitionResult> {
+    if (id === undefined)
+      throw new TypeError('A transition needs a record. Take its node from getRecordById().')
     const parts = { tree: this.#tree, log: this.operationLog, triggers: this.#triggers }
-    return runLocalTransition(parts, this.#doctypeOf(slug), [slug, id], this.getRecordState(slug, id), name, options)
+    return runLocalTransition(
+      parts,
+      this.#doctypeOf(slug),
+      [slug, id],
+      this.getRecordState(slug, id),
+      name,
+      options,
+    )
   }
 }

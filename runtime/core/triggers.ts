@@ -24,10 +24,17 @@ interface Job extends Difference {
 }
 
 /** The differences that a change makes at a pattern. Both are whole paths. */
-function differencesAt(pattern: readonly string[], { keys, before, after }: TreeChange): Difference[] {
-  if (!keys.every((key, index) => index >= pattern.length || [key, '*'].includes(pattern[index]!))) return []
-  const [earlier, later] = [before, after].map(value => value === ABSENT ? undefined : value)
-  return findDifferences(pattern.slice(keys.length), earlier, later).map(found => ({ ...found, keys: [...keys, ...found.keys] }))
+function differencesAt(
+  pattern: readonly string[],
+  { keys, before, after }: TreeChange,
+): Difference[] {
+  if (!keys.every((key, index) => index >= pattern.length || [key, '*'].includes(pattern[index]!)))
+    return []
+  const [earlier, later] = [before, after].map((value) => (value === ABSENT ? undefined : value))
+  return findDifferences(pattern.slice(keys.length), earlier, later).map((found) => ({
+    ...found,
+    keys: [...keys, ...found.keys],
+  }))
 }
 
 /** Logs each edit of the tree, and runs the field triggers that it sets off, one at a time. */
@@ -41,7 +48,12 @@ export class Triggers {
   #waiting: Job[] = []
   #running: Job | undefined
 
-  constructor(tree: Tree, log: OperationLog, registry: Registry, transition: TreeHooks['transition']) {
+  constructor(
+    tree: Tree,
+    log: OperationLog,
+    registry: Registry,
+    transition: TreeHooks['transition'],
+  ) {
     this.#tree = tree
     this.#log = log
     this.#registry = registry
@@ -71,12 +83,20 @@ export class Triggers {
     const [slug, id] = change.keys
     const doctype = id === undefined ? undefined : this.#registry.getDoctype(slug!)
     const depth = (this.#running?.depth ?? 0) + 1
-    for (const key of [...doctype?.actions.keys() ?? []].filter(name => !isTransitionKey(name))) {
+    for (const key of [...(doctype?.actions.keys() ?? [])].filter(
+      (name) => !isTransitionKey(name),
+    )) {
       for (const found of differencesAt([slug!, id!, ...toKeys(key)], change)) {
         // While a slow trigger runs, only the last of what is typed is worth another.
-        const waiting = this.#waiting.find(job => job.key === key && joinKeys(job.keys) === joinKeys(found.keys))
+        const waiting = this.#waiting.find(
+          (job) => job.key === key && joinKeys(job.keys) === joinKeys(found.keys),
+        )
         if (waiting) Object.assign(waiting, { after: found.after, chain })
-        else if (this.#waiting.push({ ...found, doctype: doctype!, key, chain, depth }) === 1 && !this.#running) this.settled = this.#drain()
+        else if (
+          this.#waiting.push({ ...found, doctype: doctype!, key, chain, depth }) === 1 &&
+          !this.#running
+        )
+          this.settled = this.#drain()
       }
     }
   }
@@ -92,11 +112,24 @@ export class Triggers {
   async #run({ doctype, key, keys, before, after, chain, depth }: Job): Promise<void> {
     const store = this.storeFor(chain)
     try {
-      if (depth > LONGEST_CHAIN) throw new Error(`The triggers of ${doctype.name} keep changing each other's fields, last "${key}". Break the loop.`)
-      const place = { doctype: doctype.slug, recordId: keys[1]!, path: joinKeys(keys), fieldname: joinKeys(keys.slice(2)) }
-      await runActions(doctype, key, { ...place, store, record: store.getNode(keys.slice(0, 2)), beforeValue: before, afterValue: after })
-    }
-    catch (error) {
+      if (depth > LONGEST_CHAIN)
+        throw new Error(
+          `The triggers of ${doctype.name} keep changing each other's fields, last "${key}". Break the loop.`,
+        )
+      const place = {
+        doctype: doctype.slug,
+        recordId: keys[1]!,
+        path: joinKeys(keys),
+        fieldname: joinKeys(keys.slice(2)),
+      }
+      await runActions(doctype, key, {
+        ...place,
+        store,
+        record: store.getNode(keys.slice(0, 2)),
+        beforeValue: before,
+        afterValue: after,
+      })
+    } catch (error) {
       this.rollBack(chain)
       this.#log.logAction(key, keys.slice(0, 2), { error: messageOf(error) })
       console.error(error)

@@ -7,20 +7,34 @@ const listeners: object[] = []
 
 /** A text box keeps the browser's own undo, unless it is in a form whose edits are in the log. */
 function hasOwnUndo(target: EventTarget | null): boolean {
-  const box = target instanceof Element ? target.closest('input, textarea, [contenteditable]') : null
+  const box =
+    target instanceof Element ? target.closest('input, textarea, [contenteditable]') : null
   return box !== null && box.closest('[data-undo]')?.getAttribute('data-undo') !== 'log'
 }
 
-export function undoKeyOf({ ctrlKey, metaKey, altKey, shiftKey, key }: KeyboardEvent): 'undo' | 'redo' | undefined {
+export function undoKeyOf({
+  ctrlKey,
+  metaKey,
+  altKey,
+  shiftKey,
+  key,
+}: KeyboardEvent): 'undo' | 'redo' | undefined {
   const letter = (ctrlKey || metaKey) && !altKey ? key.toLowerCase() : ''
-  return letter === 'z' ? shiftKey ? 'redo' : 'undo' : letter === 'y' ? 'redo' : undefined
+  return letter === 'z' ? (shiftKey ? 'redo' : 'undo') : letter === 'y' ? 'redo' : undefined
 }
 
 /** Ctrl or Cmd with Z undoes, and with Y or Shift+Z redoes, while the component is mounted. */
 export function useUndoShortcuts(log: OperationLog, scope: () => HSTPath | undefined): void {
   function onKeydown(event: KeyboardEvent): void {
     const command = undoKeyOf(event)
-    if (command && listeners.at(-1) === onKeydown && !event.defaultPrevented && !hasOwnUndo(event.target) && log[command](scope())) event.preventDefault()
+    if (
+      command &&
+      listeners.at(-1) === onKeydown &&
+      !event.defaultPrevented &&
+      !hasOwnUndo(event.target) &&
+      log[command](scope())
+    )
+      event.preventDefault()
   }
   onMounted(() => {
     listeners.push(onKeydown)

@@ -1,4 +1,14 @@
-import { computed, getCurrentInstance, onServerPrefetch, ref, shallowRef, type ComputedRef, type Ref, type ShallowRef, type WritableComputedRef } from 'vue'
+import {
+  computed,
+  getCurrentInstance,
+  onServerPrefetch,
+  ref,
+  shallowRef,
+  type ComputedRef,
+  type Ref,
+  type ShallowRef,
+  type WritableComputedRef,
+} from 'vue'
 import { StonecropError } from '../schema/errors.ts'
 import { isSameJson, own, type JsonObject } from '../schema/json.ts'
 import { Doctype, type DoctypeConfig } from './doctype.ts'
@@ -38,32 +48,59 @@ export interface StonecropRecordState extends StonecropBase {
 }
 
 /** Sets the fields that differ. Several at once are one step of the log, and one alone may be typing. */
-export function setFields({ operationLog: log }: Stonecrop, write: (name: string, value: unknown) => void, current: JsonObject, next: JsonObject): void {
-  const changed = Object.entries(next).filter(([name, value]) => value !== own(current, name) && (Array.isArray(value) || !isSameJson(value, own(current, name))))
+export function setFields(
+  { operationLog: log }: Stonecrop,
+  write: (name: string, value: unknown) => void,
+  current: JsonObject,
+  next: JsonObject,
+): void {
+  const changed = Object.entries(next).filter(
+    ([name, value]) =>
+      value !== own(current, name) &&
+      (Array.isArray(value) || !isSameJson(value, own(current, name))),
+  )
   const writeAll = (): void => changed.forEach(([name, value]) => write(name, value))
   if (changed.length > 1) log.batch(writeAll)
   else writeAll()
 }
 
-function useRecordState(instance: Stonecrop, { doctype, recordId }: UseStonecropOptions): Omit<StonecropRecordState, keyof StonecropBase> {
+function useRecordState(
+  instance: Stonecrop,
+  { doctype, recordId }: UseStonecropOptions,
+): Omit<StonecropRecordState, keyof StonecropBase> {
   const { registry } = instance
   const store = instance.getStore()
-  const resolvedDoctype = shallowRef(typeof doctype === 'string' ? registry.getDoctype(instance.findMeta(doctype)?.slug ?? doctype) : Doctype.fromObject(doctype))
+  const resolvedDoctype = shallowRef(
+    typeof doctype === 'string'
+      ? registry.getDoctype(instance.findMeta(doctype)?.slug ?? doctype)
+      : Doctype.fromObject(doctype),
+  )
   const error = shallowRef<Error | null>(null)
   const isPending = ref(true)
-  const keysOf = (id = recordId ?? 'new'): string[] => [resolvedDoctype.value?.slug ?? instance.slugOf(String(doctype)), id]
-  const provideHSTPath = (fieldname: string, id?: string): string => `${joinKeys(keysOf(id))}.${fieldname}`
+  const keysOf = (id = recordId ?? 'new'): string[] => [
+    resolvedDoctype.value?.slug ?? instance.slugOf(String(doctype)),
+    id,
+  ]
+  const provideHSTPath = (fieldname: string, id?: string): string =>
+    `${joinKeys(keysOf(id))}.${fieldname}`
   const read = (): JsonObject => store.get<JsonObject>(keysOf()) ?? {}
 
   async function load(): Promise<void> {
     resolvedDoctype.value ??= await registry.loadDoctype(String(doctype))
-    if (!resolvedDoctype.value) throw new StonecropError('NOT_FOUND', `There is no doctype "${doctype}".`)
+    if (!resolvedDoctype.value)
+      throw new StonecropError('NOT_FOUND', `There is no doctype "${doctype}".`)
     registry.addDoctype(resolvedDoctype.value)
     if (store.has(keysOf())) return
     if (recordId === undefined) instance.addRecord(resolvedDoctype.value, 'new', {})
-    else if (!await instance.getRecord(resolvedDoctype.value, recordId)) throw new StonecropError('NOT_FOUND', `There is no ${resolvedDoctype.value.label} "${recordId}".`)
+    else if (!(await instance.getRecord(resolvedDoctype.value, recordId)))
+      throw new StonecropError(
+        'NOT_FOUND',
+        `There is no ${resolvedDoctype.value.label} "${recordId}".`,
+      )
   }
-  const loading = load().catch(cause => error.value = cause).finally(() => isPending.value = false)
+  const loading = load()
+    .catch((cause) => (error.value = cause))
+    .finally(() => (isPending.value = false))
   if (getCurrentInstance()) {
     onServerPrefetch(() => loading)
     useUndoShortcuts(instance.operationLog, () => keysOf())
@@ -75,8 +112,13 @@ function useRecordState(instance: Stonecrop, { doctype, recordId }: UseStonecrop
     provideHSTPath,
     // What the server has rendered is in the tree already, so the browser must not start by showing it as loading.
     isLoading: computed(() => isPending.value && (!resolvedDoctype.value || !store.has(keysOf()))),
-    formData: computed({ get: read, set: record => setFields(instance, (name, value) => store.set([...keysOf(), name], value), read(), record) }),
-    handleHSTChange: ({ fieldname, value, path = provideHSTPath(fieldname) }) => store.set(path, value),
+    formData: computed({
+      get: read,
+      set: (record) =>
+        setFields(instance, (name, value) => store.set([...keysOf(), name], value), read(), record),
+    }),
+    handleHSTChange: ({ fieldname, value, path = provideHSTPath(fieldname) }) =>
+      store.set(path, value),
   }
 }
 
@@ -90,5 +132,9 @@ export function useStonecrop(options: UseStonecropOptions): StonecropRecordState
 export function useStonecrop(options?: UseStonecropOptions): StonecropBase {
   const instance = requireStonecrop()
   if (!options && getCurrentInstance()) useUndoShortcuts(instance.operationLog, () => undefined)
-  return { stonecrop: shallowRef(instance), operationLog: instance.operationLog, ...options && useRecordState(instance, options) }
+  return {
+    stonecrop: shallowRef(instance),
+    operationLog: instance.operationLog,
+    ...(options && useRecordState(instance, options)),
+  }
 }

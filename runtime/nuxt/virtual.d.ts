@@ -24,7 +24,11 @@ declare module '#stonecrop/server' {
   export const settings: import('./nitro/settings.ts').NitroSettings
   export const preset: GraphileConfig.Preset | undefined
   export const loadBuilder: (() => Promise<typeof import('./nitro/builder.ts')>) | undefined
-  export const loadStitching: ((remotes: import('./nitro/settings.ts').NitroSecrets['remotes']) => Promise<GraphileConfig.Plugin>) | undefined
+  export const loadStitching:
+    | ((
+        remotes: import('./nitro/settings.ts').NitroSecrets['remotes'],
+      ) => Promise<GraphileConfig.Plugin>)
+    | undefined
 }
 
 declare module '#build/stonecrop/operations.mjs' {
@@ -38,5 +42,8 @@ declare module '#stonecrop/operations' {
 
 declare module '#components' {
   type AnyComponent = import('vue').DefineComponent<Record<string, unknown>>
-  export const NuxtLink: AnyComponent, NuxtPage: AnyComponent, NuxtLayout: AnyComponent, NuxtRouteAnnouncer: AnyComponent
+  export const NuxtLink: AnyComponent,
+    NuxtPage: AnyComponent,
+    NuxtLayout: AnyComponent,
+    NuxtRouteAnnouncer: AnyComponent
 }

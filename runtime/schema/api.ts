@@ -8,21 +8,46 @@ import type { FileFormat, ImportOptions, ImportResult } from './transfer.ts'
 export const ROUTES_PATH = '/_stonecrop'
 
 /** A doctype as `stonecropMeta` gives it: resolved, and without its permission rules. */
-export type ResolvedDoctypeMeta = Pick<Doctype,
-  'name' | 'slug' | 'label' | 'description' | 'tableName' | 'fields' | 'primaryKey' | 'titleField' | 'searchFields' | 'defaultOrder'
-  | 'readOnly' | 'singleton' | 'workflow' | 'layout' | 'inherits' | 'computeOrder' | 'actions'
+export type ResolvedDoctypeMeta = Pick<
+  Doctype,
+  | 'name'
+  | 'slug'
+  | 'label'
+  | 'description'
+  | 'tableName'
+  | 'fields'
+  | 'primaryKey'
+  | 'titleField'
+  | 'searchFields'
+  | 'defaultOrder'
+  | 'readOnly'
+  | 'singleton'
+  | 'workflow'
+  | 'layout'
+  | 'inherits'
+  | 'computeOrder'
+  | 'actions'
 > & {
-  links: Record<string, Link & { ordered: boolean, /** The target's title field, if it is text that the caller may read. */ titleField?: string }>
+  links: Record<
+    string,
+    Link & {
+      ordered: boolean
+      /** The target's title field, if it is text that the caller may read. */ titleField?: string
+    }
+  >
   /** Whether another doctype owns its records. */
   isChild: boolean
   /** The rights and actions that the caller has on at least some records. */
   can: string[]
   /** The Link fields of other doctypes that point here, apart from those of child tables. */
-  referrers: { doctype: string, fieldname: string, label: string }[]
+  referrers: { doctype: string; fieldname: string; label: string }[]
 }
 
 /** What a menu needs of a doctype. */
-export type DoctypeSummary = Pick<ResolvedDoctypeMeta, 'slug' | 'label' | 'description' | 'isChild' | 'singleton' | 'can'> & { states: string[] }
+export type DoctypeSummary = Pick<
+  ResolvedDoctypeMeta,
+  'slug' | 'label' | 'description' | 'isChild' | 'singleton' | 'can'
+> & { states: string[] }
 
 /** The caller, as `stonecropMe` gives them. */
 export interface CallerDescription {
@@ -31,7 +56,12 @@ export interface CallerDescription {
   name: string | null
   roles: string[]
   /** For CASL's `createMongoAbility`. They may allow more than the server will. */
-  rules: { action: string, subject: string | string[], fields?: string[], conditions?: JsonObject }[]
+  rules: {
+    action: string
+    subject: string | string[]
+    fields?: string[]
+    conditions?: JsonObject
+  }[]
 }
 
 /** A user of the built-in sign-in. */
@@ -40,7 +70,7 @@ export interface Account {
   name: string
   roles: string[]
   hasPassword: boolean
-  keys: { id: string, name: string, createdAt: string }[]
+  keys: { id: string; name: string; createdAt: string }[]
 }
 
 export interface GetRecordOptions<Row = JsonObject> {
@@ -53,7 +83,9 @@ export interface GetRecordOptions<Row = JsonObject> {
 
 export type Filter<Row = JsonObject> = string extends keyof Row
   ? JsonObject
-  : { [Name in FieldPath<Row>]?: unknown } & { [Word in 'AND' | 'OR' | 'NOT']?: Filter<Row> | readonly Filter<Row>[] }
+  : { [Name in FieldPath<Row>]?: unknown } & {
+      [Word in 'AND' | 'OR' | 'NOT']?: Filter<Row> | readonly Filter<Row>[]
+    }
 
 type OrderTerm<Row> = `${FieldPath<Row> | '_position'}${'' | '_ASC' | '_DESC'}`
 
@@ -67,12 +99,18 @@ export interface GetRecordsOptions<Row = JsonObject> extends GetRecordOptions<Ro
   after?: string
 }
 
-export interface AggregateOptions<Row = JsonObject> extends Pick<GetRecordsOptions<Row>, 'filters' | 'search'> {
+export interface AggregateOptions<Row = JsonObject> extends Pick<
+  GetRecordsOptions<Row>,
+  'filters' | 'search'
+> {
   groupBy?: readonly string[]
   metrics: readonly string[]
 }
 
-export interface ExportOptions<Row = JsonObject> extends Pick<GetRecordsOptions<Row>, 'filters' | 'search' | 'orderBy'> {
+export interface ExportOptions<Row = JsonObject> extends Pick<
+  GetRecordsOptions<Row>,
+  'filters' | 'search' | 'orderBy'
+> {
   /** @default 'csv' */
   format?: FileFormat
   /** Default: all that the caller may read, child tables too. */
@@ -98,7 +136,7 @@ export interface RowHistory {
 }
 
 /** By field: its old and new value. By child table: what happened to its rows. */
-export type Changes = Record<string, { old: unknown, new: unknown } | { rows: RowHistory[] }>
+export type Changes = Record<string, { old: unknown; new: unknown } | { rows: RowHistory[] }>
 
 export interface HistoryEntry {
   at: string
@@ -140,7 +178,7 @@ export interface ActionResult<Data = unknown> {
 }
 
 /** A doctype's name or slug, alone or in an object. */
-export type DoctypeRef<Name extends string = string> = Name | { name: Name, slug?: string }
+export type DoctypeRef<Name extends string = string> = Name | { name: Name; slug?: string }
 
 type Abortable<Options> = Options & { signal?: AbortSignal }
 
@@ -149,18 +187,41 @@ export interface DataClient {
   getMeta(context: { doctype: string }): Promise<object | null>
   getRecord(doctype: DoctypeRef, id: string, options?: GetRecordOptions): Promise<object | null>
   getRecords(doctype: DoctypeRef, options?: Abortable<GetRecordsOptions>): Promise<object[]>
-  runAction(doctype: DoctypeRef, action: string, args?: unknown, options?: { requestId?: string }): Promise<ActionResult>
-  runBulkAction?(doctype: DoctypeRef, action: string, items: readonly unknown[]): Promise<ActionResult>
-  getPage?(doctype: DoctypeRef, options?: Abortable<GetRecordsOptions>): Promise<{ data: object[], hasMore?: boolean }>
-  count?(doctype: DoctypeRef, options?: Abortable<Pick<GetRecordsOptions, 'filters' | 'search'>>): Promise<number>
+  runAction(
+    doctype: DoctypeRef,
+    action: string,
+    args?: unknown,
+    options?: { requestId?: string },
+  ): Promise<ActionResult>
+  runBulkAction?(
+    doctype: DoctypeRef,
+    action: string,
+    items: readonly unknown[],
+  ): Promise<ActionResult>
+  getPage?(
+    doctype: DoctypeRef,
+    options?: Abortable<GetRecordsOptions>,
+  ): Promise<{ data: object[]; hasMore?: boolean }>
+  count?(
+    doctype: DoctypeRef,
+    options?: Abortable<Pick<GetRecordsOptions, 'filters' | 'search'>>,
+  ): Promise<number>
   aggregate?(doctype: DoctypeRef, options: Abortable<AggregateOptions>): Promise<JsonObject[]>
   search?(text: string, options?: Abortable<{ limit?: number }>): Promise<SearchHit[]>
-  getHistory?(doctype: DoctypeRef, id: string, options?: { limit?: number }): Promise<HistoryEntry[]>
+  getHistory?(
+    doctype: DoctypeRef,
+    id: string,
+    options?: { limit?: number },
+  ): Promise<HistoryEntry[]>
   getActions?(doctype: DoctypeRef, id: string): Promise<string[] | null>
   getSummaries?(): Promise<DoctypeSummary[]>
   getMe?(): Promise<CallerDescription>
   watchChanges?(doctype: string, hear: (event: ChangeEvent) => void): () => void
   uploadFile?(file: File): Promise<Attachment>
-  importFile?(doctype: DoctypeRef, file: Blob, options?: Abortable<ImportOptions & ImportProgress>): Promise<ImportResult>
+  importFile?(
+    doctype: DoctypeRef,
+    file: Blob,
+    options?: Abortable<ImportOptions & ImportProgress>,
+  ): Promise<ImportResult>
   exportRecords?(doctype: DoctypeRef, options?: ExportOptions): Promise<Response>
 }

@@ -1,9 +1,24 @@
-export type ErrorCode
-  = | 'VALIDATION' | 'NOT_FOUND' | 'FORBIDDEN' | 'UNAUTHENTICATED' | 'CONFLICT'
-    | 'STATE' | 'IN_USE' | 'LIMIT' | 'INTERNAL'
+export type ErrorCode =
+  | 'VALIDATION'
+  | 'NOT_FOUND'
+  | 'FORBIDDEN'
+  | 'UNAUTHENTICATED'
+  | 'CONFLICT'
+  | 'STATE'
+  | 'IN_USE'
+  | 'LIMIT'
+  | 'INTERNAL'
 
 export const HTTP_STATUS: Readonly<Record<ErrorCode, number>> = {
-  VALIDATION: 400, UNAUTHENTICATED: 401, FORBIDDEN: 403, NOT_FOUND: 404, CONFLICT: 409, STATE: 409, IN_USE: 409, LIMIT: 400, INTERNAL: 500,
+  VALIDATION: 400,
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  CONFLICT: 409,
+  STATE: 409,
+  IN_USE: 409,
+  LIMIT: 400,
+  INTERNAL: 500,
 }
 
 /** Messages by field path, such as `items.2.qty`. */
@@ -19,7 +34,11 @@ export class StonecropError extends Error {
   readonly code: ErrorCode
   readonly fieldErrors?: FieldErrors
 
-  constructor(code: ErrorCode, message: string, options: ErrorOptions & { fieldErrors?: FieldErrors } = {}) {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    options: ErrorOptions & { fieldErrors?: FieldErrors } = {},
+  ) {
     super(message, options)
     this.code = code
     this.fieldErrors = options.fieldErrors

@@ -19,7 +19,7 @@ export interface MachineEvent {
 
 /** The transitions of an event, in whichever form they are written. */
 export function toTransitions(written: unknown): JsonObject[] {
-  return [written].flat().map(item => isObject(item) ? item : { target: item ?? undefined })
+  return [written].flat().map((item) => (isObject(item) ? item : { target: item ?? undefined }))
 }
 
 /** XState forbids an event whose transition has neither a target nor actions. */
@@ -29,7 +29,7 @@ function hasEffect({ target, actions }: JsonObject): boolean {
 
 /** The first transition that does something, of those that XState could reach. */
 function findEffective(transitions: readonly JsonObject[]): JsonObject | undefined {
-  const reached = transitions.find(transition => hasEffect(transition) || !transition.guard)
+  const reached = transitions.find((transition) => hasEffect(transition) || !transition.guard)
   return reached && hasEffect(reached) ? reached : undefined
 }
 
@@ -44,7 +44,12 @@ function isBlockedByWildcard(events: EventMap, event: string): boolean {
   })
 }
 
-function readEvent(state: string, event: string, inState: EventMap, inMachine: EventMap): MachineEvent {
+function readEvent(
+  state: string,
+  event: string,
+  inState: EventMap,
+  inMachine: EventMap,
+): MachineEvent {
   // An empty list holds no transition at all, so XState goes on to the machine's own `on`.
   const hasOwnTransition = Object.hasOwn(inState, event) && toTransitions(inState[event]).length > 0
   const isInherited = !hasOwnTransition && Object.hasOwn(inMachine, event)
@@ -72,9 +77,13 @@ function allowHandlerOnly(
 ): MachineEvent {
   const action = own(meta.actions, candidate.event)
   if (!candidate.isForbidden || !action?.handler || action.nextState) return candidate
-  const hasOtherUse = all.some(({ event, isForbidden }) => event === candidate.event && !isForbidden)
+  const hasOtherUse = all.some(
+    ({ event, isForbidden }) => event === candidate.event && !isForbidden,
+  )
   const written = candidate.path.reduce<unknown>((holder, key) => (holder as JsonObject)[key], meta)
-  const isEmptyObject = [written].flat().some(transition => isObject(transition) && !hasEffect(transition))
+  const isEmptyObject = [written]
+    .flat()
+    .some((transition) => isObject(transition) && !hasEffect(transition))
   if (hasOtherUse || !isEmptyObject) return candidate
   return { ...candidate, isForbidden: false, isHandlerOnly: true }
 }
@@ -87,9 +96,9 @@ export function machineEventsOf(meta: WorkflowMeta): MachineEvent[] {
     if (config.type === 'final') return []
     const inState = config.on ?? {}
     const names = Object.keys({ ...inMachine, ...inState })
-    return names.map(event => readEvent(state, event, inState, inMachine))
+    return names.map((event) => readEvent(state, event, inState, inMachine))
   })
   return events
     .filter(({ event, isForbidden }) => !(isForbidden && isWildcard(event)))
-    .map(event => allowHandlerOnly(meta, events, event))
+    .map((event) => allowHandlerOnly(meta, events, event))
 }

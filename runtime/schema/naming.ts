@@ -10,7 +10,7 @@ function splitWords(name: string): string[] {
 }
 
 function capitalize(word: string): string {
-  return word.replace(/^./u, first => first.toUpperCase())
+  return word.replace(/^./u, (first) => first.toUpperCase())
 }
 
 /** @example snakeToCamel('customer_name') // 'customerName' */
@@ -50,12 +50,22 @@ export function lookupKey(name: string): string {
 }
 
 /** Looks things up by a doctype's name or slug, in any casing. */
-export function indexByName<Item extends { name: string, slug: string }>(items: readonly Item[]): (nameOrSlug: string) => Item | undefined {
-  const byKey = new Map(items.flatMap(item => [item.name, item.slug, lookupKey(item.name), lookupKey(item.slug)].map(key => [key, item])))
-  return name => byKey.get(name) ?? byKey.get(lookupKey(name.replace(/\/:.*/, '')))
+export function indexByName<Item extends { name: string; slug: string }>(
+  items: readonly Item[],
+): (nameOrSlug: string) => Item | undefined {
+  const byKey = new Map(
+    items.flatMap((item) =>
+      [item.name, item.slug, lookupKey(item.name), lookupKey(item.slug)].map((key) => [key, item]),
+    ),
+  )
+  return (name) => byKey.get(name) ?? byKey.get(lookupKey(name.replace(/\/:.*/, '')))
 }
 
 /** @example namesBelow(['items.qty', 'total'], 'items') // ['qty'] */
 export function namesBelow(paths: readonly string[] | undefined, name: string): string[] {
-  return paths?.filter(path => path.startsWith(`${name}.`)).map(path => path.slice(name.length + 1)) ?? []
+  return (
+    paths
+      ?.filter((path) => path.startsWith(`${name}.`))
+      .map((path) => path.slice(name.length + 1)) ?? []
+  )
 }

@@ -10,8 +10,12 @@ export interface OrderTerm {
  * @param isField keeps a field such as `item_desc` from being read as `item`, descending
  */
 export function parseOrder(text: string, isField: (path: string) => boolean): OrderTerm[] {
-  return text.split(',').map(term => term.trim()).filter(Boolean).map((term) => {
-    const match = isField(term) ? null : /^(.+)[_ ](asc|desc)$/is.exec(term)
-    return { path: match?.[1] ?? term, descending: match?.[2]!.toLowerCase() === 'desc' }
-  })
+  return text
+    .split(',')
+    .map((term) => term.trim())
+    .filter(Boolean)
+    .map((term) => {
+      const match = isField(term) ? null : /^(.+)[_ ](asc|desc)$/is.exec(term)
+      return { path: match?.[1] ?? term, descending: match?.[2]!.toLowerCase() === 'desc' }
+    })
 }

@@ -15,14 +15,18 @@ export type StonecropRecord = RecordIdentity & JsonObject
 export interface DoctypeRecords {}
 
 /** The name or slug of one of the app's doctypes; any string where no types were generated. */
-export type DoctypeName = keyof DoctypeRecords extends never ? string : keyof DoctypeRecords & string
+export type DoctypeName = keyof DoctypeRecords extends never
+  ? string
+  : keyof DoctypeRecords & string
 
 /**
  * The record type of a doctype.
  *
  * @example const order: DoctypeRecord<'Sales Order'> = await load()
  */
-export type DoctypeRecord<Name extends DoctypeName> = Name extends keyof DoctypeRecords ? DoctypeRecords[Name] : StonecropRecord
+export type DoctypeRecord<Name extends DoctypeName> = Name extends keyof DoctypeRecords
+  ? DoctypeRecords[Name]
+  : StonecropRecord
 
 /** The name of one of a record's fields or links. */
 export type FieldName<Row> = keyof Row & string
@@ -30,10 +34,12 @@ export type FieldName<Row> = keyof Row & string
 /** A field, or a dotted path that starts at one. */
 export type FieldPath<Row> = FieldName<Row> | `${FieldName<Row>}.${string}`
 
-export const nameOfDoctype = (doctype: string | { name: string }): string => typeof doctype === 'string' ? doctype : doctype.name
+export const nameOfDoctype = (doctype: string | { name: string }): string =>
+  typeof doctype === 'string' ? doctype : doctype.name
 
 /** `crypto.randomUUID` is missing on pages that are not served over HTTPS. */
-export const createRequestId = (): string => Array.from(crypto.getRandomValues(new Uint32Array(4)), part => part.toString(36)).join('-')
+export const createRequestId = (): string =>
+  Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join('-')
 
 export function joinRecordId(keyParts: readonly unknown[]): string {
   return keyParts.length === 1 ? String(keyParts[0]) : JSON.stringify(keyParts.map(String))
@@ -44,10 +50,12 @@ export function splitRecordId(id: string, keyLength: number): string[] | undefin
   if (keyLength === 1) return [id]
   try {
     const parts: unknown = JSON.parse(id)
-    const isKey = Array.isArray(parts) && parts.length === keyLength && parts.every(part => typeof part === 'string' || typeof part === 'number')
+    const isKey =
+      Array.isArray(parts) &&
+      parts.length === keyLength &&
+      parts.every((part) => typeof part === 'string' || typeof part === 'number')
     return isKey ? parts.map(String) : undefined
-  }
-  catch {
+  } catch {
     return undefined
   }
 }
@@ -55,16 +63,24 @@ export function splitRecordId(id: string, keyLength: number): string[] | undefin
 /** Changes to the rows of a link. The last four take `_id`s. */
 export interface RowsPatch<Row> {
   create?: RecordInput<Row>[]
-  update?: { id: string, data: RecordInput<Row>, base?: Partial<Row> }[]
+  update?: { id: string; data: RecordInput<Row>; base?: Partial<Row> }[]
   delete?: string[]
   connect?: string[]
   disconnect?: string[]
   order?: string[]
 }
 
-type ValueInput<Value> = [NonNullable<Value>] extends [readonly (infer Row extends RecordIdentity)[]]
+type ValueInput<Value> = [NonNullable<Value>] extends [
+  readonly (infer Row extends RecordIdentity)[],
+]
   ? RecordInput<Row>[] | RowsPatch<Row>
-  : [NonNullable<Value>] extends [RecordIdentity] ? RecordInput<NonNullable<Value>> | null : string extends Value ? Value | number : Value
+  : [NonNullable<Value>] extends [RecordIdentity]
+    ? RecordInput<NonNullable<Value>> | null
+    : string extends Value
+      ? Value | number
+      : Value
 
 /** What a save takes: any of a record's fields, with child rows as an array or a patch. */
-export type RecordInput<Row> = string extends keyof Row ? JsonObject : { [Name in keyof Row]?: ValueInput<Row[Name]> }
+export type RecordInput<Row> = string extends keyof Row
+  ? JsonObject
+  : { [Name in keyof Row]?: ValueInput<Row[Name]> }

@@ -6,7 +6,7 @@ const utf8 = new TextEncoder()
 
 /** 32-bit FNV-1a. Stored tables are named with it, so it can never change. */
 export function shortHash(text: string): string {
-  let hash = 0x811C9DC5
+  let hash = 0x811c9dc5
   for (const byte of utf8.encode(text)) hash = Math.imul(hash ^ byte, 0x01000193)
   return (hash >>> 0).toString(16).padStart(8, '0')
 }

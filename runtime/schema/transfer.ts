@@ -2,7 +2,7 @@ import type { JsonObject } from './json.ts'
 import type { DecimalMark } from './spelling/numbers.ts'
 
 export const FILE_FORMATS = ['csv', 'xlsx', 'json'] as const
-export type FileFormat = typeof FILE_FORMATS[number]
+export type FileFormat = (typeof FILE_FORMATS)[number]
 
 /** Each setting about the file is found by itself where the file allows. */
 export interface ImportOptions {
@@ -41,7 +41,7 @@ export interface ImportResult {
   /** What was found out about the file, and what was assumed. */
   notes: string[]
   /** The file's columns. One that is left out has no `fieldname`. */
-  columns: { header: string, fieldname?: string }[]
+  columns: { header: string; fieldname?: string }[]
   /** Of a workbook. The one that was read is the first. */
   sheets?: string[]
   /** The first rows, as they were read. */

@@ -4,7 +4,10 @@ const LONGEST_SHOWN = 60
 
 /** A value as it appears in a message: quoted, on one line, and short. */
 export function show(value: unknown): string {
-  const text = typeof value === 'number' || typeof value === 'bigint' ? String(value) : JSON.stringify(value) ?? String(value)
+  const text =
+    typeof value === 'number' || typeof value === 'bigint'
+      ? String(value)
+      : (JSON.stringify(value) ?? String(value))
   return text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text
 }
 
@@ -28,5 +31,7 @@ export function didYouMean(name: string, known: Iterable<string>): string {
 /** The nearest valid name, or failing that the valid names. */
 export function offerChoices(name: string, known: Iterable<string>): string {
   const choices = [...known]
-  return didYouMean(name, choices) || (choices.length > 0 ? ` Use one of ${showList(choices, 20)}.` : '')
+  return (
+    didYouMean(name, choices) || (choices.length > 0 ? ` Use one of ${showList(choices, 20)}.` : '')
+  )
 }

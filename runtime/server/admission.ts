@@ -18,20 +18,35 @@ export interface Entry {
 }
 
 /** Such work counts as one user's, apart from all who make requests. */
-const NO_CALLER: Caller = { user: GUEST, isForeign: false, shareholder: { name: '', isGuest: false } }
+const NO_CALLER: Caller = {
+  user: GUEST,
+  isForeign: false,
+  shareholder: { name: '', isGuest: false },
+}
 
 /** For Grafast, which goes on to ask the app's preset itself. Every other way in calls `admit`. */
-export async function admitCaller(server: Server, { requestContext, actAs, isWrite }: Entry): Promise<Session> {
+export async function admitCaller(
+  server: Server,
+  { requestContext, actAs, isWrite }: Entry,
+): Promise<Session> {
   const { identity, backend, source } = server
-  const caller = requestContext ? await identity.identify(callerRequestOf(requestContext)) : NO_CALLER
+  const caller = requestContext
+    ? await identity.identify(callerRequestOf(requestContext))
+    : NO_CALLER
   if (requestContext) noteUser(caller.user.id)
   if (isWrite && caller.isForeign) throw foreignWrite()
   const shareholder = identity.isOn ? caller.shareholder : undefined
-  return openSession(backend, { user: actAs?.(caller.user) ?? caller.user, isForeign: caller.isForeign, shareholder }, source)
+  return openSession(
+    backend,
+    { user: actAs?.(caller.user) ?? caller.user, isForeign: caller.isForeign, shareholder },
+    source,
+  )
 }
 
 export function admit(server: Server, entry: Entry): Promise<Session> {
   const { presetSettings } = server
   const admitted = admitCaller(server, entry)
-  return presetSettings ? admitted.then(session => presetSettings.applyTo(session, entry.requestContext)) : admitted
+  return presetSettings
+    ? admitted.then((session) => presetSettings.applyTo(session, entry.requestContext))
+    : admitted
 }

@@ -8,26 +8,42 @@
 import { createRequire, registerHooks } from 'node:module'
 import { dirname, join } from 'node:path'
 
-const GRAPHILE_PACKAGE = /\/node_modules\/(?:postgraphile|grafast|grafserv|graphile-[\w-]+|@dataplan\/\w+)\/(?!.*\/node_modules\/)/
+const GRAPHILE_PACKAGE =
+  /\/node_modules\/(?:postgraphile|grafast|grafserv|graphile-[\w-]+|@dataplan\/\w+)\/(?!.*\/node_modules\/)/
 const SHARED_PACKAGES = ['graphql', '@dataplan/json']
 
 const fromPostgraphile = createRequire(createRequire(import.meta.url).resolve('postgraphile'))
 
 function agreesWithPostgraphile([user, name]: readonly string[]): boolean {
   try {
-    return createRequire(fromPostgraphile.resolve(user!)).resolve(name!) === fromPostgraphile.resolve(name!)
-  }
-  catch {
+    return (
+      createRequire(fromPostgraphile.resolve(user!)).resolve(name!) ===
+      fromPostgraphile.resolve(name!)
+    )
+  } catch {
     return false
   }
 }
 
-if (![['grafast', 'graphql'], ['graphile-build', 'graphql'], ['graphile-build-pg', '@dataplan/json']].every(agreesWithPostgraphile)) {
-  const folders = new Map(SHARED_PACKAGES.map(name => [name, dirname(fromPostgraphile.resolve(name))]))
+if (
+  ![
+    ['grafast', 'graphql'],
+    ['graphile-build', 'graphql'],
+    ['graphile-build-pg', '@dataplan/json'],
+  ].every(agreesWithPostgraphile)
+) {
+  const folders = new Map(
+    SHARED_PACKAGES.map((name) => [name, dirname(fromPostgraphile.resolve(name))]),
+  )
   registerHooks({
     resolve(specifier, context, nextResolve) {
-      const name = GRAPHILE_PACKAGE.test(context.parentURL ?? '') ? SHARED_PACKAGES.find(shared => `${specifier}/`.startsWith(`${shared}/`)) : undefined
-      return nextResolve(name ? join(folders.get(name)!, specifier.slice(name.length) || 'index.js') : specifier, context)
+      const name = GRAPHILE_PACKAGE.test(context.parentURL ?? '')
+        ? SHARED_PACKAGES.find((shared) => `${specifier}/`.startsWith(`${shared}/`))
+        : undefined
+      return nextResolve(
+        name ? join(folders.get(name)!, specifier.slice(name.length) || 'index.js') : specifier,
+        context,
+      )
     },
   })
 }

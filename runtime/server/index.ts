@@ -10,7 +10,11 @@ export { loadDoctypes } from './doctypes/load.ts'
 export { defineGraphQLContext } from './graphql/context.ts'
 export { createDebugPlugin } from './graphql/debug.ts'
 export { registerDirective, type DirectiveHandler } from './graphql/directives.ts'
-export { registerOperationHooks, type OperationContext, type OperationHooks } from './graphql/operation-hooks.ts'
+export {
+  registerOperationHooks,
+  type OperationContext,
+  type OperationHooks,
+} from './graphql/operation-hooks.ts'
 export { createStonecropPlugin, type StonecropPluginOptions } from './graphql/plugin.ts'
 export { createStonecropPreset } from './graphql/preset.ts'
 export { defineStonecropUser, type CallerRequest } from './identity/callers.ts'
@@ -18,4 +22,11 @@ export type { Limits } from './limits.ts'
 export { registerFetchHandler, type FetchHandler } from './read/fetch-handlers.ts'
 export { defineRemoteExecutorHooks, type RemoteExecutorHooks } from './stitching/types.ts'
 export { registerBuiltinHandlers } from './write/builtin-handlers.ts'
-export { registerHandler, registerHooks, type ActionContext, type ActionHandler, type DoctypeHooks, type HookContext } from './write/handlers.ts'
+export {
+  registerHandler,
+  registerHooks,
+  type ActionContext,
+  type ActionHandler,
+  type DoctypeHooks,
+  type HookContext,
+} from './write/handlers.ts'

@@ -72,18 +72,30 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
 
 export function resolveLimits(written: Partial<Limits> = {}): Limits {
   for (const [name, value] of Object.entries(written)) {
-    if (!Object.hasOwn(DEFAULT_LIMITS, name)) throw new SetupError(`There is no limit ${show(name)}.${offerChoices(name, Object.keys(DEFAULT_LIMITS))}`)
-    if (!Number.isSafeInteger(value) || value < 1) throw new SetupError(`limits.${name} must be a whole number above 0, not ${show(value)}.`)
+    if (!Object.hasOwn(DEFAULT_LIMITS, name))
+      throw new SetupError(
+        `There is no limit ${show(name)}.${offerChoices(name, Object.keys(DEFAULT_LIMITS))}`,
+      )
+    if (!Number.isSafeInteger(value) || value < 1)
+      throw new SetupError(`limits.${name} must be a whole number above 0, not ${show(value)}.`)
   }
   const limits = { ...DEFAULT_LIMITS, ...written }
   return { ...limits, defaultPageSize: Math.min(limits.defaultPageSize, limits.maxPageSize) }
 }
 
 export function limitError(limits: Limits, name: keyof Limits, what: string): StonecropError {
-  return new StonecropError('LIMIT', `${what} is over the limit of ${limits[name]} (limits.${name}).`)
+  return new StonecropError(
+    'LIMIT',
+    `${what} is over the limit of ${limits[name]} (limits.${name}).`,
+  )
 }
 
 /** @param what completes "… is over the limit" */
-export function enforceLimit(limits: Limits, name: keyof Limits, amount: number, what: string): void {
+export function enforceLimit(
+  limits: Limits,
+  name: keyof Limits,
+  amount: number,
+  what: string,
+): void {
   if (amount > limits[name]) throw limitError(limits, name, `${what} (${amount})`)
 }

@@ -22,30 +22,43 @@ const terminal = consola.withTag('stonecrop')
 /** Not a Postgres error's `detail`, which quotes stored values. */
 function describeError(error: unknown, depth = 0): unknown {
   if (!(error instanceof Error)) return error === undefined ? undefined : String(error)
-  return { message: error.message, code: (error as { code?: unknown }).code, stack: error.stack, cause: depth < 3 ? describeError(error.cause, depth + 1) : undefined }
+  return {
+    message: error.message,
+    code: (error as { code?: unknown }).code,
+    stack: error.stack,
+    cause: depth < 3 ? describeError(error.cause, depth + 1) : undefined,
+  }
 }
 
 /** @param fields for a machine; the message says the same to a person */
 function write(level: Level, message: unknown, error?: unknown, fields?: object): void {
   const note = requestNotes.getStore()
   // Read for each line, since the command line loads .env after this file.
-  if (process.env.STONECROP_LOG_FORMAT !== 'json') return terminal[level](message, ...note ? [`[${note.request}]`] : [], ...error === undefined ? [] : [error])
+  if (process.env.STONECROP_LOG_FORMAT !== 'json')
+    return terminal[level](
+      message,
+      ...(note ? [`[${note.request}]`] : []),
+      ...(error === undefined ? [] : [error]),
+    )
   const [text, cause] = message instanceof Error ? [message.message, message] : [message, error]
-  process.stderr.write(`${JSON.stringify({ time: new Date(), level, message: text, ...note, ...fields, error: describeError(cause) })}\n`)
+  process.stderr.write(
+    `${JSON.stringify({ time: new Date(), level, message: text, ...note, ...fields, error: describeError(cause) })}\n`,
+  )
 }
 
 export const log = {
   error: (message: unknown, error?: unknown): void => write('error', message, error),
   warn: (message: string, error?: unknown): void => write('warn', message, error),
   info: (message: string): void => write('info', message),
-  event: (level: Level, message: string, fields: object): void => write(level, message, undefined, fields),
+  event: (level: Level, message: string, fields: object): void =>
+    write(level, message, undefined, fields),
 }
 
 /** Logs only errors until the work is done. */
 export async function quietly<Result>(work: () => Promise<Result>): Promise<Result> {
   const { level } = terminal
   terminal.level = 0
-  return work().finally(() => terminal.level = level)
+  return work().finally(() => (terminal.level = level))
 }
 
 /** Logs an error that is not for the caller's eyes, and returns the message that stands in for it. */

@@ -25,9 +25,16 @@ const asking = new AsyncLocalStorage<true>()
 
 /** The preset's code reads headers, so work that has no request is given one with none. */
 function completeRequestContext(given: RequestContext = {}): RequestContext {
-  const node = given.node ?? given.stonecropCaller?.node ?? { req: new IncomingMessage(new Socket()) }
+  const node = given.node ??
+    given.stonecropCaller?.node ?? { req: new IncomingMessage(new Socket()) }
   const headers = node.req.headers as Record<string, string>
-  const http = { method: 'POST', path: '', headers, getHeader: (name: string) => headers[name.toLowerCase()], ...given.http }
+  const http = {
+    method: 'POST',
+    path: '',
+    headers,
+    getHeader: (name: string) => headers[name.toLowerCase()],
+    ...given.http,
+  }
   return { ...given, node, http } as RequestContext
 }
 
@@ -41,8 +48,13 @@ export class PresetSettings {
 
   /** Undefined for a preset that has no way to give settings. */
   static of(preset: GraphileConfig.ResolvedPreset, service: PgService): PresetSettings | undefined {
-    const hasMiddleware = preset.plugins.some(({ name, grafast }) => name !== OWN_PLUGIN && name !== SERVICE_PLUGIN && grafast?.middleware?.prepareArgs)
-    return hasMiddleware || preset.grafast?.context || service.pgSettings ? new PresetSettings(preset, service) : undefined
+    const hasMiddleware = preset.plugins.some(
+      ({ name, grafast }) =>
+        name !== OWN_PLUGIN && name !== SERVICE_PLUGIN && grafast?.middleware?.prepareArgs,
+    )
+    return hasMiddleware || preset.grafast?.context || service.pgSettings
+      ? new PresetSettings(preset, service)
+      : undefined
   }
 
   private constructor(preset: GraphileConfig.ResolvedPreset, service: PgService) {
@@ -50,9 +62,13 @@ export class PresetSettings {
     // It stands in for our plugin, whose own middleware would admit the caller a second time.
     const standIn: GraphileConfig.Plugin = {
       name: OWN_PLUGIN,
-      grafast: { middleware: { prepareArgs: (next, { args }) => this.ask(args.contextValue as Context, next) } },
+      grafast: {
+        middleware: {
+          prepareArgs: (next, { args }) => this.ask(args.contextValue as Context, next),
+        },
+      },
     }
-    const plugins = preset.plugins.map(plugin => plugin.name === OWN_PLUGIN ? standIn : plugin)
+    const plugins = preset.plugins.map((plugin) => (plugin.name === OWN_PLUGIN ? standIn : plugin))
     if (!plugins.includes(standIn)) plugins.push(standIn)
     // Grafast keeps a preset's middleware under a symbol, which this copy must leave behind.
     const settings = Object.fromEntries(Object.entries(preset)) as GraphileConfig.ResolvedPreset
@@ -68,22 +84,31 @@ export class PresetSettings {
   /** The session, with what the preset's code has put into a context. */
   adopt(session: Session, context: Context): Session {
     const { withPgClientKey, pgSettingsKey } = this.#service
-    const settings = pgSettingsKey ? context[pgSettingsKey] as PgSettings | undefined : undefined
+    const settings = pgSettingsKey ? (context[pgSettingsKey] as PgSettings | undefined) : undefined
     const lender = context[withPgClientKey] as WithPgClient
     const isReplaced = lender !== this.#stockLenders.get(context)
-    return rebindSession(session, settings, isReplaced ? { primary: lender, reading: lender } : session.database.source)
+    return rebindSession(
+      session,
+      settings,
+      isReplaced ? { primary: lender, reading: lender } : session.database.source,
+    )
   }
 
   /** If the preset's code throws, the session has no database. It can still serve a route that needs none, such as sign-in. */
   async applyTo(session: Session, given: RequestContext | undefined): Promise<Session> {
     if (asking.getStore()) return session
     const contextValue = { stonecrop: session }
-    const args = { schema: this.schema, document: parse('{ __typename }'), contextValue, resolvedPreset: this.#preset, requestContext: completeRequestContext(given) }
+    const args = {
+      schema: this.schema,
+      document: parse('{ __typename }'),
+      contextValue,
+      resolvedPreset: this.#preset,
+      requestContext: completeRequestContext(given),
+    }
     try {
       const prepared = await hookArgs(args as unknown as GrafastExecutionArgs)
       return this.adopt(session, prepared.contextValue as Context)
-    }
-    catch (cause) {
+    } catch (cause) {
       const message = `The preset's context could not be made outside GraphQL, so its pgSettings are unknown (${messageOf(cause)}). Give them with definePgSettings().`
       const error = cause instanceof StonecropError ? cause : new SetupError(message, { cause })
       const refuse = (): Promise<never> => Promise.reject(error)

@@ -11,7 +11,12 @@ export function readableTable({ access, user }: Session, doctype: string): Table
 }
 
 /** With no doctypes named, search covers those that stand on their own and have something to search. */
-export function searchedTables(session: Session, doctypes: readonly string[] | null | undefined): Table[] {
-  if (doctypes) return [...new Set(doctypes.map(doctype => readableTable(session, doctype)))]
-  return session.access.tables.all.filter(table => table.doctype.searchFields.length > 0 && table.owners.length === 0)
+export function searchedTables(
+  session: Session,
+  doctypes: readonly string[] | null | undefined,
+): Table[] {
+  if (doctypes) return [...new Set(doctypes.map((doctype) => readableTable(session, doctype)))]
+  return session.access.tables.all.filter(
+    (table) => table.doctype.searchFields.length > 0 && table.owners.length === 0,
+  )
 }

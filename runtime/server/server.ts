@@ -55,10 +55,24 @@ interface ServerParts extends Pick<Server, 'backend' | 'identity' | 'service'> {
   readService?: PgService
 }
 
-export function createServer({ backend, identity, service, preset, readService }: ServerParts): Server {
+export function createServer({
+  backend,
+  identity,
+  service,
+  preset,
+  readService,
+}: ServerParts): Server {
   const primary = clientsOf(service)
-  const reading = readService ? new Replica(poolOf(service), poolOf(readService)).before(primary) : primary
-  return { backend, identity, service, source: { primary, reading }, presetSettings: PresetSettings.of(preset, preset.pgServices?.[0] ?? service) }
+  const reading = readService
+    ? new Replica(poolOf(service), poolOf(readService)).before(primary)
+    : primary
+  return {
+    backend,
+    identity,
+    service,
+    source: { primary, reading },
+    presetSettings: PresetSettings.of(preset, preset.pgServices?.[0] ?? service),
+  }
 }
 
 /** Most requests never have their `Headers` read, and building them is not free. */
@@ -73,7 +87,9 @@ class PlainCallerRequest implements CallerRequest {
   }
 
   get headers(): Headers {
-    return this.#headers ??= new Headers(Object.entries(this.#raw).filter(([name]) => !name.startsWith(':')))
+    return (this.#headers ??= new Headers(
+      Object.entries(this.#raw).filter(([name]) => !name.startsWith(':')),
+    ))
   }
 }
 
@@ -82,7 +98,11 @@ export function requestContextOf(digest: RequestDigest): Partial<Grafast.Request
   return { ...digest.requestContext, http: digest as never }
 }
 
-export function callerRequestOf(context: Partial<Grafast.RequestContext> = {}): CallerRequest | undefined {
+export function callerRequestOf(
+  context: Partial<Grafast.RequestContext> = {},
+): CallerRequest | undefined {
   const { stonecropCaller, http, node, ws } = context
-  return stonecropCaller ?? (http || ws ? new PlainCallerRequest(http?.headers ?? {}, node) : undefined)
+  return (
+    stonecropCaller ?? (http || ws ? new PlainCallerRequest(http?.headers ?? {}, node) : undefined)
+  )
 }

@@ -70,15 +70,52 @@ function bindDatabase(unbound: Omit<Session, 'database'>, source: ConnectionSour
 }
 
 /** The only place where a user gets their access. Ways in call `admit`, which calls this. */
-export async function openSession(backend: Backend, { user, isForeign, shareholder }: SessionCaller, source: ConnectionSource, presetSettings?: PgSettings): Promise<Session> {
-  const { tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, feed, shares, renames } = backend
+export async function openSession(
+  backend: Backend,
+  { user, isForeign, shareholder }: SessionCaller,
+  source: ConnectionSource,
+  presetSettings?: PgSettings,
+): Promise<Session> {
+  const {
+    tables,
+    limits,
+    hasBookkeeping,
+    compiled,
+    policy,
+    storage,
+    basePath,
+    withOwnDatabase,
+    feed,
+    shares,
+    renames,
+  } = backend
   const access = await policy.accessOf(user)
   const pgSettings = mergeSettings(presetSettings, await pgSettingsOf(user))
   // Named one by one, since a spread of this size costs a request several microseconds.
-  return bindDatabase({
-    tables, limits, hasBookkeeping, compiled, policy, storage, basePath, withOwnDatabase, feed, shares, renames,
-    user, isForeign, shareholder, access, pgSettings, presetSettings, rowsAsked: 0, rowsSent: 0,
-  }, source)
+  return bindDatabase(
+    {
+      tables,
+      limits,
+      hasBookkeeping,
+      compiled,
+      policy,
+      storage,
+      basePath,
+      withOwnDatabase,
+      feed,
+      shares,
+      renames,
+      user,
+      isForeign,
+      shareholder,
+      access,
+      pgSettings,
+      presetSettings,
+      rowsAsked: 0,
+      rowsSent: 0,
+    },
+    source,
+  )
 }
 
 /** The same request, acting as another user. */
@@ -87,16 +124,31 @@ export function switchUser(session: Session, user: StonecropUser): Promise<Sessi
 }
 
 /** The same caller, with what the app's preset gives their request. `definePgSettings` has the last word. */
-export function rebindSession(session: Session, presetSettings: PgSettings | undefined, source: ConnectionSource): Session {
-  return bindDatabase({ ...session, presetSettings, pgSettings: mergeSettings(presetSettings, session.pgSettings) }, source)
+export function rebindSession(
+  session: Session,
+  presetSettings: PgSettings | undefined,
+  source: ConnectionSource,
+): Session {
+  return bindDatabase(
+    { ...session, presetSettings, pgSettings: mergeSettings(presetSettings, session.pgSettings) },
+    source,
+  )
 }
 
 export function createShapeCache(): Backend['compiled'] {
-  return new LRUCache({ max: MOST_CACHED_SHAPES, maxSize: MOST_CACHED_CHARACTERS, sizeCalculation: (value, shape) => shape.length + (value.text?.length ?? 1000) })
+  return new LRUCache({
+    max: MOST_CACHED_SHAPES,
+    maxSize: MOST_CACHED_CHARACTERS,
+    sizeCalculation: (value, shape) => shape.length + (value.text?.length ?? 1000),
+  })
 }
 
 /** Shared only by callers whose rules have one shape. */
-export function cached<Value extends object>({ compiled, access }: Session, shape: string, compile: () => Value): Value {
+export function cached<Value extends object>(
+  { compiled, access }: Session,
+  shape: string,
+  compile: () => Value,
+): Value {
   const key = access.isUnrestricted ? shape : `#${access.shape} ${shape}`
   const known = compiled.get(key)
   if (known) return known as Value

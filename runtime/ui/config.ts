@@ -5,7 +5,7 @@ import type { DesktopEvents } from './desktop/types.ts'
 import type { Strings } from './strings.ts'
 
 /** One component for forms and for cells, or one for each. */
-export type FieldOverride = Component | { form?: Component, display?: Component }
+export type FieldOverride = Component | { form?: Component; display?: Component }
 export type ButtonKind = 'save' | 'create' | 'delete' | 'action' | 'cancel' | 'page' | 'default'
 export type LayoutPart = 'sidebar' | 'header' | 'table' | 'tabs' | 'menu' | 'notice'
 
@@ -21,7 +21,7 @@ export interface StonecropConfig {
   buttons?: Partial<Record<ButtonKind, Component>>
   layout?: Partial<Record<LayoutPart, Component>>
   /** By slug. */
-  pages?: Record<string, { list?: Component, record?: Component, create?: Component }>
+  pages?: Record<string, { list?: Component; record?: Component; create?: Component }>
   /** Hears what `Desktop` emits, on the built-in pages too. */
   on?: { [Name in keyof DesktopEvents]?: (payload: DesktopEvents[Name]) => void }
 }
@@ -40,6 +40,9 @@ export function configOf(app: App): ShallowRef<StonecropConfig> {
  */
 export function configureStonecrop(app: App, config: StonecropConfig): void {
   const current = configOf(app)
-  const merged = Object.entries(config).map(([key, value]) => [key, typeof value === 'object' ? { ...current.value[key as 'strings'], ...value } : value])
+  const merged = Object.entries(config).map(([key, value]) => [
+    key,
+    typeof value === 'object' ? { ...current.value[key as 'strings'], ...value } : value,
+  ])
   current.value = { ...current.value, ...Object.fromEntries(merged) }
 }

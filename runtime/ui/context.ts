@@ -15,19 +15,30 @@ const contexts = new WeakMap<App, UI>()
 
 function createUI(app: App): UI {
   const config = configOf(app)
-  let known: { config: StonecropConfig, locale: Locale } | undefined
+  let known: { config: StonecropConfig; locale: Locale } | undefined
   const ui: UI = {
     get config() {
       return config.value
     },
     get locale() {
-      if (known?.config !== config.value) known = { config: config.value, locale: new Locale(config.value.locale, config.value.timeZone, { yes: ui.t('yes'), no: ui.t('no') }) }
+      if (known?.config !== config.value)
+        known = {
+          config: config.value,
+          locale: new Locale(config.value.locale, config.value.timeZone, {
+            yes: ui.t('yes'),
+            no: ui.t('no'),
+          }),
+        }
       return known.locale
     },
-    t: (key, values = {}) => (config.value.strings?.[key] ?? STRINGS[key]).replace(/\{(\w+)\}/g, (_place, name: string) => {
-      const value = values[name]
-      return typeof value === 'number' ? ui.locale.numbers.format(value) : value ?? ''
-    }),
+    t: (key, values = {}) =>
+      (config.value.strings?.[key] ?? STRINGS[key]).replace(
+        /\{(\w+)\}/g,
+        (_place, name: string) => {
+          const value = values[name]
+          return typeof value === 'number' ? ui.locale.numbers.format(value) : (value ?? '')
+        },
+      ),
     part: (name, ours) => config.value.layout?.[name] ?? ours,
   }
   return ui
@@ -42,6 +53,6 @@ export function useUI(): UI {
 
 export function useIsMounted(): Readonly<Ref<boolean>> {
   const isMounted = shallowRef(false)
-  onMounted(() => isMounted.value = true)
+  onMounted(() => (isMounted.value = true))
   return isMounted
 }

@@ -2,12 +2,17 @@ const FOCUSABLE = 'a[href], button, input, select, textarea, summary, [tabindex]
 
 /** Does what Tab or Shift+Tab would. */
 export function moveFocus(from: HTMLElement, step: 1 | -1): void {
-  const stops = [...document.querySelectorAll<HTMLElement>(FOCUSABLE)].filter(stop => stop.tabIndex >= 0 && !stop.matches(':disabled') && stop.offsetParent)
+  const stops = [...document.querySelectorAll<HTMLElement>(FOCUSABLE)].filter(
+    (stop) => stop.tabIndex >= 0 && !stop.matches(':disabled') && stop.offsetParent,
+  )
   stops[stops.indexOf(from) + step]?.focus()
 }
 
 export function focusFirstControl(within: Element | null | undefined): HTMLElement | undefined {
-  const control = within?.querySelector<HTMLElement>(':is(input, select, textarea):not(:disabled, [readonly], [hidden])') ?? within?.querySelector<HTMLElement>(FOCUSABLE)
+  const control =
+    within?.querySelector<HTMLElement>(
+      ':is(input, select, textarea):not(:disabled, [readonly], [hidden])',
+    ) ?? within?.querySelector<HTMLElement>(FOCUSABLE)
   control?.focus()
   return control ?? undefined
 }

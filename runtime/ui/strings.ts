@@ -161,7 +161,8 @@ export const STRINGS = {
   confirmDelete: 'Delete {name}? This cannot be undone.',
   confirmBulkDelete: 'Delete the selected records ({count})? This cannot be undone.',
   confirmLeave: 'Leave without saving your changes?',
-  conflict: 'Somebody else changed these values while you were editing. Choose which to keep, then save again.',
+  conflict:
+    'Somebody else changed these values while you were editing. Choose which to keep, then save again.',
   conflictMine: 'Yours',
   conflictTheirs: 'Theirs',
   keepMine: 'Keep yours',
@@ -183,7 +184,8 @@ export const STRINGS = {
   // Accounts
   signIn: 'Sign in',
   signInWith: 'Sign in with {name}',
-  signInOff: 'This app has no sign-in page of its own. Sign in the way that your Administrator has set up.',
+  signInOff:
+    'This app has no sign-in page of its own. Sign in the way that your Administrator has set up.',
   signInRefused: 'The provider did not sign you in, or you have no account here.',
   signOut: 'Sign out',
   account: 'Account',

@@ -21,23 +21,24 @@ export interface AFormLinkNavigator {
 }
 
 /** A field as a form or a table takes it. */
-export type FormField = Pick<FieldMeta, 'fieldname'> & Partial<FieldMeta> & {
-  /** The fields of a child table, a nested form or a fieldset. */
-  schema?: readonly FormField[]
-  /** The slug of the doctype that a link points to, or that child rows belong to. */
-  doctype?: string
-  /** The type of a link's key. */
-  key?: ValueSpec
-  /** Makes a new child row. */
-  createRow?: () => JsonObject
-  /** `false` for child rows whose order is not stored. */
-  reorderable?: boolean
-  collapsible?: boolean
-  /** It cannot change once its record is saved. */
-  setOnce?: boolean
-  /** Finds the records that a link can point to. */
-  filterFunction?: LinkFilter
-}
+export type FormField = Pick<FieldMeta, 'fieldname'> &
+  Partial<FieldMeta> & {
+    /** The fields of a child table, a nested form or a fieldset. */
+    schema?: readonly FormField[]
+    /** The slug of the doctype that a link points to, or that child rows belong to. */
+    doctype?: string
+    /** The type of a link's key. */
+    key?: ValueSpec
+    /** Makes a new child row. */
+    createRow?: () => JsonObject
+    /** `false` for child rows whose order is not stored. */
+    reorderable?: boolean
+    collapsible?: boolean
+    /** It cannot change once its record is saved. */
+    setOnce?: boolean
+    /** Finds the records that a link can point to. */
+    filterFunction?: LinkFilter
+  }
 
 /** What every input takes, beside `v-model`. */
 export interface InputProps {

@@ -11,7 +11,8 @@ export default defineCommand({
   async run({ args }) {
     const { sources, problems } = scanProject(await resolveProject(args))
     const errors = problems.filter(isError).length
-    for (const problem of problems) console.log(`${problem.severity.padEnd(7)} ${formatProblem(problem)}`)
+    for (const problem of problems)
+      console.log(`${problem.severity.padEnd(7)} ${formatProblem(problem)}`)
     const summary = `${counted(sources.length, 'doctype')}, ${counted(errors, 'error')}, ${counted(problems.length - errors, 'warning')}.`
     if (errors > 0) throw new SetupError(summary)
     console.log(summary)

@@ -16,39 +16,70 @@ type Chunks = AsyncIterable<string | Uint8Array>
 function parseFilters(text: string | undefined): unknown {
   try {
     return text === undefined ? undefined : parseJson(text)
-  }
-  catch (cause) {
-    throw new SetupError(`--filters takes JSON such as '{"status":"Draft"}', not ${show(text)}.`, { cause })
+  } catch (cause) {
+    throw new SetupError(`--filters takes JSON such as '{"status":"Draft"}', not ${show(text)}.`, {
+      cause,
+    })
   }
 }
 
 /** Under another name until it is whole, so that a failure leaves an earlier export as it was. */
 async function writeWhole(chunks: Chunks, file: string): Promise<void> {
   const partial = `${file}.${process.pid}.part`
-  await pipeline(chunks, createWriteStream(partial)).then(() => rename(partial, file)).catch(async (cause) => {
-    await rm(partial, { force: true }).catch(() => {})
-    throw cause.syscall ? new SetupError(`${file} cannot be written (${cause.code}). Check that its folder exists and has room.`, { cause }) : cause
-  })
+  await pipeline(chunks, createWriteStream(partial))
+    .then(() => rename(partial, file))
+    .catch(async (cause) => {
+      await rm(partial, { force: true }).catch(() => {})
+      throw cause.syscall
+        ? new SetupError(
+            `${file} cannot be written (${cause.code}). Check that its folder exists and has room.`,
+            { cause },
+          )
+        : cause
+    })
 }
 
 /** A reader such as `head` may stop early. */
-const print = (chunks: Chunks): Promise<void> => pipeline(chunks, process.stdout, { end: false }).catch(error => error.code === 'EPIPE' ? undefined : Promise.reject(error))
+const print = (chunks: Chunks): Promise<void> =>
+  pipeline(chunks, process.stdout, { end: false }).catch((error) =>
+    error.code === 'EPIPE' ? undefined : Promise.reject(error),
+  )
 
 export default defineCommand({
   meta: { name: 'export', description: 'Write the records of a doctype as CSV, XLSX or JSON' },
   args: {
     ...sessionArgs,
     output: { type: 'string', alias: 'o', valueHint: 'file', description: 'Default: print them' },
-    format: { type: 'string', valueHint: 'csv|xlsx|json', description: 'Default: by the name of the file, or csv' },
+    format: {
+      type: 'string',
+      valueHint: 'csv|xlsx|json',
+      description: 'Default: by the name of the file, or csv',
+    },
     filters: { type: 'string', valueHint: 'json', description: 'As in the API' },
     search: { type: 'string', description: 'Only records that match this text' },
     order: { type: 'string', description: 'Such as total_DESC' },
     fields: { type: 'string', valueHint: 'a,b', description: 'Default: all, with child tables' },
   },
   async run({ args, rawArgs }) {
-    const { doctype, output, search, order: orderBy, format = FILE_FORMATS.find(ending => `.${ending}` === extname(output ?? '').toLowerCase()) ?? 'csv' } = args
-    if (format === 'xlsx' && !output && process.stdout.isTTY) throw new SetupError('A workbook cannot be shown in a terminal. Name a file with -o.')
-    const request = { doctype, format, search, orderBy, filters: parseFilters(args.filters), fields: args.fields === undefined ? undefined : readRepeated(rawArgs, 'fields') }
+    const {
+      doctype,
+      output,
+      search,
+      order: orderBy,
+      format = FILE_FORMATS.find(
+        (ending) => `.${ending}` === extname(output ?? '').toLowerCase(),
+      ) ?? 'csv',
+    } = args
+    if (format === 'xlsx' && !output && process.stdout.isTTY)
+      throw new SetupError('A workbook cannot be shown in a terminal. Name a file with -o.')
+    const request = {
+      doctype,
+      format,
+      search,
+      orderBy,
+      filters: parseFilters(args.filters),
+      fields: args.fields === undefined ? undefined : readRepeated(rawArgs, 'fields'),
+    }
     await withSession(args, false, async (session) => {
       const { chunks, notes } = await exportRecords(session, request)
       await (output ? writeWhole(chunks, output) : print(chunks))

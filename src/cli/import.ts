@@ -8,7 +8,8 @@ import { readAll } from './project.ts'
 import { sessionArgs, withSession } from './session.ts'
 
 const FLAGS: Partial<Record<keyof ImportOptions, string>> = {
-  columns: '--column "Header=field" maps a column, and --skip-unknown leaves out those that match no field.',
+  columns:
+    '--column "Header=field" maps a column, and --skip-unknown leaves out those that match no field.',
   decimal: 'Say which with --decimal . or --decimal ,',
   dateOrder: 'Say which with --date-order dmy or --date-order mdy.',
   encoding: 'Name it with --encoding.',
@@ -18,47 +19,94 @@ const FLAGS: Partial<Record<keyof ImportOptions, string>> = {
 }
 
 function readColumns(rawArgs: string[]): Record<string, string> {
-  return Object.fromEntries(readAll(rawArgs, 'column').map((pair) => {
-    if (!pair.includes('=')) throw new SetupError(`--column takes a header and a field, as in "Unit price=rate", not ${show(pair)}. With no field, the column is left out.`)
-    return [pair.slice(0, pair.lastIndexOf('=')), pair.slice(pair.lastIndexOf('=') + 1)]
-  }))
+  return Object.fromEntries(
+    readAll(rawArgs, 'column').map((pair) => {
+      if (!pair.includes('='))
+        throw new SetupError(
+          `--column takes a header and a field, as in "Unit price=rate", not ${show(pair)}. With no field, the column is left out.`,
+        )
+      return [pair.slice(0, pair.lastIndexOf('=')), pair.slice(pair.lastIndexOf('=') + 1)]
+    }),
+  )
 }
 
-const describe = (file: string, { line, column, message }: ImportProblem): string => `${[file, line && `line ${line}`, column && `column ${show(column)}`].filter(Boolean).join(', ')}: ${message}`
+const describe = (file: string, { line, column, message }: ImportProblem): string =>
+  `${[file, line && `line ${line}`, column && `column ${show(column)}`].filter(Boolean).join(', ')}: ${message}`
 
 function printPreview({ columns, preview }: ImportResult): void {
-  console.log(columns.map(({ header, fieldname }) => `  ${header} → ${fieldname ?? '(left out)'}`).join('\n'))
+  console.log(
+    columns.map(({ header, fieldname }) => `  ${header} → ${fieldname ?? '(left out)'}`).join('\n'),
+  )
   for (const { _titles, ...record } of preview) console.log(JSON.stringify(record))
 }
 
 export default defineCommand({
-  meta: { name: 'import', description: 'Save the rows of a CSV, XLSX or JSON file: all of them, or none' },
+  meta: {
+    name: 'import',
+    description: 'Save the rows of a CSV, XLSX or JSON file: all of them, or none',
+  },
   args: {
     ...sessionArgs,
-    'file': { type: 'positional', required: true, description: 'The file to read' },
-    'dry-run': { type: 'boolean', description: 'Check every row and show the first, but save nothing' },
-    'column': { type: 'string', valueHint: 'header=field', description: 'The field of a column; with none, it is left out. May be repeated' },
-    'skip-unknown': { type: 'boolean', description: 'Also leave out a column whose header looks mistyped, and cells with no header' },
-    'decimal': { type: 'string', valueHint: '.|,', description: 'The decimal mark' },
+    file: { type: 'positional', required: true, description: 'The file to read' },
+    'dry-run': {
+      type: 'boolean',
+      description: 'Check every row and show the first, but save nothing',
+    },
+    column: {
+      type: 'string',
+      valueHint: 'header=field',
+      description: 'The field of a column; with none, it is left out. May be repeated',
+    },
+    'skip-unknown': {
+      type: 'boolean',
+      description: 'Also leave out a column whose header looks mistyped, and cells with no header',
+    },
+    decimal: { type: 'string', valueHint: '.|,', description: 'The decimal mark' },
     'date-order': { type: 'string', valueHint: 'dmy|mdy', description: 'How to read 01/02/2025' },
-    'time-zone': { type: 'string', valueHint: 'zone', description: 'Of times that name none. Default: UTC' },
-    'encoding': { type: 'string', description: 'Such as windows-1250' },
-    'separator': { type: 'string', description: 'One character, or "tab"' },
-    'sheet': { type: 'string', description: 'The name of the sheet to read' },
+    'time-zone': {
+      type: 'string',
+      valueHint: 'zone',
+      description: 'Of times that name none. Default: UTC',
+    },
+    encoding: { type: 'string', description: 'Such as windows-1250' },
+    separator: { type: 'string', description: 'One character, or "tab"' },
+    sheet: { type: 'string', description: 'The name of the sheet to read' },
   },
   async run({ args, rawArgs }) {
     const { file, doctype, encoding, separator, sheet, decimal } = args
-    if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new SetupError(`${file}: There is no such file. Check its path.`)
-    const options = { encoding, separator, sheet, decimal, columns: readColumns(rawArgs), dryRun: args['dry-run'], skipUnknown: args['skip-unknown'], dateOrder: args['date-order'], timeZone: args['time-zone'] } as ImportOptions
-    const onProgress = (rows: number): unknown => process.stderr.isTTY && process.stderr.write(`${rows} rows\r`)
-    const result = await withSession(args, !options.dryRun, session => importFile(session, { doctype, path: file, options, onProgress }))
+    if (!statSync(file, { throwIfNoEntry: false })?.isFile())
+      throw new SetupError(`${file}: There is no such file. Check its path.`)
+    const options = {
+      encoding,
+      separator,
+      sheet,
+      decimal,
+      columns: readColumns(rawArgs),
+      dryRun: args['dry-run'],
+      skipUnknown: args['skip-unknown'],
+      dateOrder: args['date-order'],
+      timeZone: args['time-zone'],
+    } as ImportOptions
+    const onProgress = (rows: number): unknown =>
+      process.stderr.isTTY && process.stderr.write(`${rows} rows\r`)
+    const result = await withSession(args, !options.dryRun, (session) =>
+      importFile(session, { doctype, path: file, options, onProgress }),
+    )
 
     for (const note of result.notes) console.error(note)
     if (!result.success) {
       const advice = [...new Set(result.problems.flatMap(({ option }) => FLAGS[option!] ?? []))]
-      throw new SetupError([...result.problems.map(problem => describe(file, problem)), ...advice, 'Nothing was imported.'].join('\n'))
+      throw new SetupError(
+        [
+          ...result.problems.map((problem) => describe(file, problem)),
+          ...advice,
+          'Nothing was imported.',
+        ].join('\n'),
+      )
     }
     if (options.dryRun) printPreview(result)
-    console.log(`${result.created} created, ${result.updated} updated, ${result.unchanged} unchanged.${options.dryRun ? ' This was a dry run: nothing was saved.' : ''}`)
+    console.log(
+      `${result.created} created, ${result.updated} updated, ${result.unchanged} unchanged.${options.dryRun ? ' This was a dry run: nothing was saved.' : ''}`,
+    )
   },
 })

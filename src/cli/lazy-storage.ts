@@ -8,15 +8,15 @@ export interface LazyStorage extends Storage {
 /** Opens on first use, so that a faulty mount does not stop a command that touches no file. */
 export function createLazyStorage(openStorage: () => Promise<Storage>): LazyStorage {
   let opening: Promise<Storage> | undefined
-  const open = (): Promise<Storage> => opening ??= openStorage()
+  const open = (): Promise<Storage> => (opening ??= openStorage())
   const storage = createStorage({
     driver: {
-      hasItem: async key => (await open()).hasItem(key),
-      getKeys: async base => (await open()).getKeys(base),
-      getItem: async key => (await open()).getItem(key),
-      getItemRaw: async key => (await open()).getItemRaw(key),
+      hasItem: async (key) => (await open()).hasItem(key),
+      getKeys: async (base) => (await open()).getKeys(base),
+      getItem: async (key) => (await open()).getItem(key),
+      getItemRaw: async (key) => (await open()).getItemRaw(key),
       setItemRaw: async (key, value) => (await open()).setItemRaw(key, value),
-      removeItem: async key => (await open()).removeItem(key),
+      removeItem: async (key) => (await open()).removeItem(key),
       async dispose() {
         const opened = await opening?.catch(() => undefined)
         opening = undefined

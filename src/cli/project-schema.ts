@@ -12,7 +12,15 @@ export async function printProjectSchema(project: Project): Promise<string> {
   const [scan, load] = [scanProject(project), createLoader(rootDir)]
   acceptScan(scan)
   for (const file of listDirectiveFiles(`${rootDir}/server/stonecrop`)) await load(file)
-  const { sdl, isExact } = await printAppSchema({ sources: scan.sources, preset: await loadAppPreset(graphql, rootDir, load), schemas: database?.schemas, url })
-  if (!isExact) log.warn('Tables that we do not manage are described by their doctypes alone. For their real types, name their database with --database.')
+  const { sdl, isExact } = await printAppSchema({
+    sources: scan.sources,
+    preset: await loadAppPreset(graphql, rootDir, load),
+    schemas: database?.schemas,
+    url,
+  })
+  if (!isExact)
+    log.warn(
+      'Tables that we do not manage are described by their doctypes alone. For their real types, name their database with --database.',
+    )
   return sdl
 }

@@ -5,7 +5,11 @@ import { databaseArg, doctypesArg, resolveProject } from './project.ts'
 
 export default defineCommand({
   meta: { name: 'schema', description: 'Write the GraphQL schema that the app serves' },
-  args: { ...doctypesArg, ...databaseArg, output: { type: 'string', alias: 'o', valueHint: 'file', description: 'Default: print it' } },
+  args: {
+    ...doctypesArg,
+    ...databaseArg,
+    output: { type: 'string', alias: 'o', valueHint: 'file', description: 'Default: print it' },
+  },
   async run({ args }) {
     const sdl = await printProjectSchema(await resolveProject(args))
     if (args.output) writeIfChanged(args.output, sdl)

@@ -23,10 +23,18 @@ const LISTEN_FAULTS = new Map([
 ])
 
 async function listen(server: Server, port: string, host: string): Promise<string> {
-  if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535) throw new SetupError(`The port must be a number from 0 to 65535, not ${show(port)}. Correct --port or PORT.`)
-  await once(server.listen(Number(port), host), 'listening').catch((cause: NodeJS.ErrnoException) => {
-    throw new SetupError(`Port ${port} on ${host} ${LISTEN_FAULTS.get(cause.code!) ?? `cannot be opened (${cause.code}). Give --host an address of this machine.`}`, { cause })
-  })
+  if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535)
+    throw new SetupError(
+      `The port must be a number from 0 to 65535, not ${show(port)}. Correct --port or PORT.`,
+    )
+  await once(server.listen(Number(port), host), 'listening').catch(
+    (cause: NodeJS.ErrnoException) => {
+      throw new SetupError(
+        `Port ${port} on ${host} ${LISTEN_FAULTS.get(cause.code!) ?? `cannot be opened (${cause.code}). Give --host an address of this machine.`}`,
+        { cause },
+      )
+    },
+  )
   return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}${ENDPOINT}`
 }
 
@@ -34,7 +42,9 @@ async function listen(server: Server, port: string, host: string): Promise<strin
 async function drain(server: Server): Promise<void> {
   endEventStreams()
   // A kept-alive connection would otherwise stay open for as long as its client has something to ask.
-  server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'))
+  server.prependListener('request', (_request, response) =>
+    response.setHeader('connection', 'close'),
+  )
   const sweep = setInterval(() => server.closeIdleConnections(), 100)
   const deadline = setTimeout(() => server.closeAllConnections(), LONGEST_SHUTDOWN_MS)
   await once(server.close(), 'close')
@@ -49,7 +59,12 @@ export default defineCommand({
     ...databaseArg,
     port: { type: 'string', description: 'Default: PORT, or 4000' },
     host: { type: 'string', default: '127.0.0.1', description: 'The address to listen on' },
-    auth: { type: 'boolean', default: true, description: 'Identify callers', negativeDescription: 'Make every caller an Administrator' },
+    auth: {
+      type: 'boolean',
+      default: true,
+      description: 'Identify callers',
+      negativeDescription: 'Make every caller an Administrator',
+    },
   },
   async run({ args }) {
     const project = await resolveProject(args)
@@ -64,19 +79,32 @@ export default defineCommand({
     await withService(project, async (service) => {
       const { storage } = project
       const hasAttachments = model.doctypes.some(({ fields }) =>
-        fields.some(field => field.fieldtype === 'Attach'))
+        fields.some((field) => field.fieldtype === 'Attach'),
+      )
       // A faulty mount should stop the start, and not the first upload.
       if (hasAttachments) await storage.open()
       const readUrl = process.env.DATABASE_READ_URL || project.database?.readUrl
-      const readService = readUrl ? createService(readUrl, { ...project.database, limits: project.limits }) : undefined
-      const settings = { url: ENDPOINT, hasRuru: false, preset, readService, limits: project.limits, migrate: project.database?.migrate, auth: args.auth && { developer: false as const } }
+      const readService = readUrl
+        ? createService(readUrl, { ...project.database, limits: project.limits })
+        : undefined
+      const settings = {
+        url: ENDPOINT,
+        hasRuru: false,
+        preset,
+        readService,
+        limits: project.limits,
+        migrate: project.database?.migrate,
+        auth: args.auth && { developer: false as const },
+      }
       const instance = postgraphile(createServerPreset(service, { ...settings, storage }))
       await instance.getSchema()
       const server = createServer()
       await instance.createServ(grafserv).addTo(server)
-      console.log(`Serving ${scan.sources.length} ${scan.sources.length === 1 ? 'doctype' : 'doctypes'} at ${await listen(server, args.port ?? process.env.PORT ?? '4000', args.host)}`)
+      console.log(
+        `Serving ${scan.sources.length} ${scan.sources.length === 1 ? 'doctype' : 'doctypes'} at ${await listen(server, args.port ?? process.env.PORT ?? '4000', args.host)}`,
+      )
 
-      await Promise.race(['SIGINT', 'SIGTERM'].map(signal => once(process, signal)))
+      await Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)))
       await drain(server)
       await Promise.all([instance.release(), readService?.release?.()])
     })

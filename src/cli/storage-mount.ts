@@ -26,8 +26,7 @@ async function loadConfigFor(rootDir: string, environment: string): Promise<Nuxt
   try {
     const overrides = { dev: environment === 'development' }
     return await loadNuxtConfig({ cwd: rootDir, envName: environment, overrides })
-  }
-  finally {
+  } finally {
     if (original === undefined) delete process.env.NODE_ENV
     else process.env.NODE_ENV = original
   }
@@ -37,16 +36,16 @@ async function loadConfigFor(rootDir: string, environment: string): Promise<Nuxt
 function assertNoPluginMounts({ _layers: layers, serverDir, rootDir }: NuxtOptions): void {
   const serverDirs = layers.map(({ cwd, config }) => resolve(cwd, config.serverDir ?? 'server'))
   const plugins = [serverDir, ...serverDirs]
-    .map(folder => join(folder, 'plugins'))
-    .filter(folder => existsSync(folder))
-    .flatMap(folder => readdirSync(folder, { recursive: true, withFileTypes: true }))
-    .filter(entry => entry.isFile())
-    .map(entry => join(entry.parentPath, entry.name))
-  const mounting = plugins.find(file => MOUNT_CALL.test(readFileSync(file, 'utf8')))
+    .map((folder) => join(folder, 'plugins'))
+    .filter((folder) => existsSync(folder))
+    .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name))
+  const mounting = plugins.find((file) => MOUNT_CALL.test(readFileSync(file, 'utf8')))
   if (!mounting) return
   throw new SetupError(
-    `${relative(rootDir, mounting)} mounts the storage for attachments, and a command cannot run `
-    + `a Nitro plugin. Mount it as nitro.storage.${STORAGE_MOUNT} in nuxt.config instead.`,
+    `${relative(rootDir, mounting)} mounts the storage for attachments, and a command cannot run ` +
+      `a Nitro plugin. Mount it as nitro.storage.${STORAGE_MOUNT} in nuxt.config instead.`,
   )
 }
 
@@ -56,7 +55,7 @@ async function readMount(rootDir: string, environment: string): Promise<StorageM
   const { storage, devStorage } = config.nitro
   // As in Nitro, a mount of `devStorage` replaces its namesake whole.
   const mounts = environment === 'development' ? { ...storage, ...devStorage } : { ...storage }
-  const name = Object.keys(mounts).findLast(key => normalizeBaseKey(key) === `${STORAGE_MOUNT}:`)
+  const name = Object.keys(mounts).findLast((key) => normalizeBaseKey(key) === `${STORAGE_MOUNT}:`)
   if (name === undefined) return undefined
   // Nitro hands the options to the driver as JSON.
   return { options: JSON.parse(JSON.stringify({ ...mounts[name] })), alias: config.alias }
@@ -69,11 +68,13 @@ async function guessMount(project: Project): Promise<StorageMount | undefined> {
   const other = isDevelopment ? 'production' : 'development'
   const mount = await readMount(project.rootDir, chosen)
   const isSameInBoth = await readMount(project.rootDir, other).then(
-    otherMount => isSameJson(otherMount?.options ?? null, mount?.options ?? null),
+    (otherMount) => isSameJson(otherMount?.options ?? null, mount?.options ?? null),
     () => false,
   )
   if (!isSameInBoth) {
-    log.warn(`Attachments use the storage of ${chosen}. For that of ${other}, set NODE_ENV=${other}.`)
+    log.warn(
+      `Attachments use the storage of ${chosen}. For that of ${other}, set NODE_ENV=${other}.`,
+    )
   }
   return mount
 }
@@ -88,8 +89,8 @@ export async function findStorageMount(project: Project): Promise<StorageMount |
   const configFile = findNuxtConfig(rootDir)
   if (configFile && STORAGE_SETTING.test(readFileSync(join(rootDir, configFile), 'utf8'))) {
     throw new SetupError(
-      `${configFile} may mount a storage for attachments, but cannot be read without Nuxt. `
-      + 'Install the packages of the app.',
+      `${configFile} may mount a storage for attachments, but cannot be read without Nuxt. ` +
+        'Install the packages of the app.',
     )
   }
   return undefined

@@ -35,12 +35,11 @@ export async function openStorage(project: Project): Promise<Storage> {
   try {
     const createDriver = await importDriver(driver, project.rootDir, mount.alias)
     return createStorage({ driver: createDriver(mount.options) })
-  }
-  catch (cause) {
+  } catch (cause) {
     const [reason] = messageOf(cause).split('\n')
     throw new SetupError(
-      `nuxt.config: the driver ${show(driver)} of ${SETTING} cannot be opened (${reason}). `
-      + 'Correct its name and options, and install the packages that it needs.',
+      `nuxt.config: the driver ${show(driver)} of ${SETTING} cannot be opened (${reason}). ` +
+        'Correct its name and options, and install the packages that it needs.',
       { cause },
     )
   }

@@ -29,8 +29,9 @@ export class Names {
 
   /** The first of the wishes that is free, or else the last with a number. */
   claim(...wishes: string[]): string {
-    let name = wishes.find(wish => !this.#taken.has(this.#keyOf(wish)))
-    for (let number = 2; name === undefined || this.#taken.has(this.#keyOf(name)); number++) name = `${wishes.at(-1)}_${number}`
+    let name = wishes.find((wish) => !this.#taken.has(this.#keyOf(wish)))
+    for (let number = 2; name === undefined || this.#taken.has(this.#keyOf(name)); number++)
+      name = `${wishes.at(-1)}_${number}`
     this.#taken.add(this.#keyOf(name))
     return name
   }
@@ -39,10 +40,13 @@ export class Names {
 /** What the server's own routes take. */
 export const RESERVED_SLUGS = ['graphql', 'docbuilder']
 
-export const createFieldNames = (taken: Iterable<string> = []): Names => new Names(['_id', '_titles', '_position', '__proto__', ...taken], name => name)
+export const createFieldNames = (taken: Iterable<string> = []): Names =>
+  new Names(['_id', '_titles', '_position', '__proto__', ...taken], (name) => name)
 
 /** A field's `column`, which is left out where it is the default. */
-export const columnSetting = (fieldname: string, column: string): { column?: string } => defaultColumnName(fieldname) === column ? {} : { column }
+export const columnSetting = (fieldname: string, column: string): { column?: string } =>
+  defaultColumnName(fieldname) === column ? {} : { column }
 
 /** Drops the keys that say nothing. */
-export const compact = <Value extends object>(value: Value): Value => Object.fromEntries(Object.entries(value).filter(([, inner]) => inner !== undefined)) as Value
+export const compact = <Value extends object>(value: Value): Value =>
+  Object.fromEntries(Object.entries(value).filter(([, inner]) => inner !== undefined)) as Value

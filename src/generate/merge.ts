@@ -4,9 +4,14 @@ import { isObject, isSameJson, own, type JsonObject } from '../../runtime/schema
 import { defaultColumnName } from '../../runtime/schema/sql-names.ts'
 
 /** What was generated last time, what the file holds, and what is generated now. */
-type Versions<Value = unknown> = [base: Value | undefined, written: Value | undefined, fresh: Value | undefined]
+type Versions<Value = unknown> = [
+  base: Value | undefined,
+  written: Value | undefined,
+  fresh: Value | undefined,
+]
 
-const identityOf = (field: JsonObject): unknown => field.column ?? defaultColumnName(String(field.fieldname))
+const identityOf = (field: JsonObject): unknown =>
+  field.column ?? defaultColumnName(String(field.fieldname))
 
 /** Edits the text of a file in place, so that its comments, order and spacing stay. */
 class Merger {
@@ -18,9 +23,13 @@ class Merger {
 
   mergeObject(path: JSONPath, [base, written, fresh]: Versions<JsonObject>): void {
     for (const key of new Set([...Object.keys(base ?? {}), ...Object.keys(fresh!)])) {
-      const name = key === 'fields' && path.length === 0 && !written!.fields && written!.schema ? 'schema' : key
+      const name =
+        key === 'fields' && path.length === 0 && !written!.fields && written!.schema
+          ? 'schema'
+          : key
       const versions: Versions = [own(base, key), own(written, name), own(fresh, key)]
-      if (key === 'fields' && path.length === 0 && Array.isArray(versions[1])) this.#mergeFields(name, versions as Versions<JsonObject[]>)
+      if (key === 'fields' && path.length === 0 && Array.isArray(versions[1]))
+        this.#mergeFields(name, versions as Versions<JsonObject[]>)
       else this.#mergeValue([...path, name], versions)
     }
   }
@@ -28,18 +37,24 @@ class Merger {
   /** What the user has changed, added or removed stays so. What they have left alone follows the source. */
   #mergeValue(path: JSONPath, [base, written, fresh]: Versions): void {
     if (isSameJson(base, fresh) || isSameJson(written, fresh)) return
-    if (isObject(written) && isObject(fresh)) this.mergeObject(path, [isObject(base) ? base : undefined, written, fresh])
+    if (isObject(written) && isObject(fresh))
+      this.mergeObject(path, [isObject(base) ? base : undefined, written, fresh])
     else if (isSameJson(base, written)) this.#json.set(path, fresh)
   }
 
   #mergeFields(key: string, [base = [], , fresh = []]: Versions<JsonObject[]>): void {
-    const find = (fields: JsonObject[], identity: unknown): JsonObject | undefined => fields.find(field => identityOf(field) === identity)
+    const find = (fields: JsonObject[], identity: unknown): JsonObject | undefined =>
+      fields.find((field) => identityOf(field) === identity)
     for (const identity of new Set([...fresh, ...base].map(identityOf))) {
       const present = this.#json.get<JsonObject[]>([key])!
       const [written, generated] = [find(present, identity), find(fresh, identity)]
       // A field whose column is gone goes too, even an edited one: the doctype would not load with it.
       if (written && !generated) this.#json.set([key, present.indexOf(written)], undefined)
-      else this.#mergeValue([key, written ? present.indexOf(written) : present.length], [find(base, identity), written, generated])
+      else
+        this.#mergeValue(
+          [key, written ? present.indexOf(written) : present.length],
+          [find(base, identity), written, generated],
+        )
     }
   }
 }

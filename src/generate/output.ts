@@ -20,15 +20,22 @@ export interface Written extends Generated {
 /** A folder of doctype files that a generator adds to. */
 export class OutputFolder {
   readonly #folder: string
-  readonly #files: { path: string, doctype: DoctypeMeta }[]
+  readonly #files: { path: string; doctype: DoctypeMeta }[]
 
   constructor(folder: string) {
     this.#folder = folder
-    const paths = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter(path => /\.jsonc?$/i.test(path) && !/(?:^|[/\\])(?:\.|node_modules)/.test(path)) : []
+    const paths = existsSync(folder)
+      ? readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter(
+          (path) => /\.jsonc?$/i.test(path) && !/(?:^|[/\\])(?:\.|node_modules)/.test(path),
+        )
+      : []
     this.#files = paths.sort().map((file) => {
       const data = readJsonObject(join(folder, file))
       const doctype = withFieldsKey({ ...data, name: nameOfSource({ file, data }) }) as DoctypeMeta
-      if (!Array.isArray(doctype.fields)) throw new SetupError(`${join(folder, file)} is no doctype. Name a folder that holds only doctypes, or a new one.`)
+      if (!Array.isArray(doctype.fields))
+        throw new SetupError(
+          `${join(folder, file)} is no doctype. Name a folder that holds only doctypes, or a new one.`,
+        )
       return { path: join(folder, file), doctype }
     })
   }
@@ -40,10 +47,16 @@ export class OutputFolder {
   /** @param identityOf what makes a file and a generated doctype the same one, whatever the user has renamed */
   write(generated: Generated, identityOf: (doctype: DoctypeMeta) => string): Written {
     const recordPath = join(this.#folder, RECORD_FILE)
-    const record = (existsSync(recordPath) ? readJsonObject(recordPath) : {}) as Record<string, DoctypeMeta>
-    const files = new Map(this.#files.map(file => [identityOf(file.doctype), file]))
+    const record = (existsSync(recordPath) ? readJsonObject(recordPath) : {}) as Record<
+      string,
+      DoctypeMeta
+    >
+    const files = new Map(this.#files.map((file) => [identityOf(file.doctype), file]))
     // A file that the user has deleted stays so, unless they have emptied the folder to start again.
-    const isDeleted = (doctype: DoctypeMeta): boolean => files.size > 0 && Object.hasOwn(record, identityOf(doctype)) && !files.has(identityOf(doctype))
+    const isDeleted = (doctype: DoctypeMeta): boolean =>
+      files.size > 0 &&
+      Object.hasOwn(record, identityOf(doctype)) &&
+      !files.has(identityOf(doctype))
     const result = repair(withoutDoctypes(generated, isDeleted))
     const counts = { created: 0, updated: 0, unchanged: 0 }
 
@@ -51,18 +64,32 @@ export class OutputFolder {
     for (const doctype of result.doctypes) {
       const [file, base] = [files.get(identityOf(doctype)), own(record, identityOf(doctype))]
       const before = file && readText(file.path)
-      const text = before === undefined || (base && before === formatDoctype(base)) ? formatDoctype(doctype) : mergeDoctype(before, base, doctype)
+      const text =
+        before === undefined || (base && before === formatDoctype(base))
+          ? formatDoctype(doctype)
+          : mergeDoctype(before, base, doctype)
       if (text !== before) writeFileSync(file?.path ?? this.#freePath(slugOf(doctype)), text)
       counts[text === before ? 'unchanged' : file ? 'updated' : 'created']++
       record[identityOf(doctype)] = doctype
     }
-    writeFileSync(recordPath, `{\n${Object.entries(record).map(entry => entry.map(part => JSON.stringify(part)).join(': ')).join(',\n')}\n}\n`)
-    const deleted = generated.doctypes.filter(isDeleted).map(({ name }) => ({ subject: name, message: `Its file was deleted, so it is not written again. To get it back, remove its line from ${RECORD_FILE}` }))
+    writeFileSync(
+      recordPath,
+      `{\n${Object.entries(record)
+        .map((entry) => entry.map((part) => JSON.stringify(part)).join(': '))
+        .join(',\n')}\n}\n`,
+    )
+    const deleted = generated.doctypes.filter(isDeleted).map(({ name }) => ({
+      subject: name,
+      message: `Its file was deleted, so it is not written again. To get it back, remove its line from ${RECORD_FILE}`,
+    }))
     return { ...result, notes: [...result.notes, ...deleted], counts }
   }
 
   #freePath(slug: string, number = 1): string {
-    const path = join(this.#folder, `${slug.replaceAll('/', '-')}${number > 1 ? `-${number}` : ''}.json`)
+    const path = join(
+      this.#folder,
+      `${slug.replaceAll('/', '-')}${number > 1 ? `-${number}` : ''}.json`,
+    )
     return existsSync(path) ? this.#freePath(slug, number + 1) : path
   }
 }

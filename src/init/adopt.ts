@@ -10,23 +10,48 @@ import { ignoreInGit, type Places } from './scaffolds.ts'
 
 export async function readDatabase(url: string, schemas: string[]): Promise<SourceTable[]> {
   const service = makePgService({ connectionString: url })
-  const tables = await withDatabase(service, db => introspect(db, schemas)).finally(() => service.release?.())
-  if (tables.length === 0) throw new SetupError(`The database has no tables in ${schemas.join(', ')}. Name its schemas with --schemas. To use an empty database, put its URL in .env as DATABASE_URL.`)
+  const tables = await withDatabase(service, (db) => introspect(db, schemas)).finally(() =>
+    service.release?.(),
+  )
+  if (tables.length === 0)
+    throw new SetupError(
+      `The database has no tables in ${schemas.join(', ')}. Name its schemas with --schemas. To use an empty database, put its URL in .env as DATABASE_URL.`,
+    )
   return tables
 }
 
 /** Writes a doctype for each table, and keeps the URL where git does not see it. */
-export function adoptDatabase(app: AppFolder, places: Places, url: string, tables: SourceTable[]): void {
+export function adoptDatabase(
+  app: AppFolder,
+  places: Places,
+  url: string,
+  tables: SourceTable[],
+): void {
   const folder = new OutputFolder(places.doctypes)
-  const { counts, notes } = folder.write(convertTables(tables, { isAdopting: true, present: folder.doctypes }), tableOfDoctype)
+  const { counts, notes } = folder.write(
+    convertTables(tables, { isAdopting: true, present: folder.doctypes }),
+    tableOfDoctype,
+  )
   if (counts.created + counts.updated > 0) {
-    const remarks = notes.length > 0 ? ` \`stonecrop generate --database URL -o ${app.name(places.doctypes)}\` lists what they could not say (${notes.length}).` : ''
-    app.done.push(`Wrote ${counts.created + counts.updated} doctypes to ${app.name(places.doctypes)}.${remarks}`)
+    const remarks =
+      notes.length > 0
+        ? ` \`stonecrop generate --database URL -o ${app.name(places.doctypes)}\` lists what they could not say (${notes.length}).`
+        : ''
+    app.done.push(
+      `Wrote ${counts.created + counts.updated} doctypes to ${app.name(places.doctypes)}.${remarks}`,
+    )
   }
   ignoreInGit(app, '.env')
   const present = parseEnv(app.read('.env') ?? '').DATABASE_URL
   // Nuxt expands `$name` in .env, and a URL means the same with these signs encoded.
-  const written = url.replace(/[$'"#\s]/g, sign => `%${sign.charCodeAt(0).toString(16).padStart(2, '0')}`)
-  if (present === undefined) app.appendLine('.env', 'Added DATABASE_URL to', `DATABASE_URL=${written}`)
-  else if (present !== url && present !== written) app.todo.push('.env has another DATABASE_URL, which was kept. Change it to the database that the doctypes were made from.')
+  const written = url.replace(
+    /[$'"#\s]/g,
+    (sign) => `%${sign.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  )
+  if (present === undefined)
+    app.appendLine('.env', 'Added DATABASE_URL to', `DATABASE_URL=${written}`)
+  else if (present !== url && present !== written)
+    app.todo.push(
+      '.env has another DATABASE_URL, which was kept. Change it to the database that the doctypes were made from.',
+    )
 }

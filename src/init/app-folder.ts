@@ -36,11 +36,15 @@ export class AppFolder {
     const plain = before.replace(/^\uFEFF/, '').replaceAll('\r\n', '\n')
     const after = change(plain)
     if (after === plain) return
-    writeFileSync(resolve(this.root, path), (before.startsWith('\uFEFF') ? '\uFEFF' : '') + (before.includes('\r\n') ? after.replaceAll('\n', '\r\n') : after))
+    writeFileSync(
+      resolve(this.root, path),
+      (before.startsWith('\uFEFF') ? '\uFEFF' : '') +
+        (before.includes('\r\n') ? after.replaceAll('\n', '\r\n') : after),
+    )
     this.done.push(`${what} ${this.name(path)}`)
   }
 
   appendLine(path: string, what: string, line: string): void {
-    this.edit(path, what, text => `${text}${/^$|\n$/.test(text) ? '' : '\n'}${line}\n`)
+    this.edit(path, what, (text) => `${text}${/^$|\n$/.test(text) ? '' : '\n'}${line}\n`)
   }
 }

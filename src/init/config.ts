@@ -8,22 +8,29 @@ function withModule(source: string): string | undefined {
   try {
     const config = parseModule(source)
     const options = getDefaultExportOptions(config)
-    const isSpread = options.$ast.type !== 'ObjectExpression' || options.$ast.properties.some(({ type }) => type === 'SpreadElement')
+    const isSpread =
+      options.$ast.type !== 'ObjectExpression' ||
+      options.$ast.properties.some(({ type }) => type === 'SpreadElement')
     // A list of our own would replace one that the spread brings.
-    if (options.modules === undefined ? isSpread : options.modules.$type !== 'array') return undefined
+    if (options.modules === undefined ? isSpread : options.modules.$type !== 'array')
+      return undefined
     addNuxtModule(config, PACKAGE)
     return generateCode(config).code.replace(/\n*$/, /\n*$/.exec(source)![0])
-  }
-  catch {
+  } catch {
     return undefined
   }
 }
 
 export function addModule(app: AppFolder, file: string): void {
   app.edit(file, 'Added the module to', (source) => {
-    const isListed = new RegExp(`['"\`]${PACKAGE}['"\`]`).test(source.replace(/^\s*\/\/.*|^\s*\/\*[^]*?\*\/|^import .*/gm, ''))
+    const isListed = new RegExp(`['"\`]${PACKAGE}['"\`]`).test(
+      source.replace(/^\s*\/\/.*|^\s*\/\*[^]*?\*\/|^import .*/gm, ''),
+    )
     const edited = isListed ? source : withModule(source)
-    if (edited === undefined) app.todo.push(`Add '${PACKAGE}' to the \`modules\` of ${file}, which is computed in a way that this command cannot edit.`)
+    if (edited === undefined)
+      app.todo.push(
+        `Add '${PACKAGE}' to the \`modules\` of ${file}, which is computed in a way that this command cannot edit.`,
+      )
     return edited ?? source
   })
 }

@@ -6,7 +6,19 @@ import { setupTheme } from './theme.ts'
 
 const ENTRY_POINTS = ['schema', 'client', 'core', 'ui', 'server']
 const COMPONENTS = {
-  form: ['ACheckbox', 'AComboBox', 'ADate', 'ADatePicker', 'ADropdown', 'AFieldset', 'AFileAttach', 'AForm', 'AFormLink', 'ANumericInput', 'ATextInput'],
+  form: [
+    'ACheckbox',
+    'AComboBox',
+    'ADate',
+    'ADatePicker',
+    'ADropdown',
+    'AFieldset',
+    'AFileAttach',
+    'AForm',
+    'AFormLink',
+    'ANumericInput',
+    'ATextInput',
+  ],
   table: ['ATable'],
   desktop: ['ActionSet', 'CommandPalette', 'Desktop', 'SheetNav'],
   inspector: ['StonecropInspector'],
@@ -27,16 +39,22 @@ const AUTO_IMPORTS = {
 export function setupApp(nuxt: Nuxt, { theme }: ResolvedOptions): void {
   nuxt.options.build.transpile.push(RUNTIME_DIR)
   // For a package that is linked from outside the app's workspace.
-  nuxt.hook('vite:extendConfig', config => void config.server?.fs?.allow?.push(RUNTIME_DIR))
+  nuxt.hook('vite:extendConfig', (config) => void config.server?.fs?.allow?.push(RUNTIME_DIR))
   // The app's imports must reach the very files that ours do, or a handler would be registered in a second copy.
-  for (const name of ENTRY_POINTS) nuxt.options.alias[`nuxt-stonecrop/${name}`] = runtimeFile(`${name}/index.ts`)
+  for (const name of ENTRY_POINTS)
+    nuxt.options.alias[`nuxt-stonecrop/${name}`] = runtimeFile(`${name}/index.ts`)
   nuxt.options.alias['nuxt-stonecrop/sdk'] = runtimeFile('client/sdk.ts')
 
   addPlugin(runtimeFile('nuxt/app/payload-plugin.ts'))
   // Pinia adds its plugin in this hook, and ours depends on it.
   nuxt.hook('modules:done', () => void addPlugin(runtimeFile('nuxt/app/plugin.ts')))
-  addImports(Object.entries(AUTO_IMPORTS).map(([name, file]) => ({ name, from: runtimeFile(file) })))
+  addImports(
+    Object.entries(AUTO_IMPORTS).map(([name, file]) => ({ name, from: runtimeFile(file) })),
+  )
 
-  for (const [folder, names] of Object.entries(COMPONENTS)) names.forEach(name => addComponent({ name, filePath: runtimeFile(`ui/${folder}/${name}.vue`) }))
+  for (const [folder, names] of Object.entries(COMPONENTS))
+    names.forEach((name) =>
+      addComponent({ name, filePath: runtimeFile(`ui/${folder}/${name}.vue`) }),
+    )
   if (theme) setupTheme()
 }

@@ -43,21 +43,54 @@ export interface GraphQLOptions {
   saveConfig?: string
 }
 
-export type ResolvedGraphQLOptions = GraphQLOptions & Required<Pick<GraphQLOptions, 'url' | 'debug' | 'schemas' | 'context' | 'cache'>> & { documents: string[] }
+export type ResolvedGraphQLOptions = GraphQLOptions &
+  Required<Pick<GraphQLOptions, 'url' | 'debug' | 'schemas' | 'context' | 'cache'>> & {
+    documents: string[]
+  }
 
-export const GRAPHQL_KEYS = ['url', 'debug', 'preset', 'documents', 'schemas', 'context', 'cache', 'saveSDL', 'saveConfig']
+export const GRAPHQL_KEYS = [
+  'url',
+  'debug',
+  'preset',
+  'documents',
+  'schemas',
+  'context',
+  'cache',
+  'saveSDL',
+  'saveConfig',
+]
 
 const POLICIES = ['no-cache', 'cache-first', 'network-first', 'swr']
 
 function checkSchema([name, schema]: [string, LocalSchemaOptions | RemoteSchemaOptions]): void {
-  const isSound = schema.type === 'local' ? typeof schema.path === 'string' : schema.type === 'remote' && URL.parse(schema.url)?.protocol.startsWith('http')
-  if (!/^[a-z][\w-]*$/i.test(name)) throw new SetupError(`nuxt.config: graphql.schemas has the name ${show(name)}. Use letters, digits and dashes, since it may become part of a type's name.`)
-  if (!isSound) throw new SetupError(`nuxt.config: graphql.schemas.${name} must be { type: 'local', path } or { type: 'remote', url }, with a URL that starts with http.`)
+  const isSound =
+    schema.type === 'local'
+      ? typeof schema.path === 'string'
+      : schema.type === 'remote' && URL.parse(schema.url)?.protocol.startsWith('http')
+  if (!/^[a-z][\w-]*$/i.test(name))
+    throw new SetupError(
+      `nuxt.config: graphql.schemas has the name ${show(name)}. Use letters, digits and dashes, since it may become part of a type's name.`,
+    )
+  if (!isSound)
+    throw new SetupError(
+      `nuxt.config: graphql.schemas.${name} must be { type: 'local', path } or { type: 'remote', url }, with a URL that starts with http.`,
+    )
 }
 
-export function resolveGraphQLOptions(written: GraphQLOptions & { url: string }): ResolvedGraphQLOptions {
-  const { debug = false, schemas = {}, context = [], cache = {}, documents = DEFAULT_DOCUMENTS } = written
+export function resolveGraphQLOptions(
+  written: GraphQLOptions & { url: string },
+): ResolvedGraphQLOptions {
+  const {
+    debug = false,
+    schemas = {},
+    context = [],
+    cache = {},
+    documents = DEFAULT_DOCUMENTS,
+  } = written
   Object.entries(schemas).forEach(checkSchema)
-  if (cache.policy !== undefined && !POLICIES.includes(cache.policy)) throw new SetupError(`nuxt.config: graphql.cache has no policy ${show(cache.policy)}.${offerChoices(cache.policy, POLICIES)}`)
+  if (cache.policy !== undefined && !POLICIES.includes(cache.policy))
+    throw new SetupError(
+      `nuxt.config: graphql.cache has no policy ${show(cache.policy)}.${offerChoices(cache.policy, POLICIES)}`,
+    )
   return { ...written, debug, schemas, context, cache, documents: [documents].flat() }
 }

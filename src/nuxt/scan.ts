@@ -21,16 +21,21 @@ export function scanApp(nuxt: Nuxt, { doctypeFolders }: ResolvedOptions): AppDoc
     rescan() {
       const scan = scanDoctypes(doctypeFolders, nuxt.options.rootDir)
       try {
-        Object.assign(doctypes, { model: acceptScan(scan), sources: scan.sources, problem: undefined })
-      }
-      catch (error) {
+        Object.assign(doctypes, {
+          model: acceptScan(scan),
+          sources: scan.sources,
+          problem: undefined,
+        })
+      } catch (error) {
         // `nuxt prepare` runs on install, which a broken doctype must not stop.
-        if (!(error instanceof DoctypeError) || !(nuxt.options.dev || nuxt.options._prepare)) throw error
-        log.error(doctypes.problem = error.message)
+        if (!(error instanceof DoctypeError) || !(nuxt.options.dev || nuxt.options._prepare))
+          throw error
+        log.error((doctypes.problem = error.message))
       }
     },
   }
-  if (!doctypeFolders.flat().some(folder => existsSync(folder))) log.info(`There are no doctypes yet. Put a JSON file in ${doctypeFolders[0]!.at(-1)}.`)
+  if (!doctypeFolders.flat().some((folder) => existsSync(folder)))
+    log.info(`There are no doctypes yet. Put a JSON file in ${doctypeFolders[0]!.at(-1)}.`)
   doctypes.rescan()
   return doctypes
 }

@@ -4,8 +4,9 @@ import { SetupError } from '../../runtime/schema/errors.ts'
 export async function withShortErrors(work: () => Promise<void>): Promise<void> {
   try {
     await work()
-  }
-  catch (error) {
-    throw error instanceof SetupError ? Object.assign(new Error(error.message), { stack: `Error: ${error.message}` }) : error
+  } catch (error) {
+    throw error instanceof SetupError
+      ? Object.assign(new Error(error.message), { stack: `Error: ${error.message}` })
+      : error
   }
 }

@@ -9,35 +9,64 @@ import type { AppDoctypes } from './scan.ts'
 
 /** As a parsed string, since in an object literal the key `__proto__` would not be data. */
 export function exportData(values: Record<string, unknown>): string {
-  return Object.entries(values).map(([name, value]) => `export const ${name} = JSON.parse(${JSON.stringify(JSON.stringify(value ?? null))})\n`).join('')
+  return Object.entries(values)
+    .map(
+      ([name, value]) =>
+        `export const ${name} = JSON.parse(${JSON.stringify(JSON.stringify(value ?? null))})\n`,
+    )
+    .join('')
 }
 
-export const isOurTemplate = ({ filename }: { filename: string }): boolean => filename.includes('stonecrop')
+export const isOurTemplate = ({ filename }: { filename: string }): boolean =>
+  filename.includes('stonecrop')
 
 export function setupTemplates(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppDoctypes): void {
   addTemplate({
     filename: 'stonecrop/app.mjs',
-    getContents: () => exportData({
-      endpoint: options.server ? options.graphql.url : null,
-      routePrefix: options.routePrefix,
-      hasAuth: options.auth,
-      hasBuilder: options.docbuilder,
-      problem: doctypes.problem,
-      // Nothing reads it: a change here is what makes Vite reload the open pages.
-      ...nuxt.options.dev && { revision: shortHash(JSON.stringify(doctypes.sources ?? null)) },
-    }),
+    getContents: () =>
+      exportData({
+        endpoint: options.server ? options.graphql.url : null,
+        routePrefix: options.routePrefix,
+        hasAuth: options.auth,
+        hasBuilder: options.docbuilder,
+        problem: doctypes.problem,
+        // Nothing reads it: a change here is what makes Vite reload the open pages.
+        ...(nuxt.options.dev && { revision: shortHash(JSON.stringify(doctypes.sources ?? null)) }),
+      }),
   })
   addTemplate({
     filename: 'stonecrop/doctypes.mjs',
-    getContents: () => exportData({ doctypes: options.server ? [] : doctypes.model?.doctypes.map((doctype, _index, all) => describeDoctype(doctype, all, () => false)) ?? [] }),
+    getContents: () =>
+      exportData({
+        doctypes: options.server
+          ? []
+          : (doctypes.model?.doctypes.map((doctype, _index, all) =>
+              describeDoctype(doctype, all, () => false),
+            ) ?? []),
+      }),
   })
   addTemplate({
     filename: 'stonecrop/menu.mjs',
-    getContents: () => exportData({ slugs: options.server ? [] : doctypes.model?.doctypes.filter(({ owners }) => owners.length === 0).map(({ slug }) => slug).sort() ?? [] }),
+    getContents: () =>
+      exportData({
+        slugs: options.server
+          ? []
+          : (doctypes.model?.doctypes
+              .filter(({ owners }) => owners.length === 0)
+              .map(({ slug }) => slug)
+              .sort() ?? []),
+      }),
   })
-  addTemplate({ filename: 'stonecrop/doctype.schema.json', write: true, getContents: generateJsonSchema })
+  addTemplate({
+    filename: 'stonecrop/doctype.schema.json',
+    write: true,
+    getContents: generateJsonSchema,
+  })
   addTypeTemplate(
-    { filename: 'types/stonecrop.d.ts', getContents: () => generateRecordTypes(doctypes.model?.doctypes ?? []) },
+    {
+      filename: 'types/stonecrop.d.ts',
+      getContents: () => generateRecordTypes(doctypes.model?.doctypes ?? []),
+    },
     { nuxt: true, nitro: true, shared: true },
   )
 }

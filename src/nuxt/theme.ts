@@ -10,7 +10,10 @@ export function setupTheme(): void {
     name: 'stonecrop:theme',
     transform: {
       filter: { id: /\/ui\/context\.[jt]s/ },
-      handler: (code, id) => id.replace(/\?.*/, '') === UI_CONTEXT ? { code: `${code}\nimport './theme/default.css'\n`, map: null } : undefined,
+      handler: (code, id) =>
+        id.replace(/\?.*/, '') === UI_CONTEXT
+          ? { code: `${code}\nimport './theme/default.css'\n`, map: null }
+          : undefined,
     },
   })
 }

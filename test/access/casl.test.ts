@@ -8,12 +8,37 @@ import { runs } from '../support/property.ts'
 import { startGuardedApi } from '../support/users.ts'
 
 const DOCTYPES = [
-  doctype('Post', [field('id', 'Int'), field('author'), field('score', 'Int', { required: true }), field('tags', 'Data', { multiple: true }), table('notes', 'note')], {
-    permissions: [{ role: 'Editor', can: ['read'], where: { id: 1 } }, { role: 'Author', can: ['read', 'update'], where: { author: '$user.id' }, except: ['score'] }],
-  }),
+  doctype(
+    'Post',
+    [
+      field('id', 'Int'),
+      field('author'),
+      field('score', 'Int', { required: true }),
+      field('tags', 'Data', { multiple: true }),
+      table('notes', 'note'),
+    ],
+    {
+      permissions: [
+        { role: 'Editor', can: ['read'], where: { id: 1 } },
+        {
+          role: 'Author',
+          can: ['read', 'update'],
+          where: { author: '$user.id' },
+          except: ['score'],
+        },
+      ],
+    },
+  ),
   doctype('Note', [field('text'), field('mood')]),
 ]
-const POSTS = ['ada', 'bob', null].flatMap((author, row) => [1, 5, 9].map((score, place) => ({ id: row * 3 + place + 1, author, score, tags: [['a'], ['a', 'b'], ['c']][(row + place) % 3] })))
+const POSTS = ['ada', 'bob', null].flatMap((author, row) =>
+  [1, 5, 9].map((score, place) => ({
+    id: row * 3 + place + 1,
+    author,
+    score,
+    tags: [['a'], ['a', 'b'], ['c']][(row + place) % 3],
+  })),
+)
 
 let api, ada, define
 beforeAll(async () => {
@@ -24,13 +49,25 @@ beforeAll(async () => {
   })
   api = await startGuardedApi(DOCTYPES)
   ada = api.by('ada', [])
-  await api.createAll('Post', POSTS.map(post => ({ ...post, notes: [{ text: 'hello', mood: 'glad' }] })))
+  await api.createAll(
+    'Post',
+    POSTS.map((post) => ({ ...post, notes: [{ text: 'hello', mood: 'glad' }] })),
+  )
 })
 afterAll(() => api.close())
 
 const anyConditions = fc.constantFrom(
-  undefined, { author: 'ada' }, { author: null }, { author: { $ne: 'bob' } }, { author: { $nin: ['ada'] } }, { score: { $gt: 1, $lte: 5 } },
-  { score: { $in: [1, 9] }, author: 'bob' }, { tags: 'b' }, { tags: { $all: ['a', 'b'] } }, { tags: { $in: ['b', 'c'] } })
+  undefined,
+  { author: 'ada' },
+  { author: null },
+  { author: { $ne: 'bob' } },
+  { author: { $nin: ['ada'] } },
+  { score: { $gt: 1, $lte: 5 } },
+  { score: { $in: [1, 9] }, author: 'bob' },
+  { tags: 'b' },
+  { tags: { $all: ['a', 'b'] } },
+  { tags: { $in: ['b', 'c'] } },
+)
 const anyRule = fc.record({
   action: fc.constantFrom('read', 'manage', 'update', ['read', 'delete']),
   subject: fc.constant('Post'),
@@ -40,15 +77,26 @@ const anyRule = fc.record({
 })
 
 it('shows the values that CASL itself allows', async () => {
-  await fc.assert(fc.asyncProperty(fc.array(anyRule, { minLength: 1, maxLength: 5 }), async (rules) => {
-    define = builder => builder.rules.push(...rules)
-    const ability = createMongoAbility(rules)
-    const shown = await ada.list('Post').catch(error => error.code === 'FORBIDDEN' ? [] : Promise.reject(error))
-    expect(shown.map(post => post.id)).toEqual(POSTS.filter(post => ability.can('read', subject('Post', post))).map(post => post.id))
-    for (const [post, name] of POSTS.flatMap(each => ['author', 'score', 'tags'].map(member => [each, member]))) {
-      expect(shown.find(({ id }) => id === post.id)?.[name] ?? null).toEqual(ability.can('read', subject('Post', post), name) ? post[name] : null)
-    }
-  }), runs(200))
+  await fc.assert(
+    fc.asyncProperty(fc.array(anyRule, { minLength: 1, maxLength: 5 }), async (rules) => {
+      define = (builder) => builder.rules.push(...rules)
+      const ability = createMongoAbility(rules)
+      const shown = await ada
+        .list('Post')
+        .catch((error) => (error.code === 'FORBIDDEN' ? [] : Promise.reject(error)))
+      expect(shown.map((post) => post.id)).toEqual(
+        POSTS.filter((post) => ability.can('read', subject('Post', post))).map((post) => post.id),
+      )
+      for (const [post, name] of POSTS.flatMap((each) =>
+        ['author', 'score', 'tags'].map((member) => [each, member]),
+      )) {
+        expect(shown.find(({ id }) => id === post.id)?.[name] ?? null).toEqual(
+          ability.can('read', subject('Post', post), name) ? post[name] : null,
+        )
+      }
+    }),
+    runs(200),
+  )
 })
 
 it('adds to the rules of the file, and holds for writes, children and typed queries', async () => {
@@ -59,8 +107,13 @@ it('adds to the rules of the file, and holds for writes, children and typed quer
     cannot('delete', 'Note')
   }
   const bob = api.by('bob', 'Editor')
-  expect((await bob.query('{ allPosts { nodes { id score } } }')).allPosts.nodes).toEqual([{ id: 1, score: 1 }, ...[4, 5, 6].map(id => ({ id, score: null }))])
-  const { notes: [note] } = await bob.update('Post', 4, { tags: ['a', 'b'] })
+  expect((await bob.query('{ allPosts { nodes { id score } } }')).allPosts.nodes).toEqual([
+    { id: 1, score: 1 },
+    ...[4, 5, 6].map((id) => ({ id, score: null })),
+  ])
+  const {
+    notes: [note],
+  } = await bob.update('Post', 4, { tags: ['a', 'b'] })
   expect([note.text, note.mood]).toEqual(['hello', null])
   expect((await bob.save('Post', { id: 4, data: { author: 'ada' } })).code).toBe('FORBIDDEN')
   expect((await bob.save('Post', { id: 4, data: { notes: [] } })).code).toBe('FORBIDDEN')
@@ -71,9 +124,17 @@ it('opens nothing for a value that is missing, and fails on what it cannot trans
   vi.spyOn(console, 'error').mockImplementation(() => {})
   define = ({ can }, user) => can('read', 'Post', { author: user.team })
   expect(await ada.list('Post')).toEqual([])
-  define = ({ can, cannot }, user) => [can('read', 'Post'), cannot('read', 'Post', { author: user.team })]
+  define = ({ can, cannot }, user) => [
+    can('read', 'Post'),
+    cannot('read', 'Post', { author: user.team }),
+  ]
   expect(await ada.list('Post')).toEqual([])
-  for (const [name, conditions] of [['Post', { author: { $regex: 'a' } }], ['Post', { athor: 'ada' }], ['Post', { author: { not: null } }], ['Psot', {}]]) {
+  for (const [name, conditions] of [
+    ['Post', { author: { $regex: 'a' } }],
+    ['Post', { athor: 'ada' }],
+    ['Post', { author: { not: null } }],
+    ['Psot', {}],
+  ]) {
     define = ({ can, cannot }) => [can('read', 'Post'), cannot('read', name, conditions)]
     await expect(ada.list('Post')).rejects.toMatchObject({ code: 'INTERNAL' })
   }
@@ -82,7 +143,13 @@ it('opens nothing for a value that is missing, and fails on what it cannot trans
 it('gives the browser an ability', async () => {
   define = ({ can }) => can('delete', 'Post', { author: 'bob' })
   const ability = createMongoAbility((await api.by('ada', 'Author').me()).rules)
-  const [mine, theirs] = [POSTS[0], POSTS[3]].map(post => subject('Post', post))
-  expect([ability.can('update', mine), ability.can('update', theirs), ability.can('delete', mine), ability.can('delete', theirs), ability.can('create', 'post')]).toEqual([true, false, false, true, false])
+  const [mine, theirs] = [POSTS[0], POSTS[3]].map((post) => subject('Post', post))
+  expect([
+    ability.can('update', mine),
+    ability.can('update', theirs),
+    ability.can('delete', mine),
+    ability.can('delete', theirs),
+    ability.can('create', 'post'),
+  ]).toEqual([true, false, false, true, false])
   expect(createMongoAbility((await api.me()).rules).can('anything', 'Post')).toBe(true)
 })

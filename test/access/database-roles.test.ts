@@ -1,6 +1,13 @@
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { createPoolApi } from '../../runtime/server/api.ts'
-import { createStonecropPlugin, createStonecropPreset, defineGraphQLContext, definePgSettings, makePgService, registerHandler } from '../../runtime/server/index.ts'
+import {
+  createStonecropPlugin,
+  createStonecropPreset,
+  defineGraphQLContext,
+  definePgSettings,
+  makePgService,
+  registerHandler,
+} from '../../runtime/server/index.ts'
 import { servers } from '../../runtime/server/server.ts'
 import { servePreset } from '../support/api.ts'
 import { createDatabase } from '../support/database.ts'
@@ -32,23 +39,60 @@ async function createGuardedNotes() {
   return { db, role }
 }
 
-const settingsOf = (role, { node }) => ({ role, 'app.owner': JSON.parse(node.req.headers['x-user'] ?? '{}').id ?? '' })
+const settingsOf = (role, { node }) => ({
+  role,
+  'app.owner': JSON.parse(node.req.headers['x-user'] ?? '{}').id ?? '',
+})
 
 const SET_UPS = {
-  'grafast.context': role => ({ grafast: { context: request => ({ pgSettings: settingsOf(role, request) }) } }),
-  'a plugin\'s prepareArgs': role => ({ plugins: [{ name: 'RolePlugin', grafast: { middleware: { prepareArgs(next, { args }) {
-    args.contextValue.pgSettings = settingsOf(role, args.requestContext)
-    return next()
-  } } } }] }),
-  'makePgService': (role, db) => ({ pgServices: [makePgService({ connectionString: db.url, pgSettings: request => settingsOf(role, request) })] }),
+  'grafast.context': (role) => ({
+    grafast: { context: (request) => ({ pgSettings: settingsOf(role, request) }) },
+  }),
+  "a plugin's prepareArgs": (role) => ({
+    plugins: [
+      {
+        name: 'RolePlugin',
+        grafast: {
+          middleware: {
+            prepareArgs(next, { args }) {
+              args.contextValue.pgSettings = settingsOf(role, args.requestContext)
+              return next()
+            },
+          },
+        },
+      },
+    ],
+  }),
+  makePgService: (role, db) => ({
+    pgServices: [
+      makePgService({
+        connectionString: db.url,
+        pgSettings: (request) => settingsOf(role, request),
+      }),
+    ],
+  }),
 }
 
 describe.each(Object.entries(SET_UPS))('a database role from %s', (_name, presetOf) => {
   async function start() {
     const { db, role } = await createGuardedNotes()
-    const served = await servePreset({ extends: [{ extends: [createStonecropPreset()], plugins: [createStonecropPlugin({ auth: { developer: false } })], pgServices: [makePgService({ pool: db.pool })] }, presetOf(role, db)] })
+    const served = await servePreset({
+      extends: [
+        {
+          extends: [createStonecropPreset()],
+          plugins: [createStonecropPlugin({ auth: { developer: false } })],
+          pgServices: [makePgService({ pool: db.pool })],
+        },
+        presetOf(role, db),
+      ],
+    })
     onTestFinished(served.stop)
-    return { db, served, ada: served.as({ 'x-user': JSON.stringify(ADA) }), transfer: transferOf(served, ADA) }
+    return {
+      db,
+      served,
+      ada: served.as({ 'x-user': JSON.stringify(ADA) }),
+      transfer: transferOf(served, ADA),
+    }
   }
 
   it('holds for GraphQL', async () => {
@@ -59,7 +103,9 @@ describe.each(Object.entries(SET_UPS))('a database role from %s', (_name, preset
 
   it('holds for history', async () => {
     const { ada, served } = await start()
-    await served.as({ 'x-user': JSON.stringify({ ...ADA, id: 'bob' }) }).update('Note', 'b', { text: 'Changed' })
+    await served
+      .as({ 'x-user': JSON.stringify({ ...ADA, id: 'bob' }) })
+      .update('Note', 'b', { text: 'Changed' })
     expect(await ada.history('Note', 'b')).toEqual([])
   })
 
@@ -77,8 +123,12 @@ describe.each(Object.entries(SET_UPS))('a database role from %s', (_name, preset
   it('holds for server code, with a request and with none', async () => {
     const { served } = await start()
     const headers = { 'x-user': JSON.stringify(ADA) }
-    const serverCode = request => createPoolApi(async () => servers.get(served.schema), request)
-    expect(await serverCode({ headers: new Headers(headers), node: { req: { headers } } }).getRecords('Note')).toMatchObject([{ id: 'a' }])
+    const serverCode = (request) => createPoolApi(async () => servers.get(served.schema), request)
+    expect(
+      await serverCode({ headers: new Headers(headers), node: { req: { headers } } }).getRecords(
+        'Note',
+      ),
+    ).toMatchObject([{ id: 'a' }])
     expect(await serverCode().asAdministrator().getRecords('Note')).toEqual([])
   })
 })
@@ -86,32 +136,48 @@ describe.each(Object.entries(SET_UPS))('a database role from %s', (_name, preset
 it('holds a role from the preset for a command', async () => {
   const { db, role } = await createGuardedNotes()
   const preset = { grafast: { context: { pgSettings: { role, 'app.owner': 'ada' } } } }
-  const cwd = projectOf([NOTE], { 'nuxt.config.ts': `export default ${JSON.stringify({ stonecrop: { graphql: { preset } } })}` })
-  const { output } = await cli(['export', 'note', '--fields', 'text', '--database', db.url], { cwd })
+  const cwd = projectOf([NOTE], {
+    'nuxt.config.ts': `export default ${JSON.stringify({ stonecrop: { graphql: { preset } } })}`,
+  })
+  const { output } = await cli(['export', 'note', '--fields', 'text', '--database', db.url], {
+    cwd,
+  })
   expect(output).toContain('Hers')
   expect(output).not.toContain('His')
 })
 
-it('gives no database to a route for which the preset\'s context fails, and still serves one that needs none', async () => {
-  await using api = await startGuardedApi([NOTE], { preset: { grafast: { context: () => Promise.reject(new Error('No tenant.')) } } })
+it("gives no database to a route for which the preset's context fails, and still serves one that needs none", async () => {
+  await using api = await startGuardedApi([NOTE], {
+    preset: { grafast: { context: () => Promise.reject(new Error('No tenant.')) } },
+  })
   await expect(transferOf(api, ADA).text('Note')).rejects.toMatchObject({ code: 'INTERNAL' })
   expect((await api.request('_stonecrop/auth/methods')).status).toBe(200)
 })
 
-it('lets the preset\'s context read through server code', async () => {
-  const context = async request => ({ notes: await createPoolApi(async () => servers.get(api.schema), { headers: new Headers(request.node.req.headers) }).count('Note') })
+it("lets the preset's context read through server code", async () => {
+  const context = async (request) => ({
+    notes: await createPoolApi(async () => servers.get(api.schema), {
+      headers: new Headers(request.node.req.headers),
+    }).count('Note'),
+  })
   await using api = await startGuardedApi([NOTE], { preset: { grafast: { context } } })
   expect(await api.list('Note')).toEqual([])
 })
 
 it('changes the settings when a handler acts as another user, and changes them back', async () => {
   const { db, role } = await createGuardedNotes()
-  const textsOf = async stonecrop => (await stonecrop.getRecords('Note')).map(note => note.text)
-  registerHandler('peek', async (_args, { stonecrop }) => ({ asBob: await textsOf(stonecrop.as({ ...ADA, id: 'bob' })), afterwards: await textsOf(stonecrop) }))
-  definePgSettings(user => ({ role, 'app.owner': user.id ?? '' }))
+  const textsOf = async (stonecrop) => (await stonecrop.getRecords('Note')).map((note) => note.text)
+  registerHandler('peek', async (_args, { stonecrop }) => ({
+    asBob: await textsOf(stonecrop.as({ ...ADA, id: 'bob' })),
+    afterwards: await textsOf(stonecrop),
+  }))
+  definePgSettings((user) => ({ role, 'app.owner': user.id ?? '' }))
   onTestFinished(() => definePgSettings(() => undefined))
   await using api = await startGuardedApi([NOTE], { db })
-  expect((await api.by('ada', 'Staff').act('Note', 'peek', ['a'])).data).toEqual({ asBob: ['His'], afterwards: ['Hers'] })
+  expect((await api.by('ada', 'Staff').act('Note', 'peek', ['a'])).data).toEqual({
+    asBob: ['His'],
+    afterwards: ['Hers'],
+  })
 })
 
 // Last, since a factory cannot be taken away again.

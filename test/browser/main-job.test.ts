@@ -6,7 +6,9 @@ import { sharedFile, writeFiles } from '../support/files.ts'
 import { agree, choose, doMainJob } from '../support/pages.ts'
 
 it('turns the documented task.json into a working app whose data outlasts a restart', async (context) => {
-  const taskJson = /\/doctypes\/task\.json:\n(\{.*?\n\]\n\})/s.exec(readFileSync(sharedFile(context, 'reference/stonecrop-nuxt.txt'), 'utf8'))[1]
+  const taskJson = /\/doctypes\/task\.json:\n(\{.*?\n\]\n\})/s.exec(
+    readFileSync(sharedFile(context, 'reference/stonecrop-nuxt.txt'), 'utf8'),
+  )[1]
   const folder = createLinkedApp()
   await using browser = await openBrowser()
   const page = await browser.newPage()
@@ -21,7 +23,9 @@ it('turns the documented task.json into a working app whose data outlasts a rest
   }
 
   await using restarted = await startDev(folder)
-  expect(await (await fetch(`${restarted.url}/task`)).text()).toContain('Order &lt;b&gt;peat-free&lt;/b&gt; compost')
+  expect(await (await fetch(`${restarted.url}/task`)).text()).toContain(
+    'Order &lt;b&gt;peat-free&lt;/b&gt; compost',
+  )
   await visit(page, `${restarted.url}/task`)
   await page.getByRole('link', { name: 'peat-free' }).click()
   await expect.poll(() => heading(page)).toBe('Order <b>peat-free</b> compost')

@@ -11,8 +11,8 @@ import { serve } from '../support/serve.ts'
 const MEMO = doctype('Memo', [field('title'), field('file', 'Attach')])
 const FOLDERS = ['first', 'second', '.data/stonecrop-files']
 
-const inFolder = base => ({ stonecrop: { driver: 'fs-lite', base } })
-const mounting = mount => ({ nitro: { storage: { stonecrop: mount } } })
+const inFolder = (base) => ({ stonecrop: { driver: 'fs-lite', base } })
+const mounting = (mount) => ({ nitro: { storage: { stonecrop: mount } } })
 const appOf = (config, files) => createLinkedApp(config, { 'doctypes/memo.json': MEMO, ...files })
 
 let db
@@ -26,7 +26,9 @@ async function foldersUsedBy(app, env) {
   await using server = await serve(app, { DATABASE_URL: db.url, ...env })
   const { url } = await (await server.upload('a', 'content')).json()
   expect(await (await server.request(url)).text()).toBe('content')
-  return FOLDERS.filter(name => existsSync(join(app, name)) && readdirSync(join(app, name)).length > 0)
+  return FOLDERS.filter(
+    (name) => existsSync(join(app, name)) && readdirSync(join(app, name)).length > 0,
+  )
 }
 
 it('serves attachments from the S3 bucket that the app mounts', async () => {
@@ -46,12 +48,15 @@ it('uses STONECROP_FILES_DIR when only other names are mounted', async () => {
 })
 
 it('finds the mount of a layer, under another spelling of its name', async () => {
-  const layer = { modules: [], nitro: { storage: { '/stonecrop': { driver: 'fsLite', base: 'first' } } } }
+  const layer = {
+    modules: [],
+    nitro: { storage: { '/stonecrop': { driver: 'fsLite', base: 'first' } } },
+  }
   const app = appOf({}, { 'layers/base/nuxt.config.ts': nuxtConfig(layer) })
   expect(await foldersUsedBy(app)).toEqual(['first'])
 })
 
-it('loads a driver of the app\'s own, and closes it at the end', async () => {
+it("loads a driver of the app's own, and closes it at the end", async () => {
   const driver = `import disk from 'unstorage/drivers/fs-lite'
     export default (options: { base: string }) => {
       const connection = setInterval(() => {}, 1000)
@@ -63,10 +68,13 @@ it('loads a driver of the app\'s own, and closes it at the end', async () => {
 
 describe.each([
   ['devStorage', { nitro: { storage: inFolder('first'), devStorage: inFolder('second') } }],
-  ['$production and $development', {
-    $production: { nitro: { storage: inFolder('first') } },
-    $development: { nitro: { storage: inFolder('second') } },
-  }],
+  [
+    '$production and $development',
+    {
+      $production: { nitro: { storage: inFolder('first') } },
+      $development: { nitro: { storage: inFolder('second') } },
+    },
+  ],
 ])('with %s', (_name, config) => {
   it.each([
     ['in production', { NODE_ENV: 'production' }, 'first'],
@@ -92,7 +100,11 @@ describe('a mount that cannot be opened', () => {
     ['an unknown driver', () => appOf(BROKEN), /no-such-driver.*Correct/],
     ['no driver', () => appOf(mounting({ base: 'first' })), /names no driver/],
     ['a missing option', () => appOf(mounting({ driver: 'fs-lite' })), /option `base`/],
-    ['a Nitro plugin', () => appOf({}, { 'server/plugins/files.ts': PLUGIN }), /files\.ts.*nuxt\.config/],
+    [
+      'a Nitro plugin',
+      () => appOf({}, { 'server/plugins/files.ts': PLUGIN }),
+      /files\.ts.*nuxt\.config/,
+    ],
   ])('stops serve: %s', async (_name, createApp, message) => {
     const result = await run(createApp(), 'serve', '--no-auth', '--port', '0')
     expect(result).toEqual({ status: 1, output: expect.stringMatching(message) })

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest'
 describe('the module as a front end alone', async () => {
   await setup({ rootDir: join(import.meta.dirname, 'front-end') })
 
-  it('renders the built-in pages under the prefix, from the app\'s own client', async () => {
+  it("renders the built-in pages under the prefix, from the app's own client", async () => {
     expect(await $fetch('/admin')).toMatch(/href="\/admin\/plant".*?Stonecrops/s)
     expect(await $fetch('/admin/plant')).toMatch(/href="\/admin\/plant\/0".*Sedum album/s)
     expect(await $fetch('/admin/plant/1')).toContain('value="Sedum acre"')

@@ -7,7 +7,10 @@ import { doctype, field, TASK } from '../support/doctypes.ts'
 import { ROOT } from '../support/files.ts'
 import { run } from '../support/processes.ts'
 
-const SAMPLES = readdirSync(join(ROOT, 'doctypes')).map(name => [`doctypes/${name}`, readFileSync(join(ROOT, 'doctypes', name), 'utf8')])
+const SAMPLES = readdirSync(join(ROOT, 'doctypes')).map((name) => [
+  `doctypes/${name}`,
+  readFileSync(join(ROOT, 'doctypes', name), 'utf8'),
+])
 
 // Each @ts-expect-error fails the check if the line below it compiles.
 const APP_CODE = `
@@ -84,27 +87,76 @@ export default defineEventHandler(async (event) => {
   return [due, context]
 })`
 
-it('lets a doctype\'s name select its record type in app and server code', async () => {
-  const cwd = createLinkedApp({ stonecrop: { auth: false, graphql: { context: ['server/graphql/context.ts'], saveSDL: 'schema.graphql', saveConfig: 'graphql.config.json' }, limits: { maxPageSize: 10 } } }, {
-    ...Object.fromEntries(SAMPLES),
-    'doctypes/odd.json': doctype('1 Заказ', [field('a "b"', 'Int', { multiple: true, help: '*/ x' })]),
-    'graphql/tasks.graphql': 'fragment TaskRow on Task { title }\nquery Tasks($first: Int!) { allTasks(first: $first) { nodes { ...TaskRow } } }\nsubscription TaskChanges { stonecropChanges(doctype: "task") { action } }',
-    'server/graphql/context.ts': 'export default defineGraphQLContext(event => ({ tenant: event.path }))',
-    'app/utils/probe.ts': APP_CODE,
-    'server/stonecrop/probe.ts': SERVER_CODE,
-  })
+it("lets a doctype's name select its record type in app and server code", async () => {
+  const cwd = createLinkedApp(
+    {
+      stonecrop: {
+        auth: false,
+        graphql: {
+          context: ['server/graphql/context.ts'],
+          saveSDL: 'schema.graphql',
+          saveConfig: 'graphql.config.json',
+        },
+        limits: { maxPageSize: 10 },
+      },
+    },
+    {
+      ...Object.fromEntries(SAMPLES),
+      'doctypes/odd.json': doctype('1 Заказ', [
+        field('a "b"', 'Int', { multiple: true, help: '*/ x' }),
+      ]),
+      'graphql/tasks.graphql':
+        'fragment TaskRow on Task { title }\nquery Tasks($first: Int!) { allTasks(first: $first) { nodes { ...TaskRow } } }\nsubscription TaskChanges { stonecropChanges(doctype: "task") { action } }',
+      'server/graphql/context.ts':
+        'export default defineGraphQLContext(event => ({ tenant: event.path }))',
+      'app/utils/probe.ts': APP_CODE,
+      'server/stonecrop/probe.ts': SERVER_CODE,
+    },
+  )
   // What the installer scaffolds is checked along with it.
-  await run(process.execPath, [join(ROOT, 'bin/stonecrop.mjs'), 'init', '--graphql-client', '--graphql', '--casl', '--rockfoil', '--no-install'], { cwd })
+  await run(
+    process.execPath,
+    [
+      join(ROOT, 'bin/stonecrop.mjs'),
+      'init',
+      '--graphql-client',
+      '--graphql',
+      '--casl',
+      '--rockfoil',
+      '--no-install',
+    ],
+    { cwd },
+  )
   await run(process.execPath, [nuxtOf(cwd), 'prepare'], { cwd })
-  for (const project of ['app', 'server', 'node']) await run(process.execPath, [join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js'), '-p', `.nuxt/tsconfig.${project}.json`], { cwd })
-  expect(readFileSync(join(cwd, JSON.parse(readFileSync(join(cwd, 'graphql.config.json'), 'utf8')).schema), 'utf8')).toContain('allTasks(')
-  expect(readFileSync(join(cwd, '.nuxt/stonecrop/doctype.schema.json'), 'utf8')).toBe(readFileSync(join(ROOT, 'dist/doctype.schema.json'), 'utf8'))
+  for (const project of ['app', 'server', 'node'])
+    await run(
+      process.execPath,
+      [join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js'), '-p', `.nuxt/tsconfig.${project}.json`],
+      { cwd },
+    )
+  expect(
+    readFileSync(
+      join(cwd, JSON.parse(readFileSync(join(cwd, 'graphql.config.json'), 'utf8')).schema),
+      'utf8',
+    ),
+  ).toContain('allTasks(')
+  expect(readFileSync(join(cwd, '.nuxt/stonecrop/doctype.schema.json'), 'utf8')).toBe(
+    readFileSync(join(ROOT, 'dist/doctype.schema.json'), 'utf8'),
+  )
 })
 
 it('ships a JSON Schema that accepts good files, refuses bad ones, and lists the field types', () => {
   const schema = JSON.parse(readFileSync(join(ROOT, 'dist/doctype.schema.json'), 'utf8'))
   const isValid = new Ajv({ strict: false }).compile(schema)
-  expect([TASK, ...SAMPLES.map(([, text]) => JSON.parse(text))].map(file => isValid(file))).not.toContain(false)
-  expect([doctype('A', [field('a', 'Dta')]), doctype('A', [{ fieldtype: 'Data' }]), doctype('A', [], { managed: 'no' })].map(file => isValid(file))).not.toContain(true)
+  expect(
+    [TASK, ...SAMPLES.map(([, text]) => JSON.parse(text))].map((file) => isValid(file)),
+  ).not.toContain(false)
+  expect(
+    [
+      doctype('A', [field('a', 'Dta')]),
+      doctype('A', [{ fieldtype: 'Data' }]),
+      doctype('A', [], { managed: 'no' }),
+    ].map((file) => isValid(file)),
+  ).not.toContain(true)
   expect(schema.properties.fields.items.properties.fieldtype.enum).toContain('DateRange')
 })

@@ -22,18 +22,31 @@ function startWriters(api) {
     for (let count = 0; !state.isStopping; count++) {
       const note = `${writer}-${count}`
       let answer
-      while (!(answer = await api.act('Order', 'save', [{ data: { note, items } }], note).catch(() => undefined))?.success) {
+      while (
+        !(answer = await api
+          .act('Order', 'save', [{ data: { note, items } }], note)
+          .catch(() => undefined))?.success
+      ) {
         expect(answer?.code).toBeOneOf([undefined, 'INTERNAL'])
         state.retries++
         await sleep(25)
       }
-      state.acknowledged.push({ note, number: answer.data.number, total: 3 * LINES, lines: LINES, entries: 1 })
+      state.acknowledged.push({
+        note,
+        number: answer.data.number,
+        total: 3 * LINES,
+        lines: LINES,
+        entries: 1,
+      })
     }
   })
   return Object.assign(state, {
     async untilMore(count) {
       const wanted = state.acknowledged.length + count
-      await vi.waitUntil(() => state.acknowledged.length >= wanted, { timeout: 60_000, interval: 2 })
+      await vi.waitUntil(() => state.acknowledged.length >= wanted, {
+        timeout: 60_000,
+        interval: 2,
+      })
     },
     stop() {
       state.isStopping = true
@@ -42,25 +55,29 @@ function startWriters(api) {
   })
 }
 
-it.each(['the app', 'PostgreSQL'])('keeps every acknowledged save, whole and once, through 20 kills of %s', async (victim) => {
-  await using cluster = await startCluster(tempFolder())
-  const [cwd, env] = [projectOf(SHOP), { DATABASE_URL: cluster.url, PORT: await freePort() }]
-  let app = await serve(cwd, env)
-  const writers = startWriters(callerOf(app.endpoint))
-  try {
-    for (let kill = 0; kill < KILLS; kill++) {
-      await writers.untilMore(2 * WRITERS + kill % 5)
-      if (victim === 'PostgreSQL') cluster.kill()
-      else app = await app.stop('SIGKILL').then(() => serve(cwd, env))
+it.each(['the app', 'PostgreSQL'])(
+  'keeps every acknowledged save, whole and once, through 20 kills of %s',
+  async (victim) => {
+    await using cluster = await startCluster(tempFolder())
+    const [cwd, env] = [projectOf(SHOP), { DATABASE_URL: cluster.url, PORT: await freePort() }]
+    let app = await serve(cwd, env)
+    const writers = startWriters(callerOf(app.endpoint))
+    try {
+      for (let kill = 0; kill < KILLS; kill++) {
+        await writers.untilMore(2 * WRITERS + (kill % 5))
+        if (victim === 'PostgreSQL') cluster.kill()
+        else app = await app.stop('SIGKILL').then(() => serve(cwd, env))
+      }
+      await writers.untilMore(2 * WRITERS)
+    } finally {
+      await Promise.race([writers.stop(), sleep(10_000)])
+      await app.stop()
     }
-    await writers.untilMore(2 * WRITERS)
-  }
-  finally {
-    await Promise.race([writers.stop(), sleep(10_000)])
-    await app.stop()
-  }
-  const byNote = (first, second) => first.note.localeCompare(second.note)
-  expect((await cluster.sql(STORED)).sort(byNote)).toEqual(writers.acknowledged.sort(byNote))
-  expect(await cluster.sql('select count(*)::int from extra')).toEqual([{ count: writers.acknowledged.length * LINES }])
-  expect(writers.retries).toBeGreaterThanOrEqual(KILLS)
-})
+    const byNote = (first, second) => first.note.localeCompare(second.note)
+    expect((await cluster.sql(STORED)).sort(byNote)).toEqual(writers.acknowledged.sort(byNote))
+    expect(await cluster.sql('select count(*)::int from extra')).toEqual([
+      { count: writers.acknowledged.length * LINES },
+    ])
+    expect(writers.retries).toBeGreaterThanOrEqual(KILLS)
+  },
+)

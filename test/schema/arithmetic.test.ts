@@ -6,7 +6,12 @@ import { doctype, field, modelOf, table } from '../support/doctypes.ts'
 import { runs } from '../support/property.ts'
 
 const model = modelOf(
-  doctype('Order', [field('x', 'Decimal'), field('code'), field('extra', 'JSON'), table('items', 'line')]),
+  doctype('Order', [
+    field('x', 'Decimal'),
+    field('code'),
+    field('extra', 'JSON'),
+    table('items', 'line'),
+  ]),
   doctype('Line', [field('amount', 'Decimal')]),
 )
 const order = model.find('order')
@@ -87,7 +92,7 @@ describe('hostile numbers', () => {
 
   it('sums 10,000 rows of every scale exactly', () => {
     const items = Array.from({ length: 10_000 }, (_, index) => ({
-      amount: `${index < 5000 ? '' : '-'}7.${'1'.repeat(1 + index % 500)}`,
+      amount: `${index < 5000 ? '' : '-'}7.${'1'.repeat(1 + (index % 500))}`,
     }))
     expect(compute('sum(1 / 3, items.amount) * 3', 'Decimal', { items })).toBe('1')
   })
@@ -98,7 +103,7 @@ describe('hostile numbers', () => {
 })
 
 // The oracle keeps fractions in lowest terms, and builds every rounding on `floor`.
-const gcd = (a, b) => b === 0n ? a : gcd(b, a % b)
+const gcd = (a, b) => (b === 0n ? a : gcd(b, a % b))
 
 function fraction(top, bottom = 1n) {
   const common = gcd(top, bottom)
@@ -106,20 +111,20 @@ function fraction(top, bottom = 1n) {
   return { top: top / divisor, bottom: bottom / divisor }
 }
 
-const negate = a => fraction(-a.top, a.bottom)
+const negate = (a) => fraction(-a.top, a.bottom)
 const plus = (a, b) => fraction(a.top * b.bottom + b.top * a.bottom, a.bottom * b.bottom)
 const minus = (a, b) => plus(a, negate(b))
 const times = (a, b) => fraction(a.top * b.top, a.bottom * b.bottom)
 const over = (a, b) => fraction(a.top * b.bottom, a.bottom * b.top)
-const floor = a => fraction((a.top - (a.top % a.bottom + a.bottom) % a.bottom) / a.bottom)
-const mirrored = (a, apply) => a.top < 0n ? negate(apply(negate(a))) : apply(a)
+const floor = (a) => fraction((a.top - (((a.top % a.bottom) + a.bottom) % a.bottom)) / a.bottom)
+const mirrored = (a, apply) => (a.top < 0n ? negate(apply(negate(a))) : apply(a))
 const isLess = (a, b) => minus(a, b).top < 0n
 const ZERO = fraction(0n)
 const ONE = fraction(1n)
 
 function round(a, places) {
   const unit = fraction(1n, 10n ** BigInt(places))
-  return mirrored(a, size => times(floor(plus(over(size, unit), fraction(1n, 2n))), unit))
+  return mirrored(a, (size) => times(floor(plus(over(size, unit), fraction(1n, 2n))), unit))
 }
 
 function remainder(a, b) {
@@ -130,20 +135,20 @@ const OPERATIONS = {
   '(A + B)': plus,
   '(A - B)': minus,
   '(A * B)': times,
-  '(A / B ?? 0)': (a, b) => b.top === 0n ? ZERO : over(a, b),
-  '(A / B * B)': (a, b) => b.top === 0n ? ZERO : a,
-  '(A % B ?? 0)': (a, b) => b.top === 0n ? ZERO : remainder(a, b),
-  '(A < B ? 1 : 0)': (a, b) => isLess(a, b) ? ONE : ZERO,
-  '(A == B ? 1 : 0)': (a, b) => minus(a, b).top === 0n ? ONE : ZERO,
+  '(A / B ?? 0)': (a, b) => (b.top === 0n ? ZERO : over(a, b)),
+  '(A / B * B)': (a, b) => (b.top === 0n ? ZERO : a),
+  '(A % B ?? 0)': (a, b) => (b.top === 0n ? ZERO : remainder(a, b)),
+  '(A < B ? 1 : 0)': (a, b) => (isLess(a, b) ? ONE : ZERO),
+  '(A == B ? 1 : 0)': (a, b) => (minus(a, b).top === 0n ? ONE : ZERO),
   '(-A)': negate,
   'sum(A, B)': plus,
   'avg(A, B, 0)': (a, b) => over(plus(a, b), fraction(3n)),
-  'min(A, B)': (a, b) => isLess(a, b) ? a : b,
-  'max(A, B)': (a, b) => isLess(a, b) ? b : a,
-  'abs(A)': a => a.top < 0n ? negate(a) : a,
+  'min(A, B)': (a, b) => (isLess(a, b) ? a : b),
+  'max(A, B)': (a, b) => (isLess(a, b) ? b : a),
+  'abs(A)': (a) => (a.top < 0n ? negate(a) : a),
   'floor(A)': floor,
-  'ceil(A)': a => negate(floor(negate(a))),
-  'round(A, 1)': a => round(a, 1),
+  'ceil(A)': (a) => negate(floor(negate(a))),
+  'round(A, 1)': (a) => round(a, 1),
 }
 
 const literal = fc.tuple(fc.bigInt(0n, 2000n), fc.bigInt(0n, 3n)).map(([digits, places]) => ({
@@ -158,15 +163,20 @@ function combine([template, a, b]) {
   }
 }
 
-const { term } = fc.letrec(tie => ({
+const { term } = fc.letrec((tie) => ({
   term: fc.oneof({ maxDepth: 3 }, literal, { arbitrary: tie('operation'), weight: 5 }),
-  operation: fc.tuple(fc.constantFrom(...Object.keys(OPERATIONS)), tie('term'), tie('term')).map(combine),
+  operation: fc
+    .tuple(fc.constantFrom(...Object.keys(OPERATIONS)), tie('term'), tie('term'))
+    .map(combine),
 }))
 
 it('agrees with fractions of BigInts on any arithmetic', () => {
-  fc.assert(fc.property(term, fc.integer({ min: 0, max: 35 }), ({ source, value }, scale) => {
-    const text = compute(source, 'Decimal', {}, { precision: 200, scale })
-    const result = fraction(BigInt(text.replace('.', '')), 10n ** BigInt(scale))
-    expect(result).toEqual(round(value, scale))
-  }), runs(3000))
+  fc.assert(
+    fc.property(term, fc.integer({ min: 0, max: 35 }), ({ source, value }, scale) => {
+      const text = compute(source, 'Decimal', {}, { precision: 200, scale })
+      const result = fraction(BigInt(text.replace('.', '')), 10n ** BigInt(scale))
+      expect(result).toEqual(round(value, scale))
+    }),
+    runs(3000),
+  )
 })

@@ -9,18 +9,39 @@ import { runs } from '../support/property.ts'
 
 const model = modelOf(
   doctype('Order', [
-    field('rate', 'Currency'), field('qty', 'Int', { min: 1 }), field('discount', 'Currency'), field('code', 'Data', { pattern: '^\\d+$', max: 3 }), field('due', 'Date'), field('at', 'Datetime'),
-    field('tags', 'Data', { multiple: true }), field('extra', 'JSON'), field('unit price', 'Float'), field('reason', 'Text', { requiredWhen: 'discount > 0' }), table('items', 'line', { required: true }),
+    field('rate', 'Currency'),
+    field('qty', 'Int', { min: 1 }),
+    field('discount', 'Currency'),
+    field('code', 'Data', { pattern: '^\\d+$', max: 3 }),
+    field('due', 'Date'),
+    field('at', 'Datetime'),
+    field('tags', 'Data', { multiple: true }),
+    field('extra', 'JSON'),
+    field('unit price', 'Float'),
+    field('reason', 'Text', { requiredWhen: 'discount > 0' }),
+    table('items', 'line', { required: true }),
   ]),
   doctype('Line', [field('amount', 'Decimal', { required: true }), table('parts', 'part')]),
   doctype('Part', [field('weight', 'Quantity')]),
 )
 const order = model.find('order')
 const RECORD = {
-  'rate': '0.10', 'qty': 3, 'code': '007', 'due': '2024-02-28', 'at': '2024-01-01T00:00:00Z', 'tags': ['a', 'b'], 'extra': { size: { cm: 4 } }, 'unit price': 2.5,
-  'items': [{ amount: '0.1', parts: [{ weight: '1.5' }, { weight: '2' }] }, { amount: '0.2', parts: [] }, { amount: null }],
+  rate: '0.10',
+  qty: 3,
+  code: '007',
+  due: '2024-02-28',
+  at: '2024-01-01T00:00:00Z',
+  tags: ['a', 'b'],
+  extra: { size: { cm: 4 } },
+  'unit price': 2.5,
+  items: [
+    { amount: '0.1', parts: [{ weight: '1.5' }, { weight: '2' }] },
+    { amount: '0.2', parts: [] },
+    { amount: null },
+  ],
 }
-const compute = (formula, fieldtype = 'Data', options) => computeFormula({ fieldtype, options, formula }, order, RECORD, model.find)
+const compute = (formula, fieldtype = 'Data', options) =>
+  computeFormula({ fieldtype, options, formula }, order, RECORD, model.find)
 
 describe('expressions', () => {
   it.each([
@@ -56,9 +77,26 @@ describe('expressions', () => {
     expect(compute(formula, fieldtype, options)).toEqual(result)
   })
 
-  it('reaches nothing but the record\'s own values', () => {
-    expect(['constructor', 'extra.constructor.name', 'extra.__proto__', 'tags.map', 'globalThis'].map(source => compute(`isEmpty(concat(${source})) || concat(${source}) == ", "`, 'Check'))).toEqual(Array(5).fill(true))
-    for (const source of ['constructor("x")', 'qty.toString()', 'extra[code]', 'a = 1', 'a; b', '`a`', 'a => a', '1 << 2', '', '1e999', 'x'.repeat(2001), '('.repeat(2000)]) {
+  it("reaches nothing but the record's own values", () => {
+    expect(
+      ['constructor', 'extra.constructor.name', 'extra.__proto__', 'tags.map', 'globalThis'].map(
+        (source) => compute(`isEmpty(concat(${source})) || concat(${source}) == ", "`, 'Check'),
+      ),
+    ).toEqual(Array(5).fill(true))
+    for (const source of [
+      'constructor("x")',
+      'qty.toString()',
+      'extra[code]',
+      'a = 1',
+      'a; b',
+      '`a`',
+      'a => a',
+      '1 << 2',
+      '',
+      '1e999',
+      'x'.repeat(2001),
+      '('.repeat(2000),
+    ]) {
       expect(() => compileExpression(source), source).toThrow(ExpressionError)
     }
   })
@@ -69,38 +107,100 @@ describe('expressions', () => {
   })
 
   it('agrees with BigInt on any arithmetic of whole numbers', () => {
-    const { term } = fc.letrec(tie => ({
-      term: fc.oneof({ maxDepth: 3 },
-        fc.bigInt({ min: 0n, max: 10n ** 20n }).map(value => [String(value), value]),
-        fc.tuple(tie('term'), fc.constantFrom('+', '-', '*'), tie('term')).map(([[left, a], operator, [right, b]]) => [`(${left} ${operator} ${right})`, { '+': a + b, '-': a - b, '*': a * b }[operator]])),
+    const { term } = fc.letrec((tie) => ({
+      term: fc.oneof(
+        { maxDepth: 3 },
+        fc.bigInt({ min: 0n, max: 10n ** 20n }).map((value) => [String(value), value]),
+        fc
+          .tuple(tie('term'), fc.constantFrom('+', '-', '*'), tie('term'))
+          .map(([[left, a], operator, [right, b]]) => [
+            `(${left} ${operator} ${right})`,
+            { '+': a + b, '-': a - b, '*': a * b }[operator],
+          ]),
+      ),
     }))
-    fc.assert(fc.property(term, ([source, value]) => compute(source) === String(value)), runs(300))
+    fc.assert(
+      fc.property(term, ([source, value]) => compute(source) === String(value)),
+      runs(300),
+    )
   })
 
   it('answers any text with a value or a clear error', () => {
-    const token = fc.constantFrom('qty', 'items', 'due', 'tags', 'extra', '.', 'amount', '(', ')', '[', ']', ',', '+', '-', '*', '/', '%', '?', ':', '!', '&&', '==', '<', '"a"', '1e308', '1e-999999', '0', 'null', 'sum', 'round', 'addDays', 'min', 'this', ' ')
-    fc.assert(fc.property(fc.array(token, { maxLength: 9 }), (tokens) => {
-      try {
-        compute(tokens.join(''))
-      }
-      catch (error) {
-        expect(error.message).toMatch(/^(?:cannot be computed|must be)/)
-      }
-    }), runs(5000))
+    const token = fc.constantFrom(
+      'qty',
+      'items',
+      'due',
+      'tags',
+      'extra',
+      '.',
+      'amount',
+      '(',
+      ')',
+      '[',
+      ']',
+      ',',
+      '+',
+      '-',
+      '*',
+      '/',
+      '%',
+      '?',
+      ':',
+      '!',
+      '&&',
+      '==',
+      '<',
+      '"a"',
+      '1e308',
+      '1e-999999',
+      '0',
+      'null',
+      'sum',
+      'round',
+      'addDays',
+      'min',
+      'this',
+      ' ',
+    )
+    fc.assert(
+      fc.property(fc.array(token, { maxLength: 9 }), (tokens) => {
+        try {
+          compute(tokens.join(''))
+        } catch (error) {
+          expect(error.message).toMatch(/^(?:cannot be computed|must be)/)
+        }
+      }),
+      runs(5000),
+    )
   })
 })
 
 describe('the record validator', () => {
   it('reports every field by its path', () => {
-    expect(validateRecord(order, { qty: 0, code: 'abc', discount: '1', due: '2024-02-30', items: [{ amount: 1 }, { parts: [{ weight: 'heavy' }] }] }, model.find)).toEqual({
-      'qty': 'Qty must be at least 1, not 0.',
-      'code': 'Code must match the pattern ^\\d+$, which "abc" does not.',
-      'due': 'Due must be a date such as 2025-03-31, not "2024-02-30".',
-      'reason': 'Reason is required.',
+    expect(
+      validateRecord(
+        order,
+        {
+          qty: 0,
+          code: 'abc',
+          discount: '1',
+          due: '2024-02-30',
+          items: [{ amount: 1 }, { parts: [{ weight: 'heavy' }] }],
+        },
+        model.find,
+      ),
+    ).toEqual({
+      qty: 'Qty must be at least 1, not 0.',
+      code: 'Code must match the pattern ^\\d+$, which "abc" does not.',
+      due: 'Due must be a date such as 2025-03-31, not "2024-02-30".',
+      reason: 'Reason is required.',
       'items.1.amount': 'Amount is required.',
       'items.1.parts.0.weight': 'Weight must be a number such as 1234.56, not "heavy".',
     })
-    expect(validateRecord(order, { code: '1234' }, model.find)).toEqual({ code: 'Code must have at most 3 characters, not 4.', items: 'Items needs at least one row.' })
+    expect(validateRecord(order, { code: '1234' }, model.find)).toEqual({
+      code: 'Code must have at most 3 characters, not 4.',
+      items: 'Items needs at least one row.',
+    })
     expect(validateRecord(order, { items: [{ amount: 0 }] }, model.find)).toEqual({})
   })
 })

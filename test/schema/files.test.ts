@@ -8,8 +8,13 @@ import { tempFolder } from '../support/files.ts'
 import { cli } from '../support/processes.ts'
 import { runs } from '../support/property.ts'
 
-const CLEAN = JSON.stringify(doctype('Café', [field('größe', 'Datetime', { label: '大小 // 😀' })]), null, 2)
-const utf32 = text => Buffer.from(Uint32Array.from([...text], letter => letter.codePointAt(0)).buffer)
+const CLEAN = JSON.stringify(
+  doctype('Café', [field('größe', 'Datetime', { label: '大小 // 😀' })]),
+  null,
+  2,
+)
+const utf32 = (text) =>
+  Buffer.from(Uint32Array.from([...text], (letter) => letter.codePointAt(0)).buffer)
 
 function scan(content) {
   const folder = tempFolder({ 'cafe.json': content })
@@ -34,20 +39,35 @@ describe('doctype files', () => {
   })
 
   it.each([
-    [Buffer.from(CLEAN, 'latin1'), 'cafe.json: The file is not valid UTF-8 (see line 2). Save it as UTF-8.'],
+    [
+      Buffer.from(CLEAN, 'latin1'),
+      'cafe.json: The file is not valid UTF-8 (see line 2). Save it as UTF-8.',
+    ],
     ['', 'cafe.json:1:1: This is not valid JSON: value expected at the end of the file.'],
-    ['{\n  "name": "a"\n  "fields": []\n}', 'cafe.json:3:3: This is not valid JSON: comma expected'],
+    [
+      '{\n  "name": "a"\n  "fields": []\n}',
+      'cafe.json:3:3: This is not valid JSON: comma expected',
+    ],
     ['{ "fields": [], "fields": [] }', 'cafe.json:1:17: The key "fields" stands twice'],
     ['[]', 'cafe.json:1:1: Expected an object in { }, found [].'],
     ['['.repeat(100_000), 'nested too deeply'],
     [' '.repeat(6_000_000), 'larger than 5 MB'],
   ])('refuses bad file %#', (content, message) => {
     const { model, problems } = scan(content)
-    expect([model, problems.map(formatProblem).join()]).toEqual([undefined, expect.stringContaining(message)])
+    expect([model, problems.map(formatProblem).join()]).toEqual([
+      undefined,
+      expect.stringContaining(message),
+    ])
   })
 
   it('parses any JSON as JSON.parse does', () => {
-    fc.assert(fc.property(fc.json(), text => void expect(parseDoctypeText(text, 'a.json').data).toEqual(JSON.parse(text))), runs(500))
+    fc.assert(
+      fc.property(
+        fc.json(),
+        (text) => void expect(parseDoctypeText(text, 'a.json').data).toEqual(JSON.parse(text)),
+      ),
+      runs(500),
+    )
   })
 })
 
@@ -70,6 +90,9 @@ describe('stonecrop check', () => {
       ].join('\n'),
     })
     const warned = tempFolder({ 'customer.json': doctype('Customer', [], { colour: 'red' }) })
-    expect(await cli(['check', '--doctypes', warned], { cwd })).toMatchObject({ status: 0, output: expect.stringContaining('1 doctype, 0 errors, 1 warning.') })
+    expect(await cli(['check', '--doctypes', warned], { cwd })).toMatchObject({
+      status: 0,
+      output: expect.stringContaining('1 doctype, 0 errors, 1 warning.'),
+    })
   })
 })

@@ -8,7 +8,11 @@ import { formatProblem } from '../../runtime/schema/model/problems.ts'
 import { doctype, modelOf, sourcesOf } from '../support/doctypes.ts'
 import { runs } from '../support/property.ts'
 
-const machineWith = (paid, rest = {}) => ({ initial: 'open', states: { open: {}, paid, cancelled: {} }, ...rest })
+const machineWith = (paid, rest = {}) => ({
+  initial: 'open',
+  states: { open: {}, paid, cancelled: {} },
+  ...rest,
+})
 const CANCELS = { on: { CANCEL: 'cancelled' } }
 
 /** Where the server lets CANCEL lead from a state. */
@@ -19,7 +23,9 @@ function targetOnServer(workflow, state) {
 }
 
 function offeredInBrowser(workflow, state) {
-  return Doctype.fromObject({ name: 'Order', workflow }).getAvailableTransitions(state).map(({ name }) => name)
+  return Doctype.fromObject({ name: 'Order', workflow })
+    .getAvailableTransitions(state)
+    .map(({ name }) => name)
 }
 
 function cancelInBrowser(workflow, status) {
@@ -31,60 +37,76 @@ function cancelInBrowser(workflow, status) {
 
 function problemsOf(workflow, rest = {}) {
   const { problems } = checkModel(sourcesOf([doctype('Order', [], { workflow, ...rest })]))
-  return problems.map(problem => `${problem.severity} ${formatProblem(problem)}`)
+  return problems.map((problem) => `${problem.severity} ${formatProblem(problem)}`)
 }
 
-describe.each([[{}], [null], [undefined], [[{}]], [{ actions: [] }]])('CANCEL: %j in a state', (written) => {
-  const workflow = machineWith({ on: { CANCEL: written } }, CANCELS)
+describe.each([[{}], [null], [undefined], [[{}]], [{ actions: [] }]])(
+  'CANCEL: %j in a state',
+  (written) => {
+    const workflow = machineWith({ on: { CANCEL: written } }, CANCELS)
 
-  it('is refused by the server', () => {
-    expect(targetOnServer(workflow, 'paid')).toBeUndefined()
-  })
+    it('is refused by the server', () => {
+      expect(targetOnServer(workflow, 'paid')).toBeUndefined()
+    })
 
-  it('is not offered in the browser', () => {
-    expect(offeredInBrowser(workflow, 'paid')).toEqual([])
-  })
+    it('is not offered in the browser', () => {
+      expect(offeredInBrowser(workflow, 'paid')).toEqual([])
+    })
 
-  it('is refused in the browser', async () => {
-    expect(await cancelInBrowser(workflow, 'paid')).toMatchObject({ success: false })
-  })
+    it('is refused in the browser', async () => {
+      expect(await cancelInBrowser(workflow, 'paid')).toMatchObject({ success: false })
+    })
 
-  it('leaves the event to the other states', () => {
-    expect(targetOnServer(workflow, 'open')).toBe('cancelled')
-  })
+    it('leaves the event to the other states', () => {
+      expect(targetOnServer(workflow, 'open')).toBe('cancelled')
+    })
 
-  it('gives no warning', () => {
-    expect(problemsOf(workflow)).toEqual([])
-  })
-})
+    it('gives no warning', () => {
+      expect(problemsOf(workflow)).toEqual([])
+    })
+  },
+)
 
 it('allows an event wherever XState does', () => {
   const forbidding = [{}, undefined, [], [{}], { actions: [] }, { description: 'No.' }]
-  const eventsWith = target => fc.record({
-    'CANCEL': fc.constantFrom(...forbidding, target, { target }, [target], { actions: 'notify' }),
-    '*': fc.constantFrom(...forbidding),
-  }, { requiredKeys: [] })
+  const eventsWith = (target) =>
+    fc.record(
+      {
+        CANCEL: fc.constantFrom(...forbidding, target, { target }, [target], { actions: 'notify' }),
+        '*': fc.constantFrom(...forbidding),
+      },
+      { requiredKeys: [] },
+    )
 
-  fc.assert(fc.property(eventsWith('cancelled'), eventsWith('.cancelled'), (inState, inMachine) => {
-    const workflow = machineWith({ on: inState }, { on: inMachine })
-    const machine = createMachine(workflow)
-    const isAllowed = machine.resolveState({ value: 'paid' }).can({ type: 'CANCEL' })
-    expect(targetOnServer(workflow, 'paid') !== undefined).toBe(isAllowed)
-    expect(offeredInBrowser(machine, 'paid')).toEqual(isAllowed ? ['CANCEL'] : [])
-  }), runs(400))
+  fc.assert(
+    fc.property(eventsWith('cancelled'), eventsWith('.cancelled'), (inState, inMachine) => {
+      const workflow = machineWith({ on: inState }, { on: inMachine })
+      const machine = createMachine(workflow)
+      const isAllowed = machine.resolveState({ value: 'paid' }).can({ type: 'CANCEL' })
+      expect(targetOnServer(workflow, 'paid') !== undefined).toBe(isAllowed)
+      expect(offeredInBrowser(machine, 'paid')).toEqual(isAllowed ? ['CANCEL'] : [])
+    }),
+    runs(400),
+  )
 })
 
 describe('a forbidden event with an entry in `actions`', () => {
-  it.each([
-    { handler: 'refund' },
-    { allowedStates: ['open', 'paid'] },
-  ])('stays forbidden with %j', (action) => {
-    const workflow = machineWith({ on: { CANCEL: {} } }, { ...CANCELS, actions: { CANCEL: action } })
-    expect(targetOnServer(workflow, 'paid')).toBeUndefined()
-  })
+  it.each([{ handler: 'refund' }, { allowedStates: ['open', 'paid'] }])(
+    'stays forbidden with %j',
+    (action) => {
+      const workflow = machineWith(
+        { on: { CANCEL: {} } },
+        { ...CANCELS, actions: { CANCEL: action } },
+      )
+      expect(targetOnServer(workflow, 'paid')).toBeUndefined()
+    },
+  )
 
   describe('that has a handler and leads nowhere', () => {
-    const workflow = machineWith({ on: { CANCEL: {} } }, { actions: { CANCEL: { handler: 'refund' } } })
+    const workflow = machineWith(
+      { on: { CANCEL: {} } },
+      { actions: { CANCEL: { handler: 'refund' } } },
+    )
 
     it('runs the handler in the state that names it', () => {
       expect(targetOnServer(workflow, 'paid')).toBe('paid')
@@ -95,7 +117,9 @@ describe('a forbidden event with an entry in `actions`', () => {
     })
 
     it('gives a warning, since XState would forbid it', () => {
-      expect(problemsOf(workflow)).toEqual([expect.stringMatching(/^warning .*on\.CANCEL: .*write "CANCEL": "paid"/)])
+      expect(problemsOf(workflow)).toEqual([
+        expect.stringMatching(/^warning .*on\.CANCEL: .*write "CANCEL": "paid"/),
+      ])
     })
   })
 })
@@ -109,12 +133,17 @@ describe('an event that is forbidden in every state', () => {
 
   it('gives a warning, and a rule may still name it', () => {
     const permissions = [{ role: 'Clerk', can: ['CANCEL'] }]
-    expect(problemsOf(workflow, { permissions })).toEqual([expect.stringMatching(/^warning .*can never run/)])
+    expect(problemsOf(workflow, { permissions })).toEqual([
+      expect.stringMatching(/^warning .*can never run/),
+    ])
   })
 })
 
-describe('XState\'s own actions', () => {
-  it.each([['config', config => config], ['machine', createMachine]])('never run from a %s', async (_form, create) => {
+describe("XState's own actions", () => {
+  it.each([
+    ['config', (config) => config],
+    ['machine', createMachine],
+  ])('never run from a %s', async (_form, create) => {
     const action = vi.fn()
     const paid = { exit: action, on: { CANCEL: { target: 'cancelled', actions: action } } }
     const workflow = create({ initial: 'paid', states: { paid, cancelled: { entry: action } } })
@@ -125,7 +154,10 @@ describe('XState\'s own actions', () => {
   it.each([
     ['states.paid.entry', machineWith({ entry: 'notify' })],
     ['states.paid.exit', machineWith({ exit: ['notify'] })],
-    ['states.paid.on.CANCEL.actions', machineWith({ on: { CANCEL: { target: 'open', actions: 'notify' } } })],
+    [
+      'states.paid.on.CANCEL.actions',
+      machineWith({ on: { CANCEL: { target: 'open', actions: 'notify' } } }),
+    ],
     ['states.paid.on.CANCEL[0].actions', machineWith({ on: { CANCEL: [{ actions: 'notify' }] } })],
     ['on.CANCEL.actions', machineWith({}, { on: { CANCEL: { actions: { type: 'notify' } } } })],
     ['entry', machineWith({}, { entry: 'notify' })],

@@ -14,8 +14,7 @@ function judge(pattern, value) {
   try {
     checkValue(field('code', 'Text', { pattern, multiple: Array.isArray(value) }), value)
     return true
-  }
-  catch (error) {
+  } catch (error) {
     if (error.message.startsWith('must match the pattern')) return false
     if (error.message.startsWith(TOO_COMPLEX)) return 'undecided'
     throw error
@@ -24,8 +23,27 @@ function judge(pattern, value) {
 
 describe('a pattern means what it means in JavaScript', () => {
   const TEXTS = [
-    'a', 'abc', 'aA', 'abab', 'ab\nab', 'ada@example.com', 'Passw0rd!', '2025-03-31', 'Ünï', 'ſK',
-    '😀', 'a😀😀', ']', '\\', '/', '-', '\n', 'a b', 'abcdefghijj', '{1}', 'abcdefghijklmnopqrstuvwxyz',
+    'a',
+    'abc',
+    'aA',
+    'abab',
+    'ab\nab',
+    'ada@example.com',
+    'Passw0rd!',
+    '2025-03-31',
+    'Ünï',
+    'ſK',
+    '😀',
+    'a😀😀',
+    ']',
+    '\\',
+    '/',
+    '-',
+    '\n',
+    'a b',
+    'abcdefghijj',
+    '{1}',
+    'abcdefghijklmnopqrstuvwxyz',
   ]
 
   it.each([
@@ -49,18 +67,34 @@ describe('a pattern means what it means in JavaScript', () => {
     String.raw`^(?:.{0,1000}){0,2147483648}$`,
   ])('%s', (pattern) => {
     const native = new RegExp(pattern, 'u')
-    expect(TEXTS.filter(text => judge(pattern, text) !== native.test(text))).toEqual([])
+    expect(TEXTS.filter((text) => judge(pattern, text) !== native.test(text))).toEqual([])
   })
 
   it('for any pattern and any short text', () => {
     const character = fc.constantFrom('a', 'a', 'b', 'A', '.', '[ab]', '[^a]', '\\w', '\\s', '😀')
-    const quantifier = fc.constantFrom('', '', '*', '+', '?', '*?', '+?', '??', '{2}', '{0,2}', '{2,}', '{1,3}?', '{0}')
+    const quantifier = fc.constantFrom(
+      '',
+      '',
+      '*',
+      '+',
+      '?',
+      '*?',
+      '+?',
+      '??',
+      '{2}',
+      '{0,2}',
+      '{2,}',
+      '{1,3}?',
+      '{0}',
+    )
     const opening = fc.constantFrom('(', '(', '(?:')
     const lookaround = fc.constantFrom('(?=', '(?!', '(?<=', '(?<!')
-    const joined = (...parts) => fc.tuple(...parts).map(texts => texts.join(''))
-    const { choice } = fc.letrec(tie => ({
-      choice: fc.array(tie('sequence'), { minLength: 1, maxLength: 2 }).map(parts => parts.join('|')),
-      sequence: fc.array(tie('term'), { maxLength: 3 }).map(parts => parts.join('')),
+    const joined = (...parts) => fc.tuple(...parts).map((texts) => texts.join(''))
+    const { choice } = fc.letrec((tie) => ({
+      choice: fc
+        .array(tie('sequence'), { minLength: 1, maxLength: 2 })
+        .map((parts) => parts.join('|')),
+      sequence: fc.array(tie('term'), { maxLength: 3 }).map((parts) => parts.join('')),
       term: fc.oneof(
         { maxDepth: 3 },
         joined(character, quantifier),
@@ -70,23 +104,30 @@ describe('a pattern means what it means in JavaScript', () => {
         fc.constantFrom('^', '$', '\\b', '\\B', '\\1', '\\2*'),
       ),
     }))
-    const text = fc.string({ unit: fc.constantFrom('a', 'a', 'b', 'A', '\n', '😀'), minLength: 1, maxLength: 6 })
+    const text = fc.string({
+      unit: fc.constantFrom('a', 'a', 'b', 'A', '\n', '😀'),
+      minLength: 1,
+      maxLength: 6,
+    })
     // V8 can let the flag of `(?i:…)` leak out of its group, so it gets flags for the whole pattern.
     const flagSet = fc.constantFrom('', '', 'i', 'ms')
 
-    fc.assert(fc.property(choice, flagSet, fc.array(text, { minLength: 5 }), (body, flags, texts) => {
-      // The groups at the end give each backreference something to name. The lazy start of the
-      // second pattern keeps V8 from trying to match between the halves of a surrogate pair.
-      for (const pattern of [`^(?:${body})$()()`, `^[^]*?(?:${body})()()`]) {
-        const native = new RegExp(pattern, `u${flags}`)
-        for (const value of texts) {
-          const verdict = judge(`(?${flags}:${pattern})`, value)
-          // A few random patterns are exponential enough to use up the steps on a short text.
-          fc.pre(verdict !== 'undecided')
-          expect(verdict).toBe(native.test(value))
+    fc.assert(
+      fc.property(choice, flagSet, fc.array(text, { minLength: 5 }), (body, flags, texts) => {
+        // The groups at the end give each backreference something to name. The lazy start of the
+        // second pattern keeps V8 from trying to match between the halves of a surrogate pair.
+        for (const pattern of [`^(?:${body})$()()`, `^[^]*?(?:${body})()()`]) {
+          const native = new RegExp(pattern, `u${flags}`)
+          for (const value of texts) {
+            const verdict = judge(`(?${flags}:${pattern})`, value)
+            // A few random patterns are exponential enough to use up the steps on a short text.
+            fc.pre(verdict !== 'undecided')
+            expect(verdict).toBe(native.test(value))
+          }
         }
-      }
-    }), { ...runs(600), maxSkipsPerRun: 0.05 })
+      }),
+      { ...runs(600), maxSkipsPerRun: 0.05 },
+    )
   })
 })
 

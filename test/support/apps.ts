@@ -1,4 +1,13 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { join } from 'node:path'
 import { expect, inject, vi } from 'vitest'
 import { callerOf } from './api.ts'
@@ -6,7 +15,8 @@ import { ROOT, tempFolder } from './files.ts'
 import { freePort, run, start } from './processes.ts'
 
 /** What `nuxi init` writes. */
-export const STARTER_APP = '<template>\n  <div>\n    <NuxtRouteAnnouncer />\n    <NuxtWelcome />\n  </div>\n</template>\n'
+export const STARTER_APP =
+  '<template>\n  <div>\n    <NuxtRouteAnnouncer />\n    <NuxtWelcome />\n  </div>\n</template>\n'
 
 export function nuxtConfig(config = {}) {
   const head = { link: [{ rel: 'icon', href: 'data:,' }] }
@@ -15,23 +25,36 @@ export function nuxtConfig(config = {}) {
 
 /** An app outside the checkout that uses its build and its dependencies, without an install. */
 export function createLinkedApp(config, files = {}) {
-  const folder = tempFolder({ 'package.json': { private: true, type: 'module' }, 'nuxt.config.ts': nuxtConfig(config), 'app/app.vue': STARTER_APP, ...files })
+  const folder = tempFolder({
+    'package.json': { private: true, type: 'module' },
+    'nuxt.config.ts': nuxtConfig(config),
+    'app/app.vue': STARTER_APP,
+    ...files,
+  })
   mkdirSync(join(folder, 'node_modules'))
-  for (const name of readdirSync(join(ROOT, 'node_modules')).filter(entry => !entry.startsWith('.'))) symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name))
+  for (const name of readdirSync(join(ROOT, 'node_modules')).filter(
+    (entry) => !entry.startsWith('.'),
+  ))
+    symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name))
   symlinkSync(ROOT, join(folder, 'node_modules/nuxt-stonecrop'))
   return folder
 }
 
-export const nuxtOf = folder => join(folder, 'node_modules/nuxt/bin/nuxt.mjs')
+export const nuxtOf = (folder) => join(folder, 'node_modules/nuxt/bin/nuxt.mjs')
 
 async function whenAnswering(server, ready, url) {
   try {
     await server.waitFor(ready)
     const api = callerOf(`${url}/graphql`)
-    await vi.waitFor(async () => expect(await api.graphql('{ __typename }')).toSatisfy(answer => answer.data ?? answer.errors), { timeout: 60_000, interval: 100 })
+    await vi.waitFor(
+      async () =>
+        expect(await api.graphql('{ __typename }')).toSatisfy(
+          (answer) => answer.data ?? answer.errors,
+        ),
+      { timeout: 60_000, interval: 100 },
+    )
     return { ...server, url, api }
-  }
-  catch (error) {
+  } catch (error) {
     await server.stop()
     throw Object.assign(error, { message: `${error.message}\n${server.output()}` })
   }
@@ -39,14 +62,24 @@ async function whenAnswering(server, ready, url) {
 
 export async function startDev(folder, { base = '', nuxt = folder, ...options } = {}) {
   const port = await freePort()
-  return whenAnswering(start(process.execPath, [nuxtOf(nuxt), 'dev', '--port', port, '--host', '127.0.0.1'], { cwd: folder, ...options }), /server built/i, `http://127.0.0.1:${port}${base}`)
+  return whenAnswering(
+    start(process.execPath, [nuxtOf(nuxt), 'dev', '--port', port, '--host', '127.0.0.1'], {
+      cwd: folder,
+      ...options,
+    }),
+    /server built/i,
+    `http://127.0.0.1:${port}${base}`,
+  )
 }
 
 /** Builds the app, and returns a copy of its output in another folder. */
 export async function buildElsewhere(folder, options) {
   await run(process.execPath, [nuxtOf(folder), 'build'], { cwd: folder, ...options })
   const copy = tempFolder()
-  cpSync(join(folder, '.output'), join(copy, '.output'), { recursive: true, verbatimSymlinks: true })
+  cpSync(join(folder, '.output'), join(copy, '.output'), {
+    recursive: true,
+    verbatimSymlinks: true,
+  })
   return copy
 }
 
@@ -55,7 +88,15 @@ export async function buildOnce(name, createApp) {
   const claim = join(inject('scratch'), `build-${name}`)
   const result = join(claim, 'result.json')
   if (mkdirSync(claim, { recursive: true })) {
-    writeFileSync(`${result}.new`, JSON.stringify(await buildElsewhere(createApp()).then(folder => ({ folder }), error => ({ failure: error.message }))))
+    writeFileSync(
+      `${result}.new`,
+      JSON.stringify(
+        await buildElsewhere(createApp()).then(
+          (folder) => ({ folder }),
+          (error) => ({ failure: error.message }),
+        ),
+      ),
+    )
     renameSync(`${result}.new`, result)
   }
   await vi.waitUntil(() => existsSync(result), { timeout: 400_000, interval: 200 })
@@ -65,10 +106,17 @@ export async function buildOnce(name, createApp) {
 }
 
 export function launchOutput(folder, env) {
-  return start(process.execPath, ['.output/server/index.mjs'], { cwd: folder, env: { HOST: '127.0.0.1', ...env } })
+  return start(process.execPath, ['.output/server/index.mjs'], {
+    cwd: folder,
+    env: { HOST: '127.0.0.1', ...env },
+  })
 }
 
 export async function startOutput(folder, env, base = '') {
-  const port = env?.PORT ?? await freePort()
-  return whenAnswering(launchOutput(folder, { ...env, PORT: port }), /Listening on/, `http://127.0.0.1:${port}${base}`)
+  const port = env?.PORT ?? (await freePort())
+  return whenAnswering(
+    launchOutput(folder, { ...env, PORT: port }),
+    /Listening on/,
+    `http://127.0.0.1:${port}${base}`,
+  )
 }

@@ -30,11 +30,15 @@ export async function createDatabase(options = '') {
     await administer(`drop database ${name} with (force)`)
   }
   return {
-    name, url, pool, sql, drop,
+    name,
+    url,
+    pool,
+    sql,
+    drop,
     [Symbol.asyncDispose]: drop,
     /** The first column of each row. */
-    column: async (text, values) => (await sql(text, values)).map(row => Object.values(row)[0]),
+    column: async (text, values) => (await sql(text, values)).map((row) => Object.values(row)[0]),
     /** Every object of the public schema, with each column, constraint, index and trigger. */
-    shape: async () => (await sql(SHAPE)).map(row => row.line),
+    shape: async () => (await sql(SHAPE)).map((row) => row.line),
   }
 }

@@ -3,5 +3,7 @@ import { migrate } from '../../runtime/server/migrate/migrate.ts'
 import { modelOf } from './doctypes.ts'
 
 export function migrateTo(db, doctypes, options) {
-  return withDatabase(makePgService({ pool: db.pool, pubsub: false }), client => migrate(client, modelOf(...doctypes), options))
+  return withDatabase(makePgService({ pool: db.pool, pubsub: false }), (client) =>
+    migrate(client, modelOf(...doctypes), options),
+  )
 }

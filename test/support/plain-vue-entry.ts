@@ -5,7 +5,11 @@ import * as vue from 'vue'
 import * as router from 'vue-router'
 
 export function mount(template, setup) {
-  const { install: prepare, config, ...state } = setup({ ...vue, ...core, ...router, StonecropPlugin })
+  const {
+    install: prepare,
+    config,
+    ...state
+  } = setup({ ...vue, ...core, ...router, StonecropPlugin })
   window.state = vue.proxyRefs(state)
   const app = vue.createApp({ template, setup: () => state }).use(install, config)
   prepare?.(app)

@@ -5,6 +5,7 @@ import { startApi } from './api.ts'
 export async function startGuardedApi(doctypes, settings) {
   defineStonecropUser(({ headers }) => JSON.parse(headers.get('x-user')))
   const api = await startApi(doctypes, { auth: { developer: false }, ...settings })
-  const by = (id, roles, claims) => api.as({ 'x-user': JSON.stringify({ id, roles: [roles].flat(), ...claims }) })
+  const by = (id, roles, claims) =>
+    api.as({ 'x-user': JSON.stringify({ id, roles: [roles].flat(), ...claims }) })
   return { ...api, ...by('root', 'Administrator'), by, guest: api.as({}) }
 }

@@ -29,7 +29,8 @@ const DOCTYPES = [
 
 let api, transfer
 const exportFields = (...fields) => transfer.bytes('essay', { format: 'xlsx', fields })
-const exportSheets = async (...fields) => readWorkbook(await exportFields(...fields), { trim: false })
+const exportSheets = async (...fields) =>
+  readWorkbook(await exportFields(...fields), { trim: false })
 
 beforeAll(async () => {
   api = await startApi(DOCTYPES)
@@ -47,14 +48,23 @@ describe.each([
   beforeEach(() => api.create('essay', { id: 'e1', [name]: value }))
 
   it('fills the cell, and ends with a mark', async () => {
-    const [{ data: [, [cell]] }] = await exportSheets(name)
+    const [
+      {
+        data: [, [cell]],
+      },
+    ] = await exportSheets(name)
     expect(cell).toHaveLength(MAX_CELL_LENGTH)
     expect(cell).toMatch(MARK)
   })
 
   it('is listed on a second sheet, with its record', async () => {
     const [, notes] = await exportSheets(name)
-    expect(notes.data).toContainEqual(['e1', name, 'Essay!A2', expect.toSatisfy(n => n >= 40_000)])
+    expect(notes.data).toContainEqual([
+      'e1',
+      name,
+      'Essay!A2',
+      expect.toSatisfy((n) => n >= 40_000),
+    ])
   })
 
   it('is a problem for an import', async () => {
@@ -80,13 +90,20 @@ it('refuses a cut cell that has been saved as CSV', async () => {
 it('imports the other columns when the cut one is left out', async () => {
   await api.create('essay', { id: 'e1', body: LONG })
   const workbook = await exportFields('id', 'body')
-  expect(await transfer.load('essay', workbook, { columns: { body: '' } }))
-    .toMatchObject({ problems: [], unchanged: 1, sheets: ['Essay'] })
+  expect(await transfer.load('essay', workbook, { columns: { body: '' } })).toMatchObject({
+    problems: [],
+    unchanged: 1,
+    sheets: ['Essay'],
+  })
 })
 
 it.each(['', 'x'])('cuts between whole characters, after %j', async (start) => {
   await api.create('essay', { id: 'e1', body: start + '😀'.repeat(20_000) })
-  const [{ data: [, [cell]] }] = await exportSheets('body')
+  const [
+    {
+      data: [, [cell]],
+    },
+  ] = await exportSheets('body')
   expect(cell).toMatch(/^x?😀+… \[/u)
 })
 
@@ -97,8 +114,10 @@ it.each([
   ['quotes the mark', 'It said… [cut by the export: 40000 characters in all]'],
 ])('keeps a text that %s', async (_name, body) => {
   await api.create('essay', { id: 'e1', body })
-  expect(await transfer.load('essay', await exportFields('id', 'body')))
-    .toMatchObject({ problems: [], unchanged: 1 })
+  expect(await transfer.load('essay', await exportFields('id', 'body'))).toMatchObject({
+    problems: [],
+    unchanged: 1,
+  })
 })
 
 it('has no sheet of notes when nothing is cut', async () => {
@@ -109,14 +128,16 @@ it('has no sheet of notes when nothing is cut', async () => {
 it('says on the command line what it cut', async () => {
   await api.create('essay', { id: 'e1', body: LONG })
   const args = ['export', 'essay', '--fields', 'body', '-o', 'out.xlsx', '--database', api.db.url]
-  expect(await cli(args, { cwd: projectOf(DOCTYPES) }))
-    .toEqual({ status: 0, output: expect.stringMatching(/Essay!A2.*body.*"e1".*40000/) })
+  expect(await cli(args, { cwd: projectOf(DOCTYPES) })).toEqual({
+    status: 0,
+    output: expect.stringMatching(/Essay!A2.*body.*"e1".*40000/),
+  })
 })
 
 describe('the writer', () => {
   const columns = [{ name: 'text', label: 'Text' }]
   const sheetOf = (batches, title = 'Essay') => ({ title, columns, batches, notes: [] })
-  const batchOf = texts => [...texts].map(text => ({ text }))
+  const batchOf = (texts) => [...texts].map((text) => ({ text }))
   const read = async (...args) => readWorkbook(await buffer(writeXlsx(...args)))
 
   it('goes on in another sheet when one is full', async () => {
@@ -131,11 +152,13 @@ describe('the writer', () => {
   it('lists a thousand cut cells at most, and counts them all', async () => {
     const sheets = await read(sheetOf(ReadableStream.from([batchOf(Array(1001).fill(LONG))])))
     expect(sheets[1].data[0][0]).toContain('1001 values')
-    expect(sheets[1].data.filter(row => row[1] === 'text')).toHaveLength(1000)
+    expect(sheets[1].data.filter((row) => row[1] === 'text')).toHaveLength(1000)
   })
 
   it('gives no other sheet the name of the notes', async () => {
-    const sheets = await read(sheetOf(ReadableStream.from([batchOf([LONG])]), 'notes on this export'))
+    const sheets = await read(
+      sheetOf(ReadableStream.from([batchOf([LONG])]), 'notes on this export'),
+    )
     expect(new Set(sheets.map(({ sheet }) => sheet.toLowerCase())).size).toBe(2)
   })
 

@@ -11,26 +11,34 @@ const permissions = [
 ]
 const FILE = field('file', 'Attach')
 const DOCTYPES = [
-  doctype('Post', [
-    FILE,
-    field('photos', 'Attach', { multiple: true }),
-    field('extra', 'JSON'),
-    field('copies'),
-    table('pages', 'page'),
-  ], { permissions }),
+  doctype(
+    'Post',
+    [
+      FILE,
+      field('photos', 'Attach', { multiple: true }),
+      field('extra', 'JSON'),
+      field('copies'),
+      table('pages', 'page'),
+    ],
+    { permissions },
+  ),
   doctype('Page', [FILE]),
-  doctype('Quote', [
-    link('post', 'post'),
-    field('file', 'Attach', { fetchFrom: 'post.file' }),
-    field('fromJson', 'Attach', { fetchFrom: 'post.extra' }),
-  ], { permissions }),
+  doctype(
+    'Quote',
+    [
+      link('post', 'post'),
+      field('file', 'Attach', { fetchFrom: 'post.file' }),
+      field('fromJson', 'Attach', { fetchFrom: 'post.extra' }),
+    ],
+    { permissions },
+  ),
   doctype('Claim', [FILE], { permissions: [{ role: 'Guest', can: ['create'] }] }),
 ]
 
 let api, guest, ada, bob, terms
-const upload = async caller => (await caller.upload('a.txt', 'secret')).json()
+const upload = async (caller) => (await caller.upload('a.txt', 'secret')).json()
 const statusOf = async (caller, file) => (await caller.request(file.url)).status
-const keyOf = file => file.url.split('/').at(-1)
+const keyOf = (file) => file.url.split('/').at(-1)
 
 /** The same kind of id, for a file that does not exist. */
 function absentTwinOf(file) {
@@ -56,7 +64,7 @@ beforeAll(async () => {
 })
 afterAll(() => api.close())
 
-describe('a Guest\'s upload', () => {
+describe("a Guest's upload", () => {
   it('is not served to a Guest before it is saved', async () => {
     expect(await statusOf(guest, await upload(guest))).toBe(401)
   })
@@ -93,26 +101,34 @@ describe('a Guest\'s upload', () => {
 
   it('cannot be saved if an earlier release put its whole id into its url', async () => {
     const id = randomUUID()
-    await api.db.sql('insert into stonecrop.attachment values ($1, \'a\', \'a/b\', 0)', [id])
+    await api.db.sql("insert into stonecrop.attachment values ($1, 'a', 'a/b', 0)", [id])
     const file = { id, name: 'a', type: 'a/b', size: 0, url: `/_stonecrop/files/${id}` }
     expect((await guest.save('Post', { data: { file } })).code).toBe('VALIDATION')
   })
 
   // Danish sorts "aa" after "z". The others compare digits as numbers, and pass over hyphens.
-  it.each(['da', 'en-u-kn', 'cy-u-ka-shifted-kn'])('is found in the collation %s', async (locale) => {
-    await using db = await createDatabase(
-      `template template0 locale_provider icu icu_locale '${locale}'`,
-    )
-    await using sorted = await startGuardedApi(DOCTYPES, { db })
-    const file = await upload(sorted.guest)
-    for (const secret of ['aaa-aaaaaaaaaaaa', '000-000000000000', '999-999999999999', 'fff-ffffffffffff']) {
-      await db.sql('update stonecrop.attachment set size = 0, id = left(id, 20) || $1', [secret])
-      expect(await statusOf(sorted, file), secret).toBe(200)
-    }
-  })
+  it.each(['da', 'en-u-kn', 'cy-u-ka-shifted-kn'])(
+    'is found in the collation %s',
+    async (locale) => {
+      await using db = await createDatabase(
+        `template template0 locale_provider icu icu_locale '${locale}'`,
+      )
+      await using sorted = await startGuardedApi(DOCTYPES, { db })
+      const file = await upload(sorted.guest)
+      for (const secret of [
+        'aaa-aaaaaaaaaaaa',
+        '000-000000000000',
+        '999-999999999999',
+        'fff-ffffffffffff',
+      ]) {
+        await db.sql('update stonecrop.attachment set size = 0, id = left(id, 20) || $1', [secret])
+        expect(await statusOf(sorted, file), secret).toBe(200)
+      }
+    },
+  )
 })
 
-describe('somebody else\'s file', () => {
+describe("somebody else's file", () => {
   let file
   beforeAll(async () => {
     file = await upload(ada)
@@ -148,8 +164,8 @@ describe('somebody else\'s file', () => {
     expect(await response.text()).toMatch(/not among the uploaded/)
   })
 
-  it('cannot lend its url to a file of the caller\'s', async () => {
-    const mixed = { ...await upload(bob), url: file.url }
+  it("cannot lend its url to a file of the caller's", async () => {
+    const mixed = { ...(await upload(bob)), url: file.url }
     expect((await bob.save('Post', { data: { file: mixed } })).code).toBe('VALIDATION')
   })
 
@@ -157,7 +173,7 @@ describe('somebody else\'s file', () => {
     ['its own url', {}],
     ['the url of another site', { url: 'https://files.example/a' }],
   ])('is refused like one that does not exist, with %s', async (_name, change) => {
-    const save = value => bob.save('Post', { data: { file: { ...value, ...change } } })
+    const save = (value) => bob.save('Post', { data: { file: { ...value, ...change } } })
     expect(await save(absentTwinOf(file))).toEqual(await save(file))
   })
 
@@ -171,11 +187,14 @@ describe('somebody else\'s file', () => {
   })
 })
 
-it.each(['terms', 'terms to a page'])('lets a hook attach the app\'s own file: %s', async (copies) => {
-  terms = await upload(api)
-  await bob.create('Post', { copies })
-  expect(await statusOf(bob, terms)).toBe(200)
-})
+it.each(['terms', 'terms to a page'])(
+  "lets a hook attach the app's own file: %s",
+  async (copies) => {
+    terms = await upload(api)
+    await bob.create('Post', { copies })
+    expect(await statusOf(bob, terms)).toBe(200)
+  },
+)
 
 it('fetches a file from an Attach field', async () => {
   const file = await upload(bob)

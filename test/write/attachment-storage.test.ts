@@ -17,12 +17,12 @@ import { startMockS3 } from '../support/mock-s3.ts'
 const TWO_PARTS = randomBytes(5 * 1024 * 1024)
 const DOCTYPES = [doctype('Memo', [field('file', 'Attach')])]
 
-const startOn = driver => startApi(DOCTYPES, { storage: createStorage({ driver }) })
-const rowsOf = api => api.db.column('select name from stonecrop.attachment order by name')
+const startOn = (driver) => startApi(DOCTYPES, { storage: createStorage({ driver }) })
+const rowsOf = (api) => api.db.column('select name from stonecrop.attachment order by name')
 const logged = () => inspect(vi.mocked(log.error).mock.calls, { depth: 5 })
 
 async function cleanUpDaysLater(api) {
-  await api.db.sql('update stonecrop.attachment set unused_since = now() - interval \'2 days\'')
+  await api.db.sql("update stonecrop.attachment set unused_since = now() - interval '2 days'")
   await cleanUp(servers.get(api.schema).backend)
 }
 
@@ -48,7 +48,10 @@ function textOnlyDriver() {
 
 it.each([
   ['S3', () => s3Driver(s3.options)],
-  ['a driver with no raw methods', () => ({ ...memoryDriver(), getItemRaw: null, setItemRaw: null })],
+  [
+    'a driver with no raw methods',
+    () => ({ ...memoryDriver(), getItemRaw: null, setItemRaw: null }),
+  ],
 ])('stores a file in %s', async (_name, driverOf) => {
   await using api = await startOn(driverOf())
   const { url } = await (await api.upload('a', TWO_PARTS)).json()
@@ -58,8 +61,12 @@ it.each([
 describe.each([
   ['a missing bucket', () => s3Driver({ ...s3.options, bucket: 'typo' }), /bucket/],
   ['denied access', () => deniedS3(() => true), /credentials[^]*AccessDenied/],
-  ['denied reads', () => deniedS3(method => method === 'GET'), /credentials/],
-  ['a denied second part', () => deniedS3((method, key) => method === 'PUT' && key.endsWith('.1')), /credentials/],
+  ['denied reads', () => deniedS3((method) => method === 'GET'), /credentials/],
+  [
+    'a denied second part',
+    () => deniedS3((method, key) => method === 'PUT' && key.endsWith('.1')),
+    /credentials/,
+  ],
   ['a read-only folder', () => diskDriver({ base: tempFolder(), readOnly: true }), /read-only/],
   ['a driver that keeps nothing', () => nullDriver(), /read-only/],
   ['a driver that turns bytes into text', textOnlyDriver, /binary/],
@@ -86,7 +93,7 @@ describe.each([
 })
 
 it('leaves a part that a failed upload cannot remove to the next clean-up', async () => {
-  await using api = await startOn(deniedS3(method => method !== 'PUT'))
+  await using api = await startOn(deniedS3((method) => method !== 'PUT'))
   await api.upload('a', TWO_PARTS)
   s3.policy.denies = () => false
   await cleanUpDaysLater(api)
@@ -119,14 +126,16 @@ describe('the clean-up', () => {
 
   it('keeps the row when the bucket is missing', async () => {
     await using api = await startOn(s3Driver({ ...s3.options, bucket: 'typo' }))
-    await api.db.sql('insert into stonecrop.attachment values (gen_random_uuid(), \'a\', \'a/b\', 1)')
+    await api.db.sql("insert into stonecrop.attachment values (gen_random_uuid(), 'a', 'a/b', 1)")
     await cleanUpDaysLater(api)
     expect(await rowsOf(api)).toEqual(['a'])
   })
 
   it('removes the row when a sound storage refuses to remove what it does not have', async () => {
-    await using api = await startOn(deniedS3((method, key) => method === 'DELETE' && !s3.objects.has(key)))
-    await api.db.sql('insert into stonecrop.attachment values (gen_random_uuid(), \'a\', \'a/b\', 1)')
+    await using api = await startOn(
+      deniedS3((method, key) => method === 'DELETE' && !s3.objects.has(key)),
+    )
+    await api.db.sql("insert into stonecrop.attachment values (gen_random_uuid(), 'a', 'a/b', 1)")
     await cleanUpDaysLater(api)
     expect(await rowsOf(api)).toEqual([])
   })

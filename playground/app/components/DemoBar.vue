@@ -23,7 +23,13 @@ async function become(id?: string): Promise<void> {
     </nav>
     <div role="group" aria-label="Demo role">
       <span>View as</span>
-      <button v-for="{ id, name } in [{ id: undefined, name: 'Administrator' }, ...DEMO_USERS]" :key="name" type="button" :aria-pressed="id === (current ?? undefined)" @click="become(id)">
+      <button
+        v-for="{ id, name } in [{ id: undefined, name: 'Administrator' }, ...DEMO_USERS]"
+        :key="name"
+        type="button"
+        :aria-pressed="id === (current ?? undefined)"
+        @click="become(id)"
+      >
         {{ name }}
       </button>
     </div>

@@ -1,19 +1,33 @@
 <script setup lang="ts">
-const [{ user, ability }, { records, runBulkAction }, { data, error, refresh }] = await Promise.all([
-  useStonecropUser(),
-  useStonecropList('Sales Order', { filters: { status: 'Pending' }, orderBy: 'orderDate', pageSize: 6 }),
-  useAsyncGraphQLQuery('SalesFigures'),
-])
+const [{ user, ability }, { records, runBulkAction }, { data, error, refresh }] = await Promise.all(
+  [
+    useStonecropUser(),
+    useStonecropList('Sales Order', {
+      filters: { status: 'Pending' },
+      orderBy: 'orderDate',
+      pageSize: 6,
+    }),
+    useAsyncGraphQLQuery('SalesFigures'),
+  ],
+)
 
 const STATES = ['Draft', 'Pending', 'Approved', 'Invoiced']
-const euros = new Intl.NumberFormat('en', { style: 'currency', currency: 'EUR', maximumFractionDigits: 0 })
+const euros = new Intl.NumberFormat('en', {
+  style: 'currency',
+  currency: 'EUR',
+  maximumFractionDigits: 0,
+})
 const days = new Intl.DateTimeFormat('en', { dateStyle: 'medium', timeZone: 'UTC' })
 const refusal = ref<string | null>()
 
-const tiles = computed(() => STATES.map((state) => {
-  const row = (data.value?.byState as Record<string, unknown>[] | undefined)?.find(({ status }) => status === state)
-  return { state, count: Number(row?.count ?? 0), total: Number(row?.['sum:total'] ?? 0) }
-}))
+const tiles = computed(() =>
+  STATES.map((state) => {
+    const row = (data.value?.byState as Record<string, unknown>[] | undefined)?.find(
+      ({ status }) => status === state,
+    )
+    return { state, count: Number(row?.count ?? 0), total: Number(row?.['sum:total'] ?? 0) }
+  }),
+)
 
 async function approve(id: string): Promise<void> {
   refusal.value = (await runBulkAction('approve', [id])).error
@@ -32,7 +46,12 @@ useHead({ title: 'Dashboard' })
     </p>
     <p v-if="error ?? refusal" class="refusal" role="alert" v-text="error?.message ?? refusal" />
     <div class="cards tiles">
-      <NuxtLink v-for="{ state, count, total } in tiles" :key="state" class="card" :to="`/sales-order?status.equals=${state}`">
+      <NuxtLink
+        v-for="{ state, count, total } in tiles"
+        :key="state"
+        class="card"
+        :to="`/sales-order?status.equals=${state}`"
+      >
         <span>{{ state }}</span>
         <strong>{{ euros.format(total) }}</strong>
         <span>{{ count }} {{ count === 1 ? 'order' : 'orders' }}</span>
@@ -45,7 +64,13 @@ useHead({ title: 'Dashboard' })
           <NuxtLink :to="`/sales-order/${order._id}`">{{ order.number }}</NuxtLink>
           <span>{{ order._titles.customer }}</span>
           {{ euros.format(Number(order.total)) }}
-          <button v-if="ability.can('approve', 'Sales Order')" type="button" :aria-label="`Approve ${order.number}`" @click="approve(order._id)" v-text="'Approve'" />
+          <button
+            v-if="ability.can('approve', 'Sales Order')"
+            type="button"
+            :aria-label="`Approve ${order.number}`"
+            @click="approve(order._id)"
+            v-text="'Approve'"
+          />
         </p>
         <span v-if="records.length === 0">Nothing is waiting.</span>
       </section>

@@ -1,3 +1,7 @@
 export default defineNuxtPlugin(({ vueApp }) => {
-  configureStonecrop(vueApp, { fields: { 'customer.rating': defineAsyncComponent(() => import('~/components/StarRating.vue')) } })
+  configureStonecrop(vueApp, {
+    fields: {
+      'customer.rating': defineAsyncComponent(() => import('~/components/StarRating.vue')),
+    },
+  })
 })

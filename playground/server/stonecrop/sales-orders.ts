@@ -6,12 +6,21 @@ registerHandler<'Sales Order'>('checkCredit', async (_args, { record, stonecrop 
   if (!customer?.creditLimit) return
 
   const sumOf = async (doctype: 'Sales Order' | 'Invoice', status: string): Promise<number> => {
-    const [row] = await books.aggregate(doctype, { filters: { customer: record.customer, status }, metrics: ['sum:total'] })
+    const [row] = await books.aggregate(doctype, {
+      filters: { customer: record.customer, status },
+      metrics: ['sum:total'],
+    })
     return Number(row?.['sum:total'] ?? 0)
   }
-  const owed = Number(record.total) + await sumOf('Sales Order', 'Approved') + await sumOf('Invoice', 'Unpaid')
+  const owed =
+    Number(record.total) +
+    (await sumOf('Sales Order', 'Approved')) +
+    (await sumOf('Invoice', 'Unpaid'))
   if (owed > Number(customer.creditLimit)) {
-    throw new StonecropError('VALIDATION', `${customer.name} would owe ${owed.toFixed(2)}, over their credit limit of ${customer.creditLimit}. Raise the limit, or send the order back.`)
+    throw new StonecropError(
+      'VALIDATION',
+      `${customer.name} would owe ${owed.toFixed(2)}, over their credit limit of ${customer.creditLimit}. Raise the limit, or send the order back.`,
+    )
   }
 })
 

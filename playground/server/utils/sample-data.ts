@@ -10,9 +10,16 @@ export const sampleCustomers = [
   ['Vivaio Tre Colli', 'Garden centre', 'Verona', 'Italy', 15000],
   ['Zielony Taras', 'Landscaper', 'Kraków', 'Poland', 10000],
 ].map(([name, segment, city, country, creditLimit], index) => ({
-  name, segment, city, country, creditLimit,
-  rating: 5 - index * 3 % 4,
-  email: `orders@${String(name).normalize('NFD').replace(/[^a-z]/gi, '').toLowerCase()}.example`,
+  name,
+  segment,
+  city,
+  country,
+  creditLimit,
+  rating: 5 - ((index * 3) % 4),
+  email: `orders@${String(name)
+    .normalize('NFD')
+    .replace(/[^a-z]/gi, '')
+    .toLowerCase()}.example`,
 }))
 
 export const sampleProducts = [
@@ -29,7 +36,12 @@ export const sampleProducts = [
 ].map(([name, sku, unit, price, cost]) => ({ name, sku, unit, price, cost }))
 
 export const sampleTasks = [
-  { title: 'Confirm the crane slot for the roof delivery', priority: 'High', inDays: 1, customer: 1 },
+  {
+    title: 'Confirm the crane slot for the roof delivery',
+    priority: 'High',
+    inDays: 1,
+    customer: 1,
+  },
   { title: 'Send the spring price list', priority: 'Normal', inDays: 6, customer: 4 },
   { title: 'Renew the plant passport registration', priority: 'High', inDays: 12 },
   { title: 'Ask for photos of the finished terrace', priority: 'Low', inDays: 20, customer: 7 },

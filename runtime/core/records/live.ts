@@ -7,7 +7,10 @@ import { applyFormulas, validateRecord } from '../../schema/validate-record.ts'
 import { rowsOf, type MetaLink, type Metas } from '../meta.ts'
 import { childLinksOf, freeze } from './draft.ts'
 
-export const shapeOf = (meta: ResolvedDoctypeMeta): RecordShape => ({ ...meta, links: Object.values(meta.links) })
+export const shapeOf = (meta: ResolvedDoctypeMeta): RecordShape => ({
+  ...meta,
+  links: Object.values(meta.links),
+})
 
 function remember<Value>(known: WeakMap<object, Value>, key: object, find: () => Value): Value {
   if (!known.has(key)) known.set(key, find())
@@ -34,7 +37,8 @@ export class LiveRecord {
 
   /** Takes a record as it is stored. Its values stand until they are edited, even if today's rules would give others. */
   accept(meta: ResolvedDoctypeMeta, record: JsonObject, isRoot = true): void {
-    for (const link of childLinksOf(meta, this.#metas)) rowsOf(record, link.name).forEach(row => this.accept(this.#metas[link.target]!, row, false))
+    for (const link of childLinksOf(meta, this.#metas))
+      rowsOf(record, link.name).forEach((row) => this.accept(this.#metas[link.target]!, row, false))
     this.#computed.set(record, record)
     this.#errors.set(record, [])
     if (isRoot) this.#last = record
@@ -42,27 +46,51 @@ export class LiveRecord {
 
   /** A frozen copy of the draft, with its formulas worked out. */
   compute(meta: ResolvedDoctypeMeta, draft: JsonObject): JsonObject {
-    return this.#last = this.#withFormulas(meta, draft, this.#last)
+    return (this.#last = this.#withFormulas(meta, draft, this.#last))
   }
 
   /** By path. Rows that are as they were stored have none. */
-  validate(meta: ResolvedDoctypeMeta, record: JsonObject, filledByParent: readonly string[] = []): FieldErrors {
+  validate(
+    meta: ResolvedDoctypeMeta,
+    record: JsonObject,
+    filledByParent: readonly string[] = [],
+  ): FieldErrors {
     const shape = this.lookup(meta.slug)!
-    const lists = childLinksOf(meta, this.#metas).filter(link => own(record, link.name))
-    const errorsOf = (link: MetaLink): [string, string][] => remember(this.#errors, record[link.name] as object, () => rowsOf(record, link.name).flatMap((row, index) => {
-      const validateRow = (): [string, string][] => Object.entries(this.validate(this.#metas[link.target]!, row, link.targetFields))
-      return link.many ? remember(this.#errors, row, validateRow).map(([path, message]): [string, string] => [`${index}.${path}`, message]) : validateRow()
-    }))
+    const lists = childLinksOf(meta, this.#metas).filter((link) => own(record, link.name))
+    const errorsOf = (link: MetaLink): [string, string][] =>
+      remember(this.#errors, record[link.name] as object, () =>
+        rowsOf(record, link.name).flatMap((row, index) => {
+          const validateRow = (): [string, string][] =>
+            Object.entries(this.validate(this.#metas[link.target]!, row, link.targetFields))
+          return link.many
+            ? remember(this.#errors, row, validateRow).map(([path, message]): [string, string] => [
+                `${index}.${path}`,
+                message,
+              ])
+            : validateRow()
+        }),
+      )
     const ownErrors = validateRecord({ ...shape, links: [] }, record, this.lookup, filledByParent)
-    return { ...ownErrors, ...Object.fromEntries(lists.flatMap(link => errorsOf(link).map(([path, message]) => [`${link.name}.${path}`, message]))) }
+    return {
+      ...ownErrors,
+      ...Object.fromEntries(
+        lists.flatMap((link) =>
+          errorsOf(link).map(([path, message]) => [`${link.name}.${path}`, message]),
+        ),
+      ),
+    }
   }
 
   #withFormulas(meta: ResolvedDoctypeMeta, draft: JsonObject, last?: JsonObject): JsonObject {
     const record = { ...freeze({ ...draft }) }
-    for (const link of childLinksOf(meta, this.#metas).filter(({ name }) => own(record, name))) record[link.name] = this.#computeRows(link, record)
+    for (const link of childLinksOf(meta, this.#metas).filter(({ name }) => own(record, name)))
+      record[link.name] = this.#computeRows(link, record)
     const shape = this.lookup(meta.slug)!
-    for (const { fieldname, formula } of meta.computeOrder.flatMap(name => meta.fields.filter(field => field.fieldname === name && field.formula))) {
-      if (last && namesReadBy(formula!).every(name => own(last, name) === own(record, name))) record[fieldname] = last[fieldname]
+    for (const { fieldname, formula } of meta.computeOrder.flatMap((name) =>
+      meta.fields.filter((field) => field.fieldname === name && field.formula),
+    )) {
+      if (last && namesReadBy(formula!).every((name) => own(last, name) === own(record, name)))
+        record[fieldname] = last[fieldname]
       else applyFormulas({ ...shape, computeOrder: [fieldname] }, record, this.lookup)
     }
     return Object.freeze(record)
@@ -74,12 +102,15 @@ export class LiveRecord {
       this.#computed.set(result, result)
       return result
     }
-    const computeRow = (row: JsonObject): JsonObject => once(row, () => this.#withFormulas(this.#metas[link.target]!, row))
+    const computeRow = (row: JsonObject): JsonObject =>
+      once(row, () => this.#withFormulas(this.#metas[link.target]!, row))
     if (!link.many) return computeRow(record[link.name] as JsonObject)
     const rows = record[link.name] as JsonObject[]
     return once(rows, () => {
       const computed = rows.map(computeRow)
-      return computed.every((row, index) => row === rows[index]) ? rows : Object.freeze(computed) as JsonObject[]
+      return computed.every((row, index) => row === rows[index])
+        ? rows
+        : (Object.freeze(computed) as JsonObject[])
     })
   }
 }

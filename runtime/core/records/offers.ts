@@ -12,7 +12,9 @@ export interface Offers {
 }
 
 export function workflowActionsOf({ workflow, can }: ResolvedDoctypeMeta): Offers['actions'] {
-  return Object.entries(workflow?.actions ?? {}).filter(([name]) => can.includes(name) && !['save', 'delete'].includes(name.toLowerCase())).map(([name, action]) => ({ ...action, name }))
+  return Object.entries(workflow?.actions ?? {})
+    .filter(([name]) => can.includes(name) && !['save', 'delete'].includes(name.toLowerCase()))
+    .map(([name, action]) => ({ ...action, name }))
 }
 
 /**
@@ -20,14 +22,37 @@ export function workflowActionsOf({ workflow, can }: ResolvedDoctypeMeta): Offer
  *
  * @param draft gives the record with its edits, if it has any
  */
-export function findOffers(meta: ResolvedDoctypeMeta | undefined, loaded: { stored?: JsonObject, allowed?: string[] | null } | undefined, draft: () => JsonObject | undefined, lookup: DoctypeLookup): Offers {
+export function findOffers(
+  meta: ResolvedDoctypeMeta | undefined,
+  loaded: { stored?: JsonObject; allowed?: string[] | null } | undefined,
+  draft: () => JsonObject | undefined,
+  lookup: DoctypeLookup,
+): Offers {
   const { stored, allowed } = loaded ?? {}
-  if (!meta || meta.readOnly || !stored) return { actions: [], canSave: Boolean(meta?.can.includes('create') && !meta.readOnly), canDelete: false }
-  const may = (action: string, right: string): boolean => allowed?.includes(action) ?? (meta.can.includes(right) && !isLocked(meta, stored))
-  const meets = ({ condition }: Action, record: JsonObject): boolean => !condition || holds(condition, lookup(meta.slug)!, record, lookup)
-  const actions = workflowActionsOf(meta).filter(action => isAllowedIn(action, stateOf(meta, stored))).filter((action) => {
-    const edited = action.condition ? draft() : undefined
-    return meets(action, edited ?? stored) && (!allowed || allowed.includes(action.name) || (edited !== undefined && !meets(action, stored)))
-  })
-  return { actions, canSave: may('save', 'update'), canDelete: may('delete', 'delete') && !meta.singleton }
+  if (!meta || meta.readOnly || !stored)
+    return {
+      actions: [],
+      canSave: Boolean(meta?.can.includes('create') && !meta.readOnly),
+      canDelete: false,
+    }
+  const may = (action: string, right: string): boolean =>
+    allowed?.includes(action) ?? (meta.can.includes(right) && !isLocked(meta, stored))
+  const meets = ({ condition }: Action, record: JsonObject): boolean =>
+    !condition || holds(condition, lookup(meta.slug)!, record, lookup)
+  const actions = workflowActionsOf(meta)
+    .filter((action) => isAllowedIn(action, stateOf(meta, stored)))
+    .filter((action) => {
+      const edited = action.condition ? draft() : undefined
+      return (
+        meets(action, edited ?? stored) &&
+        (!allowed ||
+          allowed.includes(action.name) ||
+          (edited !== undefined && !meets(action, stored)))
+      )
+    })
+  return {
+    actions,
+    canSave: may('save', 'update'),
+    canDelete: may('delete', 'delete') && !meta.singleton,
+  }
 }

@@ -9,7 +9,7 @@ const PAUSE_MS = 400
 export function whenNotEditing({ openEditors }: Stonecrop): Promise<void> | undefined {
   if (openEditors.value === 0) return undefined
   return new Promise((resolve) => {
-    const stop = watch(openEditors, count => count === 0 && resolve(stop()))
+    const stop = watch(openEditors, (count) => count === 0 && resolve(stop()))
   })
 }
 
@@ -18,22 +18,45 @@ export function whenNotEditing({ openEditors }: Stonecrop): Promise<void> | unde
  *
  * @param doctype its name; undefined follows nothing
  */
-export function useChanges(stonecrop: Stonecrop, doctype: () => string | undefined, reload: () => Promise<unknown>, concerns: (event: ChangeEvent) => boolean = () => true): void {
+export function useChanges(
+  stonecrop: Stonecrop,
+  doctype: () => string | undefined,
+  reload: () => Promise<unknown>,
+  concerns: (event: ChangeEvent) => boolean = () => true,
+): void {
   if (!getCurrentInstance()) return
-  onMounted(() => watch(doctype, (name, _before, onCleanup) => {
-    let [isDue, isRunning, hasEnded] = [false, false, false]
-    async function run(): Promise<void> {
-      for (isRunning = true; isDue; await new Promise(resolve => setTimeout(resolve, PAUSE_MS))) {
-        await whenNotEditing(stonecrop)
-        isDue = false
-        if (!hasEnded) await reload().catch(() => {})
-      }
-      isRunning = false
-    }
-    const stop = name === undefined ? undefined : stonecrop.getClient()?.watchChanges?.(name, event => concerns(event) && (isDue = true) && !isRunning && run())
-    onCleanup(() => {
-      hasEnded = true
-      stop?.()
-    })
-  }, { immediate: true }))
+  onMounted(() =>
+    watch(
+      doctype,
+      (name, _before, onCleanup) => {
+        let [isDue, isRunning, hasEnded] = [false, false, false]
+        async function run(): Promise<void> {
+          for (
+            isRunning = true;
+            isDue;
+            await new Promise((resolve) => setTimeout(resolve, PAUSE_MS))
+          ) {
+            await whenNotEditing(stonecrop)
+            isDue = false
+            if (!hasEnded) await reload().catch(() => {})
+          }
+          isRunning = false
+        }
+        const stop =
+          name === undefined
+            ? undefined
+            : stonecrop
+                .getClient()
+                ?.watchChanges?.(
+                  name,
+                  (event) => concerns(event) && (isDue = true) && !isRunning && run(),
+                )
+        onCleanup(() => {
+          hasEnded = true
+          stop?.()
+        })
+      },
+      { immediate: true },
+    ),
+  )
 }

@@ -1,4 +1,19 @@
-import { computed, getCurrentInstance, hasInjectionContext, inject, markRaw, onMounted, onScopeDispose, onServerPrefetch, shallowRef, ssrContextKey, toRaw, watch, type ComputedRef, type Ref } from 'vue'
+import {
+  computed,
+  getCurrentInstance,
+  hasInjectionContext,
+  inject,
+  markRaw,
+  onMounted,
+  onScopeDispose,
+  onServerPrefetch,
+  shallowRef,
+  ssrContextKey,
+  toRaw,
+  watch,
+  type ComputedRef,
+  type Ref,
+} from 'vue'
 import { messageOf, StonecropError, type ErrorCode } from '../../schema/errors.ts'
 import { own } from '../../schema/json.ts'
 import type { Stonecrop } from '../stonecrop.ts'
@@ -7,7 +22,7 @@ import type { Stonecrop } from '../stonecrop.ts'
 interface Outcome<Value> {
   key: string
   value?: Value
-  failure?: { code: ErrorCode, message: string }
+  failure?: { code: ErrorCode; message: string }
 }
 
 export interface Load<Value> {
@@ -36,13 +51,24 @@ export interface LoadOptions<Value> {
  * @param key undefined loads nothing
  */
 export function useLoad<Value>(
-  { state }: Stonecrop, key: () => string | undefined, load: (signal: AbortSignal) => Promise<Value>, { isLazy, onLoad }: LoadOptions<Value> = {},
-): Omit<Load<Value>, 'refresh'> & { refresh: (options?: RefreshOptions) => Promise<void>, loaded: Promise<void>, adopt: (key: string, value: Value) => void } {
+  { state }: Stonecrop,
+  key: () => string | undefined,
+  load: (signal: AbortSignal) => Promise<Value>,
+  { isLazy, onLoad }: LoadOptions<Value> = {},
+): Omit<Load<Value>, 'refresh'> & {
+  refresh: (options?: RefreshOptions) => Promise<void>
+  loaded: Promise<void>
+  adopt: (key: string, value: Value) => void
+} {
   const isOnServer = hasInjectionContext() && inject(ssrContextKey, undefined) !== undefined
   const firstKey = key()
-  const outcome = shallowRef(firstKey === undefined ? undefined : own(toRaw(state.loads), firstKey) as Outcome<Value> | undefined)
+  const outcome = shallowRef(
+    firstKey === undefined
+      ? undefined
+      : (own(toRaw(state.loads), firstKey) as Outcome<Value> | undefined),
+  )
   const isLoading = shallowRef(!outcome.value && firstKey !== undefined)
-  let latest: { request: AbortController, done: Promise<void> } | undefined
+  let latest: { request: AbortController; done: Promise<void> } | undefined
 
   function settle(next: Outcome<Value> | undefined): void {
     latest = undefined
@@ -52,10 +78,19 @@ export function useLoad<Value>(
   }
 
   async function run(current: string, signal: AbortSignal, isQuiet: boolean): Promise<void> {
-    const answer = await load(signal).then(value => ({ value }), error => ({ failure: { code: error instanceof StonecropError ? error.code : 'INTERNAL' as const, message: messageOf(error) } }))
+    const answer = await load(signal).then(
+      (value) => ({ value }),
+      (error) => ({
+        failure: {
+          code: error instanceof StonecropError ? error.code : ('INTERNAL' as const),
+          message: messageOf(error),
+        },
+      }),
+    )
     // Whoever waits for this request waits for the one that took its place.
     if (signal.aborted) return latest?.done
-    if (isQuiet && 'failure' in answer && answer.failure.code === 'INTERNAL') return void (latest = undefined)
+    if (isQuiet && 'failure' in answer && answer.failure.code === 'INTERNAL')
+      return void (latest = undefined)
     settle({ ...answer, key: current })
     onLoad?.(outcome.value!.value)
   }
@@ -77,17 +112,23 @@ export function useLoad<Value>(
   const isDeferred = isLazy && isInComponent
   if (outcome.value) onLoad?.(outcome.value.value)
   const loaded = outcome.value || isDeferred ? Promise.resolve() : refresh()
-  watch(key, next => (next !== outcome.value?.key || isLoading.value) && refresh())
+  watch(key, (next) => (next !== outcome.value?.key || isLoading.value) && refresh())
   if (isInComponent) {
     onServerPrefetch(() => loaded)
-    onMounted(() => isDeferred ? refresh() : Reflect.deleteProperty(state.loads, firstKey ?? ''))
+    onMounted(() => (isDeferred ? refresh() : Reflect.deleteProperty(state.loads, firstKey ?? '')))
   }
   onScopeDispose(abort, true)
 
   return {
-    isLoading, refresh, loaded,
+    isLoading,
+    refresh,
+    loaded,
     data: computed(() => outcome.value?.value),
-    error: computed(() => outcome.value?.failure && new StonecropError(outcome.value.failure.code, outcome.value.failure.message)),
+    error: computed(
+      () =>
+        outcome.value?.failure &&
+        new StonecropError(outcome.value.failure.code, outcome.value.failure.message),
+    ),
     adopt(adopted, value) {
       abort()
       settle({ key: adopted, value })
@@ -98,6 +139,9 @@ export function useLoad<Value>(
 /** Usable at once, and also with `await`, which waits for the first load. */
 export type Awaitable<State> = State & PromiseLike<State>
 
-export function awaitable<State extends object>(state: State, loaded: Promise<void>): Awaitable<State> {
+export function awaitable<State extends object>(
+  state: State,
+  loaded: Promise<void>,
+): Awaitable<State> {
   return { ...state, then: (resolve, reject) => loaded.then(() => state).then(resolve, reject) }
 }

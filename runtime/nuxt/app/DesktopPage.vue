@@ -1,5 +1,13 @@
 <script setup lang="ts">
-import { setResponseStatus, useHead, useNuxtApp, useRequestEvent, useRequestHeader, useRoute, useRouter } from '#app'
+import {
+  setResponseStatus,
+  useHead,
+  useNuxtApp,
+  useRequestEvent,
+  useRequestHeader,
+  useRoute,
+  useRouter,
+} from '#app'
 import { endpoint, hasAuth, hasBuilder, problem, routePrefix } from '#build/stonecrop/app.mjs'
 import { slugs } from '#build/stonecrop/menu.mjs'
 import { NuxtLink } from '#components'
@@ -26,15 +34,17 @@ const adapter = createRouterAdapter(useRouter(), routePrefix, () => route)
 const accountView = computed(() => ACCOUNT_VIEWS[route.name as keyof typeof ACCOUNT_VIEWS])
 
 // The server then spells numbers and dates as the browser will.
-const language = /^[a-z]{2,3}(?:-[A-Z][a-z]{3})?(?:-[A-Z]{2})?(?=[,;]|$)/.exec(useRequestHeader('accept-language') ?? '')?.[0]
+const language = /^[a-z]{2,3}(?:-[A-Z][a-z]{3})?(?:-[A-Z]{2})?(?=[,;]|$)/.exec(
+  useRequestHeader('accept-language') ?? '',
+)?.[0]
 if (language && !ui.config.locale) configureStonecrop(useNuxtApp().vueApp, { locale: language })
 
 useHead({ htmlAttrs: { lang: 'en' } }, { tagPriority: 'low' })
 provide(HOST_KEY, {
   signIn: endpoint && hasAuth ? signIn : undefined,
   theme: useThemeCookie(),
-  useTitle: title => void useHead({ title }),
-  onFailure: code => event && setResponseStatus(event, HTTP_STATUS[code]),
+  useTitle: (title) => void useHead({ title }),
+  onFailure: (code) => event && setResponseStatus(event, HTTP_STATUS[code]),
 })
 </script>
 
@@ -45,13 +55,26 @@ provide(HOST_KEY, {
       <component :is="accountView" />
     </template>
     <template v-if="endpoint" #account="{ caller }">
-      <NuxtLink v-if="hasBuilder && caller?.roles.includes('Administrator')" class="sc-nav-link" to="/docbuilder" :prefetch="false">
+      <NuxtLink
+        v-if="hasBuilder && caller?.roles.includes('Administrator')"
+        class="sc-nav-link"
+        to="/docbuilder"
+        :prefetch="false"
+      >
         <Icon name="list" />DocBuilder
       </NuxtLink>
-      <NuxtLink v-if="hasAuth && caller?.roles.includes('Administrator')" class="sc-nav-link" :to="`${routePrefix}/_users`">
+      <NuxtLink
+        v-if="hasAuth && caller?.roles.includes('Administrator')"
+        class="sc-nav-link"
+        :to="`${routePrefix}/_users`"
+      >
         <Icon name="lock" />{{ ui.t('users') }}
       </NuxtLink>
-      <NuxtLink v-if="hasAuth && caller" class="sc-nav-link" :to="`${routePrefix}/${caller.id === null ? '_sign-in' : '_account'}`">
+      <NuxtLink
+        v-if="hasAuth && caller"
+        class="sc-nav-link"
+        :to="`${routePrefix}/${caller.id === null ? '_sign-in' : '_account'}`"
+      >
         <Icon name="user" /><span class="sc-clip">{{ caller.name ?? ui.t('signIn') }}</span>
       </NuxtLink>
     </template>

@@ -7,7 +7,9 @@ import { useStonecropSetup } from './composables/useStonecropSetup.ts'
  */
 const middleware: RouteMiddleware = defineNuxtRouteMiddleware(async (to) => {
   // The page meets the same failure, and shows it.
-  const doctype = await useStonecropSetup().stonecrop?.loadMeta(String(to.params.doctype)).catch(() => undefined)
+  const doctype = await useStonecropSetup()
+    .stonecrop?.loadMeta(String(to.params.doctype))
+    .catch(() => undefined)
   if (doctype) Object.assign(to.meta, { doctype, schema: doctype.fields })
 })
 

@@ -7,13 +7,19 @@ import { indexByName } from '../../schema/naming.ts'
 import { useTransportOptions } from './transport-options.ts'
 
 /** A front end alone has no server to ask. */
-const getBundledMeta: GetMeta = async ({ segments: [name = ''] }) => indexByName((await import('#build/stonecrop/doctypes.mjs')).doctypes)(name)
+const getBundledMeta: GetMeta = async ({ segments: [name = ''] }) =>
+  indexByName((await import('#build/stonecrop/doctypes.mjs')).doctypes)(name)
 
 const plugin: Plugin & ObjectPlugin = defineNuxtPlugin({
   name: 'stonecrop',
   dependsOn: ['pinia'],
   setup({ vueApp }) {
-    vueApp.use(StonecropPlugin, endpoint ? { client: new StonecropClient(useTransportOptions()) } : { getMeta: getBundledMeta })
+    vueApp.use(
+      StonecropPlugin,
+      endpoint
+        ? { client: new StonecropClient(useTransportOptions()) }
+        : { getMeta: getBundledMeta },
+    )
     // The DevTools tab is another window, and reads the state through this.
     return import.meta.dev ? { provide: { stonecropToInspect: requireStonecrop() } } : undefined
   },

@@ -8,6 +8,10 @@ const YEAR_SECONDS = 365 * 86_400
 export function useThemeCookie(): Ref<string | undefined> {
   const cookies = import.meta.server ? useRequestHeader('cookie') : document.cookie
   const theme = shallowRef(new RegExp(`(?:^|;\\s*)${NAME}=(dark|light)`).exec(cookies ?? '')?.[1])
-  watch(theme, value => document.cookie = `${NAME}=${value ?? ''}; path=/; max-age=${YEAR_SECONDS}; samesite=lax`)
+  watch(
+    theme,
+    (value) =>
+      (document.cookie = `${NAME}=${value ?? ''}; path=/; max-age=${YEAR_SECONDS}; samesite=lax`),
+  )
   return theme
 }

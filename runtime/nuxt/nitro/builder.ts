@@ -4,6 +4,15 @@ import { addRoutes } from '../../server/http/router.ts'
 import type { CallerRequest } from '../../server/identity/callers.ts'
 import type { NitroSettings } from './settings.ts'
 
-export function addBuilderRoutes({ manifest, builder }: NitroSettings, isDeveloper: false | ((request: CallerRequest) => boolean)): void {
-  addRoutes(createBuilderRoutes(isDeveloper && builder ? { ...builder, isDeveloper } : { sources: typeof manifest === 'string' ? [] : manifest.sources ?? [] }))
+export function addBuilderRoutes(
+  { manifest, builder }: NitroSettings,
+  isDeveloper: false | ((request: CallerRequest) => boolean),
+): void {
+  addRoutes(
+    createBuilderRoutes(
+      isDeveloper && builder
+        ? { ...builder, isDeveloper }
+        : { sources: typeof manifest === 'string' ? [] : (manifest.sources ?? []) },
+    ),
+  )
 }

@@ -14,15 +14,26 @@ export interface AppDatabase {
   close: () => Promise<void>
 }
 
-export async function openDatabase({ databaseUrl, databaseReadUrl }: NitroSecrets): Promise<AppDatabase> {
+export async function openDatabase({
+  databaseUrl,
+  databaseReadUrl,
+}: NitroSecrets): Promise<AppDatabase> {
   const url = process.env.DATABASE_URL || databaseUrl
   if (!url && !settings.embedded) {
-    throw new SetupError('A production build needs a database. Set DATABASE_URL, or build with `database: { embedded: true }` to keep one beside the app.')
+    throw new SetupError(
+      'A production build needs a database. Set DATABASE_URL, or build with `database: { embedded: true }` to keep one beside the app.',
+    )
   }
   // Nitro sets `import.meta.url` to the path of its entry only after the plugins have run.
   await nextTurn()
-  const carried = (name: string): string => fileURLToPath(new URL(`${EMBEDDED_FOLDER}/${name}`, import.meta.url))
-  const embedded = url ? undefined : await useEmbeddedDatabase(resolve(settings.embedded!), { keeper: carried('keeper.mjs'), native: carried('native') })
+  const carried = (name: string): string =>
+    fileURLToPath(new URL(`${EMBEDDED_FOLDER}/${name}`, import.meta.url))
+  const embedded = url
+    ? undefined
+    : await useEmbeddedDatabase(resolve(settings.embedded!), {
+        keeper: carried('keeper.mjs'),
+        native: carried('native'),
+      })
   const service = createService(embedded?.url ?? url, settings)
   const readUrl = process.env.DATABASE_READ_URL || databaseReadUrl
   const readService = readUrl ? createService(readUrl, settings) : undefined

@@ -1,6 +1,15 @@
 import { IncomingMessage } from 'node:http'
 import { Readable } from 'node:stream'
-import { getQuery, getRequestWebStream, send, sendNoContent, sendStream, setResponseHeaders, setResponseStatus, type H3Event } from 'h3'
+import {
+  getQuery,
+  getRequestWebStream,
+  send,
+  sendNoContent,
+  sendStream,
+  setResponseHeaders,
+  setResponseStatus,
+  type H3Event,
+} from 'h3'
 import { hookArgs, type GrafastExecutionArgs } from 'postgraphile/grafast'
 import { GrafservBase, httpError, processHeaders, type RequestDigest } from 'postgraphile/grafserv'
 import type { ExecutionResult } from 'postgraphile/graphql'
@@ -8,8 +17,12 @@ import type { ExecutionResult } from 'postgraphile/graphql'
 /** h3's stream reads ahead without bound, so it serves only where the body does not come through a socket, or was read already. */
 async function* streamBody(event: H3Event): AsyncGenerator<Buffer> {
   const { req } = event.node
-  const chunks = req instanceof IncomingMessage && !req.readableDidRead && !event.web ? req.iterator({ destroyOnReturn: false }) : getRequestWebStream(event) ?? []
-  for await (const chunk of chunks as AsyncIterable<Buffer | string>) yield Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk)
+  const chunks =
+    req instanceof IncomingMessage && !req.readableDidRead && !event.web
+      ? req.iterator({ destroyOnReturn: false })
+      : (getRequestWebStream(event) ?? [])
+  for await (const chunk of chunks as AsyncIterable<Buffer | string>)
+    yield Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk)
 }
 
 /** Stops reading at the limit, where h3's own reader would first hold the whole body in memory. */
@@ -28,13 +41,26 @@ async function readBody(event: H3Event, limit: number): Promise<Buffer> {
  * and loads an h3 of its own, which an app installed without hoisting does not give it.
  */
 export class NitroGrafserv extends GrafservBase {
-  async runInProcess(event: H3Event, query: string, variableValues: Record<string, unknown> | undefined): Promise<ExecutionResult> {
+  async runInProcess(
+    event: H3Event,
+    query: string,
+    variableValues: Record<string, unknown> | undefined,
+  ): Promise<ExecutionResult> {
     const requestContext = { stonecropCaller: event }
-    const { schema, parseAndValidate, execute, contextValue } = await this.getExecutionConfig(requestContext)
+    const { schema, parseAndValidate, execute, contextValue } =
+      await this.getExecutionConfig(requestContext)
     const { document, errors } = parseAndValidate(query)
     if (errors) return { errors }
-    const args = await hookArgs({ schema, document, variableValues, contextValue, requestContext, resolvedPreset: this.resolvedPreset, middleware: this.grafastMiddleware } as GrafastExecutionArgs)
-    return this.dynamicOptions.maskPayload(await execute(args) as ExecutionResult)
+    const args = await hookArgs({
+      schema,
+      document,
+      variableValues,
+      contextValue,
+      requestContext,
+      resolvedPreset: this.resolvedPreset,
+      middleware: this.grafastMiddleware,
+    } as GrafastExecutionArgs)
+    return this.dynamicOptions.maskPayload((await execute(args)) as ExecutionResult)
   }
 
   /** @param path the request's path as the browser sees it, with the app's base URL */
@@ -48,15 +74,30 @@ export class NitroGrafserv extends GrafservBase {
       path,
       headers: processHeaders(req.headers),
       getQueryParams: () => getQuery(event),
-      getBody: async () => ({ type: 'buffer', buffer: await readBody(event, this.dynamicOptions.maxRequestLength) }),
-      requestContext: { node: { req, res }, stonecropCaller: event, stonecropBody: () => streamBody(event) },
+      getBody: async () => ({
+        type: 'buffer',
+        buffer: await readBody(event, this.dynamicOptions.maxRequestLength),
+      }),
+      requestContext: {
+        node: { req, res },
+        stonecropCaller: event,
+        stonecropBody: () => streamBody(event),
+      },
     }
     const result = await this.processRequest(digest)
     if (!result) return sendNoContent(event, 404)
     if (result.type === 'error') throw result.error
     setResponseStatus(event, result.statusCode)
     setResponseHeaders(event, result.headers)
-    if (result.type === 'bufferStream') return sendStream(event, Readable.from(result.bufferIterator, { objectMode: false }))
-    return send(event, result.type === 'buffer' ? result.buffer : result.type === 'json' ? JSON.stringify(result.json) : '')
+    if (result.type === 'bufferStream')
+      return sendStream(event, Readable.from(result.bufferIterator, { objectMode: false }))
+    return send(
+      event,
+      result.type === 'buffer'
+        ? result.buffer
+        : result.type === 'json'
+          ? JSON.stringify(result.json)
+          : '',
+    )
   }
 }

@@ -10,10 +10,16 @@ const handler: EventHandler = defineEventHandler(async (event) => {
   let server: RunningServer
   try {
     server = await (await loadServer()).useServer()
-  }
-  catch (error) {
+  } catch (error) {
     setResponseStatus(event, 503)
-    return { errors: [{ message: import.meta.dev ? messageOf(error) : 'The server could not start.', extensions: { code: 'INTERNAL' } }] }
+    return {
+      errors: [
+        {
+          message: import.meta.dev ? messageOf(error) : 'The server could not start.',
+          extensions: { code: 'INTERNAL' },
+        },
+      ],
+    }
   }
   return server.grafserv.handle(event, server.backend.basePath + event.path.split('?', 1)[0])
 })

@@ -6,10 +6,13 @@ import { loadServer } from './load-server.ts'
 const plugin: NitroAppPlugin = defineNitroPlugin((nitro) => {
   nitro.hooks.hook('close', async () => (await loadServer()).closeServer())
   if (import.meta.prerender) return
-  const starting = loadServer().then(({ useServer }) => useServer(), (error) => {
-    console.error(error)
-    throw error
-  })
+  const starting = loadServer().then(
+    ({ useServer }) => useServer(),
+    (error) => {
+      console.error(error)
+      throw error
+    },
+  )
   starting.catch(() => {
     // The reason is in the log. A server that stayed up would only pass its host's checks while answering nobody.
     if (!import.meta.dev) process.exit(1)

@@ -21,24 +21,45 @@ export interface RunningServer extends Server {
 const RETRY_AFTER_MS = 1000
 
 let database: Promise<AppDatabase> | undefined
-let current: { version: string, server: Promise<RunningServer>, failedAt?: number } | undefined
+let current: { version: string; server: Promise<RunningServer>; failedAt?: number } | undefined
 let lastLogged: string | undefined
 
 // Nitro closes only after every connection has ended.
-if (!import.meta.dev) for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, endEventStreams)
+if (!import.meta.dev)
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, endEventStreams)
 
 async function start(): Promise<RunningServer> {
   const config = useRuntimeConfig()
   const secrets = config.stonecrop as NitroSecrets
-  const { sources, problem }: Manifest = typeof settings.manifest === 'string' ? JSON.parse(readFileSync(settings.manifest, 'utf8')) : settings.manifest
-  if (!sources) throw new SetupError(lastLogged = problem)
+  const { sources, problem }: Manifest =
+    typeof settings.manifest === 'string'
+      ? JSON.parse(readFileSync(settings.manifest, 'utf8'))
+      : settings.manifest
+  if (!sources) throw new SetupError((lastLogged = problem))
 
   const { service, readService } = await (database ??= openDatabase(secrets))
-  const developer = Boolean(import.meta.dev) && ((request: CallerRequest): boolean => request.headers.get(DEVELOPER_HEADER) === secrets.developerToken)
+  const developer =
+    Boolean(import.meta.dev) &&
+    ((request: CallerRequest): boolean =>
+      request.headers.get(DEVELOPER_HEADER) === secrets.developerToken)
   const basePath = config.app.baseURL.replace(/\/$/, '')
-  const storage = useStorage().getMount(`${STORAGE_MOUNT}:`).base ? useStorage(STORAGE_MOUNT) : createDiskStorage(settings.filesFolder)
-  const preset = { extends: own ? [own] : [], plugins: loadStitching ? [await loadStitching(secrets.remotes)] : [] }
-  const serverPreset = createServerPreset(service, { ...settings, preset, storage, basePath, readService, url: basePath + settings.url, hasRuru: Boolean(import.meta.dev), auth: settings.auth && { developer } })
+  const storage = useStorage().getMount(`${STORAGE_MOUNT}:`).base
+    ? useStorage(STORAGE_MOUNT)
+    : createDiskStorage(settings.filesFolder)
+  const preset = {
+    extends: own ? [own] : [],
+    plugins: loadStitching ? [await loadStitching(secrets.remotes)] : [],
+  }
+  const serverPreset = createServerPreset(service, {
+    ...settings,
+    preset,
+    storage,
+    basePath,
+    readService,
+    url: basePath + settings.url,
+    hasRuru: Boolean(import.meta.dev),
+    auth: settings.auth && { developer },
+  })
   if (loadBuilder) (await loadBuilder()).addBuilderRoutes(settings, developer)
   setLoadedDoctypes(sources)
   const { schema } = await makeSchema(serverPreset)
@@ -50,7 +71,7 @@ async function start(): Promise<RunningServer> {
 /** A request that is retried must not fill the log with one message. */
 function logFailure(error: unknown): void {
   if (!(error instanceof SetupError)) log.error(error)
-  else if (error.message !== lastLogged) log.error(lastLogged = error.message)
+  else if (error.message !== lastLogged) log.error((lastLogged = error.message))
 }
 
 function manifestVersion(): string {
@@ -65,17 +86,30 @@ function manifestVersion(): string {
  */
 export function useServer(): Promise<RunningServer> {
   const version = manifestVersion()
-  if (current?.version === version && !(import.meta.dev && Date.now() - (current.failedAt ?? Infinity) > RETRY_AFTER_MS)) return current.server
-  const next: typeof current = { version, server: (current?.server ?? Promise.resolve()).then(start, start) }
-  next.server.then(() => lastLogged = undefined, (error) => {
-    next.failedAt = Date.now()
-    logFailure(error)
-  })
+  if (
+    current?.version === version &&
+    !(import.meta.dev && Date.now() - (current.failedAt ?? Infinity) > RETRY_AFTER_MS)
+  )
+    return current.server
+  const next: typeof current = {
+    version,
+    server: (current?.server ?? Promise.resolve()).then(start, start),
+  }
+  next.server.then(
+    () => (lastLogged = undefined),
+    (error) => {
+      next.failedAt = Date.now()
+      logFailure(error)
+    },
+  )
   return (current = next).server
 }
 
 export async function closeServer(): Promise<void> {
   endEventStreams()
   await current?.server.catch(() => {})
-  await database?.then(({ close }) => close(), () => {})
+  await database?.then(
+    ({ close }) => close(),
+    () => {},
+  )
 }

@@ -25,14 +25,14 @@ export interface NitroSettings {
   /** In development: the path of a file that the module rewrites. In a build: the doctypes themselves. */
   manifest: string | Manifest
   /** In development: where the doctype files are, and whether DocBuilder is on. */
-  builder?: { folders: DoctypeFolders, mayWrite: boolean }
+  builder?: { folders: DoctypeFolders; mayWrite: boolean }
 }
 
 /** The module's private runtime config. */
 export interface NitroSecrets {
   databaseUrl: string
   databaseReadUrl: string
-  remotes: Record<string, { url: string, headers: Record<string, string> }>
+  remotes: Record<string, { url: string; headers: Record<string, string> }>
   /** In development, the value of `DEVELOPER_HEADER` on the developer's own requests. */
   developerToken?: string
 }

@@ -1,7 +1,13 @@
 import type { H3Event } from 'h3'
 import { createPoolApi, type StonecropApi } from '../../server/api.ts'
-import { defineGraphQLContext as defineContext, type ContextFactory } from '../../server/graphql/context.ts'
-import { defineStonecropUser as defineUser, type UserResolver } from '../../server/identity/callers.ts'
+import {
+  defineGraphQLContext as defineContext,
+  type ContextFactory,
+} from '../../server/graphql/context.ts'
+import {
+  defineStonecropUser as defineUser,
+  type UserResolver,
+} from '../../server/identity/callers.ts'
 import { loadServer } from './load-server.ts'
 
 /**
@@ -19,11 +25,14 @@ export function useStonecropServer(event?: H3Event): StonecropApi {
  *
  * @example export default defineStonecropUser(async event => (await getUserSession(event)).user)
  */
-export const defineStonecropUser: (resolve: UserResolver<H3Event>) => UserResolver<H3Event> = defineUser
+export const defineStonecropUser: (resolve: UserResolver<H3Event>) => UserResolver<H3Event> =
+  defineUser
 
 /**
  * Adds to the context of every GraphQL operation.
  *
  * @example export default defineGraphQLContext(async event => ({ session: await getUserSession(event) }))
  */
-export const defineGraphQLContext: <Context extends object>(factory: ContextFactory<H3Event, Context>) => ContextFactory<H3Event, Context> = defineContext
+export const defineGraphQLContext: <Context extends object>(
+  factory: ContextFactory<H3Event, Context>,
+) => ContextFactory<H3Event, Context> = defineContext

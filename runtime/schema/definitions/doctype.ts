@@ -5,10 +5,19 @@ import { WorkflowMeta } from './workflow.ts'
 
 export const LinkDeclaration = z.looseObject({
   target: Name.describe('The linked doctype.'),
-  cardinality: z.enum(['one', 'atMostOne', 'noneOrMany', 'atLeastOne']).describe('How many records it links to.'),
-  backlink: NameOrList.optional().describe('The field of the target that points back here; a list for a composite key.'),
-  fieldname: NameOrList.optional().describe('The field here that holds the key of the target; a list for a composite key.'),
-  owned: z.boolean().optional().describe('The linked records are children: saved and deleted with this one.'),
+  cardinality: z
+    .enum(['one', 'atMostOne', 'noneOrMany', 'atLeastOne'])
+    .describe('How many records it links to.'),
+  backlink: NameOrList.optional().describe(
+    'The field of the target that points back here; a list for a composite key.',
+  ),
+  fieldname: NameOrList.optional().describe(
+    'The field here that holds the key of the target; a list for a composite key.',
+  ),
+  owned: z
+    .boolean()
+    .optional()
+    .describe('The linked records are children: saved and deleted with this one.'),
   label: z.string().optional().describe('Default: the name of the link, as words.'),
   component: z.string().optional().describe('The Vue component that shows it.'),
   fetch: FetchStrategy.optional(),
@@ -24,7 +33,10 @@ const PermissionRule = z.looseObject({
   role: Name,
   description: z.string().optional(),
   can: z.array(Name).describe('read, create, update, delete and action names.'),
-  where: z.record(z.string(), z.unknown()).optional().describe('A filter on the records that the rule covers.'),
+  where: z
+    .record(z.string(), z.unknown())
+    .optional()
+    .describe('A filter on the records that the rule covers.'),
   except: z.array(Name).optional().describe('Fields that the rule does not cover.'),
 })
 
@@ -49,18 +61,44 @@ export const DoctypeShape = z.looseObject({
   tableName: Name.optional().describe('Default: the snake-cased name.'),
   tableSchema: Name.optional().describe('Default: public.'),
   fields: z.array(FieldMeta).describe('The fields, in the order of the form.'),
-  links: z.record(z.string(), LinkDeclaration).optional().describe('Relations to other doctypes, by name.'),
+  links: z
+    .record(z.string(), LinkDeclaration)
+    .optional()
+    .describe('Relations to other doctypes, by name.'),
   workflow: WorkflowMeta.optional().describe('States and the actions that move between them.'),
-  actions: z.record(z.string(), z.array(Name)).optional().describe('Functions that run in the browser, by the path of a field or, in capitals, an event of the workflow.'),
-  primaryKey: z.union([Name, z.array(Name)]).optional().describe('The field or fields that name a record. Default: id. A read-only doctype may have none: [].'),
-  managed: z.boolean().optional().describe('false: never create or alter the table. true: take over an existing one.'),
+  actions: z
+    .record(z.string(), z.array(Name))
+    .optional()
+    .describe(
+      'Functions that run in the browser, by the path of a field or, in capitals, an event of the workflow.',
+    ),
+  primaryKey: z
+    .union([Name, z.array(Name)])
+    .optional()
+    .describe(
+      'The field or fields that name a record. Default: id. A read-only doctype may have none: [].',
+    ),
+  managed: z
+    .boolean()
+    .optional()
+    .describe('false: never create or alter the table. true: take over an existing one.'),
   readOnly: z.boolean().optional().describe('A view or a table with no key.'),
   singleton: z.boolean().optional().describe('It has one record.'),
-  inherits: Name.optional().describe('A doctype whose fields, links and workflow this one starts from.'),
+  inherits: Name.optional().describe(
+    'A doctype whose fields, links and workflow this one starts from.',
+  ),
   renamedFrom: NameOrList.optional().describe('Its former name. The table moves to this doctype.'),
-  indexes: z.array(z.union([z.array(Name).min(1), IndexDeclaration])).optional().describe('Indexes over one or more fields.'),
-  titleField: Name.optional().describe('The field that stands for a record in links and search results.'),
-  searchFields: z.array(Name).optional().describe('The fields that search looks in. Default: the title field.'),
+  indexes: z
+    .array(z.union([z.array(Name).min(1), IndexDeclaration]))
+    .optional()
+    .describe('Indexes over one or more fields.'),
+  titleField: Name.optional().describe(
+    'The field that stands for a record in links and search results.',
+  ),
+  searchFields: z
+    .array(Name)
+    .optional()
+    .describe('The fields that search looks in. Default: the title field.'),
   defaultOrder: Name.optional().describe('The order of lists, as in "orderDate_DESC".'),
   permissions: z.array(PermissionRule).optional().describe('What each role may do.'),
   layout: Layout.optional().describe('Groups the fields into tabs and sections.'),

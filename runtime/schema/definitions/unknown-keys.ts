@@ -9,13 +9,18 @@ import { WorkflowMeta } from './workflow.ts'
 const MACHINE_ACTION_KEYS = ['entry', 'exit']
 
 /** XState configs have many keys of their own, which are passed over. */
-const isInsideMachine = (path: ValidationError['path']): boolean => path[0] === 'workflow' && (path[1] === 'states' || path[1] === 'on')
+const isInsideMachine = (path: ValidationError['path']): boolean =>
+  path[0] === 'workflow' && (path[1] === 'states' || path[1] === 'on')
 
-function walk(definition: z.core.$ZodType, value: unknown, path: ValidationError['path']): ValidationError[] {
+function walk(
+  definition: z.core.$ZodType,
+  value: unknown,
+  path: ValidationError['path'],
+): ValidationError[] {
   if (typeof value !== 'object' || value === null || isInsideMachine(path)) return []
   if (definition instanceof z.ZodOptional) return walk(definition.unwrap(), value, path)
   if (definition instanceof z.ZodUnion) {
-    const branch = definition.options.find(option => z.safeParse(option, value).success)
+    const branch = definition.options.find((option) => z.safeParse(option, value).success)
     return branch ? walk(branch, value, path) : []
   }
   if (definition instanceof z.ZodArray && Array.isArray(value)) {
@@ -28,7 +33,14 @@ function walk(definition: z.core.$ZodType, value: unknown, path: ValidationError
     const known = own<z.core.$ZodType>(definition.shape, key)
     if (known) return walk(known, item, [...path, key])
     if (definition === WorkflowMeta && MACHINE_ACTION_KEYS.includes(key)) return []
-    return key.startsWith('_') ? [] : [{ path: [...path, key], message: `Unknown key ${show(key)}.${didYouMean(key, Object.keys(definition.shape))}` }]
+    return key.startsWith('_')
+      ? []
+      : [
+          {
+            path: [...path, key],
+            message: `Unknown key ${show(key)}.${didYouMean(key, Object.keys(definition.shape))}`,
+          },
+        ]
   })
 }
 

@@ -8,37 +8,46 @@ export interface ValidationError {
   message: string
 }
 
-export type ValidationResult<Value>
-  = | { success: true, data: Value, errors: [] }
-    | { success: false, data?: undefined, errors: ValidationError[] }
+export type ValidationResult<Value> =
+  | { success: true; data: Value; errors: [] }
+  | { success: false; data?: undefined; errors: ValidationError[] }
 
 const TYPE_WORDS: Record<string, string> = {
-  string: 'text in quotes', boolean: 'true or false', number: 'a number', int: 'a whole number',
-  array: 'a list in [ ]', object: 'an object in { }', record: 'an object in { }',
+  string: 'text in quotes',
+  boolean: 'true or false',
+  number: 'a number',
+  int: 'a whole number',
+  array: 'a list in [ ]',
+  object: 'an object in { }',
+  record: 'an object in { }',
 }
 
 const describeIssue: z.core.$ZodErrorMap = (issue) => {
   if (issue.input === undefined) return 'Required'
-  if (issue.code === 'invalid_type') return `Expected ${TYPE_WORDS[issue.expected] ?? issue.expected}, found ${show(issue.input)}.`
-  if (issue.code === 'invalid_value') return `${show(issue.input)} is not allowed here.${offerChoices(String(issue.input), issue.values.map(String))}`
+  if (issue.code === 'invalid_type')
+    return `Expected ${TYPE_WORDS[issue.expected] ?? issue.expected}, found ${show(issue.input)}.`
+  if (issue.code === 'invalid_value')
+    return `${show(issue.input)} is not allowed here.${offerChoices(String(issue.input), issue.values.map(String))}`
   if (issue.code === 'too_small' && issue.origin !== 'number') return 'Must not be empty.'
   return undefined
 }
 
 /** A union reports every branch. The branch that accepted the value's type is the one that the author meant. */
 function flatten(issue: z.core.$ZodIssue, parent: ValidationError['path'] = []): ValidationError[] {
-  const path = [...parent, ...issue.path as ValidationError['path']]
-  if (issue.code !== 'invalid_union' || issue.errors.length === 0) return [{ path, message: issue.message }]
-  const isWrongType = (inner: z.core.$ZodIssue): boolean => inner.code === 'invalid_type' && inner.path.length === 0
-  const meant = issue.errors.find(branch => !branch.some(isWrongType)) ?? issue.errors[0]!
-  return meant.flatMap(inner => flatten(inner, path))
+  const path = [...parent, ...(issue.path as ValidationError['path'])]
+  if (issue.code !== 'invalid_union' || issue.errors.length === 0)
+    return [{ path, message: issue.message }]
+  const isWrongType = (inner: z.core.$ZodIssue): boolean =>
+    inner.code === 'invalid_type' && inner.path.length === 0
+  const meant = issue.errors.find((branch) => !branch.some(isWrongType)) ?? issue.errors[0]!
+  return meant.flatMap((inner) => flatten(inner, path))
 }
 
 function validate<Value>(definition: z.ZodType<Value>, value: unknown): ValidationResult<Value> {
   const result = definition.safeParse(value, { error: describeIssue })
   return result.success
     ? { success: true, data: result.data, errors: [] }
-    : { success: false, errors: result.error.issues.flatMap(issue => flatten(issue)) }
+    : { success: false, errors: result.error.issues.flatMap((issue) => flatten(issue)) }
 }
 
 /** @example validateField({ fieldtype: 'Data' }).errors // [{ path: ['fieldname'], message: 'Required' }] */

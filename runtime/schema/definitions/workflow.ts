@@ -7,7 +7,10 @@ export const ActionDefinition = z.looseObject({
   requiredFields: z.array(Name).optional().describe('Fields that must be filled first.'),
   allowedStates: z.array(Name).optional().describe('The states that it can run in. Default: all.'),
   confirm: z.union([z.boolean(), z.string()]).optional().describe('Ask before running it.'),
-  args: z.record(z.string(), z.unknown()).optional().describe('Passed to the handler as context.args.'),
+  args: z
+    .record(z.string(), z.unknown())
+    .optional()
+    .describe('Passed to the handler as context.args.'),
   nextState: Name.optional().describe('The state that it leads to.'),
   condition: Name.optional().describe('It runs only while this condition holds.'),
   stateless: z.boolean().optional().describe('It leaves the state as it is.'),
@@ -25,9 +28,15 @@ const MachineState = z.looseObject({
 export const WorkflowMeta = z.looseObject({
   id: z.string().optional().describe('The id of an XState machine.'),
   initial: Name.optional().describe('The state of a new record. Default: the first.'),
-  states: z.union([z.array(Name), z.record(z.string(), MachineState)]).optional().describe('State names, or the states of an XState machine.'),
+  states: z
+    .union([z.array(Name), z.record(z.string(), MachineState)])
+    .optional()
+    .describe('State names, or the states of an XState machine.'),
   on: Transitions.optional().describe('XState events that apply in every state.'),
   actions: z.record(z.string(), ActionDefinition).optional().describe('Actions by name.'),
-  lockedStates: z.array(Name).optional().describe('States in which the record and its children cannot be saved or deleted.'),
+  lockedStates: z
+    .array(Name)
+    .optional()
+    .describe('States in which the record and its children cannot be saved or deleted.'),
 })
 export type WorkflowMeta = z.infer<typeof WorkflowMeta>

@@ -23,7 +23,7 @@ export interface FileEdit {
 
 /** What a save would do. It is refused while there are errors or a refusal. */
 export interface BuilderPlan {
-  diffs: { file: string, lines: string[] }[]
+  diffs: { file: string; lines: string[] }[]
   problems: Problem[]
   statements: string[]
   warnings: string[]

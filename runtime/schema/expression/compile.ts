@@ -27,25 +27,40 @@ function pathOf(node: jsep.Expression): string[] {
   if (syntax.type === 'Identifier') return [syntax.name]
   // `this['unit price']` reaches a field whose name is no identifier.
   if (syntax.type === 'ThisExpression') return []
-  if (syntax.type !== 'MemberExpression') throw new ExpressionError('only a field can come before a dot')
+  if (syntax.type !== 'MemberExpression')
+    throw new ExpressionError('only a field can come before a dot')
   const property = syntax.property as jsep.CoreExpression
-  if (!syntax.computed && property.type === 'Identifier') return [...pathOf(syntax.object), property.name]
+  if (!syntax.computed && property.type === 'Identifier')
+    return [...pathOf(syntax.object), property.name]
   if (property.type === 'Literal') return [...pathOf(syntax.object), String(property.value)]
   throw new ExpressionError('only a quoted name or a number can stand in [ ] after a field')
 }
 
-function compileCall({ callee, arguments: written }: jsep.CallExpression, paths: string[][]): Evaluate {
+function compileCall(
+  { callee, arguments: written }: jsep.CallExpression,
+  paths: string[][],
+): Evaluate {
   // `tags.includes('a')` means `includes(tags, 'a')`.
-  const method = callee.type === 'MemberExpression' && !callee.computed ? callee as jsep.MemberExpression : undefined
+  const method =
+    callee.type === 'MemberExpression' && !callee.computed
+      ? (callee as jsep.MemberExpression)
+      : undefined
   const name = String((method?.property ?? callee).name ?? '')
   const called = own(FUNCTIONS, name)
-  if (!called) throw new ExpressionError(`there is no function ${show(name)}.${offerChoices(name, Object.keys(FUNCTIONS))}`)
-  const args = (method ? [method.object, ...written] : written).map(arg => compileNode(arg, paths))
+  if (!called)
+    throw new ExpressionError(
+      `there is no function ${show(name)}.${offerChoices(name, Object.keys(FUNCTIONS))}`,
+    )
+  const args = (method ? [method.object, ...written] : written).map((arg) =>
+    compileNode(arg, paths),
+  )
   const [least, most] = called.arity
   if (args.length < least || args.length > most) {
-    throw new ExpressionError(`${name}() takes ${least === most ? least : most === Infinity ? `${least} or more` : `${least} or ${most}`} arguments, not ${args.length}`)
+    throw new ExpressionError(
+      `${name}() takes ${least === most ? least : most === Infinity ? `${least} or more` : `${least} or ${most}`} arguments, not ${args.length}`,
+    )
   }
-  return scope => called.run(...args.map(arg => arg(scope)))
+  return (scope) => called.run(...args.map((arg) => arg(scope)))
 }
 
 function valueOfLiteral({ value, raw }: jsep.Literal): unknown {
@@ -58,7 +73,10 @@ function valueOfLiteral({ value, raw }: jsep.Literal): unknown {
 
 function operatorIn<Operator>(table: Readonly<Record<string, Operator>>, symbol: string): Operator {
   const operator = own(table, symbol)
-  if (!operator) throw new ExpressionError(`the operator ${symbol} is not supported; use one of ${Object.keys(table).join(' ')}`)
+  if (!operator)
+    throw new ExpressionError(
+      `the operator ${symbol} is not supported; use one of ${Object.keys(table).join(' ')}`,
+    )
   return operator
 }
 
@@ -74,28 +92,41 @@ function compileNode(node: jsep.Expression | null, paths: string[][]): Evaluate 
     case 'MemberExpression': {
       const path = pathOf(syntax)
       paths.push(path)
-      return scope => scope(path)
+      return (scope) => scope(path)
     }
     case 'ArrayExpression': {
       const items = syntax.elements.map(compile)
-      return scope => items.map(item => item(scope))
+      return (scope) => items.map((item) => item(scope))
     }
     case 'UnaryExpression': {
-      const [operator, argument] = [operatorIn(UNARY_OPERATORS, syntax.operator), compile(syntax.argument)]
-      return scope => operator(argument(scope))
+      const [operator, argument] = [
+        operatorIn(UNARY_OPERATORS, syntax.operator),
+        compile(syntax.argument),
+      ]
+      return (scope) => operator(argument(scope))
     }
     case 'BinaryExpression': {
-      const [operator, left, right] = [operatorIn(BINARY_OPERATORS, syntax.operator), compile(syntax.left), compile(syntax.right)]
-      return scope => operator(left(scope), () => right(scope))
+      const [operator, left, right] = [
+        operatorIn(BINARY_OPERATORS, syntax.operator),
+        compile(syntax.left),
+        compile(syntax.right),
+      ]
+      return (scope) => operator(left(scope), () => right(scope))
     }
     case 'ConditionalExpression': {
-      const [test, consequent, alternate] = [compile(syntax.test), compile(syntax.consequent), compile(syntax.alternate)]
-      return scope => isTruthy(test(scope)) ? consequent(scope) : alternate(scope)
+      const [test, consequent, alternate] = [
+        compile(syntax.test),
+        compile(syntax.consequent),
+        compile(syntax.alternate),
+      ]
+      return (scope) => (isTruthy(test(scope)) ? consequent(scope) : alternate(scope))
     }
     case 'CallExpression':
       return compileCall(syntax, paths)
     default:
-      throw new ExpressionError('it must be one expression, such as qty * rate; is an operator missing?')
+      throw new ExpressionError(
+        'it must be one expression, such as qty * rate; is an operator missing?',
+      )
   }
 }
 
@@ -103,14 +134,16 @@ function compileNode(node: jsep.Expression | null, paths: string[][]): Evaluate 
 export function compileExpression(source: string): Expression {
   const cached = cache.get(source)
   if (cached) return cached
-  if (source.length > MOST_CHARACTERS) throw new ExpressionError(`it is longer than ${MOST_CHARACTERS} characters`)
+  if (source.length > MOST_CHARACTERS)
+    throw new ExpressionError(`it is longer than ${MOST_CHARACTERS} characters`)
   const paths: string[][] = []
   let evaluate: Evaluate
   try {
     evaluate = compileNode(jsep(source), paths)
-  }
-  catch (cause) {
-    throw cause instanceof ExpressionError ? cause : new ExpressionError(messageOf(cause), { cause })
+  } catch (cause) {
+    throw cause instanceof ExpressionError
+      ? cause
+      : new ExpressionError(messageOf(cause), { cause })
   }
   if (cache.size >= MOST_CACHED) cache.clear()
   cache.set(source, { paths, evaluate })

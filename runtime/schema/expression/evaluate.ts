@@ -12,37 +12,53 @@ import { isNumber, isTruthy, toNumber } from './values.ts'
 
 /** Decimals travel as strings, so only the field's type tells that `+` should add them. */
 function toOperand(value: unknown, field?: Field): unknown {
-  if (Array.isArray(value)) return value.map(item => toOperand(item, field))
+  if (Array.isArray(value)) return value.map((item) => toOperand(item, field))
   if (typeof value === 'number') return Rational.from(value)
   if (isExactNumber(value)) return Rational.from(value.rawJSON)
   if (!field || valueTypeOf(field).kind !== 'number') return value ?? null
   return isEmpty(value) ? null : toNumber(value)
 }
 
-function readPath(holder: unknown, path: readonly string[], shape: RecordShape | undefined, lookup?: DoctypeLookup): unknown {
+function readPath(
+  holder: unknown,
+  path: readonly string[],
+  shape: RecordShape | undefined,
+  lookup?: DoctypeLookup,
+): unknown {
   const [name = '', ...rest] = path
-  const field = shape?.fields.find(candidate => candidate.fieldname === name)
+  const field = shape?.fields.find((candidate) => candidate.fieldname === name)
   if (name === 'length' && !field && !isObject(holder)) return FUNCTIONS.length!.run(holder)
   if (Array.isArray(holder)) {
-    if (!/^\d+$/.test(name)) return holder.flatMap(item => readPath(item, path, shape, lookup))
-    return rest.length > 0 ? readPath(holder[Number(name)], rest, shape, lookup) : toOperand(holder[Number(name)])
+    if (!/^\d+$/.test(name)) return holder.flatMap((item) => readPath(item, path, shape, lookup))
+    return rest.length > 0
+      ? readPath(holder[Number(name)], rest, shape, lookup)
+      : toOperand(holder[Number(name)])
   }
   const value = isObject(holder) ? own(holder, name) : undefined
   if (rest.length === 0) return toOperand(value, field)
-  const link = shape?.links?.find(candidate => candidate.name === name)
+  const link = shape?.links?.find((candidate) => candidate.name === name)
   return readPath(value, rest, link && lookup?.(link.target), lookup)
 }
 
-function evaluate(source: string, shape: RecordShape, record: JsonObject, lookup?: DoctypeLookup): unknown {
-  return compileExpression(source).evaluate(path => readPath(record, path, shape, lookup))
+function evaluate(
+  source: string,
+  shape: RecordShape,
+  record: JsonObject,
+  lookup?: DoctypeLookup,
+): unknown {
+  return compileExpression(source).evaluate((path) => readPath(record, path, shape, lookup))
 }
 
 /** Whether a condition holds. One that cannot be evaluated, as on a half-typed number, does not. */
-export function holds(condition: string, shape: RecordShape, record: JsonObject, lookup?: DoctypeLookup): boolean {
+export function holds(
+  condition: string,
+  shape: RecordShape,
+  record: JsonObject,
+  lookup?: DoctypeLookup,
+): boolean {
   try {
     return isTruthy(evaluate(condition, shape, record, lookup))
-  }
-  catch (error) {
+  } catch (error) {
     if (error instanceof ExpressionError) return false
     throw error
   }
@@ -68,7 +84,7 @@ function roundForField(field: Field, result: Rational): string | number {
 }
 
 function toFieldValue(field: Field, result: unknown): unknown {
-  if (Array.isArray(result)) return result.map(item => toFieldValue(field, item))
+  if (Array.isArray(result)) return result.map((item) => toFieldValue(field, item))
   const { kind } = valueTypeOf(field)
   if (kind === 'boolean') return isTruthy(result)
   if (!isNumber(result)) return result
@@ -77,16 +93,22 @@ function toFieldValue(field: Field, result: unknown): unknown {
 }
 
 /** The wire value of a formula field, rounded half up to its scale. Throws an `InvalidValue`. */
-export function computeFormula(field: Field, shape: RecordShape, record: JsonObject, lookup?: DoctypeLookup): unknown {
+export function computeFormula(
+  field: Field,
+  shape: RecordShape,
+  record: JsonObject,
+  lookup?: DoctypeLookup,
+): unknown {
   try {
     return parseValue(field, toFieldValue(field, evaluate(field.formula!, shape, record, lookup)))
-  }
-  catch (error) {
-    throw error instanceof ExpressionError ? new InvalidValue(`cannot be computed: ${error.message}`, { cause: error }) : error
+  } catch (error) {
+    throw error instanceof ExpressionError
+      ? new InvalidValue(`cannot be computed: ${error.message}`, { cause: error })
+      : error
   }
 }
 
 /** The names of the fields and links that an expression reads. */
 export function namesReadBy(source: string): string[] {
-  return compileExpression(source).paths.map(path => path[0] ?? '')
+  return compileExpression(source).paths.map((path) => path[0] ?? '')
 }

@@ -14,12 +14,23 @@ interface ExpressionFunction {
 const DAY_MS = 86_400_000
 const MAX_PLACES = 100
 
-const filled = (args: unknown[]): unknown[] => args.flat(Infinity).filter(value => !isEmpty(value))
-const extreme = (values: unknown[], sign: number): unknown => values.reduce((best, value) => compare(value, best) * sign > 0 ? value : best, values[0] ?? null)
+const filled = (args: unknown[]): unknown[] =>
+  args.flat(Infinity).filter((value) => !isEmpty(value))
+const extreme = (values: unknown[], sign: number): unknown =>
+  values.reduce(
+    (best, value) => (compare(value, best) * sign > 0 ? value : best),
+    values[0] ?? null,
+  )
 
-const overLists = (run: (values: unknown[]) => unknown): ExpressionFunction => ({ arity: [1, Infinity], run: (...args) => run(filled(args)) })
+const overLists = (run: (values: unknown[]) => unknown): ExpressionFunction => ({
+  arity: [1, Infinity],
+  run: (...args) => run(filled(args)),
+})
 const unary = (run: (value: unknown) => unknown): ExpressionFunction => ({ arity: [1, 1], run })
-const binary = (run: (first: unknown, second: unknown) => unknown): ExpressionFunction => ({ arity: [2, 2], run })
+const binary = (run: (first: unknown, second: unknown) => unknown): ExpressionFunction => ({
+  arity: [2, 2],
+  run,
+})
 
 function sum(values: unknown[]): Rational {
   return values.reduce<Rational>((total, value) => total.plus(toNumber(value)), Rational.from(0))
@@ -35,7 +46,7 @@ function round(value: unknown, places: unknown): Rational {
 }
 
 function includes(whole: unknown, part: unknown): boolean {
-  if (Array.isArray(whole)) return whole.some(item => isEqual(item, part))
+  if (Array.isArray(whole)) return whole.some((item) => isEqual(item, part))
   return includesText(toText(whole), toText(part))
 }
 
@@ -59,19 +70,21 @@ function daysBetween(from: unknown, to: unknown): Rational | null {
 
 export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
   sum: overLists(sum),
-  count: overLists(values => Rational.from(values.length)),
-  avg: overLists(values => divide(sum(values), Rational.from(values.length))),
-  min: overLists(values => extreme(values, -1)),
-  max: overLists(values => extreme(values, 1)),
+  count: overLists((values) => Rational.from(values.length)),
+  avg: overLists((values) => divide(sum(values), Rational.from(values.length))),
+  min: overLists((values) => extreme(values, -1)),
+  max: overLists((values) => extreme(values, 1)),
   concat: { arity: [1, Infinity], run: (...args) => args.map(toText).join('') },
   round: { arity: [1, 2], run: round },
-  floor: unary(value => toNumber(value).floor()),
-  ceil: unary(value => toNumber(value).ceil()),
-  abs: unary(value => toNumber(value).abs()),
-  length: unary(value => Rational.from((Array.isArray(value) ? value : [...toText(value)]).length)),
-  lower: unary(value => toText(value).toLowerCase()),
-  upper: unary(value => toText(value).toUpperCase()),
-  trim: unary(value => toText(value).trim()),
+  floor: unary((value) => toNumber(value).floor()),
+  ceil: unary((value) => toNumber(value).ceil()),
+  abs: unary((value) => toNumber(value).abs()),
+  length: unary((value) =>
+    Rational.from((Array.isArray(value) ? value : [...toText(value)]).length),
+  ),
+  lower: unary((value) => toText(value).toLowerCase()),
+  upper: unary((value) => toText(value).toUpperCase()),
+  trim: unary((value) => toText(value).trim()),
   isEmpty: unary(isEmpty),
   includes: binary(includes),
   startsWith: binary((whole, part) => toText(whole).startsWith(toText(part))),

@@ -4,7 +4,9 @@ import { compare, divide, isEqual, isTruthy, toNumber, toText } from './values.t
 type BinaryOperator = (left: unknown, right: () => unknown) => unknown
 
 function add(left: unknown, right: unknown): unknown {
-  return typeof left === 'string' || typeof right === 'string' ? toText(left) + toText(right) : toNumber(left).plus(toNumber(right))
+  return typeof left === 'string' || typeof right === 'string'
+    ? toText(left) + toText(right)
+    : toNumber(left).plus(toNumber(right))
 }
 
 function remainder(left: unknown, right: unknown): unknown {
@@ -28,13 +30,13 @@ export const BINARY_OPERATORS: Readonly<Record<string, BinaryOperator>> = {
   '<=': (left, right) => compare(left, right()) <= 0,
   '>': (left, right) => compare(left, right()) > 0,
   '>=': (left, right) => compare(left, right()) >= 0,
-  '&&': (left, right) => isTruthy(left) ? right() : left,
-  '||': (left, right) => isTruthy(left) ? left : right(),
+  '&&': (left, right) => (isTruthy(left) ? right() : left),
+  '||': (left, right) => (isTruthy(left) ? left : right()),
   '??': (left, right) => left ?? right(),
 }
 
 export const UNARY_OPERATORS: Readonly<Record<string, (value: unknown) => unknown>> = {
-  '!': value => !isTruthy(value),
-  '-': value => toNumber(value).negated(),
+  '!': (value) => !isTruthy(value),
+  '-': (value) => toNumber(value).negated(),
   '+': toNumber,
 }

@@ -14,7 +14,7 @@ const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i
 const SMALL_POWERS_OF_TEN = Array.from({ length: 40 }, (_, power) => 10n ** BigInt(power))
 
 const powerOfTen = (power: number): bigint => SMALL_POWERS_OF_TEN[power] ?? 10n ** BigInt(power)
-const absolute = (integer: bigint): bigint => integer < 0n ? -integer : integer
+const absolute = (integer: bigint): bigint => (integer < 0n ? -integer : integer)
 
 /**
  * An exact fraction, whose denominator is positive.
@@ -164,7 +164,7 @@ export class Rational {
   #exactPlaces(): number | undefined {
     // Each place cancels a 2 and a 5 of the denominator, which has fewer of either than bits.
     const places = this.denominator.toString(2).length
-    const remainder = this.numerator * powerOfTen(places) % this.denominator
+    const remainder = (this.numerator * powerOfTen(places)) % this.denominator
     return remainder === 0n ? places : undefined
   }
 }

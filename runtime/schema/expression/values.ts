@@ -42,7 +42,9 @@ export function compare(left: unknown, right: unknown): number {
   if (isEmpty(left) || isEmpty(right)) return Number.NaN
   if (isNumber(left) || isNumber(right)) return toNumber(left).compare(toNumber(right))
   // Without its Z, "…:00" sorts before "…:00.5".
-  const [first, second] = [left, right].map(toText).map(text => INSTANT.test(text) ? text.slice(0, -1) : text) as [string, string]
+  const [first, second] = [left, right]
+    .map(toText)
+    .map((text) => (INSTANT.test(text) ? text.slice(0, -1) : text)) as [string, string]
   return first < second ? -1 : Number(first > second)
 }
 
@@ -56,6 +58,6 @@ function isSameItem(left: unknown, right: unknown): boolean {
 export function isEqual(left: unknown, right: unknown): boolean {
   if (isEmpty(left) || isEmpty(right)) return isEmpty(left) && isEmpty(right)
   if (!isNumber(left) && !isNumber(right)) return isSameItem(left, right)
-  const areNumeric = [left, right].every(side => isNumeric(side) || typeof side === 'boolean')
+  const areNumeric = [left, right].every((side) => isNumeric(side) || typeof side === 'boolean')
   return areNumeric && toNumber(left).compare(toNumber(right)) === 0
 }

@@ -50,8 +50,11 @@ export function hasColumn(field: ValueSpec): boolean {
 
 /** @example TYPE_MAP.Link // { component: 'ALink', fieldtype: 'Link' } */
 export const TYPE_MAP = Object.fromEntries(
-  FIELD_TYPE_NAMES.map(fieldtype => [fieldtype, { component: FIELD_TYPES[fieldtype].component, fieldtype }]),
-) as Record<FieldTypeName, { component: string, fieldtype: FieldTypeName }>
+  FIELD_TYPE_NAMES.map((fieldtype) => [
+    fieldtype,
+    { component: FIELD_TYPES[fieldtype].component, fieldtype },
+  ]),
+) as Record<FieldTypeName, { component: string; fieldtype: FieldTypeName }>
 
 /** @example getDefaultComponent('Data') // 'ATextInput' */
 export function getDefaultComponent(fieldtype: FieldTypeName): string {

@@ -21,20 +21,32 @@ export function parseItem(field: TypedField, value: unknown): unknown {
 /** The wire form of a field's value, with null for none. Throws an `InvalidValue`. */
 export function parseValue(field: ValueField, value: unknown): unknown {
   if (value === null || value === undefined) return null
-  if (value === '' && (field.multiple || !HOLDS_EMPTY_TEXT.has(field.fieldtype) || settingsOf(field).uuid)) return null
+  if (
+    value === '' &&
+    (field.multiple || !HOLDS_EMPTY_TEXT.has(field.fieldtype) || settingsOf(field).uuid)
+  )
+    return null
   if (!field.multiple) return parseItem(field, value)
   if (!Array.isArray(value) || value.includes(null)) expected('a list with no empty items', value)
-  if (value.length > MAX_LIST_ITEMS) throw new InvalidValue(`may hold ${MAX_LIST_ITEMS} items at most, not ${value.length}; use a child table for more`)
-  return value.map(item => parseItem(field, item))
+  if (value.length > MAX_LIST_ITEMS)
+    throw new InvalidValue(
+      `may hold ${MAX_LIST_ITEMS} items at most, not ${value.length}; use a child table for more`,
+    )
+  return value.map((item) => parseItem(field, item))
 }
 
 /** Whether the default is the word for the moment at which a record is created. */
 export function defaultsToNow(field: TypedField & { default?: unknown }): boolean {
   const word = typeof field.default === 'string' ? field.default.toLowerCase() : ''
-  return ['Date', 'Time', 'Datetime'].includes(field.fieldtype) && (word === 'now' || word === 'today')
+  return (
+    ['Date', 'Time', 'Datetime'].includes(field.fieldtype) && (word === 'now' || word === 'today')
+  )
 }
 
-export function defaultValueOf(field: ValueField & { default?: unknown }, now = new Date()): unknown {
+export function defaultValueOf(
+  field: ValueField & { default?: unknown },
+  now = new Date(),
+): unknown {
   if (!defaultsToNow(field)) return parseValue(field, field.default)
   const instant = now.toISOString()
   if (field.fieldtype === 'Date') return instant.slice(0, 10)

@@ -24,8 +24,12 @@ export interface ModelOptions {
 const TITLE_NAMES = [/^(?:title|name|subject)$/i, /(?:^|_|[a-z](?=[NT]))(?:[nN]ame|[tT]itle)$/, /./]
 
 function guessTitleField(draft: Draft): string | undefined {
-  const texts = draft.fields.filter(field => field.fieldtype === 'Data' && !field.multiple && !field.hidden && !field.generated)
-  const title = texts.find(field => field.series) ?? TITLE_NAMES.map(name => texts.find(field => name.test(field.fieldname))).find(Boolean)
+  const texts = draft.fields.filter(
+    (field) => field.fieldtype === 'Data' && !field.multiple && !field.hidden && !field.generated,
+  )
+  const title =
+    texts.find((field) => field.series) ??
+    TITLE_NAMES.map((name) => texts.find((field) => name.test(field.fieldname))).find(Boolean)
   return title?.fieldname
 }
 
@@ -33,30 +37,66 @@ function toDoctype(draft: Draft, computeOrder: string[]): Doctype {
   const { name, slug, file, fields, links, primaryKey, owners, workflow, meta } = draft
   const { description, layout, inherits, defaultOrder, actions } = meta
   const titleField = meta.titleField ?? guessTitleField(draft)
-  const tuned = fields.filter(field => field.column && !field.multiple && (field.searchOperator ?? field.caseSensitive) !== undefined).map(field => field.fieldname)
-  const titleIsText = fields.some(field => field.fieldname === titleField && !field.multiple && ['Data', 'Text'].includes(field.fieldtype))
+  const tuned = fields
+    .filter(
+      (field) =>
+        field.column &&
+        !field.multiple &&
+        (field.searchOperator ?? field.caseSensitive) !== undefined,
+    )
+    .map((field) => field.fieldname)
+  const titleIsText = fields.some(
+    (field) =>
+      field.fieldname === titleField &&
+      !field.multiple &&
+      ['Data', 'Text'].includes(field.fieldtype),
+  )
   return {
-    name, slug, file, fields, links, primaryKey, owners, workflow, computeOrder, description, layout, inherits, defaultOrder, actions, titleField,
+    name,
+    slug,
+    file,
+    fields,
+    links,
+    primaryKey,
+    owners,
+    workflow,
+    computeOrder,
+    description,
+    layout,
+    inherits,
+    defaultOrder,
+    actions,
+    titleField,
     label: meta.label ?? (camelToLabel(name) || name),
     tableName: fitIdentifier(meta.tableName ?? defaultTableName(name)),
     tableSchema: meta.tableSchema ?? 'public',
     managed: meta.managed ?? (meta.readOnly ? false : undefined),
     readOnly: meta.readOnly ?? false,
     singleton: meta.singleton ?? false,
-    searchFields: meta.searchFields ?? [...new Set([...titleIsText ? [titleField!] : [], ...tuned])],
-    indexes: (meta.indexes ?? []).map(index => Array.isArray(index) ? { fields: index, unique: false } : { fields: index.fields, unique: index.unique ?? false }),
+    searchFields: meta.searchFields ?? [
+      ...new Set([...(titleIsText ? [titleField!] : []), ...tuned]),
+    ],
+    indexes: (meta.indexes ?? []).map((index) =>
+      Array.isArray(index)
+        ? { fields: index, unique: false }
+        : { fields: index.fields, unique: index.unique ?? false },
+    ),
     renamedFrom: toList(meta.renamedFrom),
     permissions: meta.permissions ?? [],
   }
 }
 
 function deepFreeze<Value>(value: Value): Value {
-  if (typeof value === 'object' && value !== null && !Object.isFrozen(value)) Object.values(Object.freeze(value)).forEach(deepFreeze)
+  if (typeof value === 'object' && value !== null && !Object.isFrozen(value))
+    Object.values(Object.freeze(value)).forEach(deepFreeze)
   return value
 }
 
 /** Resolves doctype files, and finds every problem in them. There is a model only if none is an error. */
-export function checkModel(sources: readonly DoctypeSource[], { defaultKey = 'id' }: ModelOptions = {}): { model?: Model, problems: Problem[] } {
+export function checkModel(
+  sources: readonly DoctypeSource[],
+  { defaultKey = 'id' }: ModelOptions = {},
+): { model?: Model; problems: Problem[] } {
   const report = new Report()
   const drafts = new Drafts(report)
   for (const source of sources) {
@@ -84,7 +124,10 @@ export function checkModel(sources: readonly DoctypeSource[], { defaultKey = 'id
   const isSound = !report.problems.some(isError) && doctypes.length === sources.length
   if (isSound) checkExposure(drafts, report)
   const { problems } = report
-  return { problems, model: isSound ? deepFreeze({ doctypes, find: indexByName(doctypes) }) : undefined }
+  return {
+    problems,
+    model: isSound ? deepFreeze({ doctypes, find: indexByName(doctypes) }) : undefined,
+  }
 }
 
 /** As `checkModel`, but throws a `DoctypeError` that lists the errors. */

@@ -19,16 +19,27 @@ const STAMPS = [
 function addStamps(draft: Draft): void {
   for (const stamp of STAMPS) {
     const column = defaultColumnName(stamp.fieldname)
-    const declared = draft.fields.find(field => field.fieldname === stamp.fieldname || field.column === column)
+    const declared = draft.fields.find(
+      (field) => field.fieldname === stamp.fieldname || field.column === column,
+    )
     // A file may declare a stamp to label it or to list it. Under another name or type it is an ordinary field.
-    if (!declared) draft.fields.push(createField({ ...stamp, column, readOnly: true, hidden: true, implicit: 'stamp' }))
-    else if (declared.fieldname === stamp.fieldname && declared.fieldtype === stamp.fieldtype) Object.assign(declared, { ...stamp, ...declared, readOnly: true })
+    if (!declared)
+      draft.fields.push(
+        createField({ ...stamp, column, readOnly: true, hidden: true, implicit: 'stamp' }),
+      )
+    else if (declared.fieldname === stamp.fieldname && declared.fieldtype === stamp.fieldtype)
+      Object.assign(declared, { ...stamp, ...declared, readOnly: true })
   }
 }
 
 /** Whether the server fills this field with the time or the user. */
 export function isStamp(field: Field): boolean {
-  return Boolean(field.readOnly) && STAMPS.some(stamp => stamp.fieldname === field.fieldname && stamp.fieldtype === field.fieldtype)
+  return (
+    Boolean(field.readOnly) &&
+    STAMPS.some(
+      (stamp) => stamp.fieldname === field.fieldname && stamp.fieldtype === field.fieldtype,
+    )
+  )
 }
 
 export function resolveColumns(draft: Draft, report: Report): void {
@@ -37,12 +48,26 @@ export function resolveColumns(draft: Draft, report: Report): void {
   for (const field of draft.fields) {
     const { fieldname } = field
     const place = placeOf(draft, field, 'fieldname')
-    field.column = hasColumn(field) ? fitIdentifier(field.column ?? defaultColumnName(fieldname)) : undefined
+    field.column = hasColumn(field)
+      ? fitIdentifier(field.column ?? defaultColumnName(fieldname))
+      : undefined
     const twin = byColumn.get(field.column!)
-    if (byName.has(fieldname)) report.error(place, `The field ${show(fieldname)} is declared twice. Rename or remove one.`)
-    else if (twin) report.error(place, `${show(fieldname)} and ${show(twin.fieldname)} would share the column ${show(field.column)}. Rename one, or give it a "column".`)
-    if (RESERVED_NAMES.includes(fieldname) || /[.,\p{Cc}]/u.test(fieldname) || field.column === POSITION) {
-      report.error(place, `${show(fieldname)} cannot be a fieldname: dots, commas and ${RESERVED_NAMES.join(', ')} have a meaning in queries. Rename it; "column" can keep the name of its column.`)
+    if (byName.has(fieldname))
+      report.error(place, `The field ${show(fieldname)} is declared twice. Rename or remove one.`)
+    else if (twin)
+      report.error(
+        place,
+        `${show(fieldname)} and ${show(twin.fieldname)} would share the column ${show(field.column)}. Rename one, or give it a "column".`,
+      )
+    if (
+      RESERVED_NAMES.includes(fieldname) ||
+      /[.,\p{Cc}]/u.test(fieldname) ||
+      field.column === POSITION
+    ) {
+      report.error(
+        place,
+        `${show(fieldname)} cannot be a fieldname: dots, commas and ${RESERVED_NAMES.join(', ')} have a meaning in queries. Rename it; "column" can keep the name of its column.`,
+      )
     }
     byName.add(fieldname)
     if (field.column) byColumn.set(field.column, field)

@@ -9,7 +9,10 @@ import { within, type Place, type Report } from './problems.ts'
 import type { Doctype, DoctypeSource, Field, Link, Workflow } from './types.ts'
 
 /** A doctype on its way from its file into the model. Each part remembers where it was written. */
-export interface Draft extends Pick<Doctype, 'name' | 'slug' | 'file' | 'fields' | 'links' | 'primaryKey' | 'owners'> {
+export interface Draft extends Pick<
+  Doctype,
+  'name' | 'slug' | 'file' | 'fields' | 'links' | 'primaryKey' | 'owners'
+> {
   meta: DoctypeMeta
   declaredLinks: Map<string, LinkDeclaration>
   workflow?: Workflow
@@ -17,16 +20,27 @@ export interface Draft extends Pick<Doctype, 'name' | 'slug' | 'file' | 'fields'
   places: Map<string | Field | LinkDeclaration | Link, Place>
 }
 
-export function placeOf(draft: Draft, part: string | Field | LinkDeclaration | Link, ...path: (string | number)[]): Place {
-  return within(draft.places.get(part) ?? { file: draft.file, path: typeof part === 'string' ? [part] : [] }, ...path)
+export function placeOf(
+  draft: Draft,
+  part: string | Field | LinkDeclaration | Link,
+  ...path: (string | number)[]
+): Place {
+  return within(
+    draft.places.get(part) ?? { file: draft.file, path: typeof part === 'string' ? [part] : [] },
+    ...path,
+  )
 }
 
 export function fieldOf(holder: { fields: readonly Field[] }, name: string): Field | undefined {
-  return holder.fields.find(field => field.fieldname === name)
+  return holder.fields.find((field) => field.fieldname === name)
 }
 
 export function createField(meta: Pick<Field, 'fieldname' | 'fieldtype'> & Partial<Field>): Field {
-  return { ...meta, label: meta.label ?? (camelToLabel(meta.fieldname) || meta.fieldname), component: meta.component ?? getDefaultComponent(meta.fieldtype) }
+  return {
+    ...meta,
+    label: meta.label ?? (camelToLabel(meta.fieldname) || meta.fieldname),
+    component: meta.component ?? getDefaultComponent(meta.fieldtype),
+  }
 }
 
 export function fileStem(file: string): string {
@@ -40,15 +54,24 @@ export function nameOfSource({ file, data }: DoctypeSource): string {
 
 /** `user/:id` is the doctype at `user`. */
 function plainSlug(meta: DoctypeMeta): string {
-  return (meta.slug ?? toSlug(meta.name)).split('/').filter(segment => segment && !segment.startsWith(':')).join('/') || toSlug(meta.name)
+  return (
+    (meta.slug ?? toSlug(meta.name))
+      .split('/')
+      .filter((segment) => segment && !segment.startsWith(':'))
+      .join('/') || toSlug(meta.name)
+  )
 }
 
 /** Checks the shape of one file. Returns nothing if it has errors. */
 export function createDraft(source: DoctypeSource, report: Report): Draft | undefined {
   const { file } = source
   const data = isObject(source.data) ? { name: nameOfSource(source), ...source.data } : source.data
-  const fieldsKey = isObject(source.data) && !source.data.fields && source.data.schema ? 'schema' : 'fields'
-  const at = (path: Place['path']): Place => ({ file, path: path[0] === 'fields' ? [fieldsKey, ...path.slice(1)] : path })
+  const fieldsKey =
+    isObject(source.data) && !source.data.fields && source.data.schema ? 'schema' : 'fields'
+  const at = (path: Place['path']): Place => ({
+    file,
+    path: path[0] === 'fields' ? [fieldsKey, ...path.slice(1)] : path,
+  })
 
   const result = validateDoctype(data)
   for (const { path, message } of result.errors) report.error(at(path), message)
@@ -58,11 +81,24 @@ export function createDraft(source: DoctypeSource, report: Report): Draft | unde
   const meta = structuredClone(result.data)
   const declaredLinks = new Map(Object.entries(meta.links ?? {}))
   // These three are the model's own, whatever a file says.
-  const fields = meta.fields.map(({ implicit: _implicit, key: _key, generated: _generated, ...field }) => createField(field))
-  const places: Draft['places'] = new Map(Object.keys(meta).map(key => [key, at([key])]))
+  const fields = meta.fields.map(
+    ({ implicit: _implicit, key: _key, generated: _generated, ...field }) => createField(field),
+  )
+  const places: Draft['places'] = new Map(Object.keys(meta).map((key) => [key, at([key])]))
   fields.forEach((field, index) => places.set(field, at(['fields', index])))
   declaredLinks.forEach((link, name) => places.set(link, at(['links', name])))
-  return { name: meta.name, slug: plainSlug(meta), file, meta, fields, declaredLinks, places, links: [], primaryKey: [], owners: [] }
+  return {
+    name: meta.name,
+    slug: plainSlug(meta),
+    file,
+    meta,
+    fields,
+    declaredLinks,
+    places,
+    links: [],
+    primaryKey: [],
+    owners: [],
+  }
 }
 
 /** Finds drafts by name or slug, and reports references that lead nowhere. */
@@ -80,7 +116,10 @@ export class Drafts {
     for (const key of ['name', 'slug'] as const) {
       const other = this.find(draft[key])
       if (!other) continue
-      this.#report.error(placeOf(draft, key), `The ${key} ${show(draft[key])} is already the name or slug of the doctype in ${other.file}. Change one of them.`)
+      this.#report.error(
+        placeOf(draft, key),
+        `The ${key} ${show(draft[key])} is already the name or slug of the doctype in ${other.file}. Change one of them.`,
+      )
       return
     }
     this.all.push(draft)
@@ -99,15 +138,33 @@ export class Drafts {
   require(name: string, place: Place): Draft | undefined {
     const draft = this.find(name)
     if (!draft && !this.#broken.has(lookupKey(name))) {
-      this.#report.error(place, `There is no doctype ${show(name)}.${offerChoices(name, this.all.map(known => known.slug))}`)
+      this.#report.error(
+        place,
+        `There is no doctype ${show(name)}.${offerChoices(
+          name,
+          this.all.map((known) => known.slug),
+        )}`,
+      )
     }
     return draft
   }
 }
 
 /** Reports a name that is no field of `draft`. */
-export function requireField(draft: Draft, name: string, place: Place, report: Report): Field | undefined {
+export function requireField(
+  draft: Draft,
+  name: string,
+  place: Place,
+  report: Report,
+): Field | undefined {
   const field = fieldOf(draft, name)
-  if (!field) report.error(place, `${draft.name} has no field ${show(name)}.${offerChoices(name, draft.fields.map(known => known.fieldname))}`)
+  if (!field)
+    report.error(
+      place,
+      `${draft.name} has no field ${show(name)}.${offerChoices(
+        name,
+        draft.fields.map((known) => known.fieldname),
+      )}`,
+    )
   return field
 }

@@ -2,15 +2,24 @@ import { createField, placeOf, type Draft, type Drafts } from './draft.ts'
 import type { Report } from './problems.ts'
 
 const INHERITED_KEYS = [
-  'primaryKey', 'workflow', 'actions', 'permissions', 'layout', 'indexes', 'titleField', 'searchFields', 'defaultOrder', 'tableSchema',
+  'primaryKey',
+  'workflow',
+  'actions',
+  'permissions',
+  'layout',
+  'indexes',
+  'titleField',
+  'searchFields',
+  'defaultOrder',
+  'tableSchema',
 ] as const
 
 function inherit(heir: Draft, base: Draft): void {
   const ownFields = [...heir.fields]
   const inherited = base.fields.map((baseField) => {
-    const index = ownFields.findIndex(field => field.fieldname === baseField.fieldname)
+    const index = ownFields.findIndex((field) => field.fieldname === baseField.fieldname)
     const override = index < 0 ? undefined : ownFields.splice(index, 1)[0]!
-    const written = heir.meta.fields.find(field => field.fieldname === baseField.fieldname)
+    const written = heir.meta.fields.find((field) => field.fieldname === baseField.fieldname)
     const keepsType = !written || written.fieldtype === baseField.fieldtype
     const field = keepsType ? createField({ ...baseField, ...written }) : override!
     heir.places.set(field, override ? placeOf(heir, override) : placeOf(base, baseField))
@@ -18,7 +27,7 @@ function inherit(heir: Draft, base: Draft): void {
   })
   heir.fields = [...inherited, ...ownFields]
 
-  base.declaredLinks.forEach(link => heir.places.set(link, placeOf(base, link)))
+  base.declaredLinks.forEach((link) => heir.places.set(link, placeOf(base, link)))
   heir.declaredLinks = new Map([...base.declaredLinks, ...heir.declaredLinks])
 
   for (const key of INHERITED_KEYS) {
@@ -34,8 +43,13 @@ export function resolveInheritance(drafts: Drafts, report: Report): void {
   const resolve = (draft: Draft, chain: Draft[]): void => {
     if (done.has(draft) || !draft.meta.inherits) return
     if (chain.includes(draft)) {
-      const cycle = [...chain.slice(chain.indexOf(draft)), draft].map(member => member.name).join(' → ')
-      return report.error(placeOf(draft, 'inherits'), `Inheritance goes in a circle: ${cycle}. Remove one "inherits".`)
+      const cycle = [...chain.slice(chain.indexOf(draft)), draft]
+        .map((member) => member.name)
+        .join(' → ')
+      return report.error(
+        placeOf(draft, 'inherits'),
+        `Inheritance goes in a circle: ${cycle}. Remove one "inherits".`,
+      )
     }
     const base = drafts.require(draft.meta.inherits, placeOf(draft, 'inherits'))
     if (base) resolve(base, [...chain, draft])

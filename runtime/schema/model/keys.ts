@@ -8,26 +8,50 @@ import type { Report } from './problems.ts'
 export function resolveKey(draft: Draft, defaultKey: string, report: Report): void {
   const written = toList(draft.meta.primaryKey)
   if (written.length === 0 && draft.meta.primaryKey) {
-    if (!draft.meta.readOnly) report.error(placeOf(draft, 'primaryKey'), 'Only a doctype with "readOnly": true can do without a key. Name its fields.')
+    if (!draft.meta.readOnly)
+      report.error(
+        placeOf(draft, 'primaryKey'),
+        'Only a doctype with "readOnly": true can do without a key. Name its fields.',
+      )
     return
   }
   const usesDefault = written.length === 0 || (written.length === 1 && written[0] === defaultKey)
-  const declared = draft.fields.find(field => field.fieldname === defaultKey) ?? draft.fields.find(field => field.column === defaultKey)
+  const declared =
+    draft.fields.find((field) => field.fieldname === defaultKey) ??
+    draft.fields.find((field) => field.column === defaultKey)
 
   if (usesDefault && !declared) {
     if (draft.meta.readOnly && !draft.meta.managed && written.length === 0) return
-    draft.fields.unshift(createField({ fieldname: defaultKey, fieldtype: 'Data', label: 'ID', options: { uuid: true }, hidden: true, implicit: 'key' }))
+    draft.fields.unshift(
+      createField({
+        fieldname: defaultKey,
+        fieldtype: 'Data',
+        label: 'ID',
+        options: { uuid: true },
+        hidden: true,
+        implicit: 'key',
+      }),
+    )
   }
 
   for (const name of usesDefault ? [declared?.fieldname ?? defaultKey] : written) {
     const field = requireField(draft, name, placeOf(draft, 'primaryKey'), report)
     if (!field) continue
-    if (!hasColumn(field) || field.multiple || ['JSON', 'Attach', 'DateRange'].includes(field.fieldtype) || draft.primaryKey.includes(name)) {
-      report.error(placeOf(draft, field), `${show(name)} cannot be part of the key. Use each of its fields once, with a plain value such as Data, Int or Link.`)
+    if (
+      !hasColumn(field) ||
+      field.multiple ||
+      ['JSON', 'Attach', 'DateRange'].includes(field.fieldtype) ||
+      draft.primaryKey.includes(name)
+    ) {
+      report.error(
+        placeOf(draft, field),
+        `${show(name)} cannot be part of the key. Use each of its fields once, with a plain value such as Data, Int or Link.`,
+      )
       continue
     }
     field.required = true
-    if (usesDefault && ['Data', 'Int'].includes(field.fieldtype) && !field.series && !field.formula) field.generated = true
+    if (usesDefault && ['Data', 'Int'].includes(field.fieldtype) && !field.series && !field.formula)
+      field.generated = true
     draft.primaryKey.push(name)
   }
 }

@@ -16,11 +16,14 @@ function warnOfActions(
   report: Report,
 ): void {
   if (toList(holder[key] ?? []).length === 0) return
-  report.warn(within(place, key), [
-    `XState's ${show(key)} is never run. Remove it.`,
-    `For code on the server, give ${event} a "handler" in workflow.actions;`,
-    'for code in the browser, list it under the event in the doctype\'s own "actions".',
-  ].join(' '))
+  report.warn(
+    within(place, key),
+    [
+      `XState's ${show(key)} is never run. Remove it.`,
+      `For code on the server, give ${event} a "handler" in workflow.actions;`,
+      'for code in the browser, list it under the event in the doctype\'s own "actions".',
+    ].join(' '),
+  )
 }
 
 /** Warns of the `entry`, `exit` and transition `actions` of one state, or of the machine itself. */
@@ -46,7 +49,7 @@ function checkEvents(
   const usable = new Set(events.filter(({ isForbidden }) => !isForbidden).map(({ event }) => event))
   for (const { state, event, path, target, transitions, isHandlerOnly } of events) {
     const eventPlace = within(place, ...path)
-    const hasGuard = transitions.some(transition => 'guard' in transition || 'cond' in transition)
+    const hasGuard = transitions.some((transition) => 'guard' in transition || 'cond' in transition)
     if (hasGuard || transitions.length > 1) {
       const remedy = `Give the event one target, and put a "condition" in actions.${event}.`
       report.error(eventPlace, `Guards are code, which a doctype cannot hold. ${remedy}`)
@@ -54,16 +57,22 @@ function checkEvents(
     requireState(target, eventPlace)
 
     if (isHandlerOnly) {
-      report.warn(eventPlace, [
-        `In XState {} forbids an event, but ${show(event)} has a handler and no target anywhere, so it runs.`,
-        `To say so, write ${show(event)}: ${show(state)} in that state. To forbid it, remove it here.`,
-      ].join(' '))
+      report.warn(
+        eventPlace,
+        [
+          `In XState {} forbids an event, but ${show(event)} has a handler and no target anywhere, so it runs.`,
+          `To say so, write ${show(event)}: ${show(state)} in that state. To forbid it, remove it here.`,
+        ].join(' '),
+      )
     }
     if (!usable.has(event)) {
-      report.warn(eventPlace, [
-        `${show(event)} can never run, since an event with no target is forbidden and no state gives it one.`,
-        'Give it a target, which may be the state itself, or remove it.',
-      ].join(' '))
+      report.warn(
+        eventPlace,
+        [
+          `${show(event)} can never run, since an event with no target is forbidden and no state gives it one.`,
+          'Give it a target, which may be the state itself, or remove it.',
+        ].join(' '),
+      )
     }
   }
 }
@@ -78,7 +87,7 @@ export function checkMachine(
   checkActions(meta, place, report)
   for (const [state, config] of Object.entries(isObject(meta.states) ? meta.states : {})) {
     const statePlace = within(place, 'states', state)
-    const unsupported = UNSUPPORTED_KEYS.find(key => key in config)
+    const unsupported = UNSUPPORTED_KEYS.find((key) => key in config)
     if (unsupported) {
       const fault = `A record has one stored state, so ${show(unsupported)} is not supported.`
       report.error(within(statePlace, unsupported), `${fault} Use plain states and events.`)

@@ -43,7 +43,9 @@ export const isError = (problem: Problem): boolean => problem.severity === 'erro
 
 /** @example 'doctypes/task.json:6:20 fields[0].fieldtype: "Dta" is not allowed here. Did you mean "Data"?' */
 export function formatProblem({ file, line, column, path, message }: Problem): string {
-  const keys = path.map((key, index) => typeof key === 'number' ? `[${key}]` : index > 0 ? `.${key}` : key).join('')
+  const keys = path
+    .map((key, index) => (typeof key === 'number' ? `[${key}]` : index > 0 ? `.${key}` : key))
+    .join('')
   return `${file}${line ? `:${line}:${column}` : ''}${keys && ` ${keys}`}: ${message}`
 }
 
@@ -54,7 +56,9 @@ export class DoctypeError extends SetupError {
 
   constructor(problems: readonly Problem[]) {
     const errors = problems.filter(isError)
-    super(`The doctypes have ${errors.length === 1 ? 'an error' : `${errors.length} errors`}:\n${errors.map(formatProblem).join('\n')}`)
+    super(
+      `The doctypes have ${errors.length === 1 ? 'an error' : `${errors.length} errors`}:\n${errors.map(formatProblem).join('\n')}`,
+    )
     this.problems = problems
   }
 }

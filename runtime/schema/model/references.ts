@@ -9,33 +9,54 @@ export function checkReferences(draft: Draft, drafts: Drafts, report: Report): v
   const { meta } = draft
   const requireColumn = (name: string, place: Place, holder = draft): void => {
     const field = requireField(holder, name, place, report)
-    if (field && !hasColumn(field)) report.error(place, `${show(name)} is a ${field.fieldtype} field, which has no column. Name another field.`)
+    if (field && !hasColumn(field))
+      report.error(
+        place,
+        `${show(name)} is a ${field.fieldtype} field, which has no column. Name another field.`,
+      )
   }
-  const requireMembers = (names: string[] | undefined, ...path: [string, ...(string | number)[]]): void => names?.forEach((name, index) => {
-    if (!draft.links.some(link => link.name === name)) requireField(draft, name, placeOf(draft, ...path, index), report)
-  })
-  const termsOf = (text: string): string[] => parseOrder(text, name => Boolean(fieldOf(draft, name))).map(term => term.path)
+  const requireMembers = (
+    names: string[] | undefined,
+    ...path: [string, ...(string | number)[]]
+  ): void =>
+    names?.forEach((name, index) => {
+      if (!draft.links.some((link) => link.name === name))
+        requireField(draft, name, placeOf(draft, ...path, index), report)
+    })
+  const termsOf = (text: string): string[] =>
+    parseOrder(text, (name) => Boolean(fieldOf(draft, name))).map((term) => term.path)
 
   if (meta.titleField) requireColumn(meta.titleField, placeOf(draft, 'titleField'))
   meta.searchFields?.forEach((name, index) => {
     const field = fieldOf(draft, name)
     const place = placeOf(draft, 'searchFields', index)
-    if (field && (field.multiple || !['text', 'number'].includes(valueTypeOf(field).kind))) report.error(place, `Search reads plain text and numbers, which ${show(name)} is not. Name another field.`)
+    if (field && (field.multiple || !['text', 'number'].includes(valueTypeOf(field).kind)))
+      report.error(
+        place,
+        `Search reads plain text and numbers, which ${show(name)} is not. Name another field.`,
+      )
     else requireColumn(name, place)
   })
   for (const path of termsOf(meta.defaultOrder ?? '')) {
     const names = path.split('.')
-    const follow = (from: Draft | undefined, name: string): Draft | undefined => drafts.find(from?.links.find(link => link.name === name && !link.many)?.target ?? '')
+    const follow = (from: Draft | undefined, name: string): Draft | undefined =>
+      drafts.find(from?.links.find((link) => link.name === name && !link.many)?.target ?? '')
     const holder = names.slice(0, -1).reduce(follow, draft)
     requireColumn(holder ? names.at(-1)! : path, placeOf(draft, 'defaultOrder'), holder)
   }
   meta.indexes?.forEach((index, position) => {
-    for (const name of termsOf((Array.isArray(index) ? index : index.fields).join())) requireColumn(name, placeOf(draft, 'indexes', position))
+    for (const name of termsOf((Array.isArray(index) ? index : index.fields).join()))
+      requireColumn(name, placeOf(draft, 'indexes', position))
   })
-  meta.layout?.sections?.forEach((section, index) => requireMembers(section.fields, 'layout', 'sections', index, 'fields'))
+  meta.layout?.sections?.forEach((section, index) =>
+    requireMembers(section.fields, 'layout', 'sections', index, 'fields'),
+  )
   meta.layout?.tabs?.forEach((tab, tabIndex) => {
-    tab.sections.forEach((section, index) => requireMembers(section.fields, 'layout', 'tabs', tabIndex, 'sections', index, 'fields'))
+    tab.sections.forEach((section, index) =>
+      requireMembers(section.fields, 'layout', 'tabs', tabIndex, 'sections', index, 'fields'),
+    )
   })
 
-  for (const [name, action] of Object.entries(draft.workflow?.actions ?? {})) requireMembers(action.requiredFields, 'workflow', 'actions', name, 'requiredFields')
+  for (const [name, action] of Object.entries(draft.workflow?.actions ?? {}))
+    requireMembers(action.requiredFields, 'workflow', 'actions', name, 'requiredFields')
 }

@@ -64,7 +64,13 @@ export interface RecordShape {
 
 export type DoctypeLookup = (nameOrSlug: string) => RecordShape | undefined
 
-export interface Doctype extends RecordShape, Pick<DoctypeMeta, 'description' | 'managed' | 'layout' | 'inherits' | 'defaultOrder' | 'actions'> {
+export interface Doctype
+  extends
+    RecordShape,
+    Pick<
+      DoctypeMeta,
+      'description' | 'managed' | 'layout' | 'inherits' | 'defaultOrder' | 'actions'
+    > {
   name: string
   label: string
   /** Without the route parameters that a file's `slug` may have. */
@@ -80,11 +86,11 @@ export interface Doctype extends RecordShape, Pick<DoctypeMeta, 'description' | 
   /** Empty for a view or a table with no key. */
   primaryKey: string[]
   /** The links through which other doctypes own records of this one. */
-  owners: { doctype: string, link: string }[]
+  owners: { doctype: string; link: string }[]
   workflow?: Workflow
   titleField?: string
   searchFields: string[]
-  indexes: { fields: string[], unique: boolean }[]
+  indexes: { fields: string[]; unique: boolean }[]
   renamedFrom: string[]
   permissions: NonNullable<DoctypeMeta['permissions']>
 }

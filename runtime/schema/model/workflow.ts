@@ -8,18 +8,33 @@ import type { Workflow } from './types.ts'
 
 /** Where any action moves the state, nothing else may. */
 function actionsOwnStatus(workflow: Workflow | undefined): boolean {
-  return Object.values(workflow?.actions ?? {}).some(action => action.nextState ?? action.transitions)
+  return Object.values(workflow?.actions ?? {}).some(
+    (action) => action.nextState ?? action.transitions,
+  )
 }
 
 function resolveStatusField(draft: Draft, workflow: Workflow, report: Report): void {
   let status = fieldOf(draft, STATUS_FIELD)
-  if (!status) draft.fields.push(status = createField({ fieldname: STATUS_FIELD, fieldtype: 'Select', implicit: 'status' }))
+  if (!status)
+    draft.fields.push(
+      (status = createField({ fieldname: STATUS_FIELD, fieldtype: 'Select', implicit: 'status' })),
+    )
   if (!['Select', 'Data'].includes(status.fieldtype) || status.multiple || status.formula) {
-    return report.error(placeOf(draft, status), 'The workflow keeps its state in "status", so that must be a plain Select or Data field.')
+    return report.error(
+      placeOf(draft, status),
+      'The workflow keeps its state in "status", so that must be a plain Select or Data field.',
+    )
   }
-  const missing = workflow.states.find(state => choicesOf(status).length > 0 && !choicesOf(status).includes(state))
-  if (missing) report.error(placeOf(draft, status, 'options'), `The workflow state ${show(missing)} is not among the options.${offerChoices(missing, choicesOf(status))}`)
-  if (status.fieldtype === 'Select' && choicesOf(status).length === 0) status.options = workflow.states
+  const missing = workflow.states.find(
+    (state) => choicesOf(status).length > 0 && !choicesOf(status).includes(state),
+  )
+  if (missing)
+    report.error(
+      placeOf(draft, status, 'options'),
+      `The workflow state ${show(missing)} is not among the options.${offerChoices(missing, choicesOf(status))}`,
+    )
+  if (status.fieldtype === 'Select' && choicesOf(status).length === 0)
+    status.options = workflow.states
   if (actionsOwnStatus(workflow)) status.readOnly = true
   status.default = workflow.initial
 }
@@ -31,19 +46,40 @@ export function resolveWorkflow(draft: Draft, report: Report): void {
   const workflow = readWorkflow(meta)
   const { states } = workflow
   const requireState: RequireState = (state, at) => {
-    if (!states.includes(state)) report.error(at, `There is no state ${show(state)}.${offerChoices(state, states) || ' List it in "states".'}`)
+    if (!states.includes(state))
+      report.error(
+        at,
+        `There is no state ${show(state)}.${offerChoices(state, states) || ' List it in "states".'}`,
+      )
   }
   for (const [name, action] of Object.entries(meta.actions ?? {})) {
-    action.allowedStates?.forEach((state, index) => requireState(state, within(place, 'actions', name, 'allowedStates', index)))
-    if (action.nextState) requireState(action.nextState, within(place, 'actions', name, 'nextState'))
-    if (action.nextState && action.stateless) report.error(within(place, 'actions', name), 'An action cannot be "stateless" and have a "nextState". Remove one.')
-    if (action.transitions) report.error(within(place, 'actions', name, 'transitions'), 'Name the state that an action leads to in "nextState".')
+    action.allowedStates?.forEach((state, index) =>
+      requireState(state, within(place, 'actions', name, 'allowedStates', index)),
+    )
+    if (action.nextState)
+      requireState(action.nextState, within(place, 'actions', name, 'nextState'))
+    if (action.nextState && action.stateless)
+      report.error(
+        within(place, 'actions', name),
+        'An action cannot be "stateless" and have a "nextState". Remove one.',
+      )
+    if (action.transitions)
+      report.error(
+        within(place, 'actions', name, 'transitions'),
+        'Name the state that an action leads to in "nextState".',
+      )
   }
 
   if (meta.initial) requireState(meta.initial, within(place, 'initial'))
-  workflow.lockedStates.forEach((state, index) => requireState(state, within(place, 'lockedStates', index)))
+  workflow.lockedStates.forEach((state, index) =>
+    requireState(state, within(place, 'lockedStates', index)),
+  )
   states.forEach((state, index) => {
-    if (states.indexOf(state) < index) report.error(within(place, 'states', index), `The state ${show(state)} is listed twice. Remove one.`)
+    if (states.indexOf(state) < index)
+      report.error(
+        within(place, 'states', index),
+        `The state ${show(state)} is listed twice. Remove one.`,
+      )
   })
   checkMachine(meta, place, requireState, report)
   if (states.length > 0) resolveStatusField(draft, workflow, report)

@@ -1,7 +1,7 @@
 import type { BoundaryNode, CharacterNode } from './parse.ts'
 import type { Search } from './search.ts'
 
-const MAX_SINGLE_UNIT = 0xFFFF
+const MAX_SINGLE_UNIT = 0xffff
 const ASCII_SIZE = 128
 /** No stored text holds a NUL, so it can join two texts. */
 const SAME_IN_ANY_CASE = /^([^\0]*)\0\1$/iu
@@ -14,7 +14,9 @@ export function positionBeside(text: string, position: number, isBackward: boole
 }
 
 /** Leaves one character or boundary to JavaScript's matcher, which has nothing to retry in it. */
-export function createTest(node: CharacterNode | BoundaryNode): (text: string, index: number) => boolean {
+export function createTest(
+  node: CharacterNode | BoundaryNode,
+): (text: string, index: number) => boolean {
   const expression = new RegExp(node.source, `${node.flags}y`)
   return (text, index) => {
     expression.lastIndex = index
@@ -23,9 +25,14 @@ export function createTest(node: CharacterNode | BoundaryNode): (text: string, i
 }
 
 /** Gives a function that moves a search past one such character, or returns false. */
-export function createConsumer(node: CharacterNode, isBackward: boolean): (search: Search) => boolean {
+export function createConsumer(
+  node: CharacterNode,
+  isBackward: boolean,
+): (search: Search) => boolean {
   const test = createTest(node)
-  const asciiAnswers = Array.from({ length: ASCII_SIZE }, (_, code) => test(String.fromCharCode(code), 0))
+  const asciiAnswers = Array.from({ length: ASCII_SIZE }, (_, code) =>
+    test(String.fromCharCode(code), 0),
+  )
   return (search) => {
     const { text, position } = search
     if (position === (isBackward ? 0 : text.length)) return false

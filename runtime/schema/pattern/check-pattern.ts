@@ -32,12 +32,14 @@ export function checkPattern(pattern: string, items: readonly unknown[]): void {
       const isMatch = search.run(start)
       stepsLeft = search.stepsLeft
       if (search.isExhausted) {
-        throw new InvalidValue(`is too long or too repetitive to be checked against the pattern ${pattern}`)
+        throw new InvalidValue(
+          `is too long or too repetitive to be checked against the pattern ${pattern}`,
+        )
       }
-      if (!isMatch) throw new InvalidValue(`must match the pattern ${pattern}, which ${show(item)} does not`)
+      if (!isMatch)
+        throw new InvalidValue(`must match the pattern ${pattern}, which ${show(item)} does not`)
     }
-  }
-  finally {
+  } finally {
     // The allowance is spent first.
     spendReserve(Math.max(reserve - stepsLeft, 0))
   }

@@ -8,8 +8,14 @@
 import { consumeText, createConsumer, createTest, positionBeside } from './characters.ts'
 import {
   parsePattern,
-  type BackreferenceNode, type CaptureNode, type CharacterNode, type ChoiceNode,
-  type LookaroundNode, type ParsedPattern, type PatternNode, type RepeatNode,
+  type BackreferenceNode,
+  type CaptureNode,
+  type CharacterNode,
+  type ChoiceNode,
+  type LookaroundNode,
+  type ParsedPattern,
+  type PatternNode,
+  type RepeatNode,
 } from './parse.ts'
 import type { Step } from './search.ts'
 
@@ -53,11 +59,11 @@ class Compiler {
     switch (node.type) {
       case 'character': {
         const consume = createConsumer(node, context.isBackward)
-        return search => consume(search) && next
+        return (search) => consume(search) && next
       }
       case 'boundary': {
         const test = createTest(node)
-        return search => test(search.text, search.position) && next
+        return (search) => test(search.text, search.position) && next
       }
       case 'choice':
         return this.#choice(node, next, context)
@@ -103,12 +109,15 @@ class Compiler {
   #backreference({ name, ignoresCase }: BackreferenceNode, next: Step, context: Context): Step {
     const { groupNames } = this.#pattern
     // Groups in different alternatives may share a name.
-    const groups = [...groupNames.keys()].filter(group => groupNames[group]!.includes(name))
+    const groups = [...groupNames.keys()].filter((group) => groupNames[group]!.includes(name))
     return (search) => {
       const { registers, text } = search
-      const group = groups.find(candidate => registers[startRegisterOf(candidate)] !== undefined)
+      const group = groups.find((candidate) => registers[startRegisterOf(candidate)] !== undefined)
       if (group === undefined) return next
-      const captured = text.slice(registers[startRegisterOf(group)], registers[endRegisterOf(group)])
+      const captured = text.slice(
+        registers[startRegisterOf(group)],
+        registers[endRegisterOf(group)],
+      )
       return consumeText(search, captured, context.isBackward, ignoresCase) && next
     }
   }
@@ -161,7 +170,12 @@ class Compiler {
   }
 
   /** The commonest loop, as in `\d+`. It keeps one branch, however many characters it takes. */
-  #repeatCharacter({ min, max }: RepeatNode, body: CharacterNode, next: Step, context: Context): Step {
+  #repeatCharacter(
+    { min, max }: RepeatNode,
+    body: CharacterNode,
+    next: Step,
+    context: Context,
+  ): Step {
     const consume = createConsumer(body, context.isBackward)
     const shortestEnd = this.#registerCount++
     const isMemoized = context.isMemoized && max === Infinity
@@ -199,8 +213,9 @@ export function compilePattern(source: string): CompiledPattern {
   const context: Context = { isBackward: false, isMemoized: !pattern.hasBackreferences }
   const matchHere = compiler.compile(pattern.root, MATCH, context)
 
-  const isAnchored = pattern.root.alternatives.every(([first]) =>
-    first?.type === 'boundary' && first.source === '^')
+  const isAnchored = pattern.root.alternatives.every(
+    ([first]) => first?.type === 'boundary' && first.source === '^',
+  )
   const matchAnywhere: Step = (search) => {
     if (search.position < search.text.length) search.addBranch(moveOn)
     return matchHere

@@ -1,10 +1,29 @@
 /** Matches one code point. JavaScript's own matcher decides which, so classes keep their meaning. */
-export interface CharacterNode { type: 'character', source: string, flags: string }
+export interface CharacterNode {
+  type: 'character'
+  source: string
+  flags: string
+}
 /** `^`, `$`, `\b` or `\B`. */
-export interface BoundaryNode { type: 'boundary', source: string, flags: string }
-export interface ChoiceNode { type: 'choice', alternatives: PatternNode[][] }
-export interface CaptureNode { type: 'capture', group: number, body: ChoiceNode }
-export interface BackreferenceNode { type: 'backreference', name: string, ignoresCase: boolean }
+export interface BoundaryNode {
+  type: 'boundary'
+  source: string
+  flags: string
+}
+export interface ChoiceNode {
+  type: 'choice'
+  alternatives: PatternNode[][]
+}
+export interface CaptureNode {
+  type: 'capture'
+  group: number
+  body: ChoiceNode
+}
+export interface BackreferenceNode {
+  type: 'backreference'
+  name: string
+  ignoresCase: boolean
+}
 
 export interface LookaroundNode {
   type: 'lookaround'
@@ -23,9 +42,14 @@ export interface RepeatNode {
   groups: number[]
 }
 
-export type PatternNode
-  = CharacterNode | BoundaryNode | ChoiceNode | CaptureNode
-    | BackreferenceNode | LookaroundNode | RepeatNode
+export type PatternNode =
+  | CharacterNode
+  | BoundaryNode
+  | ChoiceNode
+  | CaptureNode
+  | BackreferenceNode
+  | LookaroundNode
+  | RepeatNode
 
 export interface ParsedPattern {
   root: ChoiceNode
@@ -53,10 +77,11 @@ const UNICODE_ESCAPE = /\\u(?:\{([\da-f]+)\}|([\da-f]{4}))/gi
 /** The name of a group may be spelled with escapes. */
 function decodeName(name: string): string {
   return name.replace(UNICODE_ESCAPE, (_escape, braced?: string, plain?: string) =>
-    String.fromCodePoint(Number.parseInt(braced ?? plain!, 16)))
+    String.fromCodePoint(Number.parseInt(braced ?? plain!, 16)),
+  )
 }
 
-function boundsOf([, symbol, min, comma, max]: RegExpExecArray): { min: number, max: number } {
+function boundsOf([, symbol, min, comma, max]: RegExpExecArray): { min: number; max: number } {
   if (symbol) return { min: symbol === '+' ? 1 : 0, max: symbol === '?' ? 1 : Infinity }
   if (!comma) return { min: Number(min), max: Number(min) }
   return { min: Number(min), max: max ? Number(max) : Infinity }
@@ -88,7 +113,13 @@ class Parser {
     const quantifier = this.#take(QUANTIFIER)
     if (!quantifier) return body
     const groups = [...this.groupNames.keys()].slice(firstGroup)
-    return { type: 'repeat', ...boundsOf(quantifier), isLazy: quantifier.at(-1) === '?', body, groups }
+    return {
+      type: 'repeat',
+      ...boundsOf(quantifier),
+      isLazy: quantifier.at(-1) === '?',
+      body,
+      groups,
+    }
   }
 
   #readGroup(flags: string): PatternNode | undefined {
@@ -102,7 +133,7 @@ class Parser {
     const plain = this.#take(PLAIN_GROUP)
     if (plain) {
       const [, added = '', removed = ''] = plain
-      const innerFlags = [...new Set(flags + added)].filter(flag => !removed.includes(flag))
+      const innerFlags = [...new Set(flags + added)].filter((flag) => !removed.includes(flag))
       return this.readChoice(innerFlags.join(''))
     }
 
@@ -126,7 +157,7 @@ class Parser {
     }
 
     const start = this.#position
-    CHARACTER_FORMS.some(form => this.#take(form))
+    CHARACTER_FORMS.some((form) => this.#take(form))
     return { type: 'character', source: this.#source.slice(start, this.#position), flags }
   }
 

@@ -2,6 +2,7 @@
 const FORMULA = /^'*[=+\-@\t\r]/
 
 /** Puts an apostrophe before text that a spreadsheet would take for a formula. */
-export const guardText = (text: string): string => FORMULA.test(text) ? `'${text}` : text
+export const guardText = (text: string): string => (FORMULA.test(text) ? `'${text}` : text)
 
-export const unguardText = (text: string): string => text.startsWith('\'') && FORMULA.test(text) ? text.slice(1) : text
+export const unguardText = (text: string): string =>
+  text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text

@@ -43,11 +43,15 @@ export class Access {
   /** What rules of a parent give on the rows of one of its child tables. */
   inherit(rules: readonly Rule[], { slug }: Table, link: string, right: string): Rule[] {
     const owner = this.#whole.require(slug)
-    return this.#restriction ? rules.flatMap(rule => this.#restriction!.book.inherit(rule, owner, owner.relations.get(link)!, right)) : EVERYTHING
+    return this.#restriction
+      ? rules.flatMap((rule) =>
+          this.#restriction!.book.inherit(rule, owner, owner.relations.get(link)!, right),
+        )
+      : EVERYTHING
   }
 
   readableRows({ slug }: Table): Condition {
-    return this.#restriction ? this.#restriction.view.rows.get(slug) ?? NEVER : ALWAYS
+    return this.#restriction ? (this.#restriction.view.rows.get(slug) ?? NEVER) : ALWAYS
   }
 
   /** The rows on which a field or a link is readable, if those are fewer than the readable rows. */
@@ -61,10 +65,10 @@ export class Access {
 
   /** The rights and actions that the caller has on at least some rows. */
   rightsOn(table: Table): string[] {
-    return rightsOf(table.doctype).filter(right => this.rulesOf(table, right).length > 0)
+    return rightsOf(table.doctype).filter((right) => this.rulesOf(table, right).length > 0)
   }
 
   mayEverWrite(table: Table, name: string): boolean {
-    return ['create', 'update'].some(right => covers(this.rulesOf(table, right), name))
+    return ['create', 'update'].some((right) => covers(this.rulesOf(table, right), name))
   }
 }

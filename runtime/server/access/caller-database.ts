@@ -27,34 +27,44 @@ export class CallerDatabase {
   }
 
   /** For work that only reads, and so may run on the replica, or twice. */
-  readonly read: WithDatabase = work => this.#lend(this.source.reading, this.#session.pgSettings, work)
+  readonly read: WithDatabase = (work) =>
+    this.#lend(this.source.reading, this.#session.pgSettings, work)
 
-  readonly onPrimary: WithDatabase = work => this.#lend(this.source.primary, this.#session.pgSettings, work)
+  readonly onPrimary: WithDatabase = (work) =>
+    this.#lend(this.source.primary, this.#session.pgSettings, work)
 
   /** The way to write. It resolves only after the commit. */
   readonly transaction: WithDatabase = async (work) => {
     const { isForeign, pgSettings } = this.#session
     if (isForeign) throw foreignWrite()
-    return this.#lend(this.source.primary, undefined, connection => runTransaction(connection, async (db) => {
-      if (pgSettings) await applySettings(db, pgSettings)
-      return work(db)
-    }))
+    return this.#lend(this.source.primary, undefined, (connection) =>
+      runTransaction(connection, async (db) => {
+        if (pgSettings) await applySettings(db, pgSettings)
+        return work(db)
+      }),
+    )
   }
 
   /** In the form that plans take from their context. The settings that a plan passes can only add to the caller's. */
   forPlans(lender: WithPgClient): WithPgClient {
     const { pgSettings } = this.#session
-    return (planSettings, work) => this.#lend(lender, planSettings ? { ...planSettings, ...pgSettings } : pgSettings, work)
+    return (planSettings, work) =>
+      this.#lend(lender, planSettings ? { ...planSettings, ...pgSettings } : pgSettings, work)
   }
 
-  async #lend<Result>(lender: WithPgClient, pgSettings: Session['pgSettings'], work: (db: Database) => Result | Promise<Result>): Promise<Result> {
+  async #lend<Result>(
+    lender: WithPgClient,
+    pgSettings: Session['pgSettings'],
+    work: (db: Database) => Result | Promise<Result>,
+  ): Promise<Result> {
     const session = this.#session
     const share = session.shares.takeConnection(session.shareholder)
     const release = share instanceof Promise ? await share : share
     try {
-      return await lender(pgSettings ?? null, db => limitResults(db, session.limits, () => work(restrictClient(session, db))))
-    }
-    finally {
+      return await lender(pgSettings ?? null, (db) =>
+        limitResults(db, session.limits, () => work(restrictClient(session, db))),
+      )
+    } finally {
       release()
     }
   }

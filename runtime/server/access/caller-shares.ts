@@ -24,7 +24,8 @@ const SUBSCRIPTION_FRACTIONS: Fractions = { user: 0.1, guest: 0.1, guests: 0.3 }
 /** Of what all Guests may hold of the pool. */
 const ONE_GUEST_FRACTION = 0.6
 
-const partOf = (total: number, fraction: number): number => Math.max(1, Math.floor(total * fraction))
+const partOf = (total: number, fraction: number): number =>
+  Math.max(1, Math.floor(total * fraction))
 
 function quotasOf({ name, isGuest }: Shareholder, total: number, fractions: Fractions): Quota[] {
   if (!isGuest) return [{ key: `user ${name}`, size: partOf(total, fractions.user) }]
@@ -48,7 +49,11 @@ export class CallerShares {
     this.#limits = limits
     this.#poolSize = poolSize
     const guests = limits.guestPoolPercent / 100
-    this.#connectionFractions = { user: limits.userPoolPercent / 100, guest: guests * ONE_GUEST_FRACTION, guests }
+    this.#connectionFractions = {
+      user: limits.userPoolPercent / 100,
+      guest: guests * ONE_GUEST_FRACTION,
+      guests,
+    }
   }
 
   /** Returns at once where there is room, which is nearly always. */
@@ -63,14 +68,28 @@ export class CallerShares {
     const quotas = holder ? [...quotasOf(holder, this.#poolSize, TRANSFER_FRACTIONS), common] : []
     const release = await this.#transfers.take(quotas, this.#limits.connectionMs)
     if (release) return release
-    throw new StonecropError('LIMIT', 'Too many imports and exports are running (they share database.poolSize). Try again when one has ended.')
+    throw new StonecropError(
+      'LIMIT',
+      'Too many imports and exports are running (they share database.poolSize). Try again when one has ended.',
+    )
   }
 
   takeSubscription(holder: Shareholder | undefined): Release {
     const { subscribers } = this.#limits
-    enforceLimit(this.#limits, 'subscribers', this.#subscriptionCount + 1, 'The number of subscriptions')
-    const release = this.#subscriptions.tryTake(holder ? quotasOf(holder, subscribers, SUBSCRIPTION_FRACTIONS) : [])
-    if (!release) throw new StonecropError('LIMIT', `You hold your whole share of the ${subscribers} subscriptions (limits.subscribers). End one first.`)
+    enforceLimit(
+      this.#limits,
+      'subscribers',
+      this.#subscriptionCount + 1,
+      'The number of subscriptions',
+    )
+    const release = this.#subscriptions.tryTake(
+      holder ? quotasOf(holder, subscribers, SUBSCRIPTION_FRACTIONS) : [],
+    )
+    if (!release)
+      throw new StonecropError(
+        'LIMIT',
+        `You hold your whole share of the ${subscribers} subscriptions (limits.subscribers). End one first.`,
+      )
     this.#subscriptionCount++
     let isReleased = false
     return () => {
@@ -80,12 +99,18 @@ export class CallerShares {
     }
   }
 
-  async #waitForConnection(quotas: readonly Quota[], holder: Shareholder | undefined): Promise<Release> {
+  async #waitForConnection(
+    quotas: readonly Quota[],
+    holder: Shareholder | undefined,
+  ): Promise<Release> {
     const { connectionMs } = this.#limits
     const release = await this.#connections.take(quotas, connectionMs)
     if (release) return release
     const share = holder?.isGuest ? 'guestPoolPercent' : 'userPoolPercent'
-    throw new StonecropError('LIMIT', `The wait for a database connection is over the limit of ${connectionMs} (limits.connectionMs), `
-      + `because your other requests hold your share of them (limits.${share}). Try again.`)
+    throw new StonecropError(
+      'LIMIT',
+      `The wait for a database connection is over the limit of ${connectionMs} (limits.connectionMs), ` +
+        `because your other requests hold your share of them (limits.${share}). Try again.`,
+    )
   }
 }

@@ -34,64 +34,124 @@ let factory: AbilityFactory | undefined
  * })
  */
 export function defineStonecropAbility(build: AbilityFactory): AbilityFactory {
-  return factory = build
+  return (factory = build)
 }
 
 export const hasAbility = (): boolean => factory !== undefined
 
 export async function abilityRulesOf(user: StonecropUser): Promise<readonly AbilityRule[]> {
   const ability = await factory?.(user)
-  return ability && 'rules' in ability ? ability.rules : ability ?? []
+  return ability && 'rules' in ability ? ability.rules : (ability ?? [])
 }
 
 function isAbout({ subject }: AbilityRule, table: Table, tables: Tables): boolean {
   return toList(subject).some((name) => {
-    if (typeof name !== 'string' || (name !== 'all' && !tables.find(name))) throw new TypeError(`A CASL rule has the subject ${show(name)}, which is no doctype.`)
+    if (typeof name !== 'string' || (name !== 'all' && !tables.find(name)))
+      throw new TypeError(`A CASL rule has the subject ${show(name)}, which is no doctype.`)
     return name === 'all' || tables.find(name) === table
   })
 }
 
-const membersOf = (table: Table): string[] => [...new Set([...table.columns.keys(), ...table.relations.keys()])].filter(name => !table.doctype.primaryKey.includes(name))
+const membersOf = (table: Table): string[] =>
+  [...new Set([...table.columns.keys(), ...table.relations.keys()])].filter(
+    (name) => !table.doctype.primaryKey.includes(name),
+  )
 
 /** CASL's patterns: `items.*` and `items.**` are the whole of `items`. A key cannot be hidden. */
 function fieldsOf({ fields }: AbilityRule, table: Table): string[] | undefined {
-  const names = fields === undefined ? undefined : toList(fields).flatMap(name => /^\*+$/.test(name) ? membersOf(table) : name.replace(/\.\*+$/, ''))
-  const unknown = names?.find(name => !table.columns.has(name) && !table.relations.has(name.split('.')[0]!))
-  if (unknown !== undefined) throw new TypeError(`A CASL rule names the field ${show(unknown)}, which ${table.name} does not have.`)
-  return names?.filter(name => !table.doctype.primaryKey.includes(name))
+  const names =
+    fields === undefined
+      ? undefined
+      : toList(fields).flatMap((name) =>
+          /^\*+$/.test(name) ? membersOf(table) : name.replace(/\.\*+$/, ''),
+        )
+  const unknown = names?.find(
+    (name) => !table.columns.has(name) && !table.relations.has(name.split('.')[0]!),
+  )
+  if (unknown !== undefined)
+    throw new TypeError(
+      `A CASL rule names the field ${show(unknown)}, which ${table.name} does not have.`,
+    )
+  return names?.filter((name) => !table.doctype.primaryKey.includes(name))
 }
 
 /** All that is not named. A child's link to its parent stays, since its rows are found by it. */
-function complementOf(table: Table, named: readonly string[], kept: readonly string[] = []): string[] {
-  return membersOf(table).filter(name => !named.includes(name) && !kept.includes(name)).flatMap((name) => {
-    const [relation, inner] = [table.relations.get(name), namesBelow(named, name)]
-    return relation?.owned && inner.length > 0 ? complementOf(relation.table, inner, relation.targetFields).map(path => `${name}.${path}`) : [name]
-  })
+function complementOf(
+  table: Table,
+  named: readonly string[],
+  kept: readonly string[] = [],
+): string[] {
+  return membersOf(table)
+    .filter((name) => !named.includes(name) && !kept.includes(name))
+    .flatMap((name) => {
+      const [relation, inner] = [table.relations.get(name), namesBelow(named, name)]
+      return relation?.owned && inner.length > 0
+        ? complementOf(relation.table, inner, relation.targetFields).map(
+            (path) => `${name}.${path}`,
+          )
+        : [name]
+    })
 }
 
 /** In CASL a later `cannot` cuts into an earlier `can`. Here rules only add up, so each `can` takes in the cuts. */
-function translateRule(rule: AbilityRule, denials: readonly AbilityRule[], table: Table): Pick<WrittenRule, 'where' | 'except'>[] {
-  const filterOf = ({ conditions }: AbilityRule): JsonObject => isObject(conditions) ? toFilter(table, conditions) : {}
-  const outside = (cuts: readonly AbilityRule[]): JsonObject => ({ AND: [filterOf(rule), { NOT: [...denials.filter(denial => !denial.fields), ...cuts].map(filterOf) }] })
+function translateRule(
+  rule: AbilityRule,
+  denials: readonly AbilityRule[],
+  table: Table,
+): Pick<WrittenRule, 'where' | 'except'>[] {
+  const filterOf = ({ conditions }: AbilityRule): JsonObject =>
+    isObject(conditions) ? toFilter(table, conditions) : {}
+  const outside = (cuts: readonly AbilityRule[]): JsonObject => ({
+    AND: [
+      filterOf(rule),
+      { NOT: [...denials.filter((denial) => !denial.fields), ...cuts].map(filterOf) },
+    ],
+  })
   const allowed = fieldsOf(rule, table)
   const unlisted = allowed ? complementOf(table, allowed) : []
-  const denying = (name: string): AbilityRule[] => denials.filter(denial => fieldsOf(denial, table)?.includes(name))
-  const denied = [...new Set(denials.flatMap(denial => fieldsOf(denial, table) ?? []))]
+  const denying = (name: string): AbilityRule[] =>
+    denials.filter((denial) => fieldsOf(denial, table)?.includes(name))
+  const denied = [...new Set(denials.flatMap((denial) => fieldsOf(denial, table) ?? []))]
   return [
     { where: outside([]), except: [...unlisted, ...denied] },
-    ...denied.map(name => ({ where: outside(denying(name)), except: [...unlisted, ...denied.filter(other => other !== name)] })),
+    ...denied.map((name) => ({
+      where: outside(denying(name)),
+      except: [...unlisted, ...denied.filter((other) => other !== name)],
+    })),
   ]
 }
 
-export function translateAbility(ability: readonly AbilityRule[], table: Table, tables: Tables): WrittenRule[] {
-  const written = ability.filter(rule => isAbout(rule, table, tables))
+export function translateAbility(
+  ability: readonly AbilityRule[],
+  table: Table,
+  tables: Tables,
+): WrittenRule[] {
+  const written = ability.filter((rule) => isAbout(rule, table, tables))
   if (written.length === 0) return []
   // A `cannot` on a child table cuts into what it inherits.
-  const isNarrowing = table.owners.length > 0 && written.every(rule => rule.inverted)
+  const isNarrowing = table.owners.length > 0 && written.every((rule) => rule.inverted)
   const rules = isNarrowing ? [{ action: RECORD_RIGHTS }, ...written] : written
-  const translated = [...RECORD_RIGHTS, ...Object.keys(table.doctype.workflow?.actions ?? {})].flatMap((right) => {
-    const relevant: AbilityRule[] = rules.filter(({ action }) => toList(action).some(name => name === 'manage' || lookupKey(name) === lookupKey(right)))
-    return relevant.flatMap((rule, index) => rule.inverted ? [] : translateRule(rule, relevant.slice(index + 1).filter(later => later.inverted), table).map(part => ({ ...part, can: [right] })))
+  const translated = [
+    ...RECORD_RIGHTS,
+    ...Object.keys(table.doctype.workflow?.actions ?? {}),
+  ].flatMap((right) => {
+    const relevant: AbilityRule[] = rules.filter(({ action }) =>
+      toList(action).some((name) => name === 'manage' || lookupKey(name) === lookupKey(right)),
+    )
+    return relevant.flatMap((rule, index) =>
+      rule.inverted
+        ? []
+        : translateRule(
+            rule,
+            relevant.slice(index + 1).filter((later) => later.inverted),
+            table,
+          ).map((part) => ({ ...part, can: [right] })),
+    )
   })
-  return [{ can: [] }, ...translated].map(rule => ({ ...rule, role: ABILITY_ROLE, isLiteral: true, isNarrowing }))
+  return [{ can: [] }, ...translated].map((rule) => ({
+    ...rule,
+    role: ABILITY_ROLE,
+    isLiteral: true,
+    isNarrowing,
+  }))
 }

@@ -2,7 +2,9 @@ import type { Database } from '../database/sql.ts'
 import { applySettings, type PgSettings } from '../database/transaction.ts'
 import type { StonecropUser } from './user.ts'
 
-export type PgSettingsHook = (user: StonecropUser) => PgSettings | undefined | Promise<PgSettings | undefined>
+export type PgSettingsHook = (
+  user: StonecropUser,
+) => PgSettings | undefined | Promise<PgSettings | undefined>
 
 let hook: PgSettingsHook | undefined
 
@@ -12,22 +14,34 @@ let hook: PgSettingsHook | undefined
  * @example definePgSettings(user => ({ 'role': 'app_user', 'app.user_id': user.id ?? '' }))
  */
 export function definePgSettings(settingsOf: PgSettingsHook): PgSettingsHook {
-  return hook = settingsOf
+  return (hook = settingsOf)
 }
 
-export const pgSettingsOf: PgSettingsHook = user => hook?.(user)
+export const pgSettingsOf: PgSettingsHook = (user) => hook?.(user)
 
 /** The settings that have a value, the later of two winning. Undefined if there are none. */
-export function mergeSettings(first: PgSettings | undefined, second: PgSettings | undefined): PgSettings | undefined {
+export function mergeSettings(
+  first: PgSettings | undefined,
+  second: PgSettings | undefined,
+): PgSettings | undefined {
   if (!first && !second) return undefined
-  const entries = Object.entries({ ...first, ...second }).filter(([, value]) => value !== undefined && value !== null)
+  const entries = Object.entries({ ...first, ...second }).filter(
+    ([, value]) => value !== undefined && value !== null,
+  )
   return entries.length > 0 ? Object.fromEntries(entries) : undefined
 }
 
 /** Runs `work` inside an open transaction under another user's settings, and then goes back to the present ones. */
-export function withOtherSettings<Result>(db: Database, present: PgSettings | undefined, other: PgSettings | undefined, work: (db: Database) => Promise<Result>): Promise<Result> {
+export function withOtherSettings<Result>(
+  db: Database,
+  present: PgSettings | undefined,
+  other: PgSettings | undefined,
+  work: (db: Database) => Promise<Result>,
+): Promise<Result> {
   if (JSON.stringify(present) === JSON.stringify(other)) return work(db)
-  const unset = Object.fromEntries(Object.keys({ ...present, ...other }).map(name => [name, undefined]))
+  const unset = Object.fromEntries(
+    Object.keys({ ...present, ...other }).map((name) => [name, undefined]),
+  )
   // If the work fails, the rollback of this savepoint restores the settings.
   return db.withTransaction(async (savepoint) => {
     await applySettings(savepoint, { ...unset, ...other })

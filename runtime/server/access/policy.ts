@@ -20,7 +20,11 @@ const MOST_RESTRICTIONS = 200
 
 function claimsIn(written: unknown): string[][] {
   const path = claimOf(written)
-  return path ? [path] : Array.isArray(written) || isObject(written) ? Object.values(written).flatMap(claimsIn) : []
+  return path
+    ? [path]
+    : Array.isArray(written) || isObject(written)
+      ? Object.values(written).flatMap(claimsIn)
+      : []
 }
 
 /** Turns callers into their access, once for each. */
@@ -38,14 +42,16 @@ export class Policy {
     this.#tables = tables
     this.#limits = limits
     this.#unrestricted = new Access(tables)
-    const claims = tables.all.flatMap(({ doctype }) => doctype.permissions.flatMap(rule => claimsIn(rule.where)))
-    this.#claims = [...new Map(claims.map(path => [path.join('.'), path])).values()]
+    const claims = tables.all.flatMap(({ doctype }) =>
+      doctype.permissions.flatMap((rule) => claimsIn(rule.where)),
+    )
+    this.#claims = [...new Map(claims.map((path) => [path.join('.'), path])).values()]
     for (const table of tables.all) this.#checkValues(table)
   }
 
   accessOf(user: StonecropUser): Access | Promise<Access> {
     if (isAdministrator(user)) return this.#unrestricted
-    if (hasAbility()) return abilityRulesOf(user).then(ability => this.#find(user, ability))
+    if (hasAbility()) return abilityRulesOf(user).then((ability) => this.#find(user, ability))
     // Our own callers are frozen, and the same object stands for them from one request to the next.
     if (!Object.isFrozen(user)) return this.#find(user, [])
     if (!this.#byUser.has(user)) this.#byUser.set(user, this.#find(user, []))
@@ -54,12 +60,18 @@ export class Policy {
 
   /** The rules of one table that are written for the caller, in its file or in their ability. */
   rulesFor(table: Table, user: StonecropUser, ability: readonly AbilityRule[]): WrittenRule[] {
-    return [...table.doctype.permissions.filter(rule => user.roles.includes(rule.role)), ...translateAbility(ability, table, this.#tables)]
+    return [
+      ...table.doctype.permissions.filter((rule) => user.roles.includes(rule.role)),
+      ...translateAbility(ability, table, this.#tables),
+    ]
   }
 
   #find(user: StonecropUser, ability: readonly AbilityRule[]): Access {
     // Wrapped, so that a condition whose value is undefined differs from no condition.
-    const key = JSON.stringify([user.roles, this.#claims.map(path => readClaim(user, path) ?? null), ability], (_key, value) => value === undefined ? { undefined: true } : value)
+    const key = JSON.stringify(
+      [user.roles, this.#claims.map((path) => readClaim(user, path) ?? null), ability],
+      (_key, value) => (value === undefined ? { undefined: true } : value),
+    )
     const access = this.#byValues.get(key) ?? this.#compile(user, ability)
     this.#byValues.set(key, access)
     return access
@@ -67,8 +79,13 @@ export class Policy {
 
   #compile(user: StonecropUser, ability: readonly AbilityRule[]): Access {
     const compiler = new WhereCompiler(this.#limits, user)
-    const compileRules = (table: Table): CompiledRule[] => this.rulesFor(table, user, ability).map(rule => ({ ...rule, where: undefined, own: compiler.compile(table, rule) }))
-    const written = new Map(this.#tables.all.map(table => [table.slug, compileRules(table)]))
+    const compileRules = (table: Table): CompiledRule[] =>
+      this.rulesFor(table, user, ability).map((rule) => ({
+        ...rule,
+        where: undefined,
+        own: compiler.compile(table, rule),
+      }))
+    const written = new Map(this.#tables.all.map((table) => [table.slug, compileRules(table)]))
     const shape = hash('sha1', JSON.stringify([...written]), 'base64url')
     if (!this.#restrictions.has(shape)) {
       const book = new RuleBook(written)
@@ -81,10 +98,17 @@ export class Policy {
   #checkValues(table: Table): void {
     for (const [index, { where = {} }] of table.doctype.permissions.entries()) {
       try {
-        new FilterParser({ limits: this.#limits }, new Parameters()).parse(table, Object.fromEntries(Object.entries(where).filter(([, value]) => claimsIn(value).length === 0)))
-      }
-      catch (cause) {
-        throw new SetupError(`${table.doctype.file}: permissions[${index}].where: ${messageOf(cause)}`, { cause })
+        new FilterParser({ limits: this.#limits }, new Parameters()).parse(
+          table,
+          Object.fromEntries(
+            Object.entries(where).filter(([, value]) => claimsIn(value).length === 0),
+          ),
+        )
+      } catch (cause) {
+        throw new SetupError(
+          `${table.doctype.file}: permissions[${index}].where: ${messageOf(cause)}`,
+          { cause },
+        )
       }
     }
   }

@@ -11,25 +11,48 @@ import { listsOf, loadRelated, loadRows, relationsReadBy } from '../write/rows.t
 import { testRows } from './matches.ts'
 import { READ, rowsOf } from './rule.ts'
 
-async function loadChildren(db: Database, table: Table, records: JsonObject[], depth: number): Promise<void> {
-  for (const relation of [...table.relations.values()].filter(({ owned }) => owned && depth > 0 && records.length > 0)) {
+async function loadChildren(
+  db: Database,
+  table: Table,
+  records: JsonObject[],
+  depth: number,
+): Promise<void> {
+  for (const relation of [...table.relations.values()].filter(
+    ({ owned }) => owned && depth > 0 && records.length > 0,
+  )) {
     const lists = await loadRelated(db, relation, records)
-    records.forEach((record, index) => record[relation.name] = relation.many ? lists[index] : lists[index]![0])
+    records.forEach(
+      (record, index) => (record[relation.name] = relation.many ? lists[index] : lists[index]![0]),
+    )
     await loadChildren(db, relation.table, lists.flat(), depth - 1)
   }
 }
 
-async function hasLockedOwner(db: Database, table: Table, record: JsonObject, depth: number): Promise<boolean> {
+async function hasLockedOwner(
+  db: Database,
+  table: Table,
+  record: JsonObject,
+  depth: number,
+): Promise<boolean> {
   for (const owner of depth > 0 ? table.owners : []) {
     const key = ownerKeyOf(owner.relation, record)
     const [row] = key ? await loadRows(db, owner.table, [key]) : []
-    if (row && (isLocked(owner.table.doctype, row) || await hasLockedOwner(db, owner.table, row, depth - 1))) return true
+    if (
+      row &&
+      (isLocked(owner.table.doctype, row) ||
+        (await hasLockedOwner(db, owner.table, row, depth - 1)))
+    )
+      return true
   }
   return false
 }
 
 /** What the caller may run on a record as it is stored, `save` and `delete` included. Null if they may not read it. */
-export async function findRecordActions(db: Database, session: Session, { selection, key }: RecordQuery): Promise<string[] | null> {
+export async function findRecordActions(
+  db: Database,
+  session: Session,
+  { selection, key }: RecordQuery,
+): Promise<string[] | null> {
   const { access, tables, limits } = session
   const table = tables.require(selection.table.slug)
   const { doctype } = table
@@ -37,18 +60,34 @@ export async function findRecordActions(db: Database, session: Session, { select
   const [record] = key ? await loadRows(db, table, [key]) : []
   if (!record) return null
 
-  const rights = new Map(access.rightsOn(table).map(right => [right, rowsOf(access.rulesOf(table, right))]))
-  const meets = await testRows(db, session, table, listsOf(table.key, [record]), [...rights.values()])
+  const rights = new Map(
+    access.rightsOn(table).map((right) => [right, rowsOf(access.rulesOf(table, right))]),
+  )
+  const meets = await testRows(db, session, table, listsOf(table.key, [record]), [
+    ...rights.values(),
+  ])
   const granted = [...rights].filter(([, condition]) => meets(condition, 0)).map(([right]) => right)
   if (!granted.includes(READ)) return null
   if (await hasLockedOwner(db, table, record, limits.linkDepth)) return []
 
-  const names = granted.filter(right => right !== READ && right !== 'create').map(right => right === 'update' ? 'save' : right)
-  if (relationsReadBy(table, names.map(name => findAction(doctype, name)?.condition)).length > 0) await loadChildren(db, table, [record], limits.linkDepth)
+  const names = granted
+    .filter((right) => right !== READ && right !== 'create')
+    .map((right) => (right === 'update' ? 'save' : right))
+  if (
+    relationsReadBy(
+      table,
+      names.map((name) => findAction(doctype, name)?.condition),
+    ).length > 0
+  )
+    await loadChildren(db, table, [record], limits.linkDepth)
   const state = stateOf(doctype, record)
   return names.filter((name) => {
     const action = findAction(doctype, name)
     if ((name === 'save' || name === 'delete') && isLocked(doctype, record)) return false
-    return !action || ((state === undefined || runTransition(doctype.workflow!, state, action) !== undefined) && (!action.condition || holds(action.condition, doctype, record, tables.lookup)))
+    return (
+      !action ||
+      ((state === undefined || runTransition(doctype.workflow!, state, action) !== undefined) &&
+        (!action.condition || holds(action.condition, doctype, record, tables.lookup)))
+    )
   })
 }

@@ -27,7 +27,11 @@ export interface Rule {
 export const READ = 'read'
 export const RECORD_RIGHTS: readonly string[] = [READ, 'create', 'update', 'delete']
 
-export const covers = (rules: readonly Rule[], name: string): boolean => rules.some(rule => !rule.except.includes(name))
+export const covers = (rules: readonly Rule[], name: string): boolean =>
+  rules.some((rule) => !rule.except.includes(name))
 
 /** The rows that any of the rules covers. */
-export const rowsOf = (rules: readonly Rule[]): Condition => rules.some(rule => rule.condition === ALWAYS) ? ALWAYS : any(rules.map(rule => rule.condition))
+export const rowsOf = (rules: readonly Rule[]): Condition =>
+  rules.some((rule) => rule.condition === ALWAYS)
+    ? ALWAYS
+    : any(rules.map((rule) => rule.condition))

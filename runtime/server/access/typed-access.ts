@@ -13,18 +13,27 @@ import type { Session } from '../session.ts'
 import { hasAbility } from './casl.ts'
 
 const MARK = '(/* doctype */ '
-const MARKED_TABLE = /\(\/\* doctype \*\/ select \* from ((?:"[^"]*")+\.(?:"[^"]*")+) where false\)/g
+const MARKED_TABLE =
+  /\(\/\* doctype \*\/ select \* from ((?:"[^"]*")+\.(?:"[^"]*")+) where false\)/g
 
-export const markTable = (table: SQL): SQL => sql`(/* doctype */ select * from ${table} where false)`
+export const markTable = (table: SQL): SQL =>
+  sql`(/* doctype */ select * from ${table} where false)`
 
 /** Whether some caller may get null for a column that holds none. Any rule that names its field is reason enough. */
 export function mayBeHidden({ all }: Tables, tableName: TableName, columnName: string): boolean {
   const quoted = quoteTable(tableName)
-  const table = all.find(candidate => candidate.sql === quoted)
-  const column = [...table?.columns.values() ?? []].find(({ name }) => name === columnName)
+  const table = all.find((candidate) => candidate.sql === quoted)
+  const column = [...(table?.columns.values() ?? [])].find(({ name }) => name === columnName)
   if (!column || table!.key.includes(column)) return false
   const ruling = table!.owners.length > 0 ? all : [table!]
-  return hasAbility() || ruling.some(({ doctype }) => doctype.permissions.some(rule => rule.except?.some(path => path.split('.').at(-1) === column.field.fieldname)))
+  return (
+    hasAbility() ||
+    ruling.some(({ doctype }) =>
+      doctype.permissions.some((rule) =>
+        rule.except?.some((path) => path.split('.').at(-1) === column.field.fieldname),
+      ),
+    )
+  )
 }
 
 /** With every column in its place, so that a function can take the row. Those that no field declares are in no query. */
@@ -32,7 +41,7 @@ function readableSql(writer: SqlWriter, table: Table): string {
   const alias = writer.alias()
   const readable = writer.session.access.tables.find(table.slug)
   const values = table.columnNames.map((name) => {
-    const column = [...table.columns.values()].find(candidate => candidate.name === name)
+    const column = [...table.columns.values()].find((candidate) => candidate.name === name)
     const stored = `${alias}.${quoteName(name)}`
     if (!column) return stored
     return `${readable?.columns.has(column.field.fieldname) ? writer.column(column, alias) : `case when false then ${stored} end`} as ${column.sql}`
@@ -42,11 +51,18 @@ function readableSql(writer: SqlWriter, table: Table): string {
 
 function restrictQuery(session: Session, query: PgClientQuery): PgClientQuery {
   if (!query.text.includes(MARK)) return query
-  if (session.access.isUnrestricted) return { ...query, text: query.text.replace(MARKED_TABLE, '$1') }
-  const { text, name, values } = compileRead(session, `typed ${query.text}`, query.values ?? [], writer => query.text.replace(MARKED_TABLE, (marked, name: string) => {
-    const table = session.tables.all.find(candidate => candidate.sql === name)
-    return table ? readableSql(writer, table) : marked
-  }))
+  if (session.access.isUnrestricted)
+    return { ...query, text: query.text.replace(MARKED_TABLE, '$1') }
+  const { text, name, values } = compileRead(
+    session,
+    `typed ${query.text}`,
+    query.values ?? [],
+    (writer) =>
+      query.text.replace(MARKED_TABLE, (marked, name: string) => {
+        const table = session.tables.all.find((candidate) => candidate.sql === name)
+        return table ? readableSql(writer, table) : marked
+      }),
+  )
   return { ...query, text, values, name: query.name && name }
 }
 
@@ -54,7 +70,8 @@ function restrictQuery(session: Session, query: PgClientQuery): PgClientQuery {
 export function restrictClient(session: Session, client: PgClient): PgClient {
   return {
     ...client,
-    query: query => client.query(restrictQuery(session, query)),
-    withTransaction: work => client.withTransaction(inner => work(restrictClient(session, inner))),
+    query: (query) => client.query(restrictQuery(session, query)),
+    withTransaction: (work) =>
+      client.withTransaction((inner) => work(restrictClient(session, inner))),
   }
 }

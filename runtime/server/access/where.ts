@@ -16,14 +16,20 @@ const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].in
 
 /** Only plain values count: an object in a claim would be read as operators, and null would match every empty field. */
 export function readClaim(user: StonecropUser, path: readonly string[]): unknown {
-  const value = path.reduce<unknown>((holder, key) => isObject(holder) ? own(holder, key) : undefined, user)
+  const value = path.reduce<unknown>(
+    (holder, key) => (isObject(holder) ? own(holder, key) : undefined),
+    user,
+  )
   return Array.isArray(value) ? value.filter(isScalar) : isScalar(value) ? value : undefined
 }
 
 /** @param user absent for a rule that holds values only */
 export function bindClaims(written: unknown, user: StonecropUser | undefined): unknown {
-  if (Array.isArray(written)) return written.map(item => bindClaims(item, user))
-  if (isObject(written)) return Object.fromEntries(Object.entries(written).map(([key, value]) => [key, bindClaims(value, user)]))
+  if (Array.isArray(written)) return written.map((item) => bindClaims(item, user))
+  if (isObject(written))
+    return Object.fromEntries(
+      Object.entries(written).map(([key, value]) => [key, bindClaims(value, user)]),
+    )
   const path = user && claimOf(written)
   const value = path ? readClaim(user, path) : written
   if (value === undefined) throw new UnknownValue()
@@ -48,19 +54,29 @@ export class WhereCompiler {
   }
 
   /** A test whose value is missing, or does not suit its field, fails; under a NOT it holds, so that it never opens a row. */
-  #compile(table: Table, where: JsonObject, user: StonecropUser | undefined, isNegated: boolean): Condition {
-    return all(Object.entries(where).map(([name, written]) => {
-      if (LOGIC_WORDS.includes(name) && !table.columns.has(name)) {
-        const parts = toList(written).map(part => this.#compile(table, part as JsonObject, user, isNegated !== (name === 'NOT')))
-        return name === 'AND' ? all(parts) : name === 'OR' ? any(parts) : not(any(parts))
-      }
-      try {
-        return new FilterParser({ limits: this.#limits }, this.parameters).parse(table, { [name]: bindClaims(written, user) })
-      }
-      catch (error) {
-        if (!isUnknownValue(error) && !(error instanceof StonecropError)) throw error
-        return isNegated ? ALWAYS : NEVER
-      }
-    }))
+  #compile(
+    table: Table,
+    where: JsonObject,
+    user: StonecropUser | undefined,
+    isNegated: boolean,
+  ): Condition {
+    return all(
+      Object.entries(where).map(([name, written]) => {
+        if (LOGIC_WORDS.includes(name) && !table.columns.has(name)) {
+          const parts = toList(written).map((part) =>
+            this.#compile(table, part as JsonObject, user, isNegated !== (name === 'NOT')),
+          )
+          return name === 'AND' ? all(parts) : name === 'OR' ? any(parts) : not(any(parts))
+        }
+        try {
+          return new FilterParser({ limits: this.#limits }, this.parameters).parse(table, {
+            [name]: bindClaims(written, user),
+          })
+        } catch (error) {
+          if (!isUnknownValue(error) && !(error instanceof StonecropError)) throw error
+          return isNegated ? ALWAYS : NEVER
+        }
+      }),
+    )
   }
 }

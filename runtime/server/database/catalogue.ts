@@ -23,7 +23,7 @@ export interface LiveObject {
   isConstraint: boolean
   columns: string[]
   descending?: boolean[]
-  references?: TableName & { columns: string[], cascades: boolean }
+  references?: TableName & { columns: string[]; cascades: boolean }
 }
 
 export interface LiveTable extends TableName {
@@ -81,17 +81,31 @@ const TABLES = `
 
 /** Reads what the database really holds under the given names. */
 export async function readCatalogue(db: Database, names: readonly TableName[]): Promise<Catalogue> {
-  const schemaNames = names.map(table => table.schema)
-  const tables = await queryRows<LiveTable>(db, TABLES, [schemaNames, names.map(table => table.name)])
-  const schemas = await queryRows<{ schema: string, names: string[] }>(db, `
+  const schemaNames = names.map((table) => table.schema)
+  const tables = await queryRows<LiveTable>(db, TABLES, [
+    schemaNames,
+    names.map((table) => table.name),
+  ])
+  const schemas = await queryRows<{ schema: string; names: string[] }>(
+    db,
+    `
     select n.nspname as schema, array(select relname::text from pg_class where relnamespace = n.oid) as names
-    from pg_namespace n where n.nspname = any($1::text[])`, [[...new Set(schemaNames)]])
-  const [encoding] = await queryRows<{ name: string }>(db, 'select current_setting(\'server_encoding\') as name')
-  const byName = new Map(tables.map(table => [quoteTable(table), table]))
+    from pg_namespace n where n.nspname = any($1::text[])`,
+    [[...new Set(schemaNames)]],
+  )
+  const [encoding] = await queryRows<{ name: string }>(
+    db,
+    "select current_setting('server_encoding') as name",
+  )
+  const byName = new Map(tables.map((table) => [quoteTable(table), table]))
   return {
-    find: table => byName.get(quoteTable(table)),
+    find: (table) => byName.get(quoteTable(table)),
     isUtf8: encoding!.name === 'UTF8',
     schemas: new Set(schemas.map(({ schema }) => schema)),
-    takenNames: new Set(schemas.flatMap(({ schema, names: taken }) => taken.map(name => quoteTable({ schema, name })))),
+    takenNames: new Set(
+      schemas.flatMap(({ schema, names: taken }) =>
+        taken.map((name) => quoteTable({ schema, name })),
+      ),
+    ),
   }
 }

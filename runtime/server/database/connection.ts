@@ -7,7 +7,7 @@ const DEFAULT_SLOW_MS = 1000
 const MOST_LOGGED_CHARACTERS = 1000
 const MOST_KNOWN_STATEMENTS = 200
 
-type Query = string | pg.QueryConfig & { rowMode?: string }
+type Query = string | (pg.QueryConfig & { rowMode?: string })
 type Parser = (text: string) => unknown
 
 const isPlain = (value: unknown): boolean => typeof value === 'string' || value === null
@@ -34,7 +34,9 @@ class Rerun implements pg.Submittable {
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
-    this.#result.rows.push(fields.map((text, index) => text === null ? null : this.#parsers[index]!(text)))
+    this.#result.rows.push(
+      fields.map((text, index) => (text === null ? null : this.#parsers[index]!(text))),
+    )
   }
 
   handleCommandComplete({ text }: { text: string }): void {
@@ -66,7 +68,8 @@ export class Connection extends pg.Client {
     stream.prependListener('data', (chunk: Buffer) => {
       this.#bytesReceived += chunk.length
       const limits = this.callerLimits
-      if (limits && this.#bytesReceived > limits.resultBytes) stream.destroy(limitError(limits, 'resultBytes', 'The size of this answer'))
+      if (limits && this.#bytesReceived > limits.resultBytes)
+        stream.destroy(limitError(limits, 'resultBytes', 'The size of this answer'))
     })
   }
 
@@ -80,16 +83,22 @@ export class Connection extends pg.Client {
   }
 
   #send(query: Query, rest: unknown[]): unknown {
-    if (typeof query === 'string' || !query.name) return super.query(query as never, ...rest as [])
-    if (this.isPooled) return super.query({ ...query, name: undefined }, ...rest as [])
-    if (query.rowMode !== 'array' || rest.length > 0) return super.query(query, ...rest as [])
+    if (typeof query === 'string' || !query.name)
+      return super.query(query as never, ...(rest as []))
+    if (this.isPooled) return super.query({ ...query, name: undefined }, ...(rest as []))
+    if (query.rowMode !== 'array' || rest.length > 0) return super.query(query, ...(rest as []))
     const { name } = query
     // @dataplan/pg takes a statement off this list when it deallocates it.
-    const parsers = (this.connection as { parsedStatements?: Record<string, string> }).parsedStatements?.[name] && this.#parsers.get(name)
+    const parsers =
+      (this.connection as { parsedStatements?: Record<string, string> }).parsedStatements?.[name] &&
+      this.#parsers.get(name)
     if (parsers && query.values?.every(isPlain)) return super.query(new Rerun(query, parsers)).done
     return super.query(query).then((result) => {
       if (this.#parsers.size >= MOST_KNOWN_STATEMENTS) this.#parsers.clear()
-      this.#parsers.set(name, result.fields.map(({ dataTypeID }) => this.getTypeParser(dataTypeID, 'text')))
+      this.#parsers.set(
+        name,
+        result.fields.map(({ dataTypeID }) => this.getTypeParser(dataTypeID, 'text')),
+      )
       return result
     })
   }
@@ -97,20 +106,25 @@ export class Connection extends pg.Client {
   /** The text alone, since its values are the users' data. */
   #logIfSlow(query: Query, ms: number): void {
     if (ms < this.#slowMs) return
-    const sql = (typeof query === 'string' ? query : query.text).replace(/\s+/g, ' ').slice(0, MOST_LOGGED_CHARACTERS)
+    const sql = (typeof query === 'string' ? query : query.text)
+      .replace(/\s+/g, ' ')
+      .slice(0, MOST_LOGGED_CHARACTERS)
     log.event('warn', `A statement took ${ms} ms: ${sql}`, { ms, sql })
   }
 }
 
 /** Holds each statement of `work` to `limits.resultBytes`. A pool that the app made itself has other clients, and no such limit. */
-export async function limitResults<Result>(db: Database, limits: Limits, work: () => Result | Promise<Result>): Promise<Result> {
+export async function limitResults<Result>(
+  db: Database,
+  limits: Limits,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
   const { rawClient } = db as { rawClient?: unknown }
   if (!(rawClient instanceof Connection)) return work()
   rawClient.callerLimits = limits
   try {
     return await work()
-  }
-  finally {
+  } finally {
     rawClient.callerLimits = undefined
   }
 }

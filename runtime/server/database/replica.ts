@@ -8,7 +8,8 @@ import { isPostgresError } from './sql.ts'
 
 /** How far the log must be replayed for every acknowledged commit to show. */
 const WRITTEN = `select (case current_setting('synchronous_commit') when 'off' then pg_current_wal_insert_lsn() else pg_current_wal_flush_lsn() end - '0/0')::text as position`
-const REPLAYED = 'select (pg_last_wal_replay_lsn() - \'0/0\')::text as position where pg_is_in_recovery()'
+const REPLAYED =
+  "select (pg_last_wal_replay_lsn() - '0/0')::text as position where pg_is_in_recovery()"
 const WAITS_MS = [0, 1, 4, 15]
 const [REST_WHEN_BEHIND_MS, REST_WHEN_DOWN_MS] = [250, 5000]
 /** A lost connection, a shutdown, a conflict with the replay, and what only a primary can do. */
@@ -35,22 +36,29 @@ export class Replica {
 
   /** For work that only reads, and so may be done twice. */
   before(onPrimary: WithPgClient): WithPgClient {
-    return (pgSettings, work) => Date.now() < this.#restsUntil
-      ? onPrimary(pgSettings, work)
-      : this.#lend(pgSettings, work).catch((error: unknown) => {
-          const cause = error instanceof StonecropError ? error.cause : error
-          if (cause === undefined || (isPostgresError(cause) && !FAULTS_OF_A_REPLICA.test(cause.code))) throw error
-          return onPrimary(pgSettings, work)
-        })
+    return (pgSettings, work) =>
+      Date.now() < this.#restsUntil
+        ? onPrimary(pgSettings, work)
+        : this.#lend(pgSettings, work).catch((error: unknown) => {
+            const cause = error instanceof StonecropError ? error.cause : error
+            if (
+              cause === undefined ||
+              (isPostgresError(cause) && !FAULTS_OF_A_REPLICA.test(cause.code))
+            )
+              throw error
+            return onPrimary(pgSettings, work)
+          })
   }
 
   /** All who come while a question is out share the next one, since its answer may be older than their last write. */
   #askPrimary(): Promise<bigint> {
     if (this.#waiting) return this.#waiting
-    const answer = this.#waiting = this.#asking.then(async () => {
+    const answer = (this.#waiting = this.#asking.then(async () => {
       this.#waiting = undefined
-      return BigInt((await this.#primary.query({ name: 'stonecrop_written', text: WRITTEN })).rows[0].position)
-    })
+      return BigInt(
+        (await this.#primary.query({ name: 'stonecrop_written', text: WRITTEN })).rows[0].position,
+      )
+    }))
     this.#asking = answer.catch(() => {})
     return answer
   }
@@ -74,9 +82,11 @@ export class Replica {
       client = await this.#pool.connect()
       if (await this.#hasReplayed(client, position)) return client
       this.#restsUntil = Math.max(this.#restsUntil, Date.now() + REST_WHEN_BEHIND_MS)
-    }
-    catch (error) {
-      if (Date.now() >= this.#restsUntil) log.warn(`DATABASE_READ_URL cannot be used (${messageOf(error)}), so reads go to the primary.`)
+    } catch (error) {
+      if (Date.now() >= this.#restsUntil)
+        log.warn(
+          `DATABASE_READ_URL cannot be used (${messageOf(error)}), so reads go to the primary.`,
+        )
       this.#restsUntil = Date.now() + REST_WHEN_DOWN_MS
     }
     client?.release()

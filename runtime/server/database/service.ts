@@ -1,6 +1,9 @@
 import type pg from 'pg'
 import type { WithPgClient } from 'postgraphile/@dataplan/pg'
-import { makePgAdaptorWithPgClient, makePgService as makeStockPgService } from 'postgraphile/adaptors/pg'
+import {
+  makePgAdaptorWithPgClient,
+  makePgService as makeStockPgService,
+} from 'postgraphile/adaptors/pg'
 import { messageOf, SetupError } from '../../schema/errors.ts'
 import { DEFAULT_LIMITS } from '../limits.ts'
 import type { WithDatabase } from '../session.ts'
@@ -26,27 +29,42 @@ const REMEDIES = new Map([
  */
 export const makePgService: typeof makeStockPgService = (options) => {
   const { connectionString, pool, poolConfig } = options
-  if (!pool && connectionString !== undefined && !/^(?:postgres(?:ql)?:\/\/|socket:|\/)/.test(connectionString)) {
-    throw new SetupError('The database URL must look like postgres://user:password@host:5432/database. Correct DATABASE_URL.')
+  if (
+    !pool &&
+    connectionString !== undefined &&
+    !/^(?:postgres(?:ql)?:\/\/|socket:|\/)/.test(connectionString)
+  ) {
+    throw new SetupError(
+      'The database URL must look like postgres://user:password@host:5432/database. Correct DATABASE_URL.',
+    )
   }
   if (pool) return makeStockPgService(options)
-  const own = new Pool({ connectionTimeoutMillis: DEFAULT_LIMITS.connectionMs, statement_timeout: DEFAULT_LIMITS.statementMs, application_name: 'stonecrop', keepAlive: true, connectionString, ...poolConfig })
+  const own = new Pool({
+    connectionTimeoutMillis: DEFAULT_LIMITS.connectionMs,
+    statement_timeout: DEFAULT_LIMITS.statementMs,
+    application_name: 'stonecrop',
+    keepAlive: true,
+    connectionString,
+    ...poolConfig,
+  })
   const service = makeStockPgService({ ...options, pool: own })
   return { ...service, release: () => Promise.resolve(service.release?.()).then(() => own.end()) }
 }
 
 /** @dataplan/pg's own way from a service to its connections leaves a timer running for five seconds after each use. */
-export const clientsOf = (service: PgService): WithPgClient => makePgAdaptorWithPgClient(poolOf(service)) as WithPgClient
+export const clientsOf = (service: PgService): WithPgClient =>
+  makePgAdaptorWithPgClient(poolOf(service)) as WithPgClient
 
 /**
  * Lends the connections of a service, for work of our own. A caller's work goes through their session.
  * The work is wrapped because @dataplan/pg 1.1 leaves a connection failing for good if its callback throws synchronously.
  */
 export function lenderOf(service: PgService, pgSettings?: PgSettings): WithDatabase {
-  return work => clientsOf(service)(pgSettings ?? null, async db => work(db))
+  return (work) => clientsOf(service)(pgSettings ?? null, async (db) => work(db))
 }
 
-export const poolOf = (service: PgService): pg.Pool => (service.adaptorSettings as { pool: pg.Pool }).pool
+export const poolOf = (service: PgService): pg.Pool =>
+  (service.adaptorSettings as { pool: pg.Pool }).pool
 
 /** The server and database of a service, without its credentials. */
 function describeAddress(service: PgService): string {
@@ -57,21 +75,32 @@ function describeAddress(service: PgService): string {
 function connectionError(service: PgService, cause: unknown): SetupError {
   const { code = '' } = cause as { code?: string }
   const reason = isPostgresError(cause) || !code ? messageOf(cause) : code
-  return new SetupError(`Cannot connect to PostgreSQL${describeAddress(service)} (${reason}). ${REMEDIES.get(code) ?? 'Check that it is running, and that DATABASE_URL is right.'}`, { cause })
+  return new SetupError(
+    `Cannot connect to PostgreSQL${describeAddress(service)} (${reason}). ${REMEDIES.get(code) ?? 'Check that it is running, and that DATABASE_URL is right.'}`,
+    { cause },
+  )
 }
 
 /** Lends a connection for work at start-up, where a database that cannot be used must give a short message. */
-export async function withDatabase<Result>(service: PgService, work: (db: Database) => Promise<Result>): Promise<Result> {
+export async function withDatabase<Result>(
+  service: PgService,
+  work: (db: Database) => Promise<Result>,
+): Promise<Result> {
   let isConnected = false
   try {
     return await lenderOf(service)(async (db) => {
-      const [server] = await queryRows<{ major: number }>(db, 'select current_setting(\'server_version_num\')::int / 10000 as major')
+      const [server] = await queryRows<{ major: number }>(
+        db,
+        "select current_setting('server_version_num')::int / 10000 as major",
+      )
       isConnected = true
-      if (server!.major < OLDEST_POSTGRES) throw new SetupError(`PostgreSQL${describeAddress(service)} is version ${server!.major}. Upgrade it to ${OLDEST_POSTGRES} or later.`)
+      if (server!.major < OLDEST_POSTGRES)
+        throw new SetupError(
+          `PostgreSQL${describeAddress(service)} is version ${server!.major}. Upgrade it to ${OLDEST_POSTGRES} or later.`,
+        )
       return work(db)
     })
-  }
-  catch (error) {
+  } catch (error) {
     throw isConnected ? error : connectionError(service, error)
   }
 }

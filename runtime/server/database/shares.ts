@@ -18,7 +18,7 @@ export class Shares {
 
   /** Takes one from each quota, or nothing if any is used up. */
   tryTake(quotas: readonly Quota[]): Release | undefined {
-    if (quotas.some(quota => this.#isUsedUp(quota))) return undefined
+    if (quotas.some((quota) => this.#isUsedUp(quota))) return undefined
     for (const quota of quotas) this.#usageOf(quota).held++
     return this.#releaseOf(quotas)
   }
@@ -34,8 +34,7 @@ export class Shares {
     for (const quota of quotas) {
       if (!this.#isUsedUp(quota)) {
         this.#usageOf(quota).held++
-      }
-      else if (!await this.#waitForTurn(quota, deadline)) {
+      } else if (!(await this.#waitForTurn(quota, deadline))) {
         this.#releaseOf(taken)()
         return undefined
       }

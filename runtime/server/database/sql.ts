@@ -8,24 +8,40 @@ export function quoteName(name: string): string {
 
 /** For text from doctype files. Text from callers always travels as a parameter. */
 export function quoteText(text: string): string {
-  const quoted = `'${text.replaceAll('\'', '\'\'')}'`
+  const quoted = `'${text.replaceAll("'", "''")}'`
   return text.includes('\\') ? `E${quoted.replaceAll('\\', '\\\\')}` : quoted
 }
 
-export interface TableName { schema: string, name: string }
+export interface TableName {
+  schema: string
+  name: string
+}
 
 export function quoteTable({ schema, name }: TableName): string {
   return `${quoteName(schema)}.${quoteName(name)}`
 }
 
-export async function queryRows<Row>(db: Database, text: string, values: unknown[] = []): Promise<readonly Row[]> {
+export async function queryRows<Row>(
+  db: Database,
+  text: string,
+  values: unknown[] = [],
+): Promise<readonly Row[]> {
   return (await db.query<Row>({ text, values })).rows
 }
 
 /** Streams the rows of a query in batches. It must run inside a transaction. */
-export async function* queryInBatches<Row>(db: Database, text: string, size = 2000, values: unknown[] = []): AsyncGenerator<readonly Row[]> {
+export async function* queryInBatches<Row>(
+  db: Database,
+  text: string,
+  size = 2000,
+  values: unknown[] = [],
+): AsyncGenerator<readonly Row[]> {
   await queryRows(db, `declare stonecrop_batches no scroll cursor for ${text}`, values)
-  for (let rows; (rows = await queryRows<Row>(db, `fetch ${size} from stonecrop_batches`)).length > 0;) yield rows
+  for (
+    let rows;
+    (rows = await queryRows<Row>(db, `fetch ${size} from stonecrop_batches`)).length > 0;
+  )
+    yield rows
   await queryRows(db, 'close stonecrop_batches')
 }
 

@@ -14,22 +14,27 @@ const SMALLINT_LIMIT = 2 ** 15
 
 /** SQL whose JSON is the wire form of a stored value. */
 export function wireSql(field: StoredField, { type, isArray }: ColumnType, stored: string): string {
-  const toWire = (value: string, valueType: string): string => valueTypeOf(field).toWire(value, valueType, valueSpecOf(field))
+  const toWire = (value: string, valueType: string): string =>
+    valueTypeOf(field).toWire(value, valueType, valueSpecOf(field))
   if (!field.multiple) return toWire(stored, isArray ? `${type}[]` : type)
   const item = toWire('item', type)
   if (item === 'item') return stored
-  return item === 'item::text' ? `${stored}::text[]` : `case when ${stored} is not null then array(select ${item} from unnest(${stored}) item) end`
+  return item === 'item::text'
+    ? `${stored}::text[]`
+    : `case when ${stored} is not null then array(select ${item} from unnest(${stored}) item) end`
 }
 
 /** SQL for the wire form as text, which no session setting changes. */
 export function wireTextSql(field: StoredField, column: ColumnType, stored: string): string {
   const wire = wireSql(field, column, stored)
   if (!field.multiple && valueTypeOf(field).kind === 'text') return wire
-  return !field.multiple && ['number', 'boolean'].includes(valueTypeOf(field).kind) ? `(${wire})::text` : `(to_json(${wire}) #>> '{}')`
+  return !field.multiple && ['number', 'boolean'].includes(valueTypeOf(field).kind)
+    ? `(${wire})::text`
+    : `(to_json(${wire}) #>> '{}')`
 }
 
 /** With no length or scale: a cast to `varchar(5)` would cut silently, where an assignment refuses. */
-export const castOf = ({ type, isArray }: ColumnType): string => isArray ? `${type}[]` : type
+export const castOf = ({ type, isArray }: ColumnType): string => (isArray ? `${type}[]` : type)
 
 export function itemToSqlText(field: StoredField, type: string, value: unknown): string {
   return valueTypeOf(field).toSqlText?.(value as never, type) ?? String(value)
@@ -39,10 +44,11 @@ export function itemToSqlText(field: StoredField, type: string, value: unknown):
 export function toSqlText(field: StoredField, type: string, value: unknown): string | null {
   if (value === null || value === undefined) return null
   if (!field.multiple) return itemToSqlText(field, type, value)
-  return `{${(value as unknown[]).map(item => `"${itemToSqlText(field, type, item).replace(/["\\]/g, '\\$&')}"`).join(',')}}`
+  return `{${(value as unknown[]).map((item) => `"${itemToSqlText(field, type, item).replace(/["\\]/g, '\\$&')}"`).join(',')}}`
 }
 
-export const recordIdOf = (table: Table, record: JsonObject): string => joinRecordId(table.key.map(column => record[column.field.fieldname]))
+export const recordIdOf = (table: Table, record: JsonObject): string =>
+  joinRecordId(table.key.map((column) => record[column.field.fieldname]))
 
 /** The key that an `_id` names, as text for Postgres, or undefined if no row could have it. */
 export function parseRecordId(table: Table, id: string): string[] | undefined {
@@ -51,11 +57,11 @@ export function parseRecordId(table: Table, id: string): string[] | undefined {
     return splitRecordId(id, table.key.length)?.map((part, index) => {
       const column = table.key[index]!
       const value = parseItem(naturalSpecOf(column), part)
-      if (column.type === 'smallint' && Math.abs(value as number + 0.5) > SMALLINT_LIMIT) throw new InvalidValue()
+      if (column.type === 'smallint' && Math.abs((value as number) + 0.5) > SMALLINT_LIMIT)
+        throw new InvalidValue()
       return String(value)
     })
-  }
-  catch (error) {
+  } catch (error) {
     if (error instanceof InvalidValue) return undefined
     throw error
   }

@@ -13,7 +13,10 @@ export function setLoadedDoctypes(sources: readonly DoctypeSource[]): void {
 }
 
 export function buildLoadedModel(options: ModelOptions): Model {
-  if (!loaded) throw new SetupError('No doctypes are loaded. Call loadDoctypes(\'./doctypes\') before the schema is built.')
+  if (!loaded)
+    throw new SetupError(
+      "No doctypes are loaded. Call loadDoctypes('./doctypes') before the schema is built.",
+    )
   return buildModel(loaded, options)
 }
 
@@ -33,7 +36,10 @@ export function acceptScan({ model, problems }: Scan): Model {
  * @example loadDoctypes('./doctypes')
  */
 export function loadDoctypes(folders: string | readonly string[]): void {
-  const scan = scanDoctypes([folders].flat().map(folder => [requireFolder(folder)]), process.cwd())
+  const scan = scanDoctypes(
+    [folders].flat().map((folder) => [requireFolder(folder)]),
+    process.cwd(),
+  )
   acceptScan(scan)
   setLoadedDoctypes(scan.sources)
 }

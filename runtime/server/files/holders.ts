@@ -11,10 +11,12 @@ const SELECT_FILES = `
   select id, name, type, size::float8, uploaded_by as "uploadedBy", holder
   from stonecrop.attachment`
 
-export const fileColumnsOf = (table: Table): Column[] => [...table.columns.values()].filter(column => column.field.fieldtype === 'Attach')
+export const fileColumnsOf = (table: Table): Column[] =>
+  [...table.columns.values()].filter((column) => column.field.fieldtype === 'Attach')
 
 /** SQL for the ids of the files in an Attach column, one row for each. */
-export const fileIdsSql = (value: string, isArray: boolean): string => isArray ? `select file ->> 'id' from unnest(${value}) file` : `select ${value} ->> 'id'`
+export const fileIdsSql = (value: string, isArray: boolean): string =>
+  isArray ? `select file ->> 'id' from unnest(${value}) file` : `select ${value} ->> 'id'`
 
 /** @param lock keeps the clean-up away from them until the transaction ends */
 export function findFiles(
@@ -35,17 +37,33 @@ export async function findFileByKey(db: Database, key: string): Promise<StoredFi
   return (await queryRows<StoredFile>(db, statement, [above, below, key]))[0]
 }
 
-async function holds(db: Database, session: Session, table: Table, fileId: string, recordId?: string): Promise<boolean> {
+async function holds(
+  db: Database,
+  session: Session,
+  table: Table,
+  fileId: string,
+  recordId?: string,
+): Promise<boolean> {
   const parameters = new Parameters()
   const id = parameters.add(fileId, 'text')
   const condition = all([
-    any(fileColumnsOf(table).map(column => test([column], 'holds', ([value]) => `${id} in (${fileIdsSql(value!, column.isArray)})`))),
+    any(
+      fileColumnsOf(table).map((column) =>
+        test([column], 'holds', ([value]) => `${id} in (${fileIdsSql(value!, column.isArray)})`),
+      ),
+    ),
     new FilterParser(session, parameters).parse(table, { _id: recordId }),
   ])
-  const rows = await runRead(db, session, `holder ${table.slug} ${condition.shape}`, parameters.values, (sql) => {
-    const alias = sql.alias()
-    return `select from ${table.sql} ${alias} where ${sql.where(table, alias, [condition.toSql(sql, alias)])} limit 1`
-  })
+  const rows = await runRead(
+    db,
+    session,
+    `holder ${table.slug} ${condition.shape}`,
+    parameters.values,
+    (sql) => {
+      const alias = sql.alias()
+      return `select from ${table.sql} ${alias} where ${sql.where(table, alias, [condition.toSql(sql, alias)])} limit 1`
+    },
+  )
   return rows.length > 0
 }
 
@@ -53,14 +71,18 @@ async function holds(db: Database, session: Session, table: Table, fileId: strin
  * A file is read by whoever may read a field that holds it. Until it is saved in one, it is read
  * by the user who uploaded it. A Guest's is then read by no Guest, since all Guests look alike.
  */
-export async function mayReadFile(db: Database, session: Session, { id, holder, uploadedBy }: StoredFile): Promise<boolean> {
+export async function mayReadFile(
+  db: Database,
+  session: Session,
+  { id, holder, uploadedBy }: StoredFile,
+): Promise<boolean> {
   const { tables, isUnrestricted } = session.access
   const isUploader = uploadedBy !== null && uploadedBy === session.user.id
   if (isUnrestricted || (isUploader && !holder)) return true
-  const candidates = tables.all.filter(table => fileColumnsOf(table).length > 0)
-  const last = candidates.find(table => table.slug === holder?.[0])
+  const candidates = tables.all.filter((table) => fileColumnsOf(table).length > 0)
+  const last = candidates.find((table) => table.slug === holder?.[0])
   // The last holder is found by its key, and nearly always is the only one. The others take a scan.
-  if (last && await holds(db, session, last, id, holder![1])) return true
+  if (last && (await holds(db, session, last, id, holder![1]))) return true
   for (const table of candidates) {
     if (await holds(db, session, table, id)) return true
   }

@@ -36,7 +36,7 @@ export function hasOwnForm(id: string): boolean {
  * Bounds for the ids that start with a public part. They differ from those ids in one letter,
  * since collations disagree on digits, hyphens and pairs such as "aa", but not on a < b < c.
  */
-export function idRangeOf(publicPart: string): { above: string, below: string } {
+export function idRangeOf(publicPart: string): { above: string; below: string } {
   return { above: `${publicPart}-a`, below: `${publicPart}-c` }
 }
 

@@ -43,29 +43,29 @@ export async function writePart(storage: Storage, key: string, bytes: Buffer): P
     // A full disk or a lost answer can leave something behind.
     const mayBeStored = await storage.hasItem(key).catch(() => false)
     throw new PartWriteError(
-      `The part ${key} could not be written. Check the address, the credentials and the free `
-      + `space of ${SETTINGS}. The driver says: ${messageOf(cause)}`,
+      `The part ${key} could not be written. Check the address, the credentials and the free ` +
+        `space of ${SETTINGS}. The driver says: ${messageOf(cause)}`,
       { cause, mayBeStored },
     )
   })
   const stored = await readNewPart(storage, key).catch((cause: unknown) => {
     throw new PartWriteError(
-      `The part ${key} was written, but could not be read back. Check that the credentials of `
-      + `${SETTINGS} allow reading. The driver says: ${messageOf(cause)}`,
+      `The part ${key} was written, but could not be read back. Check that the credentials of ` +
+        `${SETTINGS} allow reading. The driver says: ${messageOf(cause)}`,
       { cause, mayBeStored: true },
     )
   })
   if (!stored) {
     throw new PartWriteError(
-      `The part ${key} was accepted, but not kept. Check the bucket and the endpoint of `
-      + `${SETTINGS}, and that it is not read-only.`,
+      `The part ${key} was accepted, but not kept. Check the bucket and the endpoint of ` +
+        `${SETTINGS}, and that it is not read-only.`,
       { mayBeStored: false },
     )
   }
   if (!stored.equals(bytes)) {
     throw new PartWriteError(
-      `The part ${key} came back changed. Check that the driver of ${SETTINGS} `
-      + 'can hold binary values of 4 MB.',
+      `The part ${key} came back changed. Check that the driver of ${SETTINGS} ` +
+        'can hold binary values of 4 MB.',
       { mayBeStored: true },
     )
   }
@@ -80,7 +80,7 @@ async function probe(storage: Storage): Promise<void> {
 /** Returns only when the part is gone, or was never there. */
 export async function removePart(storage: Storage, key: string): Promise<void> {
   let failure: unknown
-  await storage.removeItem(key).catch((error: unknown) => failure = error)
+  await storage.removeItem(key).catch((error: unknown) => (failure = error))
   if (await storage.hasItem(key)) {
     throw new Error(
       `The part ${key} could not be removed. Check that ${SETTINGS} allows deleting.`,

@@ -68,10 +68,10 @@ async function discardUpload(session: Session, file: FileExtent): Promise<void> 
   try {
     await removeParts(session.storage, file)
     // The role that `definePgSettings` gives the caller need not have the right to delete.
-    await session.withOwnDatabase(db =>
-      queryRows(db, 'delete from stonecrop.attachment where id = $1', [file.id]))
-  }
-  catch (error) {
+    await session.withOwnDatabase((db) =>
+      queryRows(db, 'delete from stonecrop.attachment where id = $1', [file.id]),
+    )
+  } catch (error) {
     log.error('A failed upload could not be removed. A later clean-up will try again.', error)
   }
 }
@@ -87,12 +87,14 @@ export async function storeFile(
 ): Promise<Omit<StoredFile, 'uploadedBy' | 'holder'>> {
   const { storage, limits, user } = session
   const id = createFileId()
-  await session.database.onPrimary(db => queryRows(
-    db,
-    `insert into stonecrop.attachment (id, name, type, size, uploaded_by)
+  await session.database.onPrimary((db) =>
+    queryRows(
+      db,
+      `insert into stonecrop.attachment (id, name, type, size, uploaded_by)
     values ($1, $2, $3, $4, $5)`,
-    [id, name, type, limits.uploadBytes, user.id],
-  ))
+      [id, name, type, limits.uploadBytes, user.id],
+    ),
+  )
 
   let size = 0
   try {
@@ -103,10 +105,10 @@ export async function storeFile(
       await writePart(storage, partKey(id, size / PART_BYTES), part)
       size += part.length
     }
-    await session.database.onPrimary(db =>
-      queryRows(db, 'update stonecrop.attachment set size = $2 where id = $1', [id, size]))
-  }
-  catch (error) {
+    await session.database.onPrimary((db) =>
+      queryRows(db, 'update stonecrop.attachment set size = $2 where id = $1', [id, size]),
+    )
+  } catch (error) {
     if (error instanceof PartWriteError && error.mayBeStored) size += PART_BYTES
     await discardUpload(session, { id, size })
     throw error
@@ -137,7 +139,7 @@ export async function openFile(
   let firstPart = file.size > 0 ? await readWholePart(storage, file, 0) : undefined
   async function* readParts(): AsyncGenerator<Buffer> {
     for (let index = 0; index < countParts(file); index++) {
-      yield firstPart ?? await readWholePart(storage, file, index)
+      yield firstPart ?? (await readWholePart(storage, file, index))
       firstPart = undefined
     }
   }

@@ -1,5 +1,11 @@
 /** The part of admission that is about a GraphQL operation. It only ever refuses: the caller's rules are on their session already. */
-import { getOperationAST, OperationTypeNode, type DocumentNode, type GraphQLSchema, type OperationDefinitionNode } from 'postgraphile/graphql'
+import {
+  getOperationAST,
+  OperationTypeNode,
+  type DocumentNode,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+} from 'postgraphile/graphql'
 import { foreignWrite, refusal } from '../access/user.ts'
 import type { Limits } from '../limits.ts'
 import { askForRows } from '../read/statement.ts'
@@ -24,7 +30,10 @@ export interface Operation extends CollectedFields {
 const analysed = new WeakMap<GraphQLSchema, WeakMap<OperationDefinitionNode, Operation>>()
 
 /** Throws `LIMIT` for an operation that is too large. Undefined if the request names none of its document's, which GraphQL then says. */
-export function analyseOperation({ schema, document, operationName, variableValues }: OperationArguments, limits: Limits): Operation | undefined {
+export function analyseOperation(
+  { schema, document, operationName, variableValues }: OperationArguments,
+  limits: Limits,
+): Operation | undefined {
   const definition = getOperationAST(document, operationName)
   if (!definition) return undefined
   const cache = analysed.get(schema) ?? new WeakMap<OperationDefinitionNode, Operation>()
@@ -32,18 +41,26 @@ export function analyseOperation({ schema, document, operationName, variableValu
   if (known) return known
 
   checkOperationShape(document, definition, limits)
-  const operation = { ...collectFields(schema, document, definition, variableValues, limits), kind: definition.operation }
+  const operation = {
+    ...collectFields(schema, document, definition, variableValues, limits),
+    kind: definition.operation,
+  }
   if (!operation.dependsOnVariables) analysed.set(schema, cache.set(definition, operation))
   return operation
 }
 
 /** Throws if the operation is not for this caller. */
-export function admitOperation(session: Session, { rootFields, rows, isIntrospection }: Operation): void {
+export function admitOperation(
+  session: Session,
+  { rootFields, rows, isIntrospection }: Operation,
+): void {
   // The schema is the same for all, so it names what this caller may not read.
-  if (isIntrospection && !session.access.isUnrestricted) throw refusal(session.user, 'read the GraphQL schema')
+  if (isIntrospection && !session.access.isUnrestricted)
+    throw refusal(session.user, 'read the GraphQL schema')
   for (const { kind, definition } of rootFields) {
     // Our own mutations get no transaction from such a session, and say so in their result.
-    if (kind === OperationTypeNode.MUTATION && session.isForeign && !isOwnField(definition)) throw foreignWrite()
+    if (kind === OperationTypeNode.MUTATION && session.isForeign && !isOwnField(definition))
+      throw foreignWrite()
     const { stonecropDoctype } = definition.extensions
     if (typeof stonecropDoctype === 'string') readableTable(session, stonecropDoctype)
   }

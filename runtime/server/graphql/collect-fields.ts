@@ -1,8 +1,22 @@
 /** Finds what an operation will run, by GraphQL's own rules for aliases, repeated keys, fragments, `@skip` and `@include`. */
 import {
-  getNamedType, isAbstractType, isInterfaceType, isObjectType, Kind, OperationTypeNode, valueFromASTUntyped,
-  type DocumentNode, type FieldNode, type FragmentDefinitionNode, type GraphQLField, type GraphQLNamedType, type GraphQLSchema,
-  type OperationDefinitionNode, type SelectionNode, type SelectionSetNode, type ValueNode,
+  getNamedType,
+  isAbstractType,
+  isInterfaceType,
+  isObjectType,
+  Kind,
+  OperationTypeNode,
+  valueFromASTUntyped,
+  type DocumentNode,
+  type FieldNode,
+  type FragmentDefinitionNode,
+  type GraphQLField,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type SelectionNode,
+  type SelectionSetNode,
+  type ValueNode,
 } from 'postgraphile/graphql'
 import { enforceLimit, type Limits } from '../limits.ts'
 
@@ -39,21 +53,34 @@ export const INTROSPECTION_FIELDS = ['__schema', '__type']
 const CONNECTION_PARTS = ['nodes', 'edges', 'node', 'pageInfo']
 
 export function fragmentsOf({ definitions }: DocumentNode): Map<string, FragmentDefinitionNode> {
-  const fragments = definitions.filter(definition => definition.kind === Kind.FRAGMENT_DEFINITION)
-  return new Map(fragments.map(fragment => [fragment.name.value, fragment]))
+  const fragments = definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION)
+  return new Map(fragments.map((fragment) => [fragment.name.value, fragment]))
 }
 
-function withDefaults({ variableDefinitions = [] }: OperationDefinitionNode, given: Variables | null | undefined): Variables {
+function withDefaults(
+  { variableDefinitions = [] }: OperationDefinitionNode,
+  given: Variables | null | undefined,
+): Variables {
   const variables: Record<string, unknown> = Object.create(null)
-  for (const { variable: { name }, defaultValue } of variableDefinitions) {
+  for (const {
+    variable: { name },
+    defaultValue,
+  } of variableDefinitions) {
     const isGiven = given && Object.hasOwn(given, name.value)
-    variables[name.value] = isGiven ? given[name.value] : defaultValue && valueFromASTUntyped(defaultValue)
+    variables[name.value] = isGiven
+      ? given[name.value]
+      : defaultValue && valueFromASTUntyped(defaultValue)
   }
   return variables
 }
 
 class FieldCollector {
-  readonly result: CollectedFields = { rootFields: [], rows: 0, isIntrospection: false, dependsOnVariables: false }
+  readonly result: CollectedFields = {
+    rootFields: [],
+    rows: 0,
+    isIntrospection: false,
+    dependsOnVariables: false,
+  }
   readonly #schema: GraphQLSchema
   readonly #limits: Limits
   readonly #variables: Variables
@@ -69,21 +96,35 @@ class FieldCollector {
   }
 
   /** Returns the most rows that the selections could return for one value of `type`. */
-  visit(selectionSets: readonly SelectionSetNode[], type: GraphQLNamedType, path: readonly string[]): number {
+  visit(
+    selectionSets: readonly SelectionSetNode[],
+    type: GraphQLNamedType,
+    path: readonly string[],
+  ): number {
     const groups = new Map<string, FieldGroup>()
     const spread = new Set<string>()
     for (const selectionSet of selectionSets) this.#group(selectionSet, type, groups, spread)
 
     // A few fragments that spread each other can stand for more fields than Grafast could ever plan.
     this.#fieldCount += groups.size
-    enforceLimit(this.#limits, 'graphqlFields', this.#fieldCount, 'The number of fields in this operation, with its fragments written out,')
+    enforceLimit(
+      this.#limits,
+      'graphqlFields',
+      this.#fieldCount,
+      'The number of fields in this operation, with its fragments written out,',
+    )
 
     let rows = 0
     for (const group of groups.values()) rows += this.#visitField(group, path)
     return rows
   }
 
-  #group(selectionSet: SelectionSetNode, type: GraphQLNamedType, groups: Map<string, FieldGroup>, spread: Set<string>): void {
+  #group(
+    selectionSet: SelectionSetNode,
+    type: GraphQLNamedType,
+    groups: Map<string, FieldGroup>,
+    spread: Set<string>,
+  ): void {
     for (const selection of selectionSet.selections) {
       if (!this.#isIncluded(selection)) continue
       if (selection.kind === Kind.FIELD) {
@@ -99,7 +140,10 @@ class FieldCollector {
         if (spread.has(identity)) continue
         spread.add(identity)
       }
-      const fragment = selection.kind === Kind.INLINE_FRAGMENT ? selection : this.#fragments.get(selection.name.value)
+      const fragment =
+        selection.kind === Kind.INLINE_FRAGMENT
+          ? selection
+          : this.#fragments.get(selection.name.value)
       const narrowed = fragment && this.#narrow(type, fragment.typeCondition?.name.value)
       if (narrowed) this.#group(fragment.selectionSet, narrowed, groups, spread)
     }
@@ -130,11 +174,14 @@ class FieldCollector {
     const [node] = nodes
     const name = node.name.value
     if (INTROSPECTION_FIELDS.includes(name)) this.result.isIntrospection = true
-    const definition = isObjectType(parent) || isInterfaceType(parent) ? parent.getFields()[name] : undefined
+    const definition =
+      isObjectType(parent) || isInterfaceType(parent) ? parent.getFields()[name] : undefined
     if (!definition) return 0
 
     const path = [...parentPath, key]
-    const kind = Object.values(OperationTypeNode).find(candidate => this.#schema.getRootType(candidate) === parent)
+    const kind = Object.values(OperationTypeNode).find(
+      (candidate) => this.#schema.getRootType(candidate) === parent,
+    )
     if (kind) this.result.rootFields.push({ kind, path, node, definition })
 
     const selectionSets = nodes.flatMap(({ selectionSet }) => selectionSet ?? [])
@@ -142,8 +189,9 @@ class FieldCollector {
       this.#linkCount++
       enforceLimit(this.#limits, 'terms', this.#linkCount, 'The number of links in this operation')
     }
-    const innerRows = selectionSets.length > 0 ? this.visit(selectionSets, getNamedType(definition.type), path) : 0
-    const isConnection = definition.args.some(argument => argument.name === 'first')
+    const innerRows =
+      selectionSets.length > 0 ? this.visit(selectionSets, getNamedType(definition.type), path) : 0
+    const isConnection = definition.args.some((argument) => argument.name === 'first')
     return isConnection ? this.#pageSize(node) * (1 + innerRows) : innerRows
   }
 
@@ -151,7 +199,7 @@ class FieldCollector {
     const sizes = (node.arguments ?? [])
       .filter(({ name }) => name.value === 'first' || name.value === 'last')
       .map(({ value }) => this.#valueOf(value))
-      .filter(size => typeof size === 'number')
+      .filter((size) => typeof size === 'number')
     const size = sizes.length > 0 ? Math.max(0, ...sizes) : this.#limits.defaultPageSize
     enforceLimit(this.#limits, 'maxPageSize', size, `The page size of ${node.name.value}`)
     return size
@@ -159,7 +207,13 @@ class FieldCollector {
 }
 
 /** Throws `LIMIT` for a page that is too large, and for too many fields. */
-export function collectFields(schema: GraphQLSchema, document: DocumentNode, operation: OperationDefinitionNode, variables: Variables | null | undefined, limits: Limits): CollectedFields {
+export function collectFields(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+  variables: Variables | null | undefined,
+  limits: Limits,
+): CollectedFields {
   const collector = new FieldCollector(schema, document, withDefaults(operation, variables), limits)
   const rootType = schema.getRootType(operation.operation)
   const rows = rootType ? collector.visit([operation.selectionSet], rootType, []) : 0

@@ -6,13 +6,25 @@ import { maskGraphQLErrorForDebugging } from './errors.ts'
 import { isOwnPlan } from './operations.ts'
 
 /** Adds the read compiler's statements to what Ruru's Explain tab shows, beside PostGraphile's own. */
-async function explainReads<Result>(execute: () => Result, { contextValue, resolvedPreset }: GrafastExecutionArgs): Promise<Awaited<Result>> {
+async function explainReads<Result>(
+  execute: () => Result,
+  { contextValue, resolvedPreset }: GrafastExecutionArgs,
+): Promise<Awaited<Result>> {
   const { explain } = resolvedPreset?.grafast ?? {}
   const operations: object[] = []
   if (explain === true || (explain && explain.includes('sql'))) {
-    (contextValue as Grafast.Context).stonecrop.trace = async (db, query, values) => {
-      const plan = await queryRows<{ 'QUERY PLAN': string }>(db, `explain (analyze, buffers) ${query}`, values)
-      operations.push({ type: 'sql', title: `Stonecrop read ${operations.length + 1}`, query, explain: plan.map(line => line['QUERY PLAN']).join('\n') })
+    ;(contextValue as Grafast.Context).stonecrop.trace = async (db, query, values) => {
+      const plan = await queryRows<{ 'QUERY PLAN': string }>(
+        db,
+        `explain (analyze, buffers) ${query}`,
+        values,
+      )
+      operations.push({
+        type: 'sql',
+        title: `Stonecrop read ${operations.length + 1}`,
+        query,
+        explain: plan.map((line) => line['QUERY PLAN']).join('\n'),
+      })
     }
   }
   const result = await execute()
@@ -27,13 +39,20 @@ async function explainReads<Result>(execute: () => Result, { contextValue, resol
  * @example export default { plugins: [createStonecropPlugin(), createDebugPlugin()], grafast: { explain: true } }
  */
 export function createDebugPlugin(): GraphileConfig.Plugin {
-  if (process.env.NODE_ENV === 'production') throw new SetupError('createDebugPlugin() is refused in production, since debugging shows SQL and error details to callers. Remove it from the preset.')
+  if (process.env.NODE_ENV === 'production')
+    throw new SetupError(
+      'createDebugPlugin() is refused in production, since debugging shows SQL and error details to callers. Remove it from the preset.',
+    )
   return {
     name: 'StonecropDebugPlugin',
     grafast: { middleware: { execute: (next, { args }) => explainReads(next, args) } },
     schema: {
       hooks: {
-        GraphQLObjectType_fields_field(field, _build, { Self, scope: { fieldName, isRootQuery, isRootMutation } }) {
+        GraphQLObjectType_fields_field(
+          field,
+          _build,
+          { Self, scope: { fieldName, isRootQuery, isRootMutation } },
+        ) {
           const { plan } = field
           if (!plan || !isOwnPlan(plan) || !(isRootQuery || isRootMutation)) return field
           return {
@@ -52,5 +71,9 @@ export function createDebugPlugin(): GraphileConfig.Plugin {
 
 /** Every aid at once: the plugin, Explain in Ruru, and a log line for each error. */
 export function createDebugPreset(): GraphileConfig.Preset {
-  return { plugins: [createDebugPlugin()], grafast: { explain: true }, grafserv: { maskError: maskGraphQLErrorForDebugging } }
+  return {
+    plugins: [createDebugPlugin()],
+    grafast: { explain: true },
+    grafserv: { maskError: maskGraphQLErrorForDebugging },
+  }
 }

@@ -1,7 +1,20 @@
 import { isAsyncIterable, type GrafastExecutionArgs } from 'postgraphile/grafast'
 import {
-  buildSchema, getDirectiveValues, getOperationAST, getVariableValues, GraphQLIncludeDirective, GraphQLSkipDirective, isObjectType, Kind, locatedError, visit,
-  type DocumentNode, type ExecutionResult, type FieldNode, type GraphQLDirective, type SelectionSetNode,
+  buildSchema,
+  getDirectiveValues,
+  getOperationAST,
+  getVariableValues,
+  GraphQLIncludeDirective,
+  GraphQLSkipDirective,
+  isObjectType,
+  Kind,
+  locatedError,
+  visit,
+  type DocumentNode,
+  type ExecutionResult,
+  type FieldNode,
+  type GraphQLDirective,
+  type SelectionSetNode,
 } from 'postgraphile/graphql'
 import { messageOf, SetupError } from '../../schema/errors.ts'
 import { isObject, type JsonObject } from '../../schema/json.ts'
@@ -9,9 +22,14 @@ import { show } from '../../schema/wording.ts'
 import { toGraphQLError } from './errors.ts'
 import { mapResults } from './results.ts'
 
-export type DirectiveHandler = (value: unknown, args: JsonObject, variables: JsonObject, fieldName: string) => unknown
+export type DirectiveHandler = (
+  value: unknown,
+  args: JsonObject,
+  variables: JsonObject,
+  fieldName: string,
+) => unknown
 
-const directives = new Map<string, { definition: GraphQLDirective, handler: DirectiveHandler }>()
+const directives = new Map<string, { definition: GraphQLDirective; handler: DirectiveHandler }>()
 
 /**
  * Lets operations change a field's value with a directive. The handler gets only what the caller may read.
@@ -21,22 +39,31 @@ const directives = new Map<string, { definition: GraphQLDirective, handler: Dire
  */
 export function registerDirective(signature: string, handler: DirectiveHandler): void {
   try {
-    const definition = buildSchema(`directive @${signature.replace(/^@/, '')} on FIELD`).getDirectives()[0]!
+    const definition = buildSchema(
+      `directive @${signature.replace(/^@/, '')} on FIELD`,
+    ).getDirectives()[0]!
     directives.set(definition.name, { definition, handler })
-  }
-  catch (cause) {
-    throw new SetupError(`The directive ${show(signature)} must look like "cut(length: Int)", with GraphQL's own scalars: ${messageOf(cause)}`, { cause })
+  } catch (cause) {
+    throw new SetupError(
+      `The directive ${show(signature)} must look like "cut(length: Int)", with GraphQL's own scalars: ${messageOf(cause)}`,
+      { cause },
+    )
   }
 }
 
-export const directiveDefinitions = (): GraphQLDirective[] => [...directives.values()].map(({ definition }) => definition)
+export const directiveDefinitions = (): GraphQLDirective[] =>
+  [...directives.values()].map(({ definition }) => definition)
 
 const plainDocuments = new WeakMap<DocumentNode, DocumentNode>()
 
 /** The same object if it has none. */
 export function withoutDirectives(document: DocumentNode): DocumentNode {
   if (directives.size === 0) return document
-  if (!plainDocuments.has(document)) plainDocuments.set(document, visit(document, { Directive: ({ name }) => directives.has(name.value) ? null : undefined }))
+  if (!plainDocuments.has(document))
+    plainDocuments.set(
+      document,
+      visit(document, { Directive: ({ name }) => (directives.has(name.value) ? null : undefined) }),
+    )
   return plainDocuments.get(document)!
 }
 
@@ -50,39 +77,87 @@ class Applier {
   }
 
   async apply(value: unknown, sets: readonly SelectionSetNode[]): Promise<unknown> {
-    if (Array.isArray(value) && sets.length > 0) return Promise.all(value.map(item => this.apply(item, sets)))
+    if (Array.isArray(value) && sets.length > 0)
+      return Promise.all(value.map((item) => this.apply(item, sets)))
     if (!isObject(value) || sets.length === 0) return value
-    const fields = Map.groupBy(new Set(this.#fieldsIn(sets, value.__typename, new Set())), ({ alias, name }) => (alias ?? name).value)
+    const fields = Map.groupBy(
+      new Set(this.#fieldsIn(sets, value.__typename, new Set())),
+      ({ alias, name }) => (alias ?? name).value,
+    )
     const result = { ...value }
     for (const [key, nodes] of [...fields].filter(([name]) => Object.hasOwn(value, name))) {
-      result[key] = await this.apply(value[key], nodes.flatMap(node => node.selectionSet ?? []))
-      for (const [name, node] of new Map(nodes.flatMap(node => node.directives?.map(directive => [directive.name.value, node] as const) ?? []))) {
+      result[key] = await this.apply(
+        value[key],
+        nodes.flatMap((node) => node.selectionSet ?? []),
+      )
+      for (const [name, node] of new Map(
+        nodes.flatMap(
+          (node) =>
+            node.directives?.map((directive) => [directive.name.value, node] as const) ?? [],
+        ),
+      )) {
         const found = directives.get(name)
-        if (found) result[key] = await found.handler(result[key], getDirectiveValues(found.definition, node, this.#variables)!, this.#variables, node.name.value) ?? null
+        if (found)
+          result[key] =
+            (await found.handler(
+              result[key],
+              getDirectiveValues(found.definition, node, this.#variables)!,
+              this.#variables,
+              node.name.value,
+            )) ?? null
       }
     }
     return result
   }
 
-  #fieldsIn(sets: readonly SelectionSetNode[], typename: unknown, spread: Set<unknown>): FieldNode[] {
-    return sets.flatMap(({ selections }) => selections).flatMap((node) => {
-      if (getDirectiveValues(GraphQLSkipDirective, node, this.#variables)?.if || getDirectiveValues(GraphQLIncludeDirective, node, this.#variables)?.if === false) return []
-      if (node.kind === Kind.FIELD) return node
-      const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : this.#args.document.definitions.filter(definition => definition.kind === Kind.FRAGMENT_DEFINITION).find(({ name }) => name.value === node.name.value)!
-      const type = this.#args.schema.getType(fragment.typeCondition?.name.value ?? '')
-      return spread.has(fragment) || (typename && isObjectType(type) && type.name !== typename) ? [] : this.#fieldsIn([fragment.selectionSet], typename, spread.add(fragment))
-    })
+  #fieldsIn(
+    sets: readonly SelectionSetNode[],
+    typename: unknown,
+    spread: Set<unknown>,
+  ): FieldNode[] {
+    return sets
+      .flatMap(({ selections }) => selections)
+      .flatMap((node) => {
+        if (
+          getDirectiveValues(GraphQLSkipDirective, node, this.#variables)?.if ||
+          getDirectiveValues(GraphQLIncludeDirective, node, this.#variables)?.if === false
+        )
+          return []
+        if (node.kind === Kind.FIELD) return node
+        const fragment =
+          node.kind === Kind.INLINE_FRAGMENT
+            ? node
+            : this.#args.document.definitions
+                .filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION)
+                .find(({ name }) => name.value === node.name.value)!
+        const type = this.#args.schema.getType(fragment.typeCondition?.name.value ?? '')
+        return spread.has(fragment) || (typename && isObjectType(type) && type.name !== typename)
+          ? []
+          : this.#fieldsIn([fragment.selectionSet], typename, spread.add(fragment))
+      })
   }
 }
 
 /** Runs an operation without the app's directives, and applies them to each of its results. */
-export async function withDirectives(execute: () => unknown, args: GrafastExecutionArgs): Promise<unknown> {
+export async function withDirectives(
+  execute: () => unknown,
+  args: GrafastExecutionArgs,
+): Promise<unknown> {
   const written = { ...args }
   const operation = getOperationAST(written.document, written.operationName)
-  const { coerced = {} } = getVariableValues(written.schema, operation?.variableDefinitions ?? [], written.variableValues ?? {})
-  const apply = (result: ExecutionResult): Promise<ExecutionResult> => new Applier(written, coerced).apply(result.data, operation ? [operation.selectionSet] : [])
-    .then(data => ({ ...result, data: data as JsonObject }), error => ({ data: null, errors: [locatedError(toGraphQLError(error), operation)] }))
+  const { coerced = {} } = getVariableValues(
+    written.schema,
+    operation?.variableDefinitions ?? [],
+    written.variableValues ?? {},
+  )
+  const apply = (result: ExecutionResult): Promise<ExecutionResult> =>
+    new Applier(written, coerced)
+      .apply(result.data, operation ? [operation.selectionSet] : [])
+      .then(
+        (data) => ({ ...result, data: data as JsonObject }),
+        (error) => ({ data: null, errors: [locatedError(toGraphQLError(error), operation)] }),
+      )
   args.document = withoutDirectives(written.document)
-  const results = await execute() as ExecutionResult | AsyncIterable<ExecutionResult>
+  const results = (await execute()) as ExecutionResult | AsyncIterable<ExecutionResult>
   return isAsyncIterable(results) ? mapResults(results, apply) : apply(results)
 }

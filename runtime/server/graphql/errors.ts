@@ -6,15 +6,27 @@ import { isPostgresError } from '../database/sql.ts'
 import { log, maskError } from '../log.ts'
 
 export function toGraphQLError(error: unknown): unknown {
-  return error instanceof StonecropError ? new GraphQLError(error.message, { extensions: { code: error.code } }) : error
+  return error instanceof StonecropError
+    ? new GraphQLError(error.message, { extensions: { code: error.code } })
+    : error
 }
 
 export function rethrowForGraphQL(error: unknown): never {
   throw toGraphQLError(error)
 }
 
-function reword(error: GraphQLError, message: string, extensions: Record<string, unknown> | undefined): GraphQLError {
-  return new GraphQLError(message, { nodes: error.nodes, source: error.source, positions: error.positions, path: error.path, extensions })
+function reword(
+  error: GraphQLError,
+  message: string,
+  extensions: Record<string, unknown> | undefined,
+): GraphQLError {
+  return new GraphQLError(message, {
+    nodes: error.nodes,
+    source: error.source,
+    positions: error.positions,
+    path: error.path,
+    extensions,
+  })
 }
 
 /** The error as a caller may see it, or undefined if it could tell them about the inside of the server. */
@@ -22,7 +34,10 @@ function forCaller(error: GraphQLError): GraphQLError | undefined {
   const cause = error.originalError
   if (!cause || cause instanceof GraphQLError) return error
   if (cause instanceof StonecropError) return reword(error, cause.message, { code: cause.code })
-  if (isPostgresError(cause) && cause.code === '57014') return reword(error, 'The time of this query is over the limit (limits.statementMs).', { code: 'LIMIT' })
+  if (isPostgresError(cause) && cause.code === '57014')
+    return reword(error, 'The time of this query is over the limit (limits.statementMs).', {
+      code: 'LIMIT',
+    })
   return isSafeError(cause) ? reword(error, cause.message, cause.extensions) : undefined
 }
 
@@ -34,5 +49,11 @@ export function maskGraphQLError(error: GraphQLError): GraphQLError {
 export function maskGraphQLErrorForDebugging(error: GraphQLError): GraphQLError {
   const digest = hash('sha1', String(error), 'base64url')
   log.error(`GraphQL error ${digest}:`, error.originalError ?? error)
-  return forCaller(error) ?? reword(error, `An error occurred (logged with hash: ${digest}).`, { code: 'INTERNAL', hash: digest })
+  return (
+    forCaller(error) ??
+    reword(error, `An error occurred (logged with hash: ${digest}).`, {
+      code: 'INTERNAL',
+      hash: digest,
+    })
+  )
 }

@@ -1,4 +1,12 @@
-import { Kind, parse, visit, type DocumentNode, type OperationDefinitionNode, type SelectionNode, type SelectionSetNode } from 'postgraphile/graphql'
+import {
+  Kind,
+  parse,
+  visit,
+  type DocumentNode,
+  type OperationDefinitionNode,
+  type SelectionNode,
+  type SelectionSetNode,
+} from 'postgraphile/graphql'
 import { enforceLimit, type Limits } from '../limits.ts'
 import { fragmentsOf, INTROSPECTION_FIELDS } from './collect-fields.ts'
 
@@ -11,10 +19,14 @@ export function checkDocumentSize(query: string, limits: Limits): void {
   let document: DocumentNode
   try {
     document = parse(query, { noLocation: true, maxTokens: limits.graphqlFields * 100 })
-  }
-  catch (error) {
+  } catch (error) {
     const isTooLarge = error instanceof RangeError || /more tha[nt] \d+ tokens/.test(String(error))
-    return enforceLimit(limits, 'graphqlFields', isTooLarge ? Math.ceil(query.length / CHARACTERS_PER_FIELD) : 0, 'The size of this document, whose values belong in variables,')
+    return enforceLimit(
+      limits,
+      'graphqlFields',
+      isTooLarge ? Math.ceil(query.length / CHARACTERS_PER_FIELD) : 0,
+      'The size of this document, whose values belong in variables,',
+    )
   }
   let fields = 0
   visit(document, { SelectionSet: ({ selections }) => void (fields += selections.length) })
@@ -27,16 +39,23 @@ interface Shape {
 }
 
 /** Throws `LIMIT` for an operation that is too deep, or has too many aliases. It counts all that is written, whether or not that will run. */
-export function checkOperationShape(document: DocumentNode, operation: OperationDefinitionNode, limits: Limits): void {
+export function checkOperationShape(
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+  limits: Limits,
+): void {
   const fragments = fragmentsOf(document)
   /** Fragments that spread each other twice over would otherwise take exponential time. */
   const measured = new Map<SelectionSetNode, Shape>()
 
   function measureSelection(selection: SelectionNode): Shape {
-    if (selection.kind === Kind.FRAGMENT_SPREAD) return measure(fragments.get(selection.name.value)?.selectionSet)
+    if (selection.kind === Kind.FRAGMENT_SPREAD)
+      return measure(fragments.get(selection.name.value)?.selectionSet)
     if (selection.kind === Kind.INLINE_FRAGMENT) return measure(selection.selectionSet)
     // Introspection is deep by nature, and GraphQL's own validation bounds it.
-    const inner = measure(INTROSPECTION_FIELDS.includes(selection.name.value) ? undefined : selection.selectionSet)
+    const inner = measure(
+      INTROSPECTION_FIELDS.includes(selection.name.value) ? undefined : selection.selectionSet,
+    )
     return { depth: inner.depth + 1, aliases: inner.aliases + (selection.alias ? 1 : 0) }
   }
 

@@ -63,12 +63,30 @@ declare global {
 /** A plan takes about 100 kB. */
 const MOST_PLANS = 200
 
-async function openServer(preset: GraphileConfig.ResolvedPreset, options: StonecropPluginOptions, limits: Limits): Promise<Server> {
-  const { pkField, migrate = true, auth = true, basePath = '', storage = createDiskStorage(filesFolderOf(process.cwd())) } = options
+async function openServer(
+  preset: GraphileConfig.ResolvedPreset,
+  options: StonecropPluginOptions,
+  limits: Limits,
+): Promise<Server> {
+  const {
+    pkField,
+    migrate = true,
+    auth = true,
+    basePath = '',
+    storage = createDiskStorage(filesFolderOf(process.cwd())),
+  } = options
   const service = preset.pgServices?.[0]
-  if (!service) throw new SetupError('The preset has no database. Add pgServices: [makePgService({ connectionString })].')
+  if (!service)
+    throw new SetupError(
+      'The preset has no database. Add pgServices: [makePgService({ connectionString })].',
+    )
   const model = buildLoadedModel({ defaultKey: pkField })
-  service.schemas = [...new Set([...service.schemas ?? ['public'], ...model.doctypes.map(doctype => doctype.tableSchema)])]
+  service.schemas = [
+    ...new Set([
+      ...(service.schemas ?? ['public']),
+      ...model.doctypes.map((doctype) => doctype.tableSchema),
+    ]),
+  ]
   await requireWayIn(auth, service)
   const backend = await openBackend(service, model, { limits, storage, basePath }, migrate)
   const identity = new Identity(auth, backend, service)
@@ -93,12 +111,23 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
   /** The schema then has more fields than are built here. */
   let isStitched = false
   const operations = createOperationsPlugin()
-  const initOperations = operations.schema!.hooks!.init as GraphileBuild.Hook<Record<string, never>, GraphileBuild.ContextInit, GraphileBuild.Build>
+  const initOperations = operations.schema!.hooks!.init as GraphileBuild.Hook<
+    Record<string, never>,
+    GraphileBuild.ContextInit,
+    GraphileBuild.Build
+  >
   const { inflection, schema } = createTypedSchemaParts(typed, limits)
   return {
     name: 'StonecropPlugin',
     description: 'Serves the doctypes read by loadDoctypes.',
-    after: [...operations.after ?? [], 'smart-tags', 'PgContextPlugin', 'PgAttributesPlugin', 'PgTablesPlugin', 'PgFirstLastBeforeAfterArgsPlugin'],
+    after: [
+      ...(operations.after ?? []),
+      'smart-tags',
+      'PgContextPlugin',
+      'PgAttributesPlugin',
+      'PgTablesPlugin',
+      'PgFirstLastBeforeAfterArgsPlugin',
+    ],
     inflection,
     grafast: { middleware: operationMiddleware },
     grafserv: { middleware: createHttpMiddleware(limits, options.basePath ?? '') },
@@ -109,12 +138,17 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
       initialState: (_cache, { resolvedPreset }) => openServer(resolvedPreset, options, limits),
       hooks: {
         pgTables_PgResourceOptions({ state }, { pgClass, resourceOptions }) {
-          const name = quoteTable({ schema: pgClass.getNamespace()!.nspname, name: pgClass.relname })
-          if (state.backend.tables.all.some(table => table.sql === name)) resourceOptions.from = markTable(resourceOptions.from as SQL)
+          const name = quoteTable({
+            schema: pgClass.getNamespace()!.nspname,
+            name: pgClass.relname,
+          })
+          if (state.backend.tables.all.some((table) => table.sql === name))
+            resourceOptions.from = markTable(resourceOptions.from as SQL)
         },
         pgCodecs_attribute({ state }, { pgClass, pgAttribute, attribute }) {
           const table = { schema: pgClass.getNamespace()!.nspname, name: pgClass.relname }
-          if (attribute.notNull && mayBeHidden(state.backend.tables, table, pgAttribute.attname)) attribute.notNull = false
+          if (attribute.notNull && mayBeHidden(state.backend.tables, table, pgAttribute.attname))
+            attribute.notNull = false
         },
       },
       async main(output, { state, resolvedPreset }) {
@@ -132,10 +166,13 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
           speedUpBehaviors(build)
           return initOperations(spec, build, context)
         },
-        GraphQLSchema: config => ({
+        GraphQLSchema: (config) => ({
           ...config,
-          directives: [...config.directives ?? specifiedDirectives, ...directiveDefinitions()],
-          extensions: { ...config.extensions, grafast: { operationsCacheMaxLength: MOST_PLANS, ...config.extensions?.grafast } },
+          directives: [...(config.directives ?? specifiedDirectives), ...directiveDefinitions()],
+          extensions: {
+            ...config.extensions,
+            grafast: { operationsCacheMaxLength: MOST_PLANS, ...config.extensions?.grafast },
+          },
         }),
         finalize(built, build) {
           if (!isStitched) reportUnknownFields(built)

@@ -7,11 +7,14 @@ export function createStonecropPreset(): GraphileConfig.Preset {
   return {
     extends: [PostGraphileAmberPreset],
     disablePlugins: [
-      'PgMutationCreatePlugin', 'PgMutationUpdateDeletePlugin', 'PgMutationPayloadEdgePlugin',
+      'PgMutationCreatePlugin',
+      'PgMutationUpdateDeletePlugin',
+      'PgMutationPayloadEdgePlugin',
       // It offers conditions, orders and relations only where there is an index.
       'PgIndexBehaviorsPlugin',
       // Its `query { query { … } }` would be a way around the hooks of root fields.
-      'QueryQueryPlugin', 'MutationPayloadQueryPlugin',
+      'QueryQueryPlugin',
+      'MutationPayloadQueryPlugin',
     ],
     grafserv: {
       graphiql: process.env.NODE_ENV !== 'production',

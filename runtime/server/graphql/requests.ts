@@ -1,7 +1,12 @@
 /** Admission for every operation that Grafast runs, whether it came through Grafserv, an event stream, the gateway or a call in process. */
 import type { WithPgClient } from 'postgraphile/@dataplan/pg'
 import { isAsyncIterable, type GrafastExecutionArgs } from 'postgraphile/grafast'
-import { locatedError, OperationTypeNode, type ExecutionResult, type GraphQLError } from 'postgraphile/graphql'
+import {
+  locatedError,
+  OperationTypeNode,
+  type ExecutionResult,
+  type GraphQLError,
+} from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
 import { restrictClient } from '../access/typed-access.ts'
 import { admitCaller } from '../admission.ts'
@@ -23,18 +28,29 @@ const failures = new WeakMap<object, unknown>()
 const restrictedLenders = new WeakSet<WithPgClient>()
 
 /** Gives plans the session's connections in place of the service's own. */
-function bindConnections({ service }: Server, { contextValue, resolvedPreset }: GrafastExecutionArgs, isQuery: boolean): void {
+function bindConnections(
+  { service }: Server,
+  { contextValue, resolvedPreset }: GrafastExecutionArgs,
+  isQuery: boolean,
+): void {
   const context = contextValue as Context
   const session = context.stonecrop
   const { source } = session.database
-  const bound: Record<string, unknown> = { [service.withPgClientKey]: session.database.forPlans(isQuery ? source.reading : source.primary) }
-  if (service.pgSettingsKey && session.pgSettings) bound[service.pgSettingsKey] = { ...context[service.pgSettingsKey] as object, ...session.pgSettings }
+  const bound: Record<string, unknown> = {
+    [service.withPgClientKey]: session.database.forPlans(isQuery ? source.reading : source.primary),
+  }
+  if (service.pgSettingsKey && session.pgSettings)
+    bound[service.pgSettingsKey] = {
+      ...(context[service.pgSettingsKey] as object),
+      ...session.pgSettings,
+    }
 
   // Another service may lead to the same tables.
   for (const { withPgClientKey } of resolvedPreset?.pgServices?.slice(1) ?? []) {
     const lender = context[withPgClientKey] as WithPgClient
     if (restrictedLenders.has(lender)) continue
-    const restricted: WithPgClient = (settings, work) => lender(settings, db => work(restrictClient(session, db)))
+    const restricted: WithPgClient = (settings, work) =>
+      lender(settings, (db) => work(restrictClient(session, db)))
     restrictedLenders.add(restricted)
     bound[withPgClientKey] = restricted
   }
@@ -42,19 +58,26 @@ function bindConnections({ service }: Server, { contextValue, resolvedPreset }: 
 }
 
 /** Holds one of the caller's places for as long as the subscription lasts. */
-async function runSubscription(execute: Execute, { requestContext }: GrafastExecutionArgs, session: Session): Promise<unknown> {
+async function runSubscription(
+  execute: Execute,
+  { requestContext }: GrafastExecutionArgs,
+  session: Session,
+): Promise<unknown> {
   // Grafserv would answer in parts, with no bound on what a slow caller leaves unread.
   if (requestContext?.http && !requestContext.stonecropIsStream) {
-    throw new StonecropError('VALIDATION', 'A subscription is answered with server-sent events. Send the header "Accept: text/event-stream".')
+    throw new StonecropError(
+      'VALIDATION',
+      'A subscription is answered with server-sent events. Send the header "Accept: text/event-stream".',
+    )
   }
   const release = session.shares.takeSubscription(session.shareholder)
   try {
     const results = await execute()
-    if (isAsyncIterable(results)) return mapResults(results as AsyncIterable<ExecutionResult>, result => result, release)
+    if (isAsyncIterable(results))
+      return mapResults(results as AsyncIterable<ExecutionResult>, (result) => result, release)
     release()
     return results
-  }
-  catch (error) {
+  } catch (error) {
     release()
     throw error
   }
@@ -63,14 +86,23 @@ async function runSubscription(execute: Execute, { requestContext }: GrafastExec
 function runAdmitted(execute: Execute, args: GrafastExecutionArgs, operation: Operation): unknown {
   const session = (args.contextValue as Context).stonecrop
   admitOperation(session, operation)
-  if (operation.kind === OperationTypeNode.SUBSCRIPTION) return runSubscription(execute, args, session).catch(toRefusal)
+  if (operation.kind === OperationTypeNode.SUBSCRIPTION)
+    return runSubscription(execute, args, session).catch(toRefusal)
   return withOperationHooks(execute, args, operation.rootFields, session.user)
 }
 
-function runStitched(execute: Execute, args: GrafastExecutionArgs, gateway: Gateway, operation: Operation): unknown {
+function runStitched(
+  execute: Execute,
+  args: GrafastExecutionArgs,
+  gateway: Gateway,
+  operation: Operation,
+): unknown {
   const { user } = (args.contextValue as Context).stonecrop
-  const others = operation.rootFields.filter(({ kind, definition }) => gateway.admit(kind, definition.name, user))
-  if (others.length === 0 && !operation.isIntrospection) return run(execute, Object.assign(args, { schema: gateway.own }))
+  const others = operation.rootFields.filter(({ kind, definition }) =>
+    gateway.admit(kind, definition.name, user),
+  )
+  if (others.length === 0 && !operation.isIntrospection)
+    return run(execute, Object.assign(args, { schema: gateway.own }))
   // Our own part is counted, and meets its hooks, when the gateway sends it back.
   return runAdmitted(() => gateway.run(args), args, { ...operation, rootFields: others, rows: 0 })
 }
@@ -80,7 +112,9 @@ function run(execute: Execute, args: GrafastExecutionArgs): unknown {
   const operation = analyseOperation(args, server.backend.limits)
   bindConnections(server, args, operation?.kind === OperationTypeNode.QUERY)
   if (!operation) return execute()
-  return server.gateway ? runStitched(execute, args, server.gateway, operation) : runAdmitted(execute, args, operation)
+  return server.gateway
+    ? runStitched(execute, args, server.gateway, operation)
+    : runAdmitted(execute, args, operation)
 }
 
 function toRefusal(error: unknown): { errors: GraphQLError[] } {
@@ -91,17 +125,22 @@ function toRefusal(error: unknown): { errors: GraphQLError[] } {
 function runOrRefuse(execute: Execute, args: GrafastExecutionArgs): unknown {
   try {
     return run(execute, args)
-  }
-  catch (error) {
+  } catch (error) {
     return toRefusal(error)
   }
 }
 
-function gate<Result>(next: () => Result, { args }: { args: GrafastExecutionArgs }): Result | { errors: GraphQLError[] } {
+function gate<Result>(
+  next: () => Result,
+  { args }: { args: GrafastExecutionArgs },
+): Result | { errors: GraphQLError[] } {
   const context = args.contextValue as Context
-  if (failures.has(context)) return { errors: [locatedError(toGraphQLError(failures.get(context)), undefined)] }
+  if (failures.has(context))
+    return { errors: [locatedError(toGraphQLError(failures.get(context)), undefined)] }
   const hasDirectives = withoutDirectives(args.document) !== args.document
-  return (hasDirectives ? withDirectives(() => runOrRefuse(next, args), args) : runOrRefuse(next, args)) as Result
+  return (
+    hasDirectives ? withDirectives(() => runOrRefuse(next, args), args) : runOrRefuse(next, args)
+  ) as Result
 }
 
 export const operationMiddleware: NonNullable<GraphileConfig.Plugin['grafast']>['middleware'] = {
@@ -114,8 +153,7 @@ export const operationMiddleware: NonNullable<GraphileConfig.Plugin['grafast']>[
     try {
       session = await admitCaller(server, { requestContext })
       await extendContext(context, callerRequestOf(requestContext), server.service)
-    }
-    catch (error) {
+    } catch (error) {
       // Thrown from here, Grafserv would show the caller its message.
       failures.set(context, error)
       return next()

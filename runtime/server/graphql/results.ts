@@ -18,15 +18,14 @@ export function mapResults(
         if (!step.done) return { value: await change(step.value) }
         onEnd?.()
         return step
-      }
-      catch (error) {
+      } catch (error) {
         onEnd?.()
         throw error
       }
     },
     async return() {
       onEnd?.()
-      return await source.return?.() ?? { done: true, value: undefined }
+      return (await source.return?.()) ?? { done: true, value: undefined }
     },
     [Symbol.asyncIterator]() {
       return this

@@ -5,7 +5,10 @@ import { createStonecropPlugin, type StonecropPluginOptions } from './plugin.ts'
 import { createStonecropPreset } from './preset.ts'
 
 /** The settings that the Nuxt module and `stonecrop serve` share. */
-export interface ServerSettings extends Pick<StonecropPluginOptions, 'auth' | 'migrate' | 'limits' | 'storage' | 'basePath' | 'readService'> {
+export interface ServerSettings extends Pick<
+  StonecropPluginOptions,
+  'auth' | 'migrate' | 'limits' | 'storage' | 'basePath' | 'readService'
+> {
   /** The path of the endpoint. */
   url: string
   hasRuru: boolean
@@ -20,16 +23,41 @@ export interface PoolSettings {
   limits?: Partial<Limits>
 }
 
-export function createService(connectionString: string, { poolSize, schemas, limits }: PoolSettings = {}): PgService {
+export function createService(
+  connectionString: string,
+  { poolSize, schemas, limits }: PoolSettings = {},
+): PgService {
   const { statementMs, connectionMs } = resolveLimits(limits)
-  return makePgService({ connectionString, schemas, poolConfig: { max: poolSize, statement_timeout: statementMs, connectionTimeoutMillis: connectionMs } })
+  return makePgService({
+    connectionString,
+    schemas,
+    poolConfig: {
+      max: poolSize,
+      statement_timeout: statementMs,
+      connectionTimeoutMillis: connectionMs,
+    },
+  })
 }
 
 const ruruFilesPath = (url: string): string => `${url}/ruru-static/`
 
-export function createServerPreset(service: PgService, { auth, migrate, limits, storage, basePath, readService, url, hasRuru, debug, preset }: ServerSettings): GraphileConfig.Preset {
+export function createServerPreset(
+  service: PgService,
+  {
+    auth,
+    migrate,
+    limits,
+    storage,
+    basePath,
+    readService,
+    url,
+    hasRuru,
+    debug,
+    preset,
+  }: ServerSettings,
+): GraphileConfig.Preset {
   const ours: GraphileConfig.Preset = {
-    extends: [createStonecropPreset(), ...debug ? [createDebugPreset()] : []],
+    extends: [createStonecropPreset(), ...(debug ? [createDebugPreset()] : [])],
     plugins: [createStonecropPlugin({ auth, migrate, limits, storage, basePath, readService })],
     pgServices: [service],
     grafserv: {

@@ -5,8 +5,18 @@
 import { LRUCache } from 'lru-cache'
 import type { GrafservBase } from 'postgraphile/grafserv'
 import {
-  getNamedType, Kind, locatedError, parse, validate,
-  type DocumentNode, type FieldNode, type GraphQLField, type GraphQLObjectType, type GraphQLSchema, type OperationDefinitionNode, type SelectionNode,
+  getNamedType,
+  Kind,
+  locatedError,
+  parse,
+  validate,
+  type DocumentNode,
+  type FieldNode,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type SelectionNode,
 } from 'postgraphile/graphql'
 import { isObject, own, type JsonObject } from '../../schema/json.ts'
 import { admit } from '../admission.ts'
@@ -25,25 +35,48 @@ import { hasOperationHooks } from './operation-hooks.ts'
 import { checkDocumentSize } from './operation-limits.ts'
 import { isOwnField } from './operations.ts'
 
-type Arguments = ListArguments & { doctype: string, id: string, action: string, args?: unknown, requestId?: string | null }
+type Arguments = ListArguments & {
+  doctype: string
+  id: string
+  action: string
+  args?: unknown
+  requestId?: string | null
+}
 type Runner = (session: Session, args: Arguments) => Promise<object>
 
 const RUNNERS: Readonly<Record<string, Runner>> = {
   stonecropRecord(session, { doctype, id, options }) {
     const table = readableTable(session, doctype)
-    return session.database.read(db => readRecord(db, session, table, id, options, true))
+    return session.database.read((db) => readRecord(db, session, table, id, options, true))
   },
   async stonecropRecords(session, args) {
     const query = parseListQuery(session, readableTable(session, args.doctype), args)
-    return { doctype: query.table.name, ...await session.database.read(db => readPage(db, session, query, true)) }
+    return {
+      doctype: query.table.name,
+      ...(await session.database.read((db) => readPage(db, session, query, true))),
+    }
   },
   stonecropAction: (session, { doctype, action, args, requestId }) =>
-    answerAction(session, { doctype, action, items: [args], isBulk: false, asText: true }, requestId),
+    answerAction(
+      session,
+      { doctype, action, items: [args], isBulk: false, asText: true },
+      requestId,
+    ),
 }
 
 const [MOST_DOCUMENTS, LONGEST_DOCUMENT] = [500, 2000]
 const OUR_PLUGINS = ['StonecropPlugin', 'PgContextPlugin']
-const PLAIN_MEMBERS = ['doctype', 'data', 'hasMore', 'cursor', 'truncatedLinks', 'success', 'error', 'code', 'fieldErrors']
+const PLAIN_MEMBERS = [
+  'doctype',
+  'data',
+  'hasMore',
+  'cursor',
+  'truncatedLinks',
+  'success',
+  'error',
+  'code',
+  'fieldErrors',
+]
 
 interface Shortcut {
   operation: OperationDefinitionNode
@@ -53,29 +86,79 @@ interface Shortcut {
   analysis: Operation
 }
 
-const isPlainField = (node: SelectionNode): node is FieldNode => node.kind === Kind.FIELD && !node.directives?.length
+const isPlainField = (node: SelectionNode): node is FieldNode =>
+  node.kind === Kind.FIELD && !node.directives?.length
 const keyOf = ({ alias, name }: FieldNode): string => (alias ?? name).value
 
-function findShortcut(schema: GraphQLSchema, { definitions: [operation, ...others] }: DocumentNode): Omit<Shortcut, 'analysis'> | null {
-  if (operation?.kind !== Kind.OPERATION_DEFINITION || others.length > 0 || operation.directives?.length) return null
+function findShortcut(
+  schema: GraphQLSchema,
+  { definitions: [operation, ...others] }: DocumentNode,
+): Omit<Shortcut, 'analysis'> | null {
+  if (
+    operation?.kind !== Kind.OPERATION_DEFINITION ||
+    others.length > 0 ||
+    operation.directives?.length
+  )
+    return null
   const [root, ...siblings] = operation.selectionSet.selections
-  if (!root || siblings.length > 0 || !isPlainField(root) || !own(RUNNERS, root.name.value)) return null
+  if (!root || siblings.length > 0 || !isPlainField(root) || !own(RUNNERS, root.name.value))
+    return null
   const members = root.selectionSet!.selections
-  const isPlain = members.every(isPlainField) && members.every(({ name }) => PLAIN_MEMBERS.includes(name.value)) && new Set(members.map(keyOf)).size === members.length
-  return isPlain ? { operation, root, members, readArguments: createArgumentReader(schema, operation, rootFieldOf(schema, root.name.value)!, root) } : null
+  const isPlain =
+    members.every(isPlainField) &&
+    members.every(({ name }) => PLAIN_MEMBERS.includes(name.value)) &&
+    new Set(members.map(keyOf)).size === members.length
+  return isPlain
+    ? {
+        operation,
+        root,
+        members,
+        readArguments: createArgumentReader(
+          schema,
+          operation,
+          rootFieldOf(schema, root.name.value)!,
+          root,
+        ),
+      }
+    : null
 }
 
-function rootFieldOf(schema: GraphQLSchema, name: string): GraphQLField<unknown, unknown> | undefined {
+function rootFieldOf(
+  schema: GraphQLSchema,
+  name: string,
+): GraphQLField<unknown, unknown> | undefined {
   return schema.getQueryType()!.getFields()[name] ?? schema.getMutationType()?.getFields()[name]
 }
 
 /** Whether requests are served as we built it: no plugin of the app has wrapped these plans, or has a say on the way to them. */
-function isUntouched(schema: GraphQLSchema, { plugins, grafserv, grafast, schema: options }: GraphileConfig.ResolvedPreset, { service }: Server): boolean {
-  const roots = Object.keys(RUNNERS).map(name => rootFieldOf(schema, name))
-  const fields = [...roots, ...roots.flatMap(root => root ? Object.values((getNamedType(root.type) as GraphQLObjectType).getFields()) : [])]
-  return fields.every(field => field && !field.resolve && (!field.extensions.grafast?.plan || isOwnField(field)))
-    && plugins.every(plugin => OUR_PLUGINS.includes(plugin.name) || !(plugin.grafast ?? plugin.grafserv))
-    && ![grafast?.context, grafast?.explain, service.pgSettings, options?.jsonScalarAsString, grafserv?.dangerouslyAllowAllCORSRequests, grafserv?.allowedRequestContentTypes].some(Boolean)
+function isUntouched(
+  schema: GraphQLSchema,
+  { plugins, grafserv, grafast, schema: options }: GraphileConfig.ResolvedPreset,
+  { service }: Server,
+): boolean {
+  const roots = Object.keys(RUNNERS).map((name) => rootFieldOf(schema, name))
+  const fields = [
+    ...roots,
+    ...roots.flatMap((root) =>
+      root ? Object.values((getNamedType(root.type) as GraphQLObjectType).getFields()) : [],
+    ),
+  ]
+  return (
+    fields.every(
+      (field) => field && !field.resolve && (!field.extensions.grafast?.plan || isOwnField(field)),
+    ) &&
+    plugins.every(
+      (plugin) => OUR_PLUGINS.includes(plugin.name) || !(plugin.grafast ?? plugin.grafserv),
+    ) &&
+    ![
+      grafast?.context,
+      grafast?.explain,
+      service.pgSettings,
+      options?.jsonScalarAsString,
+      grafserv?.dangerouslyAllowAllCORSRequests,
+      grafserv?.allowedRequestContentTypes,
+    ].some(Boolean)
+  )
 }
 
 /** The shortcuts of one schema. */
@@ -94,11 +177,26 @@ export class Shortcuts {
   }
 
   /** The text of the answer; or undefined if the request must go the long way, which is also where a faulty one is told so. */
-  take({ query, variables, operationName, onError }: JsonObject, requestContext: Partial<Grafast.RequestContext>): Promise<string> | undefined {
-    if (!this.#isOpen || typeof query !== 'string' || query.length > LONGEST_DOCUMENT || onError || hasOperationHooks()) return undefined
+  take(
+    { query, variables, operationName, onError }: JsonObject,
+    requestContext: Partial<Grafast.RequestContext>,
+  ): Promise<string> | undefined {
+    if (
+      !this.#isOpen ||
+      typeof query !== 'string' ||
+      query.length > LONGEST_DOCUMENT ||
+      onError ||
+      hasOperationHooks()
+    )
+      return undefined
     const shortcut = this.#known.get(query) ?? this.#learn(query)
-    if (!shortcut || (operationName && operationName !== shortcut.operation.name?.value) || (variables && !isObject(variables))) return undefined
-    const args = shortcut.readArguments(variables as JsonObject || {})
+    if (
+      !shortcut ||
+      (operationName && operationName !== shortcut.operation.name?.value) ||
+      (variables && !isObject(variables))
+    )
+      return undefined
+    const args = shortcut.readArguments((variables as JsonObject) || {})
     return args && this.#answer(shortcut, args as unknown as Arguments, requestContext)
   }
 
@@ -109,30 +207,40 @@ export class Shortcuts {
       checkDocumentSize(query, limits)
       const document = parse(query)
       const found = findShortcut(schema, document)
-      const isValid = found && validate(schema, document, this.#grafserv.dynamicOptions.validationRules).length === 0
+      const isValid =
+        found &&
+        validate(schema, document, this.#grafserv.dynamicOptions.validationRules).length === 0
       const analysis = isValid && analyseOperation({ schema, document }, limits)
       if (analysis && !analysis.dependsOnVariables) shortcut = { ...found, analysis }
-    }
-    catch {
+    } catch {
       // The long way refuses it.
     }
     this.#known.set(query, shortcut)
     return shortcut
   }
 
-  async #answer({ operation, root, members, analysis }: Shortcut, args: Arguments, requestContext: Partial<Grafast.RequestContext>): Promise<string> {
+  async #answer(
+    { operation, root, members, analysis }: Shortcut,
+    args: Arguments,
+    requestContext: Partial<Grafast.RequestContext>,
+  ): Promise<string> {
     const isQuery = operation.operation === 'query'
     try {
       const session = await admit(this.#server, { requestContext })
       // No plan reads the context here, but a factory may refuse the request.
-      if (hasContextFactories()) await extendContext({}, callerRequestOf(requestContext), this.#server.service)
+      if (hasContextFactories())
+        await extendContext({}, callerRequestOf(requestContext), this.#server.service)
       admitOperation(session, analysis)
-      const result = await RUNNERS[root.name.value]!(session, args) as JsonObject
-      return `{"data":{"${keyOf(root)}":{${members.map(member => `"${keyOf(member)}":${stringifyJson(result[member.name.value])}`).join()}}}}`
-    }
-    catch (error) {
+      const result = (await RUNNERS[root.name.value]!(session, args)) as JsonObject
+      return `{"data":{"${keyOf(root)}":{${members.map((member) => `"${keyOf(member)}":${stringifyJson(result[member.name.value])}`).join()}}}}`
+    } catch (error) {
       const errors = [locatedError(toGraphQLError(error), root, [keyOf(root)])]
-      return JSON.stringify(this.#grafserv.dynamicOptions.maskPayload({ data: isQuery ? { [keyOf(root)]: null } : null, errors }))
+      return JSON.stringify(
+        this.#grafserv.dynamicOptions.maskPayload({
+          data: isQuery ? { [keyOf(root)]: null } : null,
+          errors,
+        }),
+      )
     }
   }
 }

@@ -9,10 +9,23 @@ export const typeDefs = /* GraphQL */ `
     stonecropRecord(doctype: String!, id: String!, options: JSON): StonecropRecordResult
     "A page of records."
     stonecropRecords(
-      doctype: String!, filters: JSON, search: String, orderBy: String, limit: Int, offset: Int, after: String, options: JSON
+      doctype: String!
+      filters: JSON
+      search: String
+      orderBy: String
+      limit: Int
+      offset: Int
+      after: String
+      options: JSON
     ): StonecropRecordsResult
     "Counts, sums, averages and extremes, by group."
-    stonecropAggregate(doctype: String!, filters: JSON, search: String, groupBy: [String!], metrics: [String!]!): [JSON!]
+    stonecropAggregate(
+      doctype: String!
+      filters: JSON
+      search: String
+      groupBy: [String!]
+      metrics: [String!]!
+    ): [JSON!]
     "The best matches across doctypes."
     stonecropSearch(text: String!, doctypes: [String!], limit: Int): [StonecropSearchHit!]
     "The changes of a record, newest first."
@@ -21,9 +34,19 @@ export const typeDefs = /* GraphQL */ `
 
   extend type Mutation {
     "Runs save, delete or a workflow action in one transaction."
-    stonecropAction(doctype: String!, action: String!, args: JSON, requestId: String): StonecropActionResult!
+    stonecropAction(
+      doctype: String!
+      action: String!
+      args: JSON
+      requestId: String
+    ): StonecropActionResult!
     "Runs one action on many records, all or nothing."
-    stonecropBulkAction(doctype: String!, action: String!, items: [JSON!]!, requestId: String): StonecropActionResult!
+    stonecropBulkAction(
+      doctype: String!
+      action: String!
+      items: [JSON!]!
+      requestId: String
+    ): StonecropActionResult!
   }
 
   extend type Subscription {

@@ -27,11 +27,15 @@ export class LargeDocuments {
     if (!isFull) return
     // Grafast's plans are under a symbol, which this copy leaves behind.
     const { extensions } = await instance.getSchema()
-    Object.assign(extensions, { grafast: Object.fromEntries(Object.entries(extensions.grafast ?? {})) })
+    Object.assign(extensions, {
+      grafast: Object.fromEntries(Object.entries(extensions.grafast ?? {})),
+    })
     await instance.setPreset(instance.getPreset())
   }
 
   isLarge(query: string): boolean {
-    return query.length >= Math.min(LARGE_CHARACTERS, this.#limits.graphqlFields * CHARACTERS_PER_FIELD)
+    return (
+      query.length >= Math.min(LARGE_CHARACTERS, this.#limits.graphqlFields * CHARACTERS_PER_FIELD)
+    )
   }
 }

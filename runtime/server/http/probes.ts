@@ -8,8 +8,14 @@ const READY_WITHIN_MS = 2000
 export const PROBES: Readonly<Record<string, (backend: Backend) => Promise<Response>>> = {
   '/health': async () => Response.json({ status: 'ok' }),
   '/ready': async ({ withOwnDatabase }) => {
-    const answered = withOwnDatabase(db => queryRows(db, 'select')).then(() => true, () => false)
+    const answered = withOwnDatabase((db) => queryRows(db, 'select')).then(
+      () => true,
+      () => false,
+    )
     const isReady = await Promise.race([answered, sleep(READY_WITHIN_MS, false, { ref: false })])
-    return Response.json({ status: isReady ? 'ok' : 'no database' }, { status: isReady ? 200 : 503 })
+    return Response.json(
+      { status: isReady ? 'ok' : 'no database' },
+      { status: isReady ? 200 : 503 },
+    )
   },
 }

@@ -11,11 +11,15 @@ let count = 0
 type Answer = Result | null
 
 /** Gives each request an id, which is the proxy's if it sent one. The answer has it, and so has every line that is logged meanwhile. */
-export function createRequestLog(): (digest: RequestDigest, answer: () => Answer | PromiseLike<Answer>) => Promise<Answer> {
+export function createRequestLog(): (
+  digest: RequestDigest,
+  answer: () => Answer | PromiseLike<Answer>,
+) => Promise<Answer> {
   const logsEach = /^(?:true|1)$/.test(process.env.STONECROP_LOG_REQUESTS ?? '')
   return ({ method, path, headers }, answer) => {
     const given = headers[HEADER]
-    const request = given && PLAIN_ID.test(given) ? given : `${instanceId}-${(++count).toString(36)}`
+    const request =
+      given && PLAIN_ID.test(given) ? given : `${instanceId}-${(++count).toString(36)}`
     return requestNotes.run({ request, user: undefined }, async () => {
       const start = logsEach ? performance.now() : 0
       const result = await answer()

@@ -20,15 +20,29 @@ export type Route = (request: RouteRequest) => Promise<Response>
 
 const LARGEST_JSON_BYTES = 64 * 1024
 
-export async function readJson({ headers, body }: RouteRequest, mostBytes = LARGEST_JSON_BYTES): Promise<JsonObject> {
+export async function readJson(
+  { headers, body }: RouteRequest,
+  mostBytes = LARGEST_JSON_BYTES,
+): Promise<JsonObject> {
   const chunks: Uint8Array[] = []
   let size = 0
   for await (const chunk of body()) {
-    if ((size += chunk.length) > mostBytes) throw new StonecropError('LIMIT', `This request is over ${mostBytes} bytes.`)
+    if ((size += chunk.length) > mostBytes)
+      throw new StonecropError('LIMIT', `This request is over ${mostBytes} bytes.`)
     chunks.push(chunk)
   }
   // No form on another site can send this type.
-  const value = await Promise.resolve().then(() => headers['content-type']?.startsWith('application/json') && JSON.parse(Buffer.concat(chunks).toString())).catch(() => undefined)
-  if (!isObject(value)) throw new StonecropError('VALIDATION', 'The body must be a JSON object, sent as application/json.')
+  const value = await Promise.resolve()
+    .then(
+      () =>
+        headers['content-type']?.startsWith('application/json') &&
+        JSON.parse(Buffer.concat(chunks).toString()),
+    )
+    .catch(() => undefined)
+  if (!isObject(value))
+    throw new StonecropError(
+      'VALIDATION',
+      'The body must be a JSON object, sent as application/json.',
+    )
   return value
 }

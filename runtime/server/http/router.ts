@@ -14,8 +14,8 @@ import { streamOf } from './stream.ts'
 const ROUTES: Record<string, Route> = {
   'POST /files': uploadFile,
   'GET /files/': downloadFile,
-  'POST /import': async request => (await import('../transfer/routes.ts')).receiveImport(request),
-  'GET /export': async request => (await import('../transfer/routes.ts')).sendExport(request),
+  'POST /import': async (request) => (await import('../transfer/routes.ts')).receiveImport(request),
+  'GET /export': async (request) => (await import('../transfer/routes.ts')).sendExport(request),
   ...SIGN_IN_ROUTES,
   ...ACCOUNT_ROUTES,
 }
@@ -27,11 +27,13 @@ export function addRoutes(routes: Record<string, Route>): void {
 
 /** Each as its method and path, the probes included. */
 export function listRoutes(): string[] {
-  return [...Object.keys(PROBES).map(path => `GET ${path}`), ...Object.keys(ROUTES)]
+  return [...Object.keys(PROBES).map((path) => `GET ${path}`), ...Object.keys(ROUTES)]
 }
 
 /** Left open when the reader stops early, so that a refusal can still be sent. */
-function bodyOf({ requestContext: { stonecropBody, node } }: RequestDigest): AsyncIterable<Uint8Array> {
+function bodyOf({
+  requestContext: { stonecropBody, node },
+}: RequestDigest): AsyncIterable<Uint8Array> {
   return stonecropBody?.() ?? node!.req.iterator({ destroyOnReturn: false })
 }
 
@@ -40,12 +42,15 @@ async function respond(server: Server, digest: RequestDigest, path: string): Pro
   const probe = (method === 'GET' || method === 'HEAD') && own(PROBES, path)
   if (probe) return probe(server.backend)
   const asked = `${method} ${path}`
-  const name = Object.keys(ROUTES).find(route => route.endsWith('/') ? asked.startsWith(route) : asked === route)
+  const name = Object.keys(ROUTES).find((route) =>
+    route.endsWith('/') ? asked.startsWith(route) : asked === route,
+  )
   if (!name) throw new StonecropError('NOT_FOUND', 'There is no such route.')
   const requestContext = requestContextOf(digest)
   const session = await admit(server, { requestContext, isWrite: method !== 'GET' })
   return ROUTES[name]!({
-    session, headers,
+    session,
+    headers,
     identity: server.identity,
     caller: callerRequestOf(requestContext)!,
     isSecure: digest.isSecure || headers['x-forwarded-proto'] === 'https',
@@ -56,17 +61,35 @@ async function respond(server: Server, digest: RequestDigest, path: string): Pro
 }
 
 function toRefusal(error: unknown): Response {
-  const { code, message, fieldErrors } = error instanceof StonecropError ? error : new StonecropError('INTERNAL', maskError(error))
+  const { code, message, fieldErrors } =
+    error instanceof StonecropError ? error : new StonecropError('INTERNAL', maskError(error))
   return Response.json({ code, message, fieldErrors }, { status: HTTP_STATUS[code] })
 }
 
 /** Answers a request for one of our routes, in the form that every adaptor of Grafserv can send. */
-export async function routeRequest(server: Server, digest: RequestDigest, path: string): Promise<Result> {
+export async function routeRequest(
+  server: Server,
+  digest: RequestDigest,
+  path: string,
+): Promise<Result> {
   const response = await respond(server, digest, path).catch(toRefusal)
   const statusCode = response.status
-  const headers = { 'cache-control': 'private, no-store', 'x-content-type-options': 'nosniff', ...Object.fromEntries(response.headers), 'set-cookie': response.headers.getSetCookie() } as never
-  const isStream = response.headers.has('content-disposition') || response.headers.has('x-accel-buffering')
-  if (isStream) return { type: 'bufferStream', statusCode, headers, lowLatency: !response.headers.has('content-length'), bufferIterator: streamOf(response, digest.requestContext.node?.res) }
+  const headers = {
+    'cache-control': 'private, no-store',
+    'x-content-type-options': 'nosniff',
+    ...Object.fromEntries(response.headers),
+    'set-cookie': response.headers.getSetCookie(),
+  } as never
+  const isStream =
+    response.headers.has('content-disposition') || response.headers.has('x-accel-buffering')
+  if (isStream)
+    return {
+      type: 'bufferStream',
+      statusCode,
+      headers,
+      lowLatency: !response.headers.has('content-length'),
+      bufferIterator: streamOf(response, digest.requestContext.node?.res),
+    }
   // What is left of a refused upload is read and dropped, or the sender would see a broken connection and no reason.
   digest.requestContext.node?.req.resume()
   return { type: 'buffer', statusCode, headers, buffer: Buffer.from(await response.arrayBuffer()) }

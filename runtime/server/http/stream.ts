@@ -6,7 +6,10 @@ import { log, maskError } from '../log.ts'
  * The body of a response, for Grafserv or h3 to send. Left to themselves, neither ends the work when the caller goes away,
  * and Grafserv ends a body that failed as if it were whole.
  */
-export function streamOf({ body }: Response, outgoing: ServerResponse | undefined): AsyncGenerator<Buffer, void, undefined> {
+export function streamOf(
+  { body }: Response,
+  outgoing: ServerResponse | undefined,
+): AsyncGenerator<Buffer, void, undefined> {
   const reader = (body ?? new Blob().stream()).getReader()
   const cancel = (): Promise<void> => reader.cancel().catch(() => {})
   if (outgoing?.destroyed) void cancel()
@@ -14,15 +17,14 @@ export function streamOf({ body }: Response, outgoing: ServerResponse | undefine
 
   async function* chunks(): AsyncGenerator<Buffer, void, undefined> {
     try {
-      for (let step = await reader.read(); !step.done; step = await reader.read()) yield Buffer.from(step.value.buffer, step.value.byteOffset, step.value.byteLength)
-    }
-    catch (error) {
+      for (let step = await reader.read(); !step.done; step = await reader.read())
+        yield Buffer.from(step.value.buffer, step.value.byteOffset, step.value.byteLength)
+    } catch (error) {
       if (error instanceof StonecropError) log.warn(`A download was cut short. ${error.message}`)
       else maskError(error)
       if (!outgoing?.socket) throw error
       outgoing.destroy()
-    }
-    finally {
+    } finally {
       await cancel()
     }
   }

@@ -13,11 +13,22 @@ export const isApiKey = (token: string): boolean => token.startsWith(PREFIX)
 const hashOf = (key: string): string => hash('sha256', key)
 
 /** Returns the key, which is not stored and so cannot be shown again. */
-export async function createApiKey(db: Database, userId: string, name: unknown = ''): Promise<string> {
-  if (!isPlainText(name)) throw new StonecropError('VALIDATION', `The name of a key is short, plain text, not ${show(name)}.`)
+export async function createApiKey(
+  db: Database,
+  userId: string,
+  name: unknown = '',
+): Promise<string> {
+  if (!isPlainText(name))
+    throw new StonecropError(
+      'VALIDATION',
+      `The name of a key is short, plain text, not ${show(name)}.`,
+    )
   const key = PREFIX + randomBytes(32).toString('base64url')
-  const created = await queryRows(db, `insert into stonecrop.api_key (id, user_id, hash, name) select $1, id, $3, $4 from stonecrop.auth_user where id = $2 returning id`,
-    [randomUUID(), userId, hashOf(key), name])
+  const created = await queryRows(
+    db,
+    `insert into stonecrop.api_key (id, user_id, hash, name) select $1, id, $3, $4 from stonecrop.auth_user where id = $2 returning id`,
+    [randomUUID(), userId, hashOf(key), name],
+  )
   if (created.length === 0) throw noAccount(userId)
   return key
 }
@@ -27,6 +38,10 @@ export async function removeApiKey(db: Database, id: string): Promise<void> {
 }
 
 export async function findKeyUser(db: Database, key: string): Promise<StonecropUser | undefined> {
-  const [found] = await queryRows<{ id: string }>(db, 'select user_id as id from stonecrop.api_key where hash = $1', [hashOf(key)])
+  const [found] = await queryRows<{ id: string }>(
+    db,
+    'select user_id as id from stonecrop.api_key where hash = $1',
+    [hashOf(key)],
+  )
   return found && findUser(db, found.id)
 }

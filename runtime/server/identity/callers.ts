@@ -23,7 +23,9 @@ export interface CallerRequest {
 }
 
 type MaybeUser = StonecropUser | null | undefined
-export type UserResolver<Request extends CallerRequest = CallerRequest> = (request: Request) => MaybeUser | Promise<MaybeUser>
+export type UserResolver<Request extends CallerRequest = CallerRequest> = (
+  request: Request,
+) => MaybeUser | Promise<MaybeUser>
 
 export interface AuthOptions {
   /** Tells the developer's own requests, which are an Administrator's until a user is created. `false` has no such path, as in production. */
@@ -48,14 +50,17 @@ let resolver: UserResolver | undefined
  *
  * @example defineStonecropUser(async event => (await getUserSession(event)).user)
  */
-export function defineStonecropUser<Request extends CallerRequest = CallerRequest>(resolve: UserResolver<Request>): UserResolver<Request> {
+export function defineStonecropUser<Request extends CallerRequest = CallerRequest>(
+  resolve: UserResolver<Request>,
+): UserResolver<Request> {
   resolver = resolve as UserResolver
   return resolve
 }
 
 export function checkUser(user: StonecropUser): StonecropUser {
   // With a string for roles, `includes` would find "Administrator" inside another word.
-  if (!Array.isArray(user.roles) || !['string', 'number'].includes(typeof user.id)) throw new TypeError(`A user must be { id, roles: [...] }, not ${show(user)}.`)
+  if (!Array.isArray(user.roles) || !['string', 'number'].includes(typeof user.id))
+    throw new TypeError(`A user must be { id, roles: [...] }, not ${show(user)}.`)
   return { ...user, id: String(user.id) }
 }
 
@@ -65,20 +70,40 @@ export function headerOf(request: CallerRequest, name: string): string | undefin
   return typeof value === 'string' ? value : undefined
 }
 
-const isLocalRequest = (request: CallerRequest): boolean => request.node !== undefined && isFromDeveloper(request.node.req)
+const isLocalRequest = (request: CallerRequest): boolean =>
+  request.node !== undefined && isFromDeveloper(request.node.req)
 
 function developerOf(auth: boolean | AuthOptions): Required<AuthOptions>['developer'] {
-  return (typeof auth === 'object' ? auth.developer : undefined) ?? (process.env.NODE_ENV !== 'production' && isLocalRequest)
+  return (
+    (typeof auth === 'object' ? auth.developer : undefined) ??
+    (process.env.NODE_ENV !== 'production' && isLocalRequest)
+  )
 }
 
 /** Throws if nobody could get in. It runs before the migration, so that such a start changes nothing. */
 export async function requireWayIn(auth: boolean | AuthOptions, service: PgService): Promise<void> {
   const { STONECROP_AUTH_SECRET, STONECROP_JWT_SECRET, STONECROP_JWKS_URL } = process.env
-  if (auth === false || developerOf(auth) || resolver || STONECROP_AUTH_SECRET || STONECROP_JWT_SECRET || STONECROP_JWKS_URL) return
-  if (await withDatabase(service, async db => await readFormat(db) > 0 && hasAccounts(db, 'api_key'))) return
-  throw new SetupError('There is no way to identify callers, so nobody could get in. Set STONECROP_AUTH_SECRET for the built-in sign-in, or STONECROP_JWT_SECRET for tokens; '
-    + 'create an API key with `stonecrop user key`; call defineStonecropUser() in a file of server/stonecrop/; '
-    + 'or make every caller an Administrator with `auth: false` (for `stonecrop serve`, --no-auth).')
+  if (
+    auth === false ||
+    developerOf(auth) ||
+    resolver ||
+    STONECROP_AUTH_SECRET ||
+    STONECROP_JWT_SECRET ||
+    STONECROP_JWKS_URL
+  )
+    return
+  if (
+    await withDatabase(
+      service,
+      async (db) => (await readFormat(db)) > 0 && hasAccounts(db, 'api_key'),
+    )
+  )
+    return
+  throw new SetupError(
+    'There is no way to identify callers, so nobody could get in. Set STONECROP_AUTH_SECRET for the built-in sign-in, or STONECROP_JWT_SECRET for tokens; ' +
+      'create an API key with `stonecrop user key`; call defineStonecropUser() in a file of server/stonecrop/; ' +
+      'or make every caller an Administrator with `auth: false` (for `stonecrop serve`, --no-auth).',
+  )
 }
 
 /** Says who makes a request. */
@@ -89,7 +114,10 @@ export class Identity {
   readonly #developer: Required<AuthOptions>['developer']
   readonly #readToken: TokenReader | undefined
   readonly #trustedHops = readTrustedHops()
-  readonly #recent = new LRUCache<string, Promise<unknown>>({ max: MOST_CREDENTIALS, ttl: TRUST_MS })
+  readonly #recent = new LRUCache<string, Promise<unknown>>({
+    max: MOST_CREDENTIALS,
+    ttl: TRUST_MS,
+  })
 
   constructor(auth: boolean | AuthOptions, backend: Backend, service: PgService) {
     this.isOn = auth !== false
@@ -103,31 +131,54 @@ export class Identity {
   async announce(): Promise<void> {
     if (!this.isOn) return log.warn('Authentication is off: every caller is an Administrator.')
     if (await this.#hasAccounts()) return
-    if (this.#developer) log.info('Development: a caller on this machine is an Administrator, until a user is created.')
-    else if (this.signIn) log.warn('There is no user yet. Create one with: stonecrop user add you@example.com --role Administrator')
+    if (this.#developer)
+      log.info(
+        'Development: a caller on this machine is an Administrator, until a user is created.',
+      )
+    else if (this.signIn)
+      log.warn(
+        'There is no user yet. Create one with: stonecrop user add you@example.com --role Administrator',
+      )
   }
 
   /** @param request absent for an operation that is run in process */
   async identify(request: CallerRequest | undefined): Promise<Caller> {
-    const byBrowser = (user: StonecropUser): Caller => ({ user, isForeign: request !== undefined && isForeign(request), shareholder: this.#shareholderOf(user, request) })
+    const byBrowser = (user: StonecropUser): Caller => ({
+      user,
+      isForeign: request !== undefined && isForeign(request),
+      shareholder: this.#shareholderOf(user, request),
+    })
     if (!this.isOn) return byBrowser(ADMINISTRATOR)
-    const own = request && resolver && await resolver(request)
+    const own = request && resolver && (await resolver(request))
     if (own) return byBrowser(checkUser(own))
 
-    const token = request && (/^bearer +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ?? headerOf(request, 'x-api-key'))
-    const bearer = token && await (isApiKey(token) ? this.#findKeyUser(token) : this.#readToken?.(token))
-    if (bearer) return { user: bearer, isForeign: false, shareholder: this.#shareholderOf(bearer, request) }
+    const token =
+      request &&
+      (/^bearer +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ??
+        headerOf(request, 'x-api-key'))
+    const bearer =
+      token && (await (isApiKey(token) ? this.#findKeyUser(token) : this.#readToken?.(token)))
+    if (bearer)
+      return { user: bearer, isForeign: false, shareholder: this.#shareholderOf(bearer, request) }
 
     const cookie = request && this.signIn && sessionCookieOf(headerOf(request, 'cookie'))
-    const signedIn = cookie && await this.#remember(cookie, () => this.#findSessionUser(cookie))
+    const signedIn = cookie && (await this.#remember(cookie, () => this.#findSessionUser(cookie)))
     if (signedIn) return byBrowser(signedIn)
 
-    const isDeveloper = this.#developer && !token && (!request || this.#developer(request)) && !await this.#hasAccounts()
+    const isDeveloper =
+      this.#developer &&
+      !token &&
+      (!request || this.#developer(request)) &&
+      !(await this.#hasAccounts())
     return byBrowser(isDeveloper ? ADMINISTRATOR : GUEST)
   }
 
   addressOf(request: CallerRequest): string {
-    return clientAddressOf(request.node?.req.socket?.remoteAddress, headerOf(request, 'x-forwarded-for'), this.#trustedHops)
+    return clientAddressOf(
+      request.node?.req.socket?.remoteAddress,
+      headerOf(request, 'x-forwarded-for'),
+      this.#trustedHops,
+    )
   }
 
   #shareholderOf({ id }: StonecropUser, request: CallerRequest | undefined): Shareholder {
@@ -150,15 +201,26 @@ export class Identity {
   }
 
   #findKeyUser(key: string): Promise<StonecropUser | undefined> | undefined {
-    return this.#backend.hasBookkeeping ? this.#remember(key, () => this.#backend.withOwnDatabase(db => findKeyUser(db, key))) : undefined
+    return this.#backend.hasBookkeeping
+      ? this.#remember(key, () => this.#backend.withOwnDatabase((db) => findKeyUser(db, key)))
+      : undefined
   }
 
   async #findSessionUser(cookie: string): Promise<StonecropUser | undefined> {
-    const session = await (await this.signIn!.load()).api.getSession({ headers: new Headers({ cookie }) })
-    return session ? this.#backend.withOwnDatabase(db => findUser(db, session.user.id)) : undefined
+    const session = await (
+      await this.signIn!.load()
+    ).api.getSession({ headers: new Headers({ cookie }) })
+    return session
+      ? this.#backend.withOwnDatabase((db) => findUser(db, session.user.id))
+      : undefined
   }
 
   async #hasAccounts(): Promise<boolean> {
-    return this.#backend.hasBookkeeping && await this.#remember('accounts', () => this.#backend.withOwnDatabase(db => hasAccounts(db)))
+    return (
+      this.#backend.hasBookkeeping &&
+      (await this.#remember('accounts', () =>
+        this.#backend.withOwnDatabase((db) => hasAccounts(db)),
+      ))
+    )
   }
 }

@@ -10,8 +10,10 @@ const PROXY_HEADERS = ['forwarded', 'x-forwarded-for', 'x-real-ip']
  */
 export function isFromDeveloper({ socket, headers }: IncomingMessage): boolean {
   const { host = '', origin } = headers
-  return LOOPBACK_ADDRESS.test(socket.remoteAddress ?? '')
-    && LOOPBACK_HOST.test(host)
-    && (origin === undefined || URL.parse(origin)?.host === host.toLowerCase())
-    && !PROXY_HEADERS.some(name => name in headers)
+  return (
+    LOOPBACK_ADDRESS.test(socket.remoteAddress ?? '') &&
+    LOOPBACK_HOST.test(host) &&
+    (origin === undefined || URL.parse(origin)?.host === host.toLowerCase()) &&
+    !PROXY_HEADERS.some((name) => name in headers)
+  )
 }

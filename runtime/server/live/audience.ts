@@ -12,7 +12,15 @@ const TEXT_LIST = { fieldtype: 'Data', multiple: true } as const
 const valuesAsJson = new WeakMap<Access, string>()
 
 function valuesOf(access: Access): string {
-  if (!valuesAsJson.has(access)) valuesAsJson.set(access, JSON.stringify(access.values.map(value => Array.isArray(value) ? toSqlText(TEXT_LIST, 'text', value) : value)))
+  if (!valuesAsJson.has(access))
+    valuesAsJson.set(
+      access,
+      JSON.stringify(
+        access.values.map((value) =>
+          Array.isArray(value) ? toSqlText(TEXT_LIST, 'text', value) : value,
+        ),
+      ),
+    )
   return valuesAsJson.get(access)!
 }
 
@@ -20,8 +28,19 @@ function valuesOf(access: Access): string {
 function wasReadableSql(sql: SqlWriter, table: Table, condition: Condition): string {
   const [alias, known] = [sql.alias(), ruledColumnsOf(table)]
   const test = sql.rule(condition, alias) ?? 'true'
-  if (known.length === 0 || [...table.columns.values()].some(column => !known.includes(column) && test.includes(`${alias}.${column.sql}`))) return 'false'
-  const row = known.map(column => `(changed.before ->> ${quoteText(column.name)})::${castOf(column)} as ${column.sql}`).join(', ')
+  if (
+    known.length === 0 ||
+    [...table.columns.values()].some(
+      (column) => !known.includes(column) && test.includes(`${alias}.${column.sql}`),
+    )
+  )
+    return 'false'
+  const row = known
+    .map(
+      (column) =>
+        `(changed.before ->> ${quoteText(column.name)})::${castOf(column)} as ${column.sql}`,
+    )
+    .join(', ')
   return `(changed.before ?& array[${known.map(({ name }) => quoteText(name)).join(', ')}] and exists (select from (select ${row}) ${alias} where ${test}))`
 }
 
@@ -29,17 +48,37 @@ function wasReadableSql(sql: SqlWriter, table: Table, condition: Condition): str
  * For each of some callers, the places of the rows that they may read now or could read before.
  * It is one statement for all whose rules have the shape of the session's, whatever their values.
  */
-export async function findAudience(db: Database, session: Session, table: Table, accesses: readonly Access[], rows: readonly RowNotice[], most: number): Promise<number[][]> {
-  const changed = JSON.stringify(rows.map(([id, , before], place) => ({ place, before, key: parseRecordId(table, id) })))
+export async function findAudience(
+  db: Database,
+  session: Session,
+  table: Table,
+  accesses: readonly Access[],
+  rows: readonly RowNotice[],
+  most: number,
+): Promise<number[][]> {
+  const changed = JSON.stringify(
+    rows.map(([id, , before], place) => ({ place, before, key: parseRecordId(table, id) })),
+  )
   // The database's own policies cannot judge a row that is no longer there.
   const hasPast = !session.pgSettings
-  const found = await runRead<[number[]]>(db, session, `audience ${table.slug} ${hasPast}`, [changed, `[${accesses.map(valuesOf).join()}]`, most], (sql) => {
-    const [alias, condition] = [sql.alias(), session.access.readableRows(table)]
-    const matches = table.key.map((column, part) => `${alias}.${column.sql} = (changed.key ->> ${part})::${castOf(column)}`)
-    const isReadable = `(select true from ${table.sql} ${alias} where ${sql.where(table, alias, matches)} limit 1)`
-    return replaceRuleValues(`with changed as materialized (select * from jsonb_to_recordset($1::jsonb) as given (place integer, key jsonb, before jsonb))
+  const found = await runRead<[number[]]>(
+    db,
+    session,
+    `audience ${table.slug} ${hasPast}`,
+    [changed, `[${accesses.map(valuesOf).join()}]`, most],
+    (sql) => {
+      const [alias, condition] = [sql.alias(), session.access.readableRows(table)]
+      const matches = table.key.map(
+        (column, part) => `${alias}.${column.sql} = (changed.key ->> ${part})::${castOf(column)}`,
+      )
+      const isReadable = `(select true from ${table.sql} ${alias} where ${sql.where(table, alias, matches)} limit 1)`
+      return replaceRuleValues(
+        `with changed as materialized (select * from jsonb_to_recordset($1::jsonb) as given (place integer, key jsonb, before jsonb))
       select array(select changed.place from changed where ${isReadable} or ${hasPast ? wasReadableSql(sql, table, condition) : 'false'} limit $3)
-      from jsonb_array_elements($2::jsonb) with ordinality caller (slots, place) order by caller.place`, slot => `(caller.slots ->> ${slot})`)
-  })
+      from jsonb_array_elements($2::jsonb) with ordinality caller (slots, place) order by caller.place`,
+        (slot) => `(caller.slots ->> ${slot})`,
+      )
+    },
+  )
   return found.map(([places]) => places)
 }

@@ -21,7 +21,7 @@ const listeners = new WeakMap<PgService, Listener>()
 export class Listener {
   readonly #config: pg.ClientConfig
   readonly #hearers = new Set<Hearer>()
-  #run: { stop: AbortController, ready: Promise<void> } | undefined
+  #run: { stop: AbortController; ready: Promise<void> } | undefined
 
   static of(service: PgService): Listener {
     if (!listeners.has(service)) listeners.set(service, new Listener(service))
@@ -31,7 +31,13 @@ export class Listener {
   private constructor(service: PgService) {
     const { options } = poolOf(service)
     // The pool hides its password from a spread.
-    this.#config = { ...options, password: options.password, connectionString: process.env.DATABASE_LISTEN_URL || options.connectionString, application_name: 'stonecrop listener', query_timeout: PROBE_MS }
+    this.#config = {
+      ...options,
+      password: options.password,
+      connectionString: process.env.DATABASE_LISTEN_URL || options.connectionString,
+      application_name: 'stonecrop listener',
+      query_timeout: PROBE_MS,
+    }
   }
 
   /** Resolves after the first attempt to listen. If that failed, the hearer catches up later. */
@@ -39,7 +45,10 @@ export class Listener {
     this.#hearers.add(hearer)
     if (!this.#run) {
       const stop = new AbortController()
-      this.#run = { stop, ready: new Promise(resolve => void this.#keepListening(stop.signal, resolve)) }
+      this.#run = {
+        stop,
+        ready: new Promise((resolve) => void this.#keepListening(stop.signal, resolve)),
+      }
     }
     return this.#run.ready
   }
@@ -57,29 +66,46 @@ export class Listener {
       await this.#listen(signal, () => {
         delay = 0
         onTried()
-        if (hasMissed) this.#hearers.forEach(hearer => hearer.catchUp())
-      }).catch(error => signal.aborted || delay > 0 || log.warn(`Live updates have lost their connection, and will reconnect (${messageOf(error)}).`))
+        if (hasMissed) this.#hearers.forEach((hearer) => hearer.catchUp())
+      }).catch(
+        (error) =>
+          signal.aborted ||
+          delay > 0 ||
+          log.warn(
+            `Live updates have lost their connection, and will reconnect (${messageOf(error)}).`,
+          ),
+      )
       onTried()
-      await sleep(delay = Math.min(LAST_RETRY_MS, delay * 2 || FIRST_RETRY_MS), undefined, { signal }).catch(() => {})
+      await sleep((delay = Math.min(LAST_RETRY_MS, delay * 2 || FIRST_RETRY_MS)), undefined, {
+        signal,
+      }).catch(() => {})
     }
   }
 
   /** Ends only by throwing. A connection that died without a word shows in the probe. */
   async #listen(signal: AbortSignal, onListening: () => void): Promise<void> {
     const [client, broken] = [new pg.Client(this.#config), new AbortController()]
-    client.on('error', error => broken.abort(error))
-    client.on('notification', ({ payload = '' }) => signal.aborted || this.#hearers.forEach(hearer => hearer.hear(payload)))
+    client.on('error', (error) => broken.abort(error))
+    client.on(
+      'notification',
+      ({ payload = '' }) =>
+        signal.aborted || this.#hearers.forEach((hearer) => hearer.hear(payload)),
+    )
     try {
       await client.connect()
-      if (!process.env.DATABASE_LISTEN_URL && await isBehindPooler(client)) log.warn('A pooler in transaction mode passes on no live updates. Set DATABASE_LISTEN_URL to the database itself.')
+      if (!process.env.DATABASE_LISTEN_URL && (await isBehindPooler(client)))
+        log.warn(
+          'A pooler in transaction mode passes on no live updates. Set DATABASE_LISTEN_URL to the database itself.',
+        )
       await client.query(`listen ${CHANNEL}`)
       onListening()
       for (;;) {
-        await sleep(PROBE_MS, undefined, { signal: AbortSignal.any([signal, broken.signal]) }).catch(error => Promise.reject(error.cause))
+        await sleep(PROBE_MS, undefined, {
+          signal: AbortSignal.any([signal, broken.signal]),
+        }).catch((error) => Promise.reject(error.cause))
         await client.query('select')
       }
-    }
-    finally {
+    } finally {
       client.end().catch(() => {})
     }
   }

@@ -4,7 +4,11 @@ import type { Session } from '../session.ts'
 
 const MOST_WAITING = 200
 
-export const refreshOf = ({ name }: Table): ChangeEvent => ({ doctype: name, id: null, action: 'refresh' })
+export const refreshOf = ({ name }: Table): ChangeEvent => ({
+  doctype: name,
+  id: null,
+  action: 'refresh',
+})
 
 /** One subscription's events. Past a fixed number that are not taken, they give way to a `refresh` for each doctype. */
 export class Subscriber implements AsyncIterableIterator<ChangeEvent> {
@@ -17,7 +21,12 @@ export class Subscriber implements AsyncIterableIterator<ChangeEvent> {
   #wake: (() => void) | undefined
   #hasEnded = false
 
-  constructor(session: Session, tables: readonly Table[], id: string | undefined, onEnd: () => void) {
+  constructor(
+    session: Session,
+    tables: readonly Table[],
+    id: string | undefined,
+    onEnd: () => void,
+  ) {
     this.session = session
     this.tables = tables
     this.id = id
@@ -25,13 +34,19 @@ export class Subscriber implements AsyncIterableIterator<ChangeEvent> {
   }
 
   push(events: readonly ChangeEvent[]): void {
-    this.#waiting = this.#waiting.length > MOST_WAITING + this.tables.length ? this.tables.map(refreshOf) : this.#waiting.concat(events)
+    this.#waiting =
+      this.#waiting.length > MOST_WAITING + this.tables.length
+        ? this.tables.map(refreshOf)
+        : this.#waiting.concat(events)
     this.#wake?.()
   }
 
   async next(): Promise<IteratorResult<ChangeEvent>> {
-    while (!this.#hasEnded && this.#waiting.length === 0) await new Promise<void>(resolve => this.#wake = resolve)
-    return this.#hasEnded ? { done: true, value: undefined } : { done: false, value: this.#waiting.shift()! }
+    while (!this.#hasEnded && this.#waiting.length === 0)
+      await new Promise<void>((resolve) => (this.#wake = resolve))
+    return this.#hasEnded
+      ? { done: true, value: undefined }
+      : { done: false, value: this.#waiting.shift()! }
   }
 
   async return(): Promise<IteratorResult<ChangeEvent>> {

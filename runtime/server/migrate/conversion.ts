@@ -25,7 +25,8 @@ const SPELLED_NUMBER = /^[+\s]|^-?0\d|\s$/
 
 /** Mirrors what the casts in `convertItem` do between the kinds that Postgres converts and the parsers do not. */
 function asInputFor(to: ValueSpec, from: ValueSpec, text: string): string {
-  if (from.fieldtype === 'Check' && FIELD_TYPES[to.fieldtype].kind === 'number') return text === 'true' ? '1' : '0'
+  if (from.fieldtype === 'Check' && FIELD_TYPES[to.fieldtype].kind === 'number')
+    return text === 'true' ? '1' : '0'
   if (from.fieldtype === 'Datetime' && to.fieldtype === 'Date') return text.replace(MIDNIGHT, '')
   if (to.fieldtype !== 'Datetime' || !['Date', 'Datetime'].includes(from.fieldtype)) return text
   return `${from.fieldtype === 'Date' ? `${text}T00:00:00` : text.replace(/Z$/, '')}${hasZone(to) ? 'Z' : ''}`
@@ -34,9 +35,15 @@ function asInputFor(to: ValueSpec, from: ValueSpec, text: string): string {
 function checkItem(to: ValueSpec, from: ValueSpec, text: string): void {
   if (text === '' && to.fieldtype !== 'Attach') return
   const input = asInputFor(to, from, text)
-  const parsed = parseItem(to, to.fieldtype === 'Attach' && from.fieldtype === 'JSON' && text.startsWith('{') ? parseJson(text) : input)
+  const parsed = parseItem(
+    to,
+    to.fieldtype === 'Attach' && from.fieldtype === 'JSON' && text.startsWith('{')
+      ? parseJson(text)
+      : input,
+  )
   if (FIELD_TYPES[to.fieldtype].kind !== 'number') return
-  if (SPELLED_NUMBER.test(input) || !new Decimal(input).equals(parsed as string)) throw new InvalidValue(`would become ${show(parsed)} instead of ${show(text)}`)
+  if (SPELLED_NUMBER.test(input) || !new Decimal(input).equals(parsed as string))
+    throw new InvalidValue(`would become ${show(parsed)} instead of ${show(text)}`)
 }
 
 function convertItem(live: LiveColumn, from: ValueSpec, to: StoredType, stored: string): string {
@@ -49,11 +56,20 @@ function convertItem(live: LiveColumn, from: ValueSpec, to: StoredType, stored: 
 }
 
 /** Lists convert as a whole, so only between types whose Postgres text is also their wire text. */
-function convertList(live: LiveColumn, from: ValueSpec, to: StoredType): Pick<Conversion, 'using'> & { isPossible: boolean } {
-  const kinds = [from, to.spec].map(spec => FIELD_TYPES[spec.fieldtype].kind)
-  const isPossible = kinds.every(kind => kind === 'text' || kind === 'number') || (from.fieldtype === 'Check' && to.item === 'text')
+function convertList(
+  live: LiveColumn,
+  from: ValueSpec,
+  to: StoredType,
+): Pick<Conversion, 'using'> & { isPossible: boolean } {
+  const kinds = [from, to.spec].map((spec) => FIELD_TYPES[spec.fieldtype].kind)
+  const isPossible =
+    kinds.every((kind) => kind === 'text' || kind === 'number') ||
+    (from.fieldtype === 'Check' && to.item === 'text')
   const through = kinds[1] === 'number' ? '::numeric[]' : ''
-  return { isPossible, using: stored => live.type === to.item ? stored : `${stored}::text[]${through}::${to.sql}` }
+  return {
+    isPossible,
+    using: (stored) => (live.type === to.item ? stored : `${stored}::text[]${through}::${to.sql}`),
+  }
 }
 
 export function planConversion(live: LiveColumn, to: StoredType): Conversion {
@@ -63,22 +79,33 @@ export function planConversion(live: LiveColumn, to: StoredType): Conversion {
   if (!live.isArray) {
     const convert = (stored: string): string => convertItem(live, from, to, stored)
     return {
-      using: stored => toList ? `case when ${convert(stored)} is not null then array[${convert(stored)}] end` : convert(stored),
-      probe: stored => wireTextSql(from, live, stored),
-      check: alwaysFits ? undefined : text => checkItem(to.spec, from, text),
+      using: (stored) =>
+        toList
+          ? `case when ${convert(stored)} is not null then array[${convert(stored)}] end`
+          : convert(stored),
+      probe: (stored) => wireTextSql(from, live, stored),
+      check: alwaysFits ? undefined : (text) => checkItem(to.spec, from, text),
     }
   }
 
   const list = convertList(live, from, to)
   const becomesJson = to.spec.fieldtype === 'JSON' && !toList
-  const wireOf = (stored: string): string => FIELD_TYPES[from.fieldtype] === FIELD_TYPES.Decimal ? `${stored}::text[]` : stored
+  const wireOf = (stored: string): string =>
+    FIELD_TYPES[from.fieldtype] === FIELD_TYPES.Decimal ? `${stored}::text[]` : stored
   return {
-    using: stored => becomesJson ? `to_jsonb(${wireOf(stored)})` : toList ? list.using(stored) : convertItem(live, from, to, `${stored}[1]`),
-    probe: stored => `(to_json(case when ${stored} is not null then array(select ${wireTextSql(from, { ...live, isArray: false }, 'item')} from unnest(${stored}) item) end)::text)`,
+    using: (stored) =>
+      becomesJson
+        ? `to_jsonb(${wireOf(stored)})`
+        : toList
+          ? list.using(stored)
+          : convertItem(live, from, to, `${stored}[1]`),
+    probe: (stored) =>
+      `(to_json(case when ${stored} is not null then array(select ${wireTextSql(from, { ...live, isArray: false }, 'item')} from unnest(${stored}) item) end)::text)`,
     check(text) {
       const items = JSON.parse(text) as (string | null)[]
       if (becomesJson || items.length === 0) return
-      if (toList ? !list.isPossible : items.length > 1) throw new InvalidValue(`holds the list ${show(items)}, which has no ${to.sql} form`)
+      if (toList ? !list.isPossible : items.length > 1)
+        throw new InvalidValue(`holds the list ${show(items)}, which has no ${to.sql} form`)
       for (const item of items) {
         if (item !== null && !alwaysFits) checkItem(to.spec, from, item)
       }

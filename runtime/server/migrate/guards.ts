@@ -13,12 +13,16 @@ const MOST_ROWS_NAMED = 10
 const ROW = '"_id"'
 
 function rowNameSql(live: LiveTable): string {
-  const key = live.objects.find(object => object.kind === 'primary')?.columns.map(name => `t.${quoteName(name)}`)
+  const key = live.objects
+    .find((object) => object.kind === 'primary')
+    ?.columns.map((name) => `t.${quoteName(name)}`)
   return key ? `concat_ws(', ', ${key.join(', ')})` : 't.ctid::text'
 }
 
 function listRows(lines: string[], count: number): string {
-  return [...lines, ...count > lines.length ? [`and ${count - lines.length} more`] : []].map(line => `\n  ${line}`).join('')
+  return [...lines, ...(count > lines.length ? [`and ${count - lines.length} more`] : [])]
+    .map((line) => `\n  ${line}`)
+    .join('')
 }
 
 /** Whether the plan fills the column by a rule, whose results cannot be known before it runs. */
@@ -34,12 +38,20 @@ function previewValue(column: ColumnPair, outlook: Outlook): string {
   if (!column.live) return fallback ?? `null::${type.sql}`
   const stored = `t.${quoteName(column.live.name)}`
   const value = outlook.isRetyped(column) ? planConversion(column.live, type).using(stored) : stored
-  return fallback && column.field.required && !column.live.notNull ? `coalesce(${value}, ${fallback})` : value
+  return fallback && column.field.required && !column.live.notNull
+    ? `coalesce(${value}, ${fallback})`
+    : value
 }
 
 /** The rows of a table as they will be, under their future column names, read from the table as it is now. */
-export function previewSql(table: TablePair, columns: readonly ColumnPair[], outlook: Outlook): string {
-  const values = columns.map(column => `${previewValue(column, outlook)} as ${quoteName(column.name)}`)
+export function previewSql(
+  table: TablePair,
+  columns: readonly ColumnPair[],
+  outlook: Outlook,
+): string {
+  const values = columns.map(
+    (column) => `${previewValue(column, outlook)} as ${quoteName(column.name)}`,
+  )
   return `(select ${[`${rowNameSql(table.live!)} as ${ROW}`, ...values].join(', ')} from ${quoteTable(table.live!)} t)`
 }
 
@@ -53,46 +65,69 @@ export interface RowRule {
 }
 
 /** Refuses the migration, naming the rows, if any would break a rule that it adds. */
-export function guardRows(table: TablePair, { columns, isBroken, problem, remedy }: RowRule, outlook: Outlook): Guard[] {
+export function guardRows(
+  table: TablePair,
+  { columns, isBroken, problem, remedy }: RowRule,
+  outlook: Outlook,
+): Guard[] {
   if (!table.live || columns.some(isBackfilled)) return []
-  const values = columns.map(column => `p.${quoteName(column.name)}::text`).join(', ') || 'null'
+  const values = columns.map((column) => `p.${quoteName(column.name)}::text`).join(', ') || 'null'
   const sql = `
     select row_name, row_values, count(*) over ()::int as total
     from (select p.${ROW} as row_name, array[${values}] as row_values, ${isBroken} as is_broken from ${previewSql(table, columns, outlook)} p) judged
     where is_broken order by row_values, row_name limit ${MOST_ROWS_NAMED}`
-  return [{
-    async check(db) {
-      const rows = await queryRows<{ row_name: string, row_values: (string | null)[], total: number }>(db, sql)
-      const lines = rows.map(row => `row ${row.row_name}${row.row_values.every(value => value === null) ? '' : `: ${row.row_values.map(show).join(', ')}`}`)
-      return rows[0] && `${table.doctype.file}: ${problem} ${remedy}${listRows(lines, rows[0].total)}`
+  return [
+    {
+      async check(db) {
+        const rows = await queryRows<{
+          row_name: string
+          row_values: (string | null)[]
+          total: number
+        }>(db, sql)
+        const lines = rows.map(
+          (row) =>
+            `row ${row.row_name}${row.row_values.every((value) => value === null) ? '' : `: ${row.row_values.map(show).join(', ')}`}`,
+        )
+        return (
+          rows[0] && `${table.doctype.file}: ${problem} ${remedy}${listRows(lines, rows[0].total)}`
+        )
+      },
     },
-  }]
+  ]
 }
 
 /** Refuses the migration, naming the rows, if any value would not survive its conversion. */
-export function guardConversion(table: TablePair, column: ColumnPair, { probe, check }: Conversion, toType: string): Guard[] {
+export function guardConversion(
+  table: TablePair,
+  column: ColumnPair,
+  { probe, check }: Conversion,
+  toType: string,
+): Guard[] {
   if (!check) return []
   const stored = `t.${quoteName(column.live!.name)}`
   const sql = `select ${rowNameSql(table.live!)} as name, ${probe(stored)} as value from ${quoteTable(table.live!)} t where ${stored} is not null`
-  return [{
-    isConversion: true,
-    async check(db) {
-      const lines: string[] = []
-      let count = 0
-      for await (const rows of queryInBatches<{ name: string, value: string | null }>(db, sql)) {
-        for (const { name, value } of rows) {
-          try {
-            if (value !== null) check(value)
-          }
-          catch (error) {
-            if (!(error instanceof InvalidValue)) throw error
-            if (count++ < MOST_ROWS_NAMED) lines.push(`row ${name}: ${error.message}`)
+  return [
+    {
+      isConversion: true,
+      async check(db) {
+        const lines: string[] = []
+        let count = 0
+        for await (const rows of queryInBatches<{ name: string; value: string | null }>(db, sql)) {
+          for (const { name, value } of rows) {
+            try {
+              if (value !== null) check(value)
+            } catch (error) {
+              if (!(error instanceof InvalidValue)) throw error
+              if (count++ < MOST_ROWS_NAMED) lines.push(`row ${name}: ${error.message}`)
+            }
           }
         }
-      }
-      if (count === 0) return undefined
-      return `${table.doctype.file}: ${show(column.field.fieldname)} cannot change from ${column.live!.declaredType} to ${toType} without loss. `
-        + `Correct these values first, or keep the type.${listRows(lines, count)}`
+        if (count === 0) return undefined
+        return (
+          `${table.doctype.file}: ${show(column.field.fieldname)} cannot change from ${column.live!.declaredType} to ${toType} without loss. ` +
+          `Correct these values first, or keep the type.${listRows(lines, count)}`
+        )
+      },
     },
-  }]
+  ]
 }

@@ -10,23 +10,35 @@ export function fillSlots(shape: string, columns: readonly string[]): string {
   return columns.reduce((sql, column, index) => sql.split(columnSlot(index)).join(column), shape)
 }
 
-export const keyColumnsOf = ({ keyed }: ForeignKey): string[] => keyed.primaryKey.map(name => fieldOf(keyed, name)!.column!)
+export const keyColumnsOf = ({ keyed }: ForeignKey): string[] =>
+  keyed.primaryKey.map((name) => fieldOf(keyed, name)!.column!)
 
 /** SQL that is true if the key in `values` will exist; undefined if that cannot be known beforehand. */
-function keyExistsSql(foreignKey: ForeignKey, values: string[], outlook: Outlook): string | undefined {
+function keyExistsSql(
+  foreignKey: ForeignKey,
+  values: string[],
+  outlook: Outlook,
+): string | undefined {
   const live = outlook.liveTableOf(foreignKey.keyed)
   const pair = outlook.pairOf(foreignKey.keyed)
   if (!live) return 'false'
-  const key = pair?.columns.filter(column => foreignKey.keyed.primaryKey.includes(column.field.fieldname))
+  const key = pair?.columns.filter((column) =>
+    foreignKey.keyed.primaryKey.includes(column.field.fieldname),
+  )
   if (key?.some(isBackfilled)) return undefined
-  const matches = keyColumnsOf(foreignKey).map((name, index) => `k.${quoteName(name)} = ${values[index]}`)
+  const matches = keyColumnsOf(foreignKey).map(
+    (name, index) => `k.${quoteName(name)} = ${values[index]}`,
+  )
   return `exists (select from ${pair && key ? previewSql(pair, key, outlook) : quoteTable(live)} k where ${matches.join(' and ')})`
 }
 
-function ruleOf({ kind, columns, shape, purpose, foreignKey }: WantedObject, outlook: Outlook): Omit<RowRule, 'columns'> | undefined {
-  const values = columns.map(column => `p.${quoteName(column.name)}`)
-  const fields = showList(columns.map(column => column.field.fieldname))
-  const isFilled = values.map(value => `${value} is not null`).join(' and ')
+function ruleOf(
+  { kind, columns, shape, purpose, foreignKey }: WantedObject,
+  outlook: Outlook,
+): Omit<RowRule, 'columns'> | undefined {
+  const values = columns.map((column) => `p.${quoteName(column.name)}`)
+  const fields = showList(columns.map((column) => column.field.fieldname))
+  const isFilled = values.map((value) => `${value} is not null`).join(' and ')
   if (kind === 'primary' || kind === 'unique') {
     return {
       isBroken: `${isFilled} and count(*) over (partition by ${values.join(', ')}) > 1`,
@@ -41,7 +53,12 @@ function ruleOf({ kind, columns, shape, purpose, foreignKey }: WantedObject, out
       remedy: 'Change them first, or keep allowing the value.',
     }
   }
-  if (purpose === 'singleton') return { isBroken: 'count(*) over () > 1', problem: 'A singleton has one record, and this table has more.', remedy: 'Delete the others first.' }
+  if (purpose === 'singleton')
+    return {
+      isBroken: 'count(*) over () > 1',
+      problem: 'A singleton has one record, and this table has more.',
+      remedy: 'Delete the others first.',
+    }
   const exists = foreignKey && keyExistsSql(foreignKey, values, outlook)
   if (!exists) return undefined
   return {
@@ -58,11 +75,19 @@ export function guardObject(table: TablePair, object: WantedObject, outlook: Out
 }
 
 /** Values that named a record by its old key could, by chance, name another by the new one. */
-export function guardRekeying(table: TablePair, { columns, foreignKey }: WantedObject, outlook: Outlook): Guard[] {
-  return guardRows(table, {
-    columns,
-    isBroken: `p.${quoteName(columns[0]!.name)} is not null`,
-    problem: `The key of ${foreignKey!.keyed.name} cannot change, because these rows link to it by the old one.`,
-    remedy: 'Keep its "primaryKey", and make the other field "unique".',
-  }, outlook)
+export function guardRekeying(
+  table: TablePair,
+  { columns, foreignKey }: WantedObject,
+  outlook: Outlook,
+): Guard[] {
+  return guardRows(
+    table,
+    {
+      columns,
+      isBroken: `p.${quoteName(columns[0]!.name)} is not null`,
+      problem: `The key of ${foreignKey!.keyed.name} cannot change, because these rows link to it by the old one.`,
+      remedy: 'Keep its "primaryKey", and make the other field "unique".',
+    },
+    outlook,
+  )
 }

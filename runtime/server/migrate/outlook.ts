@@ -20,14 +20,19 @@ export class Outlook {
   readonly model: Model
   readonly catalogue: Catalogue
   readonly #pairs: Map<Doctype, TablePair>
-  readonly #keysHeld = new Map<Field, { doctype: Doctype, field: Field }>()
+  readonly #keysHeld = new Map<Field, { doctype: Doctype; field: Field }>()
 
   constructor(model: Model, catalogue: Catalogue, pairs: readonly TablePair[]) {
     this.model = model
     this.catalogue = catalogue
-    this.#pairs = new Map(pairs.map(pair => [pair.doctype, pair]))
+    this.#pairs = new Map(pairs.map((pair) => [pair.doctype, pair]))
     for (const { holder, fields, keyed } of foreignKeysOf(model)) {
-      fields.forEach((name, part) => this.#keysHeld.set(fieldOf(holder, name)!, { doctype: keyed, field: fieldOf(keyed, keyed.primaryKey[part]!)! }))
+      fields.forEach((name, part) =>
+        this.#keysHeld.set(fieldOf(holder, name)!, {
+          doctype: keyed,
+          field: fieldOf(keyed, keyed.primaryKey[part]!)!,
+        }),
+      )
     }
   }
 
@@ -37,13 +42,17 @@ export class Outlook {
   }
 
   liveTableOf(doctype: Doctype): LiveTable | undefined {
-    return this.#pairs.has(doctype) ? this.#pairs.get(doctype)!.live : this.catalogue.find(tableNameOf(doctype))
+    return this.#pairs.has(doctype)
+      ? this.#pairs.get(doctype)!.live
+      : this.catalogue.find(tableNameOf(doctype))
   }
 
   /** The type that we would give a field's column. One that holds a key follows the key's real column. */
   typeOf(field: Field, seen: Field[] = []): StoredType {
     const held = seen.includes(field) ? undefined : this.#keysHeld.get(field)
-    const spec = held ? this.#keySpec(held.doctype, held.field, [...seen, field]) : valueSpecOf(field)
+    const spec = held
+      ? this.#keySpec(held.doctype, held.field, [...seen, field])
+      : valueSpecOf(field)
     const item = FIELD_TYPES[spec.fieldtype].column(spec)
     return { spec, item, sql: field.multiple ? `${item}[]` : item }
   }
@@ -51,13 +60,21 @@ export class Outlook {
   /** A column that we took over keeps its type for as long as it serves, and its field's type stays the same. */
   isRetyped({ field, live, recorded }: ColumnPair, seen: Field[] = []): boolean {
     const { sql } = this.typeOf(field, seen)
-    return live !== undefined && live.declaredType !== sql && (!canServe(field, live) || (recorded !== undefined && recorded.type !== sql))
+    return (
+      live !== undefined &&
+      live.declaredType !== sql &&
+      (!canServe(field, live) || (recorded !== undefined && recorded.type !== sql))
+    )
   }
 
   #keySpec(doctype: Doctype, key: Field, seen: Field[]): ValueSpec {
-    const pair = this.#pairs.get(doctype)?.columns.find(column => column.field === key)
-    const live = pair ? pair.live : this.liveTableOf(doctype)?.columns.find(column => column.name === key.column)
-    return live && !(pair && this.isRetyped(pair, seen)) ? naturalSpecOf(live) : this.typeOf(key, seen).spec
+    const pair = this.#pairs.get(doctype)?.columns.find((column) => column.field === key)
+    const live = pair
+      ? pair.live
+      : this.liveTableOf(doctype)?.columns.find((column) => column.name === key.column)
+    return live && !(pair && this.isRetyped(pair, seen))
+      ? naturalSpecOf(live)
+      : this.typeOf(key, seen).spec
   }
 }
 
@@ -80,10 +97,19 @@ export function foreignKeysOf(model: Model): ForeignKey[] {
   for (const source of model.doctypes) {
     for (const link of source.links) {
       const target = model.find(link.target)!
-      const [holder, fields, keyed] = link.direction === 'forward' ? [source, link.sourceFields, target] : [target, link.targetFields, source]
+      const [holder, fields, keyed] =
+        link.direction === 'forward'
+          ? [source, link.sourceFields, target]
+          : [target, link.targetFields, source]
       const name = JSON.stringify([holder.slug, fields, keyed.slug])
       const known = found.get(name)
-      found.set(name, { holder, fields, keyed, owned: link.owned || Boolean(known?.owned), unique: (link.direction === 'back' && !link.many) || Boolean(known?.unique) })
+      found.set(name, {
+        holder,
+        fields,
+        keyed,
+        owned: link.owned || Boolean(known?.owned),
+        unique: (link.direction === 'back' && !link.many) || Boolean(known?.unique),
+      })
     }
   }
   foreignKeys.set(model, [...found.values()])

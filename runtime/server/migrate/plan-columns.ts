@@ -27,16 +27,25 @@ export class ColumnPlanner {
   plan(): LedgerColumn[] {
     const { live, columns, spares } = this.#table
     if (!live) {
-      const definitions = columns.map(column => `\n  ${this.#definition(column)}${column.field.required ? ' not null' : ''}`)
+      const definitions = columns.map(
+        (column) => `\n  ${this.#definition(column)}${column.field.required ? ' not null' : ''}`,
+      )
       this.#step('shape', `create table ${quoteTable(this.#table)} (${definitions.join(',')}\n)`)
-    }
-    else {
+    } else {
       this.#renameColumns()
       for (const column of columns) this.#planColumn(column)
       for (const spare of spares) this.#planSpare(spare)
     }
-    const kept = spares.filter(spare => !spare.isDropped).map(({ recorded, name }) => ({ ...recorded, name, notNull: false, default: undefined, source: undefined }))
-    return [...columns.map(column => this.#describe(column)), ...kept]
+    const kept = spares
+      .filter((spare) => !spare.isDropped)
+      .map(({ recorded, name }) => ({
+        ...recorded,
+        name,
+        notNull: false,
+        default: undefined,
+        source: undefined,
+      }))
+    return [...columns.map((column) => this.#describe(column)), ...kept]
   }
 
   #step(phase: Step['phase'], sql: string): void {
@@ -50,8 +59,15 @@ export class ColumnPlanner {
   #describe({ field, name, owner, from }: ColumnPair): LedgerColumn {
     const type = this.#outlook.typeOf(field)
     return {
-      name, owner, from, field: field.fieldname, fieldtype: field.fieldtype, type: type.sql, notNull: Boolean(field.required),
-      default: defaultSqlOf(field, type), source: field.formula ?? field.series ?? field.fetchFrom,
+      name,
+      owner,
+      from,
+      field: field.fieldname,
+      fieldtype: field.fieldtype,
+      type: type.sql,
+      notNull: Boolean(field.required),
+      default: defaultSqlOf(field, type),
+      source: field.formula ?? field.series ?? field.fetchFrom,
     }
   }
 
@@ -62,10 +78,15 @@ export class ColumnPlanner {
 
   /** A column whose new name is still taken goes by way of a free one, so that two fields can swap names. */
   #renameColumns(): void {
-    const moves = [...this.#table.columns, ...this.#table.spares].flatMap(({ live, name }) => live && live.name !== name ? [{ from: live.name, to: name }] : [])
+    const moves = [...this.#table.columns, ...this.#table.spares].flatMap(({ live, name }) =>
+      live && live.name !== name ? [{ from: live.name, to: name }] : [],
+    )
     for (const { from, to } of moves) {
-      const parked = moves.some(other => other.to === from) ? `_stonecrop_${shortHash(from)}` : from
-      if (parked !== from) this.#alter('parkColumns', `rename column ${quoteName(from)} to ${quoteName(parked)}`)
+      const parked = moves.some((other) => other.to === from)
+        ? `_stonecrop_${shortHash(from)}`
+        : from
+      if (parked !== from)
+        this.#alter('parkColumns', `rename column ${quoteName(from)} to ${quoteName(parked)}`)
       this.#alter('renameColumns', `rename column ${quoteName(parked)} to ${quoteName(to)}`)
     }
   }
@@ -77,20 +98,33 @@ export class ColumnPlanner {
     else this.#alter('shape', `add column ${this.#definition(column)}`)
 
     if (field.formula && recorded?.source && isBackfilled(column)) {
-      this.#plan.warnings.push(`${this.#table.doctype.file}: The formula of ${show(field.fieldname)} changed. Stored values stay until their record is next saved.`)
+      this.#plan.warnings.push(
+        `${this.#table.doctype.file}: The formula of ${show(field.fieldname)} changed. Stored values stay until their record is next saved.`,
+      )
     }
-    if (!field.required && live?.notNull && recorded?.notNull) this.#alter('shape', `alter column ${name} drop not null`)
+    if (!field.required && live?.notNull && recorded?.notNull)
+      this.#alter('shape', `alter column ${name} drop not null`)
     if (!field.required || live?.notNull) return
 
     const fallback = this.#describe(column).default
-    if (live && fallback && fallback !== IDENTITY) this.#step('fill', `update ${quoteTable(this.#table)} set ${name} = default where ${name} is null`)
+    if (live && fallback && fallback !== IDENTITY)
+      this.#step(
+        'fill',
+        `update ${quoteTable(this.#table)} set ${name} = default where ${name} is null`,
+      )
     this.#alter('require', `alter column ${name} set not null`)
-    this.#plan.guards.push(...guardRows(this.#table, {
-      columns: [column],
-      isBroken: `p.${name} is null`,
-      problem: `${show(field.fieldname)} cannot be required, because these rows have no value for it.`,
-      remedy: 'Give it a "default", or add it as optional and fill it first.',
-    }, this.#outlook))
+    this.#plan.guards.push(
+      ...guardRows(
+        this.#table,
+        {
+          columns: [column],
+          isBroken: `p.${name} is null`,
+          problem: `${show(field.fieldname)} cannot be required, because these rows have no value for it.`,
+          remedy: 'Give it a "default", or add it as optional and fill it first.',
+        },
+        this.#outlook,
+      ),
+    )
   }
 
   #planTypeAndDefault(column: ColumnPair): void {
@@ -100,35 +134,72 @@ export class ColumnPlanner {
     const type = this.#outlook.typeOf(field)
     const isRetyped = this.#outlook.isRetyped(column)
     const wanted = this.#describe(column).default
-    const keepsIdentity = live.isIdentity && (wanted === IDENTITY || (!isRetyped && recorded?.default !== IDENTITY))
+    const keepsIdentity =
+      live.isIdentity && (wanted === IDENTITY || (!isRetyped && recorded?.default !== IDENTITY))
     // A default that was there before we took the column over stays, until the file asks for another.
-    const dropsDefault = live.hasDefault && !keepsIdentity && (isRetyped || (recorded ? recorded.default !== wanted : field.default !== undefined))
+    const dropsDefault =
+      live.hasDefault &&
+      !keepsIdentity &&
+      (isRetyped || (recorded ? recorded.default !== wanted : field.default !== undefined))
 
-    if (dropsDefault) this.#alter('shape', `alter column ${name} drop ${live.isIdentity ? 'identity' : 'default'}`)
+    if (dropsDefault)
+      this.#alter('shape', `alter column ${name} drop ${live.isIdentity ? 'identity' : 'default'}`)
     if (isRetyped || (field.fieldtype === 'Attach' && recorded?.fieldtype !== 'Attach')) {
       const conversion = planConversion(live, type)
-      this.#plan.guards.push(...guardConversion(this.#table, column, conversion, field.fieldtype === 'Attach' ? 'Attach' : type.sql))
-      if (isRetyped) this.#alter('shape', `alter column ${name} type ${type.sql} using ${conversion.using(name)}`)
+      this.#plan.guards.push(
+        ...guardConversion(
+          this.#table,
+          column,
+          conversion,
+          field.fieldtype === 'Attach' ? 'Attach' : type.sql,
+        ),
+      )
+      if (isRetyped)
+        this.#alter(
+          'shape',
+          `alter column ${name} type ${type.sql} using ${conversion.using(name)}`,
+        )
     }
-    if (!wanted || (live.hasDefault && !dropsDefault) || (!isRetyped && live.declaredType !== type.sql && field.default === undefined && wanted !== IDENTITY)) return
-    if (wanted !== IDENTITY) return this.#alter('shape', `alter column ${name} set default ${wanted}`)
+    if (
+      !wanted ||
+      (live.hasDefault && !dropsDefault) ||
+      (!isRetyped &&
+        live.declaredType !== type.sql &&
+        field.default === undefined &&
+        wanted !== IDENTITY)
+    )
+      return
+    if (wanted !== IDENTITY)
+      return this.#alter('shape', `alter column ${name} set default ${wanted}`)
     const table = quoteTable(this.#table)
     this.#alter('addObjects', `alter column ${name} add ${IDENTITY_CLAUSE}`)
-    this.#step('addObjects', `select setval(pg_get_serial_sequence(${quoteText(table)}, ${quoteText(column.name)}), max(${name})) from ${table} having max(${name}) > 0`)
+    this.#step(
+      'addObjects',
+      `select setval(pg_get_serial_sequence(${quoteText(table)}, ${quoteText(column.name)}), max(${name})) from ${table} having max(${name}) > 0`,
+    )
   }
 
   #planSpare({ live, recorded, name, isDropped, successor }: SpareColumn): void {
     const { doctype } = this.#table
     const column = quoteName(name)
     if (isDropped) return this.#alter('dropColumns', `drop column ${quoteName(live.name)}`)
-    if (live.hasDefault && recorded.default) this.#alter('shape', `alter column ${column} drop ${live.isIdentity ? 'identity' : 'default'}`)
+    if (live.hasDefault && recorded.default)
+      this.#alter(
+        'shape',
+        `alter column ${column} drop ${live.isIdentity ? 'identity' : 'default'}`,
+      )
     if (live.notNull) this.#alter('shape', `alter column ${column} drop not null`)
     if (successor && this.#outlook.typeOf(successor.field).sql === live.declaredType) {
       const target = quoteName(successor.name)
-      this.#step('shape', `update ${quoteTable(this.#table)} set ${target} = ${column} where ${target} is null and ${column} is not null`)
+      this.#step(
+        'shape',
+        `update ${quoteTable(this.#table)} set ${target} = ${column} where ${target} is null and ${column} is not null`,
+      )
     }
     if (name === POSITION) return
-    this.#plan.warnings.push(`${doctype.file}: No field uses the column ${show(name)}, which keeps its values. If the field was renamed, give the new one `
-      + `"renamedFrom": ${show(recorded.field)}. To delete the values, run: stonecrop migrate --drop ${doctype.slug}.${recorded.field}`)
+    this.#plan.warnings.push(
+      `${doctype.file}: No field uses the column ${show(name)}, which keeps its values. If the field was renamed, give the new one ` +
+        `"renamedFrom": ${show(recorded.field)}. To delete the values, run: stonecrop migrate --drop ${doctype.slug}.${recorded.field}`,
+    )
   }
 }

@@ -5,12 +5,26 @@ import type { LedgerColumn, LedgerTable } from './ledger.ts'
 
 /** Steps run in this order, across all tables, so that tables can refer to each other in any way. */
 export const PHASES = [
-  'prepare', 'dropForeignKeys', 'dropObjects', 'dropTables', 'parkTables', 'renameTables', 'dropColumns', 'parkColumns', 'renameColumns',
-  'shape', 'fill', 'copy', 'compute', 'require', 'addObjects', 'addForeignKeys',
+  'prepare',
+  'dropForeignKeys',
+  'dropObjects',
+  'dropTables',
+  'parkTables',
+  'renameTables',
+  'dropColumns',
+  'parkColumns',
+  'renameColumns',
+  'shape',
+  'fill',
+  'copy',
+  'compute',
+  'require',
+  'addObjects',
+  'addForeignKeys',
 ] as const
 
 export interface Step {
-  phase: typeof PHASES[number]
+  phase: (typeof PHASES)[number]
   /** SQL, or for a step with `run` a comment that describes it. */
   sql: string
   /** The file that calls for it. */

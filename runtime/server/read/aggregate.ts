@@ -33,58 +33,113 @@ function groupOutput(session: Session, table: Table, joins: Joins, written: stri
   const { column } = path
   const value = joins.valueOf(path)
   if (colon < 0) {
-    if (column.field.fieldtype === 'JSON' || column.field.fieldtype === 'Attach') invalidRead(`Rows cannot be grouped by ${show(written)}, a ${column.field.fieldtype} field.`)
-    return { value, toWire: computed => wireSql(column.field, column, computed) }
+    if (column.field.fieldtype === 'JSON' || column.field.fieldtype === 'Attach')
+      invalidRead(`Rows cannot be grouped by ${show(written)}, a ${column.field.fieldtype} field.`)
+    return { value, toWire: (computed) => wireSql(column.field, column, computed) }
   }
   const period = written.slice(colon + 1)
-  if (!PERIODS.includes(period)) invalidRead(`There is no period ${show(period)}.${offerChoices(period, PERIODS)}`)
-  if (!['Date', 'Datetime'].includes(column.field.fieldtype) || column.field.multiple) invalidRead(`${show(written)} needs a Date or Datetime field.`)
-  const local = column.type === 'timestamp with time zone' ? `${value} at time zone 'UTC'` : `${value}::timestamp`
-  return { value: `date_trunc('${period}', ${local})::date`, toWire: computed => computed }
+  if (!PERIODS.includes(period))
+    invalidRead(`There is no period ${show(period)}.${offerChoices(period, PERIODS)}`)
+  if (!['Date', 'Datetime'].includes(column.field.fieldtype) || column.field.multiple)
+    invalidRead(`${show(written)} needs a Date or Datetime field.`)
+  const local =
+    column.type === 'timestamp with time zone'
+      ? `${value} at time zone 'UTC'`
+      : `${value}::timestamp`
+  return { value: `date_trunc('${period}', ${local})::date`, toWire: (computed) => computed }
 }
 
 function metricOutput(session: Session, table: Table, joins: Joins, written: string): Output {
   const [name = '', ...rest] = written.split(':')
-  if (!METRICS.includes(name)) invalidRead(`There is no metric ${show(name)}.${offerChoices(name, METRICS)}`)
-  if (rest.length === 0) return name === 'count' ? { value: 'count(*)', toWire: computed => computed } : invalidRead(`${show(name)} needs a field, as in "${name}:total".`)
+  if (!METRICS.includes(name))
+    invalidRead(`There is no metric ${show(name)}.${offerChoices(name, METRICS)}`)
+  if (rest.length === 0)
+    return name === 'count'
+      ? { value: 'count(*)', toWire: (computed) => computed }
+      : invalidRead(`${show(name)} needs a field, as in "${name}:total".`)
 
   const path = resolveColumnPath(session, table, rest.join(':'))
   const { column } = path
   const { field } = column
   const value = joins.valueOf(path)
-  if (name === 'count') return { value: `count(${value})`, toWire: computed => computed }
+  if (name === 'count') return { value: `count(${value})`, toWire: (computed) => computed }
   const { kind, typescript } = valueTypeOf(field)
   const isExtreme = name === 'min' || name === 'max'
-  if (field.multiple || !(kind === 'number' || field.fieldtype === 'Duration' || (isExtreme && (kind === 'temporal' || kind === 'text')))) {
-    invalidRead(`${show(written)} cannot be computed, because ${show(field.fieldname)} is a ${field.multiple ? 'list' : `${field.fieldtype} field`}.`)
+  if (
+    field.multiple ||
+    !(
+      kind === 'number' ||
+      field.fieldtype === 'Duration' ||
+      (isExtreme && (kind === 'temporal' || kind === 'text'))
+    )
+  ) {
+    invalidRead(
+      `${show(written)} cannot be computed, because ${show(field.fieldname)} is a ${field.multiple ? 'list' : `${field.fieldtype} field`}.`,
+    )
   }
-  if (kind === 'text') return { value: `${name}(${value}::text)`, toWire: computed => computed }
-  if (isExtreme || kind === 'temporal') return { value: `${name}(${value})`, toWire: computed => wireSql(field, column, computed) }
+  if (kind === 'text') return { value: `${name}(${value}::text)`, toWire: (computed) => computed }
+  if (isExtreme || kind === 'temporal')
+    return { value: `${name}(${value})`, toWire: (computed) => wireSql(field, column, computed) }
 
   // Through numeric, so that a sum of `real` values is not held in 24 bits, and one of decimals stays exact.
-  const exact = column.type === 'real' || (column.type === 'double precision' && field.fieldtype !== 'Float') ? `${value}::text::numeric` : column.type === 'money' ? `${value}::numeric` : value
+  const exact =
+    column.type === 'real' || (column.type === 'double precision' && field.fieldtype !== 'Float')
+      ? `${value}::text::numeric`
+      : column.type === 'money'
+        ? `${value}::numeric`
+        : value
   const isString = typescript(field.key ?? field) === 'string'
-  return { value: `${name}(${exact})`, toWire: computed => isString ? `${name === 'avg' ? `trim_scale(${computed})` : computed}::text` : name === 'avg' ? `${computed}::float8` : computed }
+  return {
+    value: `${name}(${exact})`,
+    toWire: (computed) =>
+      isString
+        ? `${name === 'avg' ? `trim_scale(${computed})` : computed}::text`
+        : name === 'avg'
+          ? `${computed}::float8`
+          : computed,
+  }
 }
 
 /** One row for each group, keyed by the strings of `groupBy` and `metrics`, in the order of the groups. */
-export async function aggregate(db: Database, session: Session, table: Table, args: AggregateArguments): Promise<JsonObject[]> {
+export async function aggregate(
+  db: Database,
+  session: Session,
+  table: Table,
+  args: AggregateArguments,
+): Promise<JsonObject[]> {
   const { limits } = session
   const [groups, metrics] = [[...new Set(args.groupBy ?? [])], [...new Set(args.metrics)]]
   enforceLimit(limits, 'terms', groups.length + metrics.length, 'The number of groups and metrics')
-  if (groups.length + metrics.length === 0) invalidRead('Name at least one metric, such as "count".')
+  if (groups.length + metrics.length === 0)
+    invalidRead('Name at least one metric, such as "count".')
   const { condition, values } = parseRowSet(session, table, args)
 
-  const [row] = await runRead<[string | null]>(db, session, `aggregate ${table.slug} ${JSON.stringify([groups, metrics])} ${condition.shape}`, values, (sql) => {
-    const alias = sql.alias()
-    const joins = new Joins(sql, alias)
-    const outputs = [...groups.map(group => groupOutput(session, table, joins, group)), ...metrics.map(metric => metricOutput(session, table, joins, metric))]
-    const places = groups.map((_, index) => index + 1).join(', ')
-    const row = jsonObjectSql([...groups, ...metrics].map((name, index) => [name, outputs[index]!.toWire(`grouped.v${index}`)]))
-    return `select json_agg(${row})::text from (select ${outputs.map((output, index) => `${output.value} as v${index}`).join(', ')} `
-      + `from ${table.sql} ${alias}${joins.clause} where ${sql.where(table, alias, [condition.toSql(sql, alias)])}`
-      + `${places && ` group by ${places} order by ${places} limit ${limits.totalRows + 1}`}) grouped`
-  })
+  const [row] = await runRead<[string | null]>(
+    db,
+    session,
+    `aggregate ${table.slug} ${JSON.stringify([groups, metrics])} ${condition.shape}`,
+    values,
+    (sql) => {
+      const alias = sql.alias()
+      const joins = new Joins(sql, alias)
+      const outputs = [
+        ...groups.map((group) => groupOutput(session, table, joins, group)),
+        ...metrics.map((metric) => metricOutput(session, table, joins, metric)),
+      ]
+      const places = groups.map((_, index) => index + 1).join(', ')
+      const row = jsonObjectSql(
+        [...groups, ...metrics].map((name, index) => [
+          name,
+          outputs[index]!.toWire(`grouped.v${index}`),
+        ]),
+      )
+      return (
+        `select json_agg(${row})::text from (select ${outputs.map((output, index) => `${output.value} as v${index}`).join(', ')} ` +
+        `from ${table.sql} ${alias}${joins.clause} where ${sql.where(table, alias, [condition.toSql(sql, alias)])}` +
+        `${places && ` group by ${places} order by ${places} limit ${limits.totalRows + 1}`}) grouped`
+      )
+    },
+  )
   const rows = parseJson(row![0] ?? '[]') as JsonObject[]
   askForRows(session, rows.length)
   return rows

@@ -12,11 +12,12 @@ export const ALWAYS: Condition = { shape: 'true', toSql: () => 'true' }
 export const NEVER: Condition = { shape: 'false', toSql: () => 'false' }
 
 function combine(written: Condition[], word: string, empty: Condition): Condition {
-  const conditions = written.filter(condition => condition !== empty)
+  const conditions = written.filter((condition) => condition !== empty)
   if (conditions.length < 2) return conditions[0] ?? empty
   return {
-    shape: `${word}(${conditions.map(condition => condition.shape).join()})`,
-    toSql: (sql, alias) => `(${conditions.map(condition => condition.toSql(sql, alias)).join(` ${word} `)})`,
+    shape: `${word}(${conditions.map((condition) => condition.shape).join()})`,
+    toSql: (sql, alias) =>
+      `(${conditions.map((condition) => condition.toSql(sql, alias)).join(` ${word} `)})`,
   }
 }
 
@@ -48,9 +49,17 @@ export function related(relation: Relation, condition: Condition): Condition {
 }
 
 /** @param shape must tell apart every two tests of these columns whose SQL differs */
-export function test(columns: readonly Column[], shape: string, toSql: (values: string[], sql: SqlWriter) => string): Condition {
+export function test(
+  columns: readonly Column[],
+  shape: string,
+  toSql: (values: string[], sql: SqlWriter) => string,
+): Condition {
   return {
-    shape: `${columns.map(column => column.sql).join()} ${shape}`,
-    toSql: (sql, alias) => toSql(columns.map(column => sql.column(column, alias)), sql),
+    shape: `${columns.map((column) => column.sql).join()} ${shape}`,
+    toSql: (sql, alias) =>
+      toSql(
+        columns.map((column) => sql.column(column, alias)),
+        sql,
+      ),
   }
 }

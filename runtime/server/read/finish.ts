@@ -6,13 +6,21 @@ import { fetchHandlers } from './fetch-handlers.ts'
 import type { Selection } from './selection.ts'
 import { askForRows } from './statement.ts'
 
-async function runFetchHandlers(db: Database, { table, custom }: Selection, records: readonly JsonObject[]): Promise<void> {
+async function runFetchHandlers(
+  db: Database,
+  { table, custom }: Selection,
+  records: readonly JsonObject[],
+): Promise<void> {
   for (const { name, fetch, many } of custom) {
     const handlerName = fetch?.method === 'custom' ? fetch.handler : ''
     const handler = fetchHandlers.get(handlerName)
-    if (!handler) throw new Error(`The link ${table.name}.${name} names the fetch handler ${show(handlerName)}, which is not registered.`)
-    const link = table.doctype.links.find(candidate => candidate.name === name)!
-    for (const record of records) record[name] = await handler(db, record, link) ?? (many ? [] : null)
+    if (!handler)
+      throw new Error(
+        `The link ${table.name}.${name} names the fetch handler ${show(handlerName)}, which is not registered.`,
+      )
+    const link = table.doctype.links.find((candidate) => candidate.name === name)!
+    for (const record of records)
+      record[name] = (await handler(db, record, link)) ?? (many ? [] : null)
   }
 }
 
@@ -20,7 +28,9 @@ const RECORD_START = '{"_id"'
 
 /** The most records that can be nested with no list past its limit; none where a fetch handler must run. */
 function roomOf({ nested, custom }: Selection): number {
-  return custom.length > 0 ? -1 : Math.min(...nested.map(({ limit, selection }) => Math.min(limit, roomOf(selection))))
+  return custom.length > 0
+    ? -1
+    : Math.min(...nested.map(({ limit, selection }) => Math.min(limit, roomOf(selection))))
 }
 
 /** Whether the JSON that Postgres built needs no finishing, as told without parsing it. */
@@ -36,14 +46,29 @@ export function isFinished(session: Session, selection: Selection, text: string)
 }
 
 /** Cuts nested lists to their limits and runs fetch handlers. Returns the dotted names of the lists that were cut. */
-export async function finishRecords(db: Database, session: Session, selection: Selection, records: readonly JsonObject[]): Promise<string[]> {
+export async function finishRecords(
+  db: Database,
+  session: Session,
+  selection: Selection,
+  records: readonly JsonObject[],
+): Promise<string[]> {
   const truncated: string[] = []
-  for (const { relation: { name }, selection: inner, limit } of selection.nested) {
-    const values = records.map(record => record[name] as JsonObject[] | JsonObject | null | undefined)
-    if (values.filter(value => Array.isArray(value) && value.splice(limit).length > 0).length > 0) truncated.push(name)
-    const children = values.flatMap<JsonObject>(value => value ?? [])
+  for (const {
+    relation: { name },
+    selection: inner,
+    limit,
+  } of selection.nested) {
+    const values = records.map(
+      (record) => record[name] as JsonObject[] | JsonObject | null | undefined,
+    )
+    if (values.filter((value) => Array.isArray(value) && value.splice(limit).length > 0).length > 0)
+      truncated.push(name)
+    const children = values.flatMap<JsonObject>((value) => value ?? [])
     askForRows(session, children.length)
-    if (inner.nested.length + inner.custom.length > 0) truncated.push(...(await finishRecords(db, session, inner, children)).map(path => `${name}.${path}`))
+    if (inner.nested.length + inner.custom.length > 0)
+      truncated.push(
+        ...(await finishRecords(db, session, inner, children)).map((path) => `${name}.${path}`),
+      )
   }
   if (selection.custom.length > 0) await runFetchHandlers(db, selection, records)
   return truncated

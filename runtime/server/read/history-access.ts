@@ -14,14 +14,25 @@ interface Reading {
 }
 
 /** Rows of a child table that only a `where` of its own opens are left out, since those may be gone and cannot be tested. */
-function readableRows(reading: Reading, table: Table, rules: readonly Rule[], name: string, rows: readonly RowHistory[]): RowHistory[] {
+function readableRows(
+  reading: Reading,
+  table: Table,
+  rules: readonly Rule[],
+  name: string,
+  rows: readonly RowHistory[],
+): RowHistory[] {
   const { access } = reading.session
   const relation = table.relations.get(name)
   if (!relation?.owned) return access.isUnrestricted ? [...rows] : []
-  const inherited = access.inherit(rules, table, name, READ).filter(rule => rule.own === ALWAYS)
+  const inherited = access.inherit(rules, table, name, READ).filter((rule) => rule.own === ALWAYS)
   if (inherited.length === 0) return []
-  const shown = rows.map(row => ({ ...row, changes: readableChanges(reading, relation.table, inherited, row.changes) }))
-  return access.isUnrestricted ? shown : shown.filter(row => row.action !== 'update' || Object.keys(row.changes).length > 0)
+  const shown = rows.map((row) => ({
+    ...row,
+    changes: readableChanges(reading, relation.table, inherited, row.changes),
+  }))
+  return access.isUnrestricted
+    ? shown
+    : shown.filter((row) => row.action !== 'update' || Object.keys(row.changes).length > 0)
 }
 
 /**
@@ -30,18 +41,28 @@ function readableRows(reading: Reading, table: Table, rules: readonly Rule[], na
  *
  * @param table as the model has it
  */
-export function readableChanges(reading: Reading, table: Table, rules: readonly Rule[], changes: Changes): Changes {
-  const { session: { access, renames }, at } = reading
+export function readableChanges(
+  reading: Reading,
+  table: Table,
+  rules: readonly Rule[],
+  changes: Changes,
+): Changes {
+  const {
+    session: { access, renames },
+    at,
+  } = reading
   const shown: [string, Changes[string]][] = []
   for (const [written, change] of Object.entries(changes)) {
     const present = renames.presentName(table, written, at)
     if (!present) {
-      if (access.isUnrestricted) shown.push([hasMember(table, written) ? `${written} (dropped)` : written, change])
+      if (access.isUnrestricted)
+        shown.push([hasMember(table, written) ? `${written} (dropped)` : written, change])
       continue
     }
     const { name, candidates } = present
-    const exists = 'rows' in change ? table.relations.has(name) : table.columns.has(name) || name === POSITION
-    const isReadable = exists && candidates.every(candidate => covers(rules, candidate))
+    const exists =
+      'rows' in change ? table.relations.has(name) : table.columns.has(name) || name === POSITION
+    const isReadable = exists && candidates.every((candidate) => covers(rules, candidate))
     if (!isReadable && !access.isUnrestricted) continue
     if (!('rows' in change)) {
       shown.push([name, change])

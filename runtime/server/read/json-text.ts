@@ -7,4 +7,5 @@ export class JsonText {
   }
 }
 
-export const stringifyJson = (value: unknown): string => value instanceof JsonText ? value.text : JSON.stringify(value ?? null)
+export const stringifyJson = (value: unknown): string =>
+  value instanceof JsonText ? value.text : JSON.stringify(value ?? null)

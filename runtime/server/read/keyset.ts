@@ -10,13 +10,19 @@ export interface Bound extends SortKey {
 function isPast({ value, placeholder, descending, isNullable }: Bound): string {
   if (!placeholder) return descending ? `${value} is not null` : 'false'
   if (descending) return `${value} < ${placeholder}`
-  return isNullable ? `(${value} > ${placeholder} or ${value} is null)` : `${value} > ${placeholder}`
+  return isNullable
+    ? `(${value} > ${placeholder} or ${value} is null)`
+    : `${value} > ${placeholder}`
 }
 
 function afterSql([first, ...rest]: readonly Bound[]): string {
   if (!first) return 'false'
-  const isLevel = first.placeholder ? `${first.value} = ${first.placeholder}` : `${first.value} is null`
-  return rest.length === 0 ? isPast(first) : `(${isPast(first)} or (${isLevel} and ${afterSql(rest)}))`
+  const isLevel = first.placeholder
+    ? `${first.value} = ${first.placeholder}`
+    : `${first.value} is null`
+  return rest.length === 0
+    ? isPast(first)
+    : `(${isPast(first)} or (${isLevel} and ${afterSql(rest)}))`
 }
 
 /**
@@ -27,14 +33,20 @@ export function keysetBranches(bounds: readonly Bound[]): string[] {
   const [first, ...rest] = bounds
   if (!first) return []
   if (!first.placeholder) {
-    const level = keysetBranches(rest).map(branch => `${first.value} is null and ${branch}`)
+    const level = keysetBranches(rest).map((branch) => `${first.value} is null and ${branch}`)
     return first.descending ? [...level, `${first.value} is not null`] : level
   }
 
   // A row comparison covers the leading keys that run one way. An empty value fails it, as it should only when descending.
-  const runEnd = bounds.findIndex((bound, index) => index > 0 && (bound.descending !== first.descending || !bound.placeholder || (bound.isNullable && !bound.descending)))
+  const runEnd = bounds.findIndex(
+    (bound, index) =>
+      index > 0 &&
+      (bound.descending !== first.descending ||
+        !bound.placeholder ||
+        (bound.isNullable && !bound.descending)),
+  )
   const run = runEnd < 0 ? bounds : bounds.slice(0, runEnd)
-  const range = `(${run.map(bound => bound.value).join(', ')}) ${first.descending ? '<' : '>'}${runEnd < 0 ? '' : '='} (${run.map(bound => bound.placeholder).join(', ')})`
+  const range = `(${run.map((bound) => bound.value).join(', ')}) ${first.descending ? '<' : '>'}${runEnd < 0 ? '' : '='} (${run.map((bound) => bound.placeholder).join(', ')})`
   const filled = runEnd < 0 ? range : `${range} and ${afterSql(bounds)}`
   return first.isNullable && !first.descending ? [filled, `${first.value} is null`] : [filled]
 }

@@ -17,7 +17,14 @@ import { Joins } from './paths.ts'
 import { recordIdSql, recordSql } from './record-json.ts'
 import { searchColumnsOf, searchCondition, SearchText } from './search.ts'
 import { resolveSelection, type Selection } from './selection.ts'
-import { askForRows, compileRead, invalidRead, Parameters, runRead, type SqlWriter } from './statement.ts'
+import {
+  askForRows,
+  compileRead,
+  invalidRead,
+  Parameters,
+  runRead,
+  type SqlWriter,
+} from './statement.ts'
 
 export interface ListArguments {
   filters?: unknown
@@ -55,7 +62,9 @@ const PLACE = '"stonecrop.place"'
 const sortColumn = (index: number): string => `"stonecrop.${index}"`
 
 export function checkCount(name: string, value: number): number {
-  return Number.isSafeInteger(value) && value >= 0 ? value : invalidRead(`"${name}" must be a whole number from 0 up, not ${show(value)}.`)
+  return Number.isSafeInteger(value) && value >= 0
+    ? value
+    : invalidRead(`"${name}" must be a whole number from 0 up, not ${show(value)}.`)
 }
 
 export function resolveLimit(session: Session, written: number | null | undefined): number {
@@ -65,10 +74,22 @@ export function resolveLimit(session: Session, written: number | null | undefine
   return limit
 }
 
-export function parseRowSet(session: Session, table: Table, { filters, search }: ListArguments): RowSet {
+export function parseRowSet(
+  session: Session,
+  table: Table,
+  { filters, search }: ListArguments,
+): RowSet {
   const parameters = new Parameters()
-  const filter = filters === undefined || filters === null ? ALWAYS : new FilterParser(session, parameters).parse(table, filters)
-  const condition = search?.trim() ? all([filter, searchCondition(searchColumnsOf(table), new SearchText(session, search, parameters))]) : filter
+  const filter =
+    filters === undefined || filters === null
+      ? ALWAYS
+      : new FilterParser(session, parameters).parse(table, filters)
+  const condition = search?.trim()
+    ? all([
+        filter,
+        searchCondition(searchColumnsOf(table), new SearchText(session, search, parameters)),
+      ])
+    : filter
   return { table, condition, values: parameters.values }
 }
 
@@ -85,24 +106,32 @@ export function parseListQuery(session: Session, table: Table, args: ListArgumen
 }
 
 /** The rows of the page and one more, with their sort values. The limit is written out, since Postgres plans better knowing it. */
-function rowsSql(sql: SqlWriter, { table, condition, values, ordering, limit, offset, after }: ListQuery): string {
+function rowsSql(
+  sql: SqlWriter,
+  { table, condition, values, ordering, limit, offset, after }: ListQuery,
+): string {
   const alias = sql.alias()
   const joins = new Joins(sql, alias)
   let parameters = values.length
   const bounds = ordering.keys.map((key, index) => ({
     ...key,
     value: key.path ? joins.valueOf(key.path) : recordIdSql(table, alias),
-    placeholder: typeof after?.[index] === 'string' ? `$${++parameters}::${key.path ? castOf(key.path.column) : 'text'}` : undefined,
+    placeholder:
+      typeof after?.[index] === 'string'
+        ? `$${++parameters}::${key.path ? castOf(key.path.column) : 'text'}`
+        : undefined,
   }))
   const order = `order by ${bounds.map((bound, index) => `${sortColumn(index)}${bound.descending ? ' desc' : ''}`).join(', ')}`
   const skip = offset > 0 ? `$${++parameters}::bigint` : undefined
-  const select = (range?: string): string => `select ${alias}.*, ${bounds.map((bound, index) => `${bound.value} as ${sortColumn(index)}`).join(', ')} `
-    + `from ${table.sql} ${alias}${joins.clause} where ${sql.where(table, alias, [condition.toSql(sql, alias), range])} ${order}`
+  const select = (range?: string): string =>
+    `select ${alias}.*, ${bounds.map((bound, index) => `${bound.value} as ${sortColumn(index)}`).join(', ')} ` +
+    `from ${table.sql} ${alias}${joins.clause} where ${sql.where(table, alias, [condition.toSql(sql, alias), range])} ${order}`
 
   const branches = after ? keysetBranches(bounds) : [undefined]
-  const rows = branches.length === 1
-    ? select(branches[0])
-    : `${branches.map(range => `(${select(range)} limit ${limit + 1}${skip ? ` + ${skip}` : ''})`).join(' union all ')} ${order}`
+  const rows =
+    branches.length === 1
+      ? select(branches[0])
+      : `${branches.map((range) => `(${select(range)} limit ${limit + 1}${skip ? ` + ${skip}` : ''})`).join(' union all ')} ${order}`
   return limit === Infinity ? rows : `${rows} limit ${limit + 1}${skip ? ` offset ${skip}` : ''}`
 }
 
@@ -110,44 +139,85 @@ function rowsSql(sql: SqlWriter, { table, condition, values, ordering, limit, of
 function pageSql(sql: SqlWriter, query: ListQuery): string {
   const { selection, ordering, limit } = query
   const alias = sql.alias()
-  const sortValues = ordering.keys.map(({ path }, index) => path ? wireTextSql(naturalSpecOf(path.column), path.column, sortColumn(index)) : sortColumn(index))
+  const sortValues = ordering.keys.map(({ path }, index) =>
+    path
+      ? wireTextSql(naturalSpecOf(path.column), path.column, sortColumn(index))
+      : sortColumn(index),
+  )
   const { value, joins } = recordSql(sql, selection, alias)
-  return `select (json_agg(${value}) filter (where ${PLACE} <= ${limit}))::text, count(*) > ${limit}, `
-    + `min(to_json(array[${sortValues.join(', ')}])::text) filter (where ${PLACE} = ${limit}) `
-    + `from (select page.*, row_number() over () as ${PLACE} from (${rowsSql(sql, query)}) page) ${alias}${joins}`
+  return (
+    `select (json_agg(${value}) filter (where ${PLACE} <= ${limit}))::text, count(*) > ${limit}, ` +
+    `min(to_json(array[${sortValues.join(', ')}])::text) filter (where ${PLACE} = ${limit}) ` +
+    `from (select page.*, row_number() over () as ${PLACE} from (${rowsSql(sql, query)}) page) ${alias}${joins}`
+  )
 }
 
 /** @param asText lets the records come as a `JsonText` */
-export async function readPage(db: Database, session: Session, query: ListQuery, asText = false): Promise<Page> {
+export async function readPage(
+  db: Database,
+  session: Session,
+  query: ListQuery,
+  asText = false,
+): Promise<Page> {
   const { selection, condition, ordering, limit, offset, after } = query
-  const shape = `page ${limit} ${offset > 0} ${after?.map(value => value === null)} ${ordering.shape} ${selection.shape} ${condition.shape}`
-  const values = [...query.values, ...after?.filter(value => value !== null) ?? [], ...offset > 0 ? [offset] : []]
+  const shape = `page ${limit} ${offset > 0} ${after?.map((value) => value === null)} ${ordering.shape} ${selection.shape} ${condition.shape}`
+  const values = [
+    ...query.values,
+    ...(after?.filter((value) => value !== null) ?? []),
+    ...(offset > 0 ? [offset] : []),
+  ]
   const [row] = await runNestedRead<[string | null, boolean, string | null]>(db, session, {
-    shape, values, selection,
+    shape,
+    values,
+    selection,
     count: limit,
-    rowsSql: sql => `select * from (${rowsSql(sql, query)}) page limit ${limit}`,
-    readSql: sql => pageSql(sql, query),
+    rowsSql: (sql) => `select * from (${rowsSql(sql, query)}) page limit ${limit}`,
+    readSql: (sql) => pageSql(sql, query),
   })
   const [text, hasMore, last] = row!
   const cursor = hasMore && last ? encodeCursor(ordering, last) : null
-  if (text && asText && isFinished(session, selection, text)) return { data: new JsonText(text), hasMore, cursor, truncatedLinks: [] }
+  if (text && asText && isFinished(session, selection, text))
+    return { data: new JsonText(text), hasMore, cursor, truncatedLinks: [] }
   const data = parseJson(text ?? '[]') as JsonObject[]
-  return { data, hasMore, cursor, truncatedLinks: await finishRecords(db, session, selection, data) }
+  return {
+    data,
+    hasMore,
+    cursor,
+    truncatedLinks: await finishRecords(db, session, selection, data),
+  }
 }
 
 /** A statement for every row that matches, each as JSON in the column `record`. It is for a cursor, and so has no limit. */
-export function compileAllRows(session: Session, query: Omit<ListQuery, 'limit' | 'offset' | 'after'>): { text: string, values: unknown[] } {
-  return compileRead(session, `all ${query.ordering.shape} ${query.selection.shape} ${query.condition.shape}`, query.values, (sql) => {
-    const alias = sql.alias()
-    const { value, joins } = recordSql(sql, query.selection, alias)
-    return `select to_json(${value})::text as record from (${rowsSql(sql, { ...query, limit: Infinity, offset: 0 })}) ${alias}${joins}`
-  })
+export function compileAllRows(
+  session: Session,
+  query: Omit<ListQuery, 'limit' | 'offset' | 'after'>,
+): { text: string; values: unknown[] } {
+  return compileRead(
+    session,
+    `all ${query.ordering.shape} ${query.selection.shape} ${query.condition.shape}`,
+    query.values,
+    (sql) => {
+      const alias = sql.alias()
+      const { value, joins } = recordSql(sql, query.selection, alias)
+      return `select to_json(${value})::text as record from (${rowsSql(sql, { ...query, limit: Infinity, offset: 0 })}) ${alias}${joins}`
+    },
+  )
 }
 
-export async function countRows(db: Database, session: Session, { table, condition, values }: RowSet): Promise<number> {
-  const [row] = await runRead<[string]>(db, session, `count ${table.slug} ${condition.shape}`, values, (sql) => {
-    const alias = sql.alias()
-    return `select count(*) from ${table.sql} ${alias} where ${sql.where(table, alias, [condition.toSql(sql, alias)])}`
-  })
+export async function countRows(
+  db: Database,
+  session: Session,
+  { table, condition, values }: RowSet,
+): Promise<number> {
+  const [row] = await runRead<[string]>(
+    db,
+    session,
+    `count ${table.slug} ${condition.shape}`,
+    values,
+    (sql) => {
+      const alias = sql.alias()
+      return `select count(*) from ${table.sql} ${alias} where ${sql.where(table, alias, [condition.toSql(sql, alias)])}`
+    },
+  )
   return Number(row![0])
 }

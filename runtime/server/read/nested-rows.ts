@@ -23,18 +23,29 @@ export interface NestedRead {
 
 /** A list is read with one row past its limit, to tell whether it was cut. */
 function maxNestedRows({ nested }: Selection): number {
-  return nested.reduce((total, { relation, selection, limit }) => total + (relation.many ? limit + 1 : 1) * (1 + maxNestedRows(selection)), 0)
+  return nested.reduce(
+    (total, { relation, selection, limit }) =>
+      total + (relation.many ? limit + 1 : 1) * (1 + maxNestedRows(selection)),
+    0,
+  )
 }
 
 /** A query with one row for each record that is nested in the row `source`. */
 function nestedRowsSql(sql: SqlWriter, { nested }: Selection, source: string): string {
-  return nested.map(({ relation, selection, limit }) => {
-    const alias = sql.alias()
-    const order = relation.many ? `order by ${linkOrderSql(relation, alias, source)} limit ${limit + 1}` : 'limit 1'
-    const linked = `select ${alias}.* from ${relation.table.sql} ${alias} where ${sql.related(relation, source, alias)} ${order}`
-    const below = selection.nested.length > 0 ? `, lateral (select 1 union all ${nestedRowsSql(sql, selection, alias)}) ${sql.alias()}` : ''
-    return `select 1 from (${linked}) ${alias}${below}`
-  }).join(' union all ')
+  return nested
+    .map(({ relation, selection, limit }) => {
+      const alias = sql.alias()
+      const order = relation.many
+        ? `order by ${linkOrderSql(relation, alias, source)} limit ${limit + 1}`
+        : 'limit 1'
+      const linked = `select ${alias}.* from ${relation.table.sql} ${alias} where ${sql.related(relation, source, alias)} ${order}`
+      const below =
+        selection.nested.length > 0
+          ? `, lateral (select 1 union all ${nestedRowsSql(sql, selection, alias)}) ${sql.alias()}`
+          : ''
+      return `select 1 from (${linked}) ${alias}${below}`
+    })
+    .join(' union all ')
 }
 
 function guardedSql(sql: SqlWriter, { values, selection, rowsSql, readSql }: NestedRead): string {
@@ -47,14 +58,29 @@ function guardedSql(sql: SqlWriter, { values, selection, rowsSql, readSql }: Nes
 }
 
 /** Runs the read, or throws `LIMIT` if it has more nested rows than the request has left. */
-export async function runNestedRead<Row extends unknown[]>(db: Database, session: Session, read: NestedRead): Promise<readonly Row[]> {
+export async function runNestedRead<Row extends unknown[]>(
+  db: Database,
+  session: Session,
+  read: NestedRead,
+): Promise<readonly Row[]> {
   const { limits, rowsAsked } = session
   const allowed = limits.totalRows - rowsAsked
-  if (read.selection.nested.length === 0 || read.count * maxNestedRows(read.selection) <= allowed) return runRead<Row>(db, session, read.shape, read.values, read.readSql)
+  if (read.selection.nested.length === 0 || read.count * maxNestedRows(read.selection) <= allowed)
+    return runRead<Row>(db, session, read.shape, read.values, read.readSql)
 
-  const rows = await runRead<Row>(db, session, `guarded ${read.shape}`, [...read.values, String(Math.max(0, allowed))], sql => guardedSql(sql, read))
+  const rows = await runRead<Row>(
+    db,
+    session,
+    `guarded ${read.shape}`,
+    [...read.values, String(Math.max(0, allowed))],
+    (sql) => guardedSql(sql, read),
+  )
   if (rows[0]?.at(-1) !== false) return rows
   // The request's other reads need not count as far again.
   session.rowsAsked = Math.max(session.rowsAsked, limits.totalRows)
-  throw limitError(limits, 'totalRows', 'The number of rows that this request asks for, nested ones included,')
+  throw limitError(
+    limits,
+    'totalRows',
+    'The number of rows that this request asks for, nested ones included,',
+  )
 }

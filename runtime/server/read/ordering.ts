@@ -25,22 +25,49 @@ export interface Ordering {
 
 function toSortKey({ access }: Session, path: ColumnPath, descending: boolean): SortKey {
   const { field, notNull } = path.column
-  if (field.multiple || valueTypeOf(field).kind === 'structure') invalidRead(`${show(field.fieldname)} holds a ${field.multiple ? 'list' : field.fieldtype}, which has no order.`)
-  return { path, descending, isNullable: !notNull || path.through.length > 0 || access.maskOf(path.column) !== undefined }
+  if (field.multiple || valueTypeOf(field).kind === 'structure')
+    invalidRead(
+      `${show(field.fieldname)} holds a ${field.multiple ? 'list' : field.fieldtype}, which has no order.`,
+    )
+  return {
+    path,
+    descending,
+    isNullable: !notNull || path.through.length > 0 || access.maskOf(path.column) !== undefined,
+  }
 }
 
-export function resolveOrdering(session: Session, table: Table, orderBy: string | null | undefined): Ordering {
+export function resolveOrdering(
+  session: Session,
+  table: Table,
+  orderBy: string | null | undefined,
+): Ordering {
   const written = orderBy?.trim() || table.doctype.defaultOrder || ''
   const shape = `${table.slug} ${JSON.stringify(written)}`
   return cached(session, `order ${shape}`, () => {
-    const terms = parseOrder(written, path => isColumnPath(table, path))
+    const terms = parseOrder(written, (path) => isColumnPath(table, path))
     enforceLimit(session.limits, 'filterDepth', terms.length, 'The number of fields in this order')
-    const keys = terms.map(({ path, descending }) => toSortKey(session, resolveColumnPath(session, table, path), descending))
+    const keys = terms.map(({ path, descending }) =>
+      toSortKey(session, resolveColumnPath(session, table, path), descending),
+    )
     // The key runs the way of the last field, so that one index can serve the whole order.
     const descending = keys.at(-1)?.descending ?? false
-    const tieBreakers = table.key.filter(column => !keys.some(({ path }) => path!.column === column && path!.through.length === 0))
-    keys.push(...table.key.length === 0 ? [{ descending, isNullable: false }] : tieBreakers.map(column => ({ path: { through: [], column }, descending, isNullable: false })))
-    const described = keys.map(key => [key.path?.through.map(relation => relation.name), key.path?.column.name, key.descending])
+    const tieBreakers = table.key.filter(
+      (column) => !keys.some(({ path }) => path!.column === column && path!.through.length === 0),
+    )
+    keys.push(
+      ...(table.key.length === 0
+        ? [{ descending, isNullable: false }]
+        : tieBreakers.map((column) => ({
+            path: { through: [], column },
+            descending,
+            isNullable: false,
+          }))),
+    )
+    const described = keys.map((key) => [
+      key.path?.through.map((relation) => relation.name),
+      key.path?.column.name,
+      key.descending,
+    ])
     return { keys, shape, stamp: shortHash(JSON.stringify([table.slug, described])) }
   })
 }
@@ -53,12 +80,16 @@ export function encodeCursor({ stamp }: Ordering, values: string): string {
 export function decodeCursor({ stamp, keys }: Ordering, cursor: string): (string | null)[] {
   let values: unknown
   try {
-    values = cursor.startsWith(stamp) && JSON.parse(Buffer.from(cursor.slice(stamp.length), 'base64url').toString())
-  }
-  catch {
+    values =
+      cursor.startsWith(stamp) &&
+      JSON.parse(Buffer.from(cursor.slice(stamp.length), 'base64url').toString())
+  } catch {
     // Refused below, with the rest.
   }
-  const fits = (value: unknown, index: number): boolean => value === null ? keys[index]!.isNullable : typeof value === 'string' && !value.includes('\0')
+  const fits = (value: unknown, index: number): boolean =>
+    value === null ? keys[index]!.isNullable : typeof value === 'string' && !value.includes('\0')
   if (Array.isArray(values) && values.length === keys.length && values.every(fits)) return values
-  return invalidRead(`"after" must be the cursor of an earlier page with the same doctype and order, not ${show(cursor)}.`)
+  return invalidRead(
+    `"after" must be the cursor of an earlier page with the same doctype and order, not ${show(cursor)}.`,
+  )
 }

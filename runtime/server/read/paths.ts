@@ -23,23 +23,39 @@ function findColumn(table: Table, name: string): Column | undefined {
 
 export function isColumnPath(table: Table, path: string): boolean {
   const names = path.split('.')
-  const holder = names.slice(0, -1).reduce<Table | undefined>((from, name) => from?.relations.get(name)?.table, table)
+  const holder = names
+    .slice(0, -1)
+    .reduce<Table | undefined>((from, name) => from?.relations.get(name)?.table, table)
   return Boolean(holder && findColumn(holder, names.at(-1)!))
 }
 
 export function resolveColumnPath(session: Session, table: Table, path: string): ColumnPath {
   const names = path.split('.')
-  enforceLimit(session.limits, 'linkDepth', names.length - 1, `The number of links in ${show(path)}`)
+  enforceLimit(
+    session.limits,
+    'linkDepth',
+    names.length - 1,
+    `The number of links in ${show(path)}`,
+  )
   const through: Relation[] = []
   let holder = table
   for (const name of names.slice(0, -1)) {
-    const relation = holder.relations.get(name) ?? (holder.columns.has(name) ? invalidRead(`${holder.name}.${name} is not a link, so ${show(path)} leads nowhere.`) : unknownMember(holder, name))
-    if (relation.many) invalidRead(`${holder.name}.${name} is a list, so ${show(path)} has no single value.`)
+    const relation =
+      holder.relations.get(name) ??
+      (holder.columns.has(name)
+        ? invalidRead(`${holder.name}.${name} is not a link, so ${show(path)} leads nowhere.`)
+        : unknownMember(holder, name))
+    if (relation.many)
+      invalidRead(`${holder.name}.${name} is a list, so ${show(path)} has no single value.`)
     through.push(relation)
     holder = relation.table
   }
   const name = names.at(-1)!
-  const column = findColumn(holder, name) ?? (holder.relations.has(name) ? invalidRead(`${holder.name}.${name} is a link. Name one of its fields.`) : unknownMember(holder, name))
+  const column =
+    findColumn(holder, name) ??
+    (holder.relations.has(name)
+      ? invalidRead(`${holder.name}.${name} is a link. Name one of its fields.`)
+      : unknownMember(holder, name))
   return { through, column }
 }
 

@@ -24,9 +24,17 @@ export interface RecordResult {
 }
 
 /** A singleton answers to any id. */
-export function parseRecordQuery(session: Session, table: Table, id: string, options: unknown): RecordQuery {
+export function parseRecordQuery(
+  session: Session,
+  table: Table,
+  id: string,
+  options: unknown,
+): RecordQuery {
   askForRows(session, 1)
-  return { selection: resolveSelection(session, table, options, false), key: table.doctype.singleton ? [] : parseRecordId(table, id) }
+  return {
+    selection: resolveSelection(session, table, options, false),
+    key: table.doctype.singleton ? [] : parseRecordId(table, id),
+  }
 }
 
 function keyCasts(table: Table): string[] {
@@ -35,7 +43,10 @@ function keyCasts(table: Table): string[] {
 }
 
 function matchesSql(table: Table, alias: string, key: string[]): string[] {
-  return key.map((value, index) => `${table.key[index] ? `${alias}.${table.key[index].sql}` : recordIdSql(table, alias)} = ${value}`)
+  return key.map(
+    (value, index) =>
+      `${table.key[index] ? `${alias}.${table.key[index].sql}` : recordIdSql(table, alias)} = ${value}`,
+  )
 }
 
 function rowSql(sql: SqlWriter, table: Table, key: string[]): string {
@@ -52,59 +63,116 @@ function lookupSql(sql: SqlWriter, selection: Selection, key: string[]): string 
   return `select to_json(${value})::text from ${table.sql} ${alias}${joins} where ${sql.where(table, alias, matches)}${table.key.length === 0 ? ' order by 1' : ''} limit 1`
 }
 
-function fetchOne(db: Database, session: Session, selection: RecordQuery['selection'], key: string[]): Promise<readonly [string | null][]> {
-  const placeholders = (): string[] => keyCasts(selection.table).map((cast, index) => `$${index + 1}::${cast}`)
+function fetchOne(
+  db: Database,
+  session: Session,
+  selection: RecordQuery['selection'],
+  key: string[],
+): Promise<readonly [string | null][]> {
+  const placeholders = (): string[] =>
+    keyCasts(selection.table).map((cast, index) => `$${index + 1}::${cast}`)
   return runNestedRead(db, session, {
-    shape: `record ${selection.shape}`, values: key, selection,
+    shape: `record ${selection.shape}`,
+    values: key,
+    selection,
     count: 1,
-    rowsSql: sql => rowSql(sql, selection.table, placeholders()),
-    readSql: sql => lookupSql(sql, selection, placeholders()),
+    rowsSql: (sql) => rowSql(sql, selection.table, placeholders()),
+    readSql: (sql) => lookupSql(sql, selection, placeholders()),
   })
 }
 
-function fetchMany(db: Database, session: Session, selection: RecordQuery['selection'], keys: string[][]): Promise<readonly [string | null][]> {
+function fetchMany(
+  db: Database,
+  session: Session,
+  selection: RecordQuery['selection'],
+  keys: string[][],
+): Promise<readonly [string | null][]> {
   const casts = keyCasts(selection.table)
   const parts = casts.map((_, index) => `k${index}`)
-  const key = parts.map(part => `wanted.${part}`)
+  const key = parts.map((part) => `wanted.${part}`)
   const wanted = `unnest(${casts.map((cast, index) => `$${index + 1}::${cast}[]`).join(', ')}) with ordinality wanted (${parts.join(', ')}, place)`
   return runNestedRead(db, session, {
-    shape: `records ${selection.shape}`, selection,
-    values: casts.map((_, index) => keys.map(each => each[index])),
+    shape: `records ${selection.shape}`,
+    selection,
+    values: casts.map((_, index) => keys.map((each) => each[index])),
     count: keys.length,
-    rowsSql: sql => `select found.* from ${wanted}, lateral (${rowSql(sql, selection.table, key)}) found`,
-    readSql: sql => `select (${lookupSql(sql, selection, key)}) from ${wanted} order by place`,
+    rowsSql: (sql) =>
+      `select found.* from ${wanted}, lateral (${rowSql(sql, selection.table, key)}) found`,
+    readSql: (sql) => `select (${lookupSql(sql, selection, key)}) from ${wanted} order by place`,
   })
 }
 
 /** The JSON text of each key's record, from one statement. */
-async function fetchTexts(db: Database, session: Session, selection: RecordQuery['selection'], keys: string[][]): Promise<(string | null | undefined)[]> {
-  if (keys.length > 1 && !selection.table.doctype.singleton) return (await fetchMany(db, session, selection, keys)).map(row => row[0])
+async function fetchTexts(
+  db: Database,
+  session: Session,
+  selection: RecordQuery['selection'],
+  keys: string[][],
+): Promise<(string | null | undefined)[]> {
+  if (keys.length > 1 && !selection.table.doctype.singleton)
+    return (await fetchMany(db, session, selection, keys)).map((row) => row[0])
   const [row] = await fetchOne(db, session, selection, keys[0]!)
   return keys.map(() => row?.[0])
 }
 
-const resultOf = (query: RecordQuery, data: RecordResult['data'], truncatedLinks: string[] = []): RecordResult => ({ query, doctype: query.selection.table.name, data, truncatedLinks })
+const resultOf = (
+  query: RecordQuery,
+  data: RecordResult['data'],
+  truncatedLinks: string[] = [],
+): RecordResult => ({ query, doctype: query.selection.table.name, data, truncatedLinks })
 
-async function finish(db: Database, session: Session, query: RecordQuery, text: string | null | undefined, asText: boolean): Promise<RecordResult> {
-  if (text && asText && isFinished(session, query.selection, text)) return resultOf(query, new JsonText(text))
-  const data = text ? parseJson(text) as JsonObject : null
-  return resultOf(query, data, data ? await finishRecords(db, session, query.selection, [data]) : [])
+async function finish(
+  db: Database,
+  session: Session,
+  query: RecordQuery,
+  text: string | null | undefined,
+  asText: boolean,
+): Promise<RecordResult> {
+  if (text && asText && isFinished(session, query.selection, text))
+    return resultOf(query, new JsonText(text))
+  const data = text ? (parseJson(text) as JsonObject) : null
+  return resultOf(
+    query,
+    data,
+    data ? await finishRecords(db, session, query.selection, [data]) : [],
+  )
 }
 
 /** Reads records by key: one statement for all that share a doctype and options. */
-export async function readRecords(db: Database, session: Session, queries: readonly RecordQuery[], asText = false): Promise<RecordResult[]> {
-  const results = queries.map(query => resultOf(query, null))
-  const groups = Map.groupBy([...queries.keys()].filter(index => queries[index]!.key), index => queries[index]!.selection.shape)
+export async function readRecords(
+  db: Database,
+  session: Session,
+  queries: readonly RecordQuery[],
+  asText = false,
+): Promise<RecordResult[]> {
+  const results = queries.map((query) => resultOf(query, null))
+  const groups = Map.groupBy(
+    [...queries.keys()].filter((index) => queries[index]!.key),
+    (index) => queries[index]!.selection.shape,
+  )
   for (const indexes of groups.values()) {
     const { selection } = queries[indexes[0]!]!
-    const texts = await fetchTexts(db, session, selection, indexes.map(index => queries[index]!.key!))
-    for (const [place, index] of indexes.entries()) results[index] = await finish(db, session, queries[index]!, texts[place], asText)
+    const texts = await fetchTexts(
+      db,
+      session,
+      selection,
+      indexes.map((index) => queries[index]!.key!),
+    )
+    for (const [place, index] of indexes.entries())
+      results[index] = await finish(db, session, queries[index]!, texts[place], asText)
   }
   return results
 }
 
 /** @param asText lets the record come as a `JsonText` */
-export async function readRecord(db: Database, session: Session, table: Table, id: string, options?: unknown, asText = false): Promise<RecordResult> {
+export async function readRecord(
+  db: Database,
+  session: Session,
+  table: Table,
+  id: string,
+  options?: unknown,
+  asText = false,
+): Promise<RecordResult> {
   const query = parseRecordQuery(session, table, id, options)
   const text = query.key && (await fetchOne(db, session, query.selection, query.key))[0]?.[0]
   return finish(db, session, query, text, asText)

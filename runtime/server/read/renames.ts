@@ -13,11 +13,14 @@ export interface PresentName {
 /** Later than any entry. */
 const END_OF_TIME = '9999-12-31T00:00:00Z'
 
-export const hasMember = (table: Table, name: string): boolean => table.columns.has(name) || table.relations.has(name)
+export const hasMember = (table: Table, name: string): boolean =>
+  table.columns.has(name) || table.relations.has(name)
 
 /** For a table that no migration has noted the renames of. */
 function renamesInFile({ doctype }: Table): LedgerRename[] {
-  const names = doctype.fields.flatMap(({ fieldname, renamedFrom }) => toList(renamedFrom).map((old): [string, string] => [old, fieldname]))
+  const names = doctype.fields.flatMap(({ fieldname, renamedFrom }) =>
+    toList(renamedFrom).map((old): [string, string] => [old, fieldname]),
+  )
   return names.length > 0 ? [{ at: END_OF_TIME, names, isUndated: true }] : []
 }
 
@@ -26,8 +29,9 @@ export class FieldRenames {
   readonly #bySlug = new Map<string, readonly LedgerRename[]>()
 
   constructor(tables: Tables, ledger: readonly LedgerTable[]) {
-    const entries = new Map(ledger.map(entry => [quoteTable(entry), entry]))
-    for (const table of tables.all) this.#bySlug.set(table.slug, entries.get(table.sql)?.renames ?? renamesInFile(table))
+    const entries = new Map(ledger.map((entry) => [quoteTable(entry), entry]))
+    for (const table of tables.all)
+      this.#bySlug.set(table.slug, entries.get(table.sql)?.renames ?? renamesInFile(table))
   }
 
   /**
@@ -38,16 +42,20 @@ export class FieldRenames {
    */
   presentName(table: Table, written: string, at: string): PresentName | undefined {
     let candidates = [written]
-    for (const { names, isUndated } of this.#bySlug.get(table.slug)?.filter(rename => Date.parse(rename.at) >= Date.parse(at)) ?? []) {
+    for (const { names, isUndated } of this.#bySlug
+      .get(table.slug)
+      ?.filter((rename) => Date.parse(rename.at) >= Date.parse(at)) ?? []) {
       candidates = candidates.flatMap((name) => {
         const successors = names.filter(([old]) => old === name).map(([, present]) => present)
         if (successors.length === 0) return [name]
-        return [...isUndated ? [name] : [], ...successors.filter(present => present !== null)]
+        return [...(isUndated ? [name] : []), ...successors.filter((present) => present !== null)]
       })
     }
     // A name that no field has stands as it is. It has no rule, so only an Administrator sees it.
-    const present = candidates.filter(name => hasMember(table, name))
+    const present = candidates.filter((name) => hasMember(table, name))
     const name = present[0] ?? candidates[0]
-    return name === undefined ? undefined : { name, candidates: present.length > 0 ? present : candidates }
+    return name === undefined
+      ? undefined
+      : { name, candidates: present.length > 0 ? present : candidates }
   }
 }

@@ -18,7 +18,8 @@ export class SearchText {
   readonly #placeholders = new Map<string, string>()
 
   constructor(session: Pick<Session, 'limits'>, text: string, parameters: Parameters) {
-    if (text.includes('\0')) invalidRead(`The search text ${show(text)} must not contain the NUL character.`)
+    if (text.includes('\0'))
+      invalidRead(`The search text ${show(text)} must not contain the NUL character.`)
     this.#text = text.trim()
     this.#parameters = parameters
     this.words = [...new Set(this.#text.split(/\s+/).filter(Boolean))]
@@ -28,33 +29,66 @@ export class SearchText {
   /** The placeholder of a LIKE pattern around one word, or around the whole text. */
   pattern(before: string, after: string, word = -1): string {
     const key = `${before} ${after} ${word}`
-    if (!this.#placeholders.has(key)) this.#placeholders.set(key, this.#parameters.add(before + escapeLike(this.words[word] ?? this.#text) + after, 'text'))
+    if (!this.#placeholders.has(key))
+      this.#placeholders.set(
+        key,
+        this.#parameters.add(before + escapeLike(this.words[word] ?? this.#text) + after, 'text'),
+      )
     return this.#placeholders.get(key)!
   }
 }
 
-const WHOLE_TEXT_PATTERNS = { startsWith: ['', '%'], endsWith: ['%', ''], matches: ['', ''] } as const
+const WHOLE_TEXT_PATTERNS = {
+  startsWith: ['', '%'],
+  endsWith: ['%', ''],
+  matches: ['', ''],
+} as const
 
-export function searchColumnsOf({ doctype: { searchFields }, columns, key }: Table): readonly Column[] {
-  return searchFields.length > 0 ? searchFields.map(name => columns.get(name)!) : key
+export function searchColumnsOf({
+  doctype: { searchFields },
+  columns,
+  key,
+}: Table): readonly Column[] {
+  return searchFields.length > 0 ? searchFields.map((name) => columns.get(name)!) : key
 }
 
 /** Every word is in some `contains` field, or the whole text matches a field with another operator. */
 export function searchCondition(columns: readonly Column[], text: SearchText): Condition {
-  const like = (column: Column, pattern: string): Condition => test([column], `search ${pattern}`, ([value], { session: { tables } }) =>
-    `${searchTextSql(`${value}::text`, column.field, tables.isUtf8)} like ${searchTextSql(pattern, column.field, tables.isUtf8)}`)
+  const like = (column: Column, pattern: string): Condition =>
+    test(
+      [column],
+      `search ${pattern}`,
+      ([value], { session: { tables } }) =>
+        `${searchTextSql(`${value}::text`, column.field, tables.isUtf8)} like ${searchTextSql(pattern, column.field, tables.isUtf8)}`,
+    )
 
   const byWords = columns.filter(({ field }) => (field.searchOperator ?? 'contains') === 'contains')
-  const conditions = byWords.length === 0 ? [] : [all(text.words.map((_, word) => any(byWords.map(column => like(column, text.pattern('%', '%', word))))))]
-  for (const column of columns.filter(candidate => !byWords.includes(candidate))) {
-    const [before, after] = WHOLE_TEXT_PATTERNS[column.field.searchOperator as keyof typeof WHOLE_TEXT_PATTERNS]
+  const conditions =
+    byWords.length === 0
+      ? []
+      : [
+          all(
+            text.words.map((_, word) =>
+              any(byWords.map((column) => like(column, text.pattern('%', '%', word)))),
+            ),
+          ),
+        ]
+  for (const column of columns.filter((candidate) => !byWords.includes(candidate))) {
+    const [before, after] =
+      WHOLE_TEXT_PATTERNS[column.field.searchOperator as keyof typeof WHOLE_TEXT_PATTERNS]
     conditions.push(like(column, text.pattern(before, after)))
   }
   return any(conditions)
 }
 
 /** @param ranks patterns of a title, best first */
-function hitsSql(sql: SqlWriter, table: Table, condition: Condition, ranks: string[], limit: number): string {
+function hitsSql(
+  sql: SqlWriter,
+  table: Table,
+  condition: Condition,
+  ranks: string[],
+  limit: number,
+): string {
   const alias = sql.alias()
   const fold = (text: string): string => searchTextSql(text, {}, sql.session.tables.isUtf8)
   const title = titleSql(sql, table, alias)
@@ -66,16 +100,33 @@ function hitsSql(sql: SqlWriter, table: Table, condition: Condition, ranks: stri
 }
 
 /** Searches many doctypes in one statement. A title that is the text comes first, then one that starts with it, then one with a word that does. */
-export async function searchRecords(db: Database, session: Session, tables: readonly Table[], typed: string, limit: number): Promise<SearchHit[]> {
+export async function searchRecords(
+  db: Database,
+  session: Session,
+  tables: readonly Table[],
+  typed: string,
+  limit: number,
+): Promise<SearchHit[]> {
   const parameters = new Parameters()
   const text = new SearchText(session, typed, parameters)
   if (text.words.length === 0 || tables.length === 0) return []
-  const ranks = [text.pattern('', ''), text.pattern('', '%'), text.pattern('% ', '%'), text.pattern('%', '%')]
-  const conditions = tables.map(table => searchCondition(searchColumnsOf(table), text))
-  const shape = `search ${limit} ${text.words.length} ${JSON.stringify(tables.map(table => table.slug))}`
-  const hits = await runRead<[string]>(db, session, shape, parameters.values, sql => `
-    select ${jsonObjectSql(['doctype', 'id', 'title'].map(name => [name, name]))}::text
+  const ranks = [
+    text.pattern('', ''),
+    text.pattern('', '%'),
+    text.pattern('% ', '%'),
+    text.pattern('%', '%'),
+  ]
+  const conditions = tables.map((table) => searchCondition(searchColumnsOf(table), text))
+  const shape = `search ${limit} ${text.words.length} ${JSON.stringify(tables.map((table) => table.slug))}`
+  const hits = await runRead<[string]>(
+    db,
+    session,
+    shape,
+    parameters.values,
+    (sql) => `
+    select ${jsonObjectSql(['doctype', 'id', 'title'].map((name) => [name, name]))}::text
     from (${tables.map((table, index) => hitsSql(sql, table, conditions[index]!, ranks, limit)).join(' union all ')}) hits
-    order by rank, length(title), title, doctype, id limit ${limit}`)
+    order by rank, length(title), title, doctype, id limit ${limit}`,
+  )
   return hits.map(([hit]) => parseJson(hit) as SearchHit)
 }

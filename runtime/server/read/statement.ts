@@ -30,7 +30,8 @@ export class RuleParameters extends Parameters {
   }
 }
 
-export const replaceRuleValues = (text: string, sqlOf: (slot: number) => string): string => text.replace(/\0(\d+)\0/g, (_mark, slot: string) => sqlOf(Number(slot)))
+export const replaceRuleValues = (text: string, sqlOf: (slot: number) => string): string =>
+  text.replace(/\0(\d+)\0/g, (_mark, slot: string) => sqlOf(Number(slot)))
 
 /** Writes the parts of one statement that touch tables. Every read reaches rows and columns through it, and so through the caller's rules. */
 export class SqlWriter {
@@ -50,7 +51,9 @@ export class SqlWriter {
   }
 
   rule(condition: Condition | undefined, alias: string): string | undefined {
-    return condition && condition !== ALWAYS ? condition.toSql(new SqlWriter(this.session, undefined, this.#aliases), alias) : undefined
+    return condition && condition !== ALWAYS
+      ? condition.toSql(new SqlWriter(this.session, undefined, this.#aliases), alias)
+      : undefined
   }
 
   /** The readable rows of `table` that meet the conditions. */
@@ -65,11 +68,19 @@ export class SqlWriter {
   }
 
   /** The rows of a relation that belong to the readable row `source`. */
-  related(relation: Relation, source: string, alias: string, ...conditions: (string | undefined)[]): string {
+  related(
+    relation: Relation,
+    source: string,
+    alias: string,
+    ...conditions: (string | undefined)[]
+  ): string {
     const follows = this.#access?.followsOwner(relation)
     const matches = relation.from.map((from, index) => {
       const to = relation.to[index]!
-      const [here, there] = [this.column(from, source), follows ? `${alias}.${to.sql}` : this.column(to, alias)]
+      const [here, there] = [
+        this.column(from, source),
+        follows ? `${alias}.${to.sql}` : this.column(to, alias),
+      ]
       if (from.isArray) return `${there} = any(${here})`
       return to.isArray ? `${here} = any(${there})` : `${there} = ${here}`
     })
@@ -78,7 +89,8 @@ export class SqlWriter {
   }
 }
 
-const allOf = (conditions: readonly (string | undefined)[]): string => conditions.filter(Boolean).join(' and ') || 'true'
+const allOf = (conditions: readonly (string | undefined)[]): string =>
+  conditions.filter(Boolean).join(' and ') || 'true'
 
 export function prepare(text: string): Statement {
   return { text, name: `stonecrop_${hash('sha1', text, 'base64url')}` }
@@ -89,30 +101,52 @@ export function prepare(text: string): Statement {
  *
  * @param values the read's own, which the values of the caller's rules will follow
  */
-export function compileRead(session: Session, shape: string, values: unknown[], write: (sql: SqlWriter) => string): Statement & { values: unknown[] } {
+export function compileRead(
+  session: Session,
+  shape: string,
+  values: unknown[],
+  write: (sql: SqlWriter) => string,
+): Statement & { values: unknown[] } {
   const { access } = session
   const { text, name, slots } = cached(session, shape, () => {
     const used: number[] = []
-    const numbered = replaceRuleValues(write(new SqlWriter(session, access)), slot => `$${values.length + (used.indexOf(slot) + 1 || used.push(slot))}`)
+    const numbered = replaceRuleValues(
+      write(new SqlWriter(session, access)),
+      (slot) => `$${values.length + (used.indexOf(slot) + 1 || used.push(slot))}`,
+    )
     return { ...prepare(numbered), slots: used }
   })
-  return { text, name, values: slots.length === 0 ? values : [...values, ...slots.map(slot => access.values[slot])] }
+  return {
+    text,
+    name,
+    values: slots.length === 0 ? values : [...values, ...slots.map((slot) => access.values[slot])],
+  }
 }
 
 /** Counts rows against the limit of the whole request. */
 export function askForRows(session: Session, rows: number): void {
-  enforceLimit(session.limits, 'totalRows', session.rowsAsked += rows, 'The number of rows that this request asks for')
+  enforceLimit(
+    session.limits,
+    'totalRows',
+    (session.rowsAsked += rows),
+    'The number of rows that this request asks for',
+  )
 }
 
 /** Runs a read, and returns its rows as arrays. */
-export async function runRead<Row>(db: Database, session: Session, shape: string, ownValues: unknown[], write: (sql: SqlWriter) => string): Promise<readonly Row[]> {
+export async function runRead<Row>(
+  db: Database,
+  session: Session,
+  shape: string,
+  ownValues: unknown[],
+  write: (sql: SqlWriter) => string,
+): Promise<readonly Row[]> {
   const { text, name, values } = compileRead(session, shape, ownValues, write)
   try {
     const { rows } = await db.query<Row>({ text, name, values, arrayMode: true })
     if (session.trace) await session.trace(db, text, values)
     return rows
-  }
-  catch (cause) {
+  } catch (cause) {
     throw explainReadError(cause, session)
   }
 }
@@ -121,9 +155,20 @@ export async function runRead<Row>(db: Database, session: Session, shape: string
 export function explainReadError(cause: unknown, { limits }: Session): unknown {
   if (!isPostgresError(cause)) return cause
   if (cause.code === '57014') return limitError(limits, 'statementMs', 'The time of this query')
-  if (cause.code === '55000') return new StonecropError('STATE', `The database cannot read this yet: ${cause.message}. If it is a materialized view, refresh it.`, { cause })
+  if (cause.code === '55000')
+    return new StonecropError(
+      'STATE',
+      `The database cannot read this yet: ${cause.message}. If it is a materialized view, refresh it.`,
+      { cause },
+    )
   // Class 22 is a value that its column's type cannot hold, such as a label that an enum lacks.
-  return cause.code.startsWith('22') ? new StonecropError('VALIDATION', `A value of this query does not suit its field: ${cause.message}.`, { cause }) : cause
+  return cause.code.startsWith('22')
+    ? new StonecropError(
+        'VALIDATION',
+        `A value of this query does not suit its field: ${cause.message}.`,
+        { cause },
+      )
+    : cause
 }
 
 export function invalidRead(message: string): never {

@@ -17,7 +17,9 @@ export interface RemoteExecutorHooks<Context = Record<string, unknown>> {
 }
 
 /** @example export default defineRemoteExecutorHooks({ onRequest: (request, context) => request.extensions = { headers: { 'x-tenant': context.tenant } } }) */
-export const defineRemoteExecutorHooks = <Context = Record<string, unknown>>(hooks: RemoteExecutorHooks<Context>): RemoteExecutorHooks<Context> => hooks
+export const defineRemoteExecutorHooks = <Context = Record<string, unknown>>(
+  hooks: RemoteExecutorHooks<Context>,
+): RemoteExecutorHooks<Context> => hooks
 
 interface Guarded {
   /** Who may use its fields, beside an Administrator. `*` is everybody, a Guest too. */

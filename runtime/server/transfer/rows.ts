@@ -29,41 +29,58 @@ export class RowReader {
   }
 
   /** Ends early if a header matches no field, since the rows would then only say the same many times over. */
-  async* read(): AsyncGenerator<ImportRow[]> {
+  async *read(): AsyncGenerator<ImportRow[]> {
     for await (const batch of this.#source.read()) {
       if (!this.#matchHeaders()) return
       const rows: ImportRow[] = []
-      for (const row of batch) rows.push(this.#tryRow(row) ?? await this.#settle(row))
+      for (const row of batch) rows.push(this.#tryRow(row) ?? (await this.#settle(row)))
       yield rows
     }
   }
 
   #matchHeaders(): boolean {
     const problems = this.#matcher.extend(this.#source.headers)
-    if (problems.length === 0 && this.#source.headers.length > 0 && !this.#matcher.targets.some(Boolean)) problems.push({ message: 'No column matches a field.', option: 'columns' })
-    problems.forEach(problem => this.#report.add(problem))
+    if (
+      problems.length === 0 &&
+      this.#source.headers.length > 0 &&
+      !this.#matcher.targets.some(Boolean)
+    )
+      problems.push({ message: 'No column matches a field.', option: 'columns' })
+    problems.forEach((problem) => this.#report.add(problem))
     return problems.length === 0
   }
 
   #valueOf({ column }: Target, cell: NonNullable<Cell>): unknown {
-    return column ? this.cells.read(column.field, cell) : typeof cell === 'string' ? parseJsonCell(cell) : cell.value
+    return column
+      ? this.cells.read(column.field, cell)
+      : typeof cell === 'string'
+        ? parseJsonCell(cell)
+        : cell.value
   }
 
   /** Undefined if a value is ambiguous, and the rest of the file may yet tell. */
   #tryRow({ line, cells }: SourceRow): ImportRow | undefined {
     const { headers } = this.#source
     const row: ImportRow = { line, data: {} }
-    const refuse = (column: string | undefined, message: string): void => this.#report.add({ line, column, message })
+    const refuse = (column: string | undefined, message: string): void =>
+      this.#report.add({ line, column, message })
     for (const [place, cell] of cells.entries()) {
       const target = this.#matcher.targets[place]
       try {
-        if (target && cell !== undefined) row.data[target.name] = cell === null ? target.rows?.many ? [] : null : this.#valueOf(target, cell)
-        else if (cell && !headers[place] && !this.#report.options.skipUnknown) refuse(undefined, `Column ${place + 1} has no header, but holds ${show(typeof cell === 'string' ? cell : cell.value)}. Does a value with the separator in it lack its quotes?`)
-      }
-      catch (error) {
-        if (error instanceof InvalidValue) refuse(headers[place], `${target!.label} ${error.message}.`)
+        if (target && cell !== undefined)
+          row.data[target.name] =
+            cell === null ? (target.rows?.many ? [] : null) : this.#valueOf(target, cell)
+        else if (cell && !headers[place] && !this.#report.options.skipUnknown)
+          refuse(
+            undefined,
+            `Column ${place + 1} has no header, but holds ${show(typeof cell === 'string' ? cell : cell.value)}. Does a value with the separator in it lack its quotes?`,
+          )
+      } catch (error) {
+        if (error instanceof InvalidValue)
+          refuse(headers[place], `${target!.label} ${error.message}.`)
         else if (!(error instanceof Ambiguity)) throw error
-        else if (this.cells[error.option as 'decimal'].isSurveyed) throw new FileFault(error.message, { line, column: headers[place], option: error.option })
+        else if (this.cells[error.option as 'decimal'].isSurveyed)
+          throw new FileFault(error.message, { line, column: headers[place], option: error.option })
         else return undefined
       }
     }
@@ -74,7 +91,8 @@ export class RowReader {
   async #settle(row: SourceRow): Promise<ImportRow> {
     const habits = [this.cells.decimal, this.cells.dateOrder]
     for await (const batch of this.#source.read()) {
-      for (const { cells } of batch) cells.forEach((cell, place) => this.#learnFrom(this.#matcher.targets[place], cell))
+      for (const { cells } of batch)
+        cells.forEach((cell, place) => this.#learnFrom(this.#matcher.targets[place], cell))
       const settled = this.#tryRow(row)
       if (settled) return settled
     }
@@ -85,8 +103,7 @@ export class RowReader {
   #learnFrom(target: Target | undefined, cell: Cell): void {
     try {
       if (target?.column && cell) this.#valueOf(target, cell)
-    }
-    catch (error) {
+    } catch (error) {
       if (!(error instanceof Ambiguity || error instanceof InvalidValue)) throw error
     }
   }

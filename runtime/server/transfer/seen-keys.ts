@@ -23,15 +23,26 @@ export class SeenKeys {
   async add(keys: [id: string, line: number][]): Promise<void> {
     if (keys.length === 0) return
     if (!this.#first) return void (this.#first = keys)
-    if (!this.#hasTable) await queryRows(this.#db, 'create temporary table stonecrop_import_key (id text collate "C", line integer) on commit drop')
+    if (!this.#hasTable)
+      await queryRows(
+        this.#db,
+        'create temporary table stonecrop_import_key (id text collate "C", line integer) on commit drop',
+      )
     const added = this.#hasTable ? keys : [...this.#first, ...keys]
     this.#hasTable = true
-    await queryRows(this.#db, 'insert into pg_temp.stonecrop_import_key select * from unnest($1::text[], $2::integer[])', [added.map(([id]) => id), added.map(([, line]) => line)])
+    await queryRows(
+      this.#db,
+      'insert into pg_temp.stonecrop_import_key select * from unnest($1::text[], $2::integer[])',
+      [added.map(([id]) => id), added.map(([, line]) => line)],
+    )
   }
 
   async findRepeats(): Promise<readonly Repeat[]> {
     if (!this.#hasTable) return []
-    return queryRows<Repeat>(this.#db, `select * from (select id, line, min(line) over (partition by id) as "firstLine" from pg_temp.stonecrop_import_key) keys
-      where line > "firstLine" order by line limit ${MOST_REPEATS}`)
+    return queryRows<Repeat>(
+      this.#db,
+      `select * from (select id, line, min(line) over (partition by id) as "firstLine" from pg_temp.stonecrop_import_key) keys
+      where line > "firstLine" order by line limit ${MOST_REPEATS}`,
+    )
   }
 }

@@ -56,8 +56,11 @@ export const BATCH_ROWS = 2000
 export const MOST_ROWS_ABOVE = 30
 
 /** Of some rows, the first that names the most fields. With none that names any, the first of the widest. */
-export function findHeader(rows: readonly string[][], countMatches: SourceRequest['countMatches']): { index: number, score: number } {
-  const scores = rows.map(cells => countMatches(cells) || cells.filter(Boolean).length / 10_000)
+export function findHeader(
+  rows: readonly string[][],
+  countMatches: SourceRequest['countMatches'],
+): { index: number; score: number } {
+  const scores = rows.map((cells) => countMatches(cells) || cells.filter(Boolean).length / 10_000)
   const score = Math.max(0, ...scores)
   return { score, index: scores.indexOf(score) }
 }

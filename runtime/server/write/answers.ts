@@ -18,25 +18,46 @@ export interface Answer {
 
 type Reading = Pick<ActionCall, 'doctype' | 'isBulk' | 'asText'>
 
-export const dataOf = (answers: readonly Answer[], { isBulk }: ActionCall): unknown => isBulk ? answers.map(answer => answer.data) : answers[0]?.data
+export const dataOf = (answers: readonly Answer[], { isBulk }: ActionCall): unknown =>
+  isBulk ? answers.map((answer) => answer.data) : answers[0]?.data
 
 /** Null for each record that the caller may not read. */
-async function readAsCaller(db: Database, session: Session, ids: readonly string[], { doctype, isBulk, asText }: Reading): Promise<RecordResult['data'][]> {
+async function readAsCaller(
+  db: Database,
+  session: Session,
+  ids: readonly string[],
+  { doctype, isBulk, asText }: Reading,
+): Promise<RecordResult['data'][]> {
   const table = session.access.tables.find(doctype)
   if (!table) return ids.map(() => null)
   // These rows were counted when they were sent.
   const reader = { ...session, rowsAsked: -Infinity }
-  const queries = ids.map(id => parseRecordQuery(reader, table, id, isBulk ? { includeNested: false } : undefined))
+  const queries = ids.map((id) =>
+    parseRecordQuery(reader, table, id, isBulk ? { includeNested: false } : undefined),
+  )
   const results = await readRecords(db, reader, queries, asText)
-  return results.map(result => result.data)
+  return results.map((result) => result.data)
 }
 
 /** A caller who may write a record but not read it gets only its id. */
-export async function answersOf(db: Database, session: Session, outcomes: readonly Outcome[], call: Reading): Promise<Answer[]> {
+export async function answersOf(
+  db: Database,
+  session: Session,
+  outcomes: readonly Outcome[],
+  call: Reading,
+): Promise<Answer[]> {
   // The record that a handler is given holds every field, whoever the caller is.
-  const isHandlers = ({ change, result }: Outcome): boolean => result !== undefined && (result !== change.record || session.access.isUnrestricted)
-  const toRead = outcomes.filter(outcome => !isHandlers(outcome) && outcome.change.operation !== 'delete')
-  const records = await readAsCaller(db, session, toRead.map(({ change }) => change.record._id as string), call)
+  const isHandlers = ({ change, result }: Outcome): boolean =>
+    result !== undefined && (result !== change.record || session.access.isUnrestricted)
+  const toRead = outcomes.filter(
+    (outcome) => !isHandlers(outcome) && outcome.change.operation !== 'delete',
+  )
+  const records = await readAsCaller(
+    db,
+    session,
+    toRead.map(({ change }) => change.record._id as string),
+    call,
+  )
   const recordOf = new Map(toRead.map((outcome, index) => [outcome, records[index]]))
   return outcomes.map((outcome) => {
     const id = outcome.change.record._id as string
@@ -45,31 +66,48 @@ export async function answersOf(db: Database, session: Session, outcomes: readon
   })
 }
 
-export async function readConflicting(session: Session, { root: { table, before } }: ConflictError): Promise<unknown> {
+export async function readConflicting(
+  session: Session,
+  { root: { table, before } }: ConflictError,
+): Promise<unknown> {
   if (!before) return null
-  const [current] = await session.database.onPrimary(db => readAsCaller(db, session, [before._id as string], { doctype: table.slug, isBulk: false }))
+  const [current] = await session.database.onPrimary((db) =>
+    readAsCaller(db, session, [before._id as string], { doctype: table.slug, isBulk: false }),
+  )
   return current
 }
 
 /** An earlier answer, less whatever the same record read now lacks: fields, rows, linked records and titles. */
-function keepReadable(session: Session, table: Table, earlier: JsonObject, current: JsonObject): JsonObject {
+function keepReadable(
+  session: Session,
+  table: Table,
+  earlier: JsonObject,
+  current: JsonObject,
+): JsonObject {
   const keep = (name: string): unknown => {
     const then = earlier[name]
     const now = current[name]
     const relation = table.relations.get(name)
     const column = table.columns.get(name)
     if (relation && Array.isArray(now) && !column) {
-      const rowsNow = new Map(now.filter(isObject).map(row => [row._id, row]))
-      return toList(then).filter(isObject).flatMap((row) => {
-        const rowNow = rowsNow.get(row._id)
-        return rowNow ? [keepReadable(session, relation.table, row, rowNow)] : []
-      })
+      const rowsNow = new Map(now.filter(isObject).map((row) => [row._id, row]))
+      return toList(then)
+        .filter(isObject)
+        .flatMap((row) => {
+          const rowNow = rowsNow.get(row._id)
+          return rowNow ? [keepReadable(session, relation.table, row, rowNow)] : []
+        })
     }
-    if (relation && isObject(then) && isObject(now) && then._id === now._id) return keepReadable(session, relation.table, then, now)
+    if (relation && isObject(then) && isObject(now) && then._id === now._id)
+      return keepReadable(session, relation.table, then, now)
     if (!column || relation) return now
     return now === null && session.access.maskOf(column) ? null : then
   }
-  return Object.fromEntries(Object.keys(current).filter(name => Object.hasOwn(earlier, name)).map(name => [name, keep(name)]))
+  return Object.fromEntries(
+    Object.keys(current)
+      .filter((name) => Object.hasOwn(earlier, name))
+      .map((name) => [name, keep(name)]),
+  )
 }
 
 /**
@@ -77,7 +115,13 @@ function keepReadable(session: Session, table: Table, earlier: JsonObject, curre
  *
  * @param hasSameAccess whether the caller's rules are those that they had then
  */
-export async function repeatAnswers(db: Database, session: Session, first: readonly Answer[], call: ActionCall, hasSameAccess: boolean): Promise<Answer[]> {
+export async function repeatAnswers(
+  db: Database,
+  session: Session,
+  first: readonly Answer[],
+  call: ActionCall,
+  hasSameAccess: boolean,
+): Promise<Answer[]> {
   if (session.access.isUnrestricted && !session.pgSettings) return [...first]
   const table = session.access.tables.find(call.doctype)
   const ids = first.flatMap(({ id }) => id ?? [])
@@ -89,7 +133,9 @@ export async function repeatAnswers(db: Database, session: Session, first: reado
     const current = recordOf.get(id)
     const hasLostSight = table !== undefined && !current && call.action.toLowerCase() !== 'delete'
     if (isHandlers) return hasSameAccess && !hasLostSight ? data : { _id: id }
-    return table && current && isObject(data) ? keepReadable(session, table, data, current) : { _id: id }
+    return table && current && isObject(data)
+      ? keepReadable(session, table, data, current)
+      : { _id: id }
   }
-  return first.map(answer => ({ ...answer, data: repeat(answer) }))
+  return first.map((answer) => ({ ...answer, data: repeat(answer) }))
 }

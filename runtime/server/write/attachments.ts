@@ -20,10 +20,22 @@ export interface FileUse {
 const filesIn = (value: unknown): Attachment[] => toList(value ?? undefined) as Attachment[]
 
 export function findNewFiles(roots: readonly Change[]): FileUse[] {
-  return setsOf(roots).flatMap(changes => fileColumnsOf(changes[0]!.table).flatMap(({ field: { fieldname } }) =>
-    changes.filter(change => change.operation !== 'delete').flatMap(change => filesIn(own(change.record, fieldname))
-      .filter(file => !filesIn(own(change.before, fieldname)).some(stored => isSameJson(stored?.id, file.id)))
-      .map(file => ({ change, fieldname, file })))))
+  return setsOf(roots).flatMap((changes) =>
+    fileColumnsOf(changes[0]!.table).flatMap(({ field: { fieldname } }) =>
+      changes
+        .filter((change) => change.operation !== 'delete')
+        .flatMap((change) =>
+          filesIn(own(change.record, fieldname))
+            .filter(
+              (file) =>
+                !filesIn(own(change.before, fieldname)).some((stored) =>
+                  isSameJson(stored?.id, file.id),
+                ),
+            )
+            .map((file) => ({ change, fieldname, file })),
+        ),
+    ),
+  )
 }
 
 function rootOf(change: Change): Change {
@@ -39,13 +51,14 @@ function withoutRowsOfHooks({ data, children }: Change): JsonObject {
   for (const [{ name, table }, rows] of children) {
     const list = own(data, name)
     if (!Array.isArray(list)) continue
-    const filesOfRow = (row: JsonObject | undefined): unknown[] => fileColumnsOf(table)
-      .flatMap(({ field }) => filesIn(own(row, field.fieldname)))
-      .filter(isObject)
-    const seenByHooks = new Set(rows.flatMap(row => [row.record, ...filesOfRow(row.fixed)]))
+    const filesOfRow = (row: JsonObject | undefined): unknown[] =>
+      fileColumnsOf(table)
+        .flatMap(({ field }) => filesIn(own(row, field.fieldname)))
+        .filter(isObject)
+    const seenByHooks = new Set(rows.flatMap((row) => [row.record, ...filesOfRow(row.fixed)]))
     const isOfHook = (row: unknown): boolean =>
-      isObject(row) && [row, ...filesOfRow(row)].some(value => seenByHooks.has(value))
-    sent[name] = list.filter(row => !isOfHook(row))
+      isObject(row) && [row, ...filesOfRow(row)].some((value) => seenByHooks.has(value))
+    sent[name] = list.filter((row) => !isOfHook(row))
   }
   return sent
 }
@@ -53,17 +66,22 @@ function withoutRowsOfHooks({ data, children }: Change): JsonObject {
 /** What a caller may have put into a row, now or earlier, without a check of the files in it. */
 function uncheckedValuesOf(change: Change): unknown[] {
   const otherFields = [...change.table.columns.values()]
-    .map(column => column.field)
-    .filter(field => field.fieldtype !== 'Attach')
-  const storedValues = otherFields.map(field => own(change.before, field.fieldname))
+    .map((column) => column.field)
+    .filter((field) => field.fieldtype !== 'Attach')
+  const storedValues = otherFields.map((field) => own(change.before, field.fieldname))
   return [withoutRowsOfHooks(change), ...storedValues]
 }
 
 /** The public parts of the ids that occur in the caller's values, from where a hook may copy them. */
 function findMentionedFiles(uses: readonly FileUse[], args: readonly unknown[]): Set<string> {
-  const roots = new Set(uses.map(use => rootOf(use.change)))
-  const values = [...args, ...setsOf([...roots]).flat().flatMap(uncheckedValuesOf)]
-  return new Set(values.flatMap(value => findPublicParts(inspect(value, WHOLE_VALUE))))
+  const roots = new Set(uses.map((use) => rootOf(use.change)))
+  const values = [
+    ...args,
+    ...setsOf([...roots])
+      .flat()
+      .flatMap(uncheckedValuesOf),
+  ]
+  return new Set(values.flatMap((value) => findPublicParts(inspect(value, WHOLE_VALUE))))
 }
 
 /** A field of another type, such as JSON, takes any id that a caller writes into it. */
@@ -93,9 +111,9 @@ export async function checkFiles(
   args: readonly unknown[],
 ): Promise<void> {
   const { db, session } = write
-  const ids = uses.map(use => use.file.id)
+  const ids = uses.map((use) => use.file.id)
   const stored = session.hasBookkeeping ? await findFiles(db, ids, 'for no key update') : []
-  const storedById = new Map(stored.map(file => [file.id, file]))
+  const storedById = new Map(stored.map((file) => [file.id, file]))
   let mentioned: Set<string> | undefined
 
   function isChosenByCaller(use: FileUse): boolean {
@@ -121,5 +139,9 @@ export async function checkFiles(
 export async function claimFiles({ db, session }: Write, uses: readonly FileUse[]): Promise<void> {
   if (!session.hasBookkeeping) return
   const claims = uses.map(({ change, file }) => [file.id, [change.table.slug, change.record._id]])
-  await queryRows(db, `update stonecrop.attachment set unused_since = null, holder = claim -> 1 from jsonb_array_elements($1) claim where id = claim ->> 0`, [JSON.stringify(claims)])
+  await queryRows(
+    db,
+    `update stonecrop.attachment set unused_since = null, holder = claim -> 1 from jsonb_array_elements($1) claim where id = claim ->> 0`,
+    [JSON.stringify(claims)],
+  )
 }

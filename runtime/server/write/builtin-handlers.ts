@@ -15,11 +15,17 @@ function refuseIfAny(errors: FieldErrors): void {
  */
 export function registerBuiltinHandlers(): void {
   registerHandler('noop', () => {})
-  registerHandler('validateRequiredFields', (_args, { doctype, record }) => refuseIfAny(findMissing(doctype, record, false)))
+  registerHandler('validateRequiredFields', (_args, { doctype, record }) =>
+    refuseIfAny(findMissing(doctype, record, false)),
+  )
   registerHandler('validateFieldTypes', (_args, { doctype, record }) => {
     const errors: FieldErrors = {}
     for (const field of doctype.fields.filter(hasColumn)) {
-      reportInvalid(field, () => checkValue(field, own(record, field.fieldname)), message => errors[field.fieldname] = message)
+      reportInvalid(
+        field,
+        () => checkValue(field, own(record, field.fieldname)),
+        (message) => (errors[field.fieldname] = message),
+      )
     }
     refuseIfAny(errors)
   })

@@ -22,7 +22,13 @@ export interface Transaction {
   isDryRun: boolean
 }
 
-export const createTransaction = (isDryRun = false): Transaction => ({ now: new Date(), afterCommit: [], announced: new Map(), lockedNames: new Set(), isDryRun })
+export const createTransaction = (isDryRun = false): Transaction => ({
+  now: new Date(),
+  afterCommit: [],
+  announced: new Map(),
+  lockedNames: new Set(),
+  isDryRun,
+})
 
 /** One action on its way through the pipeline. */
 export interface Write {
@@ -39,7 +45,10 @@ export interface Write {
   /** Its edits are the app's own, so access rules do not bind them. */
   isTrusted?: boolean
   /** Its rows come from a file, which holds whole records. With `restores`, a new one keeps what callers cannot otherwise set: its state, number and stamps. */
-  importing?: { restores: boolean, /** The records are new, and get the links that had to wait for later rows. */ completes?: boolean }
+  importing?: {
+    restores: boolean
+    /** The records are new, and get the links that had to wait for later rows. */ completes?: boolean
+  }
 }
 
 /** What a caller asks of one row. */
@@ -76,7 +85,7 @@ export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   before?: JsonObject
   /** The row as it will be. Under each loaded child table it holds the `record` of each child. */
   record: JsonObject
-  parent?: { change: Change, relation: Relation }
+  parent?: { change: Change; relation: Relation }
   /** The rows of each loaded child table, deleted ones included. */
   children: Map<Relation, Change[]>
   /** By `fetchFrom` field: the link value that it was last fetched for. */
@@ -84,28 +93,53 @@ export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   /** Its data has been applied and the children that it needs are loaded. */
   isExpanded: boolean
   /** Children that were saved on their own, which this change only answers. */
-  carried: { relation: Relation, change: Change }[]
+  carried: { relation: Relation; change: Change }[]
 }
 
 /** Each step walks the data. So data with far more names than its table has is cut, to enough unknown ones for a refusal. */
 export function withFewUnknownFields(table: Table, data: JsonObject): JsonObject {
   const names = Object.keys(data)
-  const maxNames = table.doctype.fields.length + table.relations.size + MAX_UNKNOWN_FIELDS + KEYS_OF_A_READ.length
-  return names.length > maxNames ? Object.fromEntries(names.slice(0, maxNames).map(name => [name, data[name]])) : data
+  const maxNames =
+    table.doctype.fields.length + table.relations.size + MAX_UNKNOWN_FIELDS + KEYS_OF_A_READ.length
+  return names.length > maxNames
+    ? Object.fromEntries(names.slice(0, maxNames).map((name) => [name, data[name]]))
+    : data
 }
 
-export function createChange(table: Table, operation: Change['operation'], request: RowRequest, before?: JsonObject, parent?: Change['parent']): Change {
+export function createChange(
+  table: Table,
+  operation: Change['operation'],
+  request: RowRequest,
+  before?: JsonObject,
+  parent?: Change['parent'],
+): Change {
   const { id: askedId, base, path, fixed } = request
   const data = withFewUnknownFields(table, request.data)
-  return { table, operation, askedId, data, base, path, fixed, before, parent, record: { ...before }, children: new Map(), isExpanded: false, carried: [] }
+  return {
+    table,
+    operation,
+    askedId,
+    data,
+    base,
+    path,
+    fixed,
+    before,
+    parent,
+    record: { ...before },
+    children: new Map(),
+    isExpanded: false,
+    carried: [],
+  }
 }
 
-export const joinPath = (path: string, name: string | number): string => path ? `${path}.${name}` : String(name)
+export const joinPath = (path: string, name: string | number): string =>
+  path ? `${path}.${name}` : String(name)
 
-export const childrenOf = (change: Change): Change[] => change.children.size === 0 ? [] : ([] as Change[]).concat(...change.children.values())
+export const childrenOf = (change: Change): Change[] =>
+  change.children.size === 0 ? [] : ([] as Change[]).concat(...change.children.values())
 
 export function groupByTable(changes: readonly Change[]): Change[][] {
-  return [...Map.groupBy(changes, change => change.table).values()]
+  return [...Map.groupBy(changes, (change) => change.table).values()]
 }
 
 /** The tree as sets of changes to one table, parents before their children. */
@@ -115,8 +149,11 @@ export function setsOf(roots: readonly Change[]): Change[][] {
 
 /** Keys that the record lacks are left to the database's defaults. */
 export function changedColumns({ table, record, before, blindFields }: Change): Column[] {
-  return [...table.columns.values()].filter(({ field: { fieldname } }) =>
-    own(record, fieldname) !== undefined && (!before || blindFields?.has(fieldname) || !isSameJson(record[fieldname], before[fieldname])))
+  return [...table.columns.values()].filter(
+    ({ field: { fieldname } }) =>
+      own(record, fieldname) !== undefined &&
+      (!before || blindFields?.has(fieldname) || !isSameJson(record[fieldname], before[fieldname])),
+  )
 }
 
 export function isMoved({ table, record, before }: Change): boolean {
@@ -124,25 +161,37 @@ export function isMoved({ table, record, before }: Change): boolean {
 }
 
 export function isDirty(change: Change): boolean {
-  return change.operation !== 'update' || change.carried.length > 0 || changedColumns(change).length > 0
-    || childrenOf(change).some(child => isMoved(child) || isDirty(child))
+  return (
+    change.operation !== 'update' ||
+    change.carried.length > 0 ||
+    changedColumns(change).length > 0 ||
+    childrenOf(change).some((child) => isMoved(child) || isDirty(child))
+  )
 }
 
 /** As history and live updates name what happened to a row. */
 export function actionOf({ action }: Write, { operation, parent }: Change): string {
   if (parent) return operation === 'update' ? 'save' : operation
-  return operation === 'delete' || (operation === 'create' && action === 'save') ? operation : action
+  return operation === 'delete' || (operation === 'create' && action === 'save')
+    ? operation
+    : action
 }
 
 export function isListEdited(change: Change, relation: Relation | undefined): boolean {
-  return Boolean(relation && (change.children.get(relation)?.some(child => isMoved(child) || isDirty(child)) || change.carried.some(carried => carried.relation === relation)))
+  return Boolean(
+    relation &&
+    (change.children.get(relation)?.some((child) => isMoved(child) || isDirty(child)) ||
+      change.carried.some((carried) => carried.relation === relation)),
+  )
 }
 
 /** The record as stored, with the children that are loaded. */
 export function storedRecord(change: Change): JsonObject {
   const lists = [...change.children].map(([relation, children]) => {
-    const rows = children.filter(child => child.before && wasChildOf(child, change)).map(storedRecord)
-    return [relation.name, relation.many ? rows : rows[0] ?? null]
+    const rows = children
+      .filter((child) => child.before && wasChildOf(child, change))
+      .map(storedRecord)
+    return [relation.name, relation.many ? rows : (rows[0] ?? null)]
   })
   return { ...change.before, ...Object.fromEntries(lists) }
 }
@@ -150,5 +199,7 @@ export function storedRecord(change: Change): JsonObject {
 /** False for a row that is being moved here from another parent. */
 function wasChildOf({ before, parent }: Change, owner: Change): boolean {
   const { sourceFields = [], targetFields = [] } = parent?.relation ?? {}
-  return targetFields.every((name, index) => String(own(before, name)) === String(own(owner.before, sourceFields[index]!)))
+  return targetFields.every(
+    (name, index) => String(own(before, name)) === String(own(owner.before, sourceFields[index]!)),
+  )
 }

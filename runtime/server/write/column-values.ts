@@ -9,8 +9,7 @@ import type { Column } from '../database/tables.ts'
 export function isSameValue(field: Field, left: unknown, right: unknown): boolean {
   try {
     return isSameJson(left, right) || isSameJson(parseValue(field, left), parseValue(field, right))
-  }
-  catch (error) {
+  } catch (error) {
     if (error instanceof InvalidValue) return false
     throw error
   }
@@ -18,5 +17,10 @@ export function isSameValue(field: Field, left: unknown, right: unknown): boolea
 
 /** The server's own values, for which whatever a caller sends is passed over. */
 export function isServerOwned({ field, isComputed }: Column): boolean {
-  return field.formula !== undefined || isStamp(field) || (isComputed && !field.generated) || Boolean(field.fetchFrom && field.readOnly)
+  return (
+    field.formula !== undefined ||
+    isStamp(field) ||
+    (isComputed && !field.generated) ||
+    Boolean(field.fetchFrom && field.readOnly)
+  )
 }

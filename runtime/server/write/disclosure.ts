@@ -42,14 +42,29 @@ const actors = new WeakMap<object, Access>()
 function readingRulesOf(access: Access, change: Change): Rule[] {
   const { grant, parent, table, before } = change
   if (grant?.access === access) {
-    const except = grant.reading.flatMap(rule => rule.except)
-    return before ? grant.reading : grant.reading.map(rule => rule.condition === ALWAYS && !parent ? rule : { ...rule, except })
+    const except = grant.reading.flatMap((rule) => rule.except)
+    return before
+      ? grant.reading
+      : grant.reading.map((rule) =>
+          rule.condition === ALWAYS && !parent ? rule : { ...rule, except },
+        )
   }
-  const rules = parent ? access.inherit(readingRulesOf(access, parent.change), parent.change.table, parent.relation.name, READ) : access.rulesOf(table, READ)
-  return rules.filter(rule => rule.condition === ALWAYS)
+  const rules = parent
+    ? access.inherit(
+        readingRulesOf(access, parent.change),
+        parent.change.table,
+        parent.relation.name,
+        READ,
+      )
+    : access.rulesOf(table, READ)
+  return rules.filter((rule) => rule.condition === ALWAYS)
 }
 
-function isCallersValue(access: Access, { grant, table, data, record }: Change, name: string): boolean {
+function isCallersValue(
+  access: Access,
+  { grant, table, data, record }: Change,
+  name: string,
+): boolean {
   const column = table.columns.get(name)
   if (grant?.access !== access || !column || !grant.edited.includes(name)) return false
   return isSameValue(column.field, own(data, name), own(record, name))
@@ -61,15 +76,26 @@ function maySeeFetchSource(access: Access, change: Change, fetchFrom: string): b
   const source = relation?.table.columns.get(sourceName)
   if (!relation || !source || access.maskOf(source)) return false
   // A link that the caller sets is checked to lead to a row that they may read.
-  return access.readableRows(relation.table) === ALWAYS || relation.sourceFields.every(name => isCallersValue(access, change, name))
+  return (
+    access.readableRows(relation.table) === ALWAYS ||
+    relation.sourceFields.every((name) => isCallersValue(access, change, name))
+  )
 }
 
-function maySeePath(access: Access, change: Change, [name = '', ...rest]: readonly string[]): boolean {
+function maySeePath(
+  access: Access,
+  change: Change,
+  [name = '', ...rest]: readonly string[],
+): boolean {
   const relation = change.table.relations.get(name)
   if (!relation?.owned) return maySeeValue(access, change, name)
-  const inner = rest.filter(part => !/^\d+$/.test(part) && part !== 'length')
-  const maySeeRow = (child: Change): boolean => inner.length > 0 ? maySeePath(access, child, inner) : readingRulesOf(access, child).length > 0
-  return covers(readingRulesOf(access, change), name) && (change.children.get(relation) ?? []).every(maySeeRow)
+  const inner = rest.filter((part) => !/^\d+$/.test(part) && part !== 'length')
+  const maySeeRow = (child: Change): boolean =>
+    inner.length > 0 ? maySeePath(access, child, inner) : readingRulesOf(access, child).length > 0
+  return (
+    covers(readingRulesOf(access, change), name) &&
+    (change.children.get(relation) ?? []).every(maySeeRow)
+  )
 }
 
 /** A value that is refused is never stored, so what it was computed from must be readable too. */
@@ -77,8 +103,12 @@ function maySeeValue(access: Access, change: Change, name: string): boolean {
   if (isCallersValue(access, change, name)) return true
   if (!covers(readingRulesOf(access, change), name)) return false
   const { formula, fetchFrom } = change.table.columns.get(name)?.field ?? {}
-  if (formula) return compileExpression(formula).paths.every(path => maySeePath(access, change, path))
-  const isStored = change.before !== undefined && change.record[name] !== null && isSameJson(change.record[name], change.before[name])
+  if (formula)
+    return compileExpression(formula).paths.every((path) => maySeePath(access, change, path))
+  const isStored =
+    change.before !== undefined &&
+    change.record[name] !== null &&
+    isSameJson(change.record[name], change.before[name])
   return !fetchFrom || isStored || maySeeFetchSource(access, change, fetchFrom)
 }
 
@@ -86,16 +116,22 @@ function maySeeValue(access: Access, change: Change, name: string): boolean {
 function knowsField(access: Access, change: Change, name: string): boolean {
   const { grant, table } = change
   const column = table.columns.get(name)
-  const mayWrite = grant?.access === access && covers(grant.editing, name) && !(column && isServerOwned(column))
+  const mayWrite =
+    grant?.access === access && covers(grant.editing, name) && !(column && isServerOwned(column))
   return mayWrite || covers(readingRulesOf(access, change), name)
 }
 
 /** Made from the field's definition alone. */
-function describeRules({ label, min, max, pattern }: Pick<Field, 'label' | 'min' | 'max' | 'pattern'>): string {
+function describeRules({
+  label,
+  min,
+  max,
+  pattern,
+}: Pick<Field, 'label' | 'min' | 'max' | 'pattern'>): string {
   const rules = [
-    ...min === undefined ? [] : [`the minimum ${min}`],
-    ...max === undefined ? [] : [`the maximum ${max}`],
-    ...pattern === undefined ? [] : [`the pattern ${pattern}`],
+    ...(min === undefined ? [] : [`the minimum ${min}`]),
+    ...(max === undefined ? [] : [`the maximum ${max}`]),
+    ...(pattern === undefined ? [] : [`the pattern ${pattern}`]),
   ]
   return `${label} would not be valid.${rules.length > 0 ? ` It has ${rules.join(' and ')}.` : ''}`
 }
@@ -104,8 +140,9 @@ function wordFinding(access: Access, finding: Finding): Pick<Finding, 'path' | '
   const { path, change, name, quotes, quotesInput, withoutValues } = finding
   if (quotesInput && change.grant?.access === access) return finding
   if (!knowsField(access, change, name)) return { path: '', message: HIDDEN_FIELD_MESSAGE }
-  if (quotes.every(quoted => maySeeValue(access, change, quoted))) return finding
-  const field = change.table.columns.get(name)?.field ?? change.table.relations.get(name) ?? { label: name }
+  if (quotes.every((quoted) => maySeeValue(access, change, quoted))) return finding
+  const field = change.table.columns.get(name)?.field ??
+    change.table.relations.get(name) ?? { label: name }
   return { path, message: withoutValues ?? describeRules(field) }
 }
 
@@ -117,14 +154,17 @@ function withWording(error: StonecropError, wording: Wording): StonecropError {
 export function validationError(fieldErrors: FieldErrors, cause?: unknown): StonecropError {
   const messages = [...new Set(Object.values(fieldErrors))]
   const rest = messages.length - MAX_SUMMED_UP_MESSAGES
-  const summary = messages.slice(0, MAX_SUMMED_UP_MESSAGES).join(' ') + (rest > 0 ? ` And ${rest} more.` : '')
+  const summary =
+    messages.slice(0, MAX_SUMMED_UP_MESSAGES).join(' ') + (rest > 0 ? ` And ${rest} more.` : '')
   return new StonecropError('VALIDATION', summary, { fieldErrors, cause })
 }
 
-const toFieldErrors = (findings: readonly Pick<Finding, 'path' | 'message'>[]): FieldErrors => Object.fromEntries(findings.map(({ path, message }) => [path, message]))
+const toFieldErrors = (findings: readonly Pick<Finding, 'path' | 'message'>[]): FieldErrors =>
+  Object.fromEntries(findings.map(({ path, message }) => [path, message]))
 
 export function refuseFindings(findings: readonly Finding[], cause?: unknown): StonecropError {
-  const wordFor: Wording = access => validationError(toFieldErrors(findings.map(finding => wordFinding(access, finding))), cause)
+  const wordFor: Wording = (access) =>
+    validationError(toFieldErrors(findings.map((finding) => wordFinding(access, finding))), cause)
   return withWording(validationError(toFieldErrors(findings), cause), wordFor)
 }
 
@@ -132,21 +172,32 @@ interface RecordRefusal {
   code: ErrorCode
   message: string
   /** The rows and fields whose values the message gives away. */
-  quotes: readonly { change: Change, name: string }[]
+  quotes: readonly { change: Change; name: string }[]
   withoutValues: string
   cause?: unknown
 }
 
 /** A refusal that is about a whole record, and not about one of its fields. */
-export function refuseRecord({ code, message, quotes, withoutValues, cause }: RecordRefusal): StonecropError {
+export function refuseRecord({
+  code,
+  message,
+  quotes,
+  withoutValues,
+  cause,
+}: RecordRefusal): StonecropError {
   return withWording(new StonecropError(code, message, { cause }), (access) => {
-    const maySeeAll = quotes.every(({ change, name }) => !change.blindFields?.has(name) && maySeePath(access, change, [name]))
+    const maySeeAll = quotes.every(
+      ({ change, name }) => !change.blindFields?.has(name) && maySeePath(access, change, [name]),
+    )
     return new StonecropError(code, maySeeAll ? message : withoutValues, { cause })
   })
 }
 
 /** The row and the field that a path such as `items.2.qty` names. */
-function locate(change: Change, [name = '', ...rest]: readonly string[]): { change: Change, name: string } {
+function locate(
+  change: Change,
+  [name = '', ...rest]: readonly string[],
+): { change: Change; name: string } {
   const relation = change.table.relations.get(name)
   const children = relation && change.children.get(relation)
   const child = relation?.many ? children?.[Number(rest[0])] : children?.[0]
@@ -160,22 +211,30 @@ export function markAsApps(error: unknown, change: Change): unknown {
   const findings = Object.entries(error.fieldErrors ?? {}).map(([path, message]): Finding => {
     const subject = locate(change, path.split('.'))
     const { table, before, record } = subject.change
-    const hasValue = table.columns.has(subject.name) && (before !== undefined || !isEmpty(record[subject.name]))
+    const hasValue =
+      table.columns.has(subject.name) && (before !== undefined || !isEmpty(record[subject.name]))
     return { ...subject, path, message, quotes: hasValue ? [subject.name] : [] }
   })
-  const isMember = ({ change: { table }, name }: Finding): boolean => table.columns.has(name) || table.relations.has(name)
+  const isMember = ({ change: { table }, name }: Finding): boolean =>
+    table.columns.has(name) || table.relations.has(name)
   const isHidden = (access: Access, finding: Finding): boolean => {
     if (!isMember(finding)) return false
-    const isOpen = (name: string): boolean => isCallersValue(access, finding.change, name) || covers(readingRulesOf(access, finding.change), name)
+    const isOpen = (name: string): boolean =>
+      isCallersValue(access, finding.change, name) ||
+      covers(readingRulesOf(access, finding.change), name)
     return !knowsField(access, finding.change, finding.name) || !finding.quotes.every(isOpen)
   }
   return withWording(error, (access) => {
-    if (!findings.some(finding => isHidden(access, finding))) return error
-    const shown = findings.map(finding => isHidden(access, finding) ? { path: '', message: HIDDEN_FIELD_MESSAGE } : finding)
+    if (!findings.some((finding) => isHidden(access, finding))) return error
+    const shown = findings.map((finding) =>
+      isHidden(access, finding) ? { path: '', message: HIDDEN_FIELD_MESSAGE } : finding,
+    )
     // The summary of `validateFieldTypes` repeats what it says of each field.
     const isSummary = findings.some(({ message }) => error.message.includes(message))
     const fieldErrors = toFieldErrors(shown)
-    return isSummary ? validationError(fieldErrors) : new StonecropError(error.code, error.message, { fieldErrors })
+    return isSummary
+      ? validationError(fieldErrors)
+      : new StonecropError(error.code, error.message, { fieldErrors })
   })
 }
 
@@ -193,6 +252,7 @@ export function discloseError(error: unknown, session: Session): unknown {
   if (wording) return withWording(wording(access), wording)
   if ((actors.get(error) ?? access) === access) return error
   log.warn(`A handler or a hook was refused while it acted as another user: ${error.message}`)
-  const message = 'This depends on another record, and that part was refused. The server\'s log has the reason.'
+  const message =
+    "This depends on another record, and that part was refused. The server's log has the reason."
   return noteActor(new StonecropError(error.code, message, { cause: error }), session)
 }

@@ -11,8 +11,21 @@ type Details = Partial<Pick<Finding, 'path' | 'quotes' | 'quotesInput' | 'withou
  *
  * @param details unless they say otherwise, the message is taken to quote the field's value
  */
-export function addError(write: Write, change: Change, name: string, message: string, details: Details = {}): void {
-  const finding = { change, name, message, path: joinPath(change.path, name), quotes: [name], ...details }
+export function addError(
+  write: Write,
+  change: Change,
+  name: string,
+  message: string,
+  details: Details = {},
+): void {
+  const finding = {
+    change,
+    name,
+    message,
+    path: joinPath(change.path, name),
+    quotes: [name],
+    ...details,
+  }
   if (!write.findings.has(finding.path)) write.findings.set(finding.path, finding)
   if (write.findings.size >= MAX_FINDINGS) throwErrors(write)
 }

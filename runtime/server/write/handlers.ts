@@ -31,7 +31,10 @@ export interface HookContext<Row = JsonObject> extends WriteContext<Row> {
 }
 
 /** Its result is the action's `data`; with none, that is the record. Throw a `StonecropError` to refuse. */
-export type ActionHandler<Row = JsonObject> = (args: unknown, context: ActionContext<Row>) => unknown
+export type ActionHandler<Row = JsonObject> = (
+  args: unknown,
+  context: ActionContext<Row>,
+) => unknown
 
 export interface DoctypeHooks<Row = JsonObject> {
   /** Before required fields are checked. It may change the record, or throw a `StonecropError` to refuse. */
@@ -53,7 +56,10 @@ export const doctypeHooks = new Map<string, DoctypeHooks[]>()
  *   await stonecrop.save('Invoice', { data: { order: record.id } })
  * })
  */
-export function registerHandler<Name extends DoctypeName = never>(name: string, handler: ActionHandler<[Name] extends [never] ? JsonObject : DoctypeRecord<Name>>): void {
+export function registerHandler<Name extends DoctypeName = never>(
+  name: string,
+  handler: ActionHandler<[Name] extends [never] ? JsonObject : DoctypeRecord<Name>>,
+): void {
   actionHandlers.set(name, handler as ActionHandler)
 }
 
@@ -62,10 +68,18 @@ export function registerHandler<Name extends DoctypeName = never>(name: string, 
  *
  * @example registerHooks('Customer', { beforeWrite: ({ record }) => { record.email = record.email?.toLowerCase() } })
  */
-export function registerHooks<Name extends DoctypeName>(doctype: Name, hooks: DoctypeHooks<DoctypeRecord<Name>>): void {
-  doctypeHooks.set(lookupKey(doctype), [...doctypeHooks.get(lookupKey(doctype)) ?? [], hooks as DoctypeHooks])
+export function registerHooks<Name extends DoctypeName>(
+  doctype: Name,
+  hooks: DoctypeHooks<DoctypeRecord<Name>>,
+): void {
+  doctypeHooks.set(lookupKey(doctype), [
+    ...(doctypeHooks.get(lookupKey(doctype)) ?? []),
+    hooks as DoctypeHooks,
+  ])
 }
 
 export function hooksOf({ name, slug }: Pick<Doctype, 'name' | 'slug'>): DoctypeHooks[] {
-  return doctypeHooks.size === 0 ? [] : [...new Set([lookupKey(name), lookupKey(slug)])].flatMap(key => doctypeHooks.get(key) ?? [])
+  return doctypeHooks.size === 0
+    ? []
+    : [...new Set([lookupKey(name), lookupKey(slug)])].flatMap((key) => doctypeHooks.get(key) ?? [])
 }

@@ -2,7 +2,14 @@ import { StonecropError } from '../../schema/errors.ts'
 import type { NamedAction } from '../../schema/machine.ts'
 import { STATUS_FIELD } from '../../schema/workflow.ts'
 import type { Table } from '../database/tables.ts'
-import { adoptEdits, hasHooks, queueAfterCommit, runAfterWrite, runHandler, runNextBeforeWrite } from './app-code.ts'
+import {
+  adoptEdits,
+  hasHooks,
+  queueAfterCommit,
+  runAfterWrite,
+  runHandler,
+  runNextBeforeWrite,
+} from './app-code.ts'
 import { checkFiles, claimFiles, findNewFiles } from './attachments.ts'
 import { checkLinkTargets } from './authorize-values.ts'
 import { admitLists, admitRoots, confirmGrants, isChecked } from './authorize.ts'
@@ -26,7 +33,7 @@ const DEEPEST_CHAIN = 32
 export interface Job {
   table: Table
   operation: 'save' | 'act' | 'delete'
-  requests: readonly (RowRequest & { args?: unknown, carried?: Change['carried'] })[]
+  requests: readonly (RowRequest & { args?: unknown; carried?: Change['carried'] })[]
   /** The workflow's definition of the action, if it has one. */
   action?: NamedAction
 }
@@ -40,7 +47,11 @@ export interface Outcome {
 /** An action may run in a locked state, but it may not carry edits there. A file may repeat a locked record as it is. */
 function checkLocks({ importing }: Write, roots: readonly Change[], { operation }: Job): void {
   for (const change of importing?.completes ? [] : setsOf(roots).flat()) {
-    if (change.table.doctype.workflow?.lockedStates.length && ((operation !== 'act' && !change.parent && !importing) || isDirty(change))) checkUnlocked(change)
+    if (
+      change.table.doctype.workflow?.lockedStates.length &&
+      ((operation !== 'act' && !change.parent && !importing) || isDirty(change))
+    )
+      checkUnlocked(change)
   }
 }
 
@@ -50,18 +61,33 @@ async function settle(write: Write, roots: readonly Change[]): Promise<void> {
 }
 
 /** Hooks may add rows, and change rows that had not changed, so this goes on until every row that will be written has met its own. */
-async function runBeforeWrite(write: Write, roots: readonly Change[], isNamedAction: boolean): Promise<void> {
-  while (write.findings.size === 0 && await runNextBeforeWrite(write, roots, isNamedAction)) await settle(write, roots)
+async function runBeforeWrite(
+  write: Write,
+  roots: readonly Change[],
+  isNamedAction: boolean,
+): Promise<void> {
+  while (write.findings.size === 0 && (await runNextBeforeWrite(write, roots, isNamedAction)))
+    await settle(write, roots)
 }
 
-async function runAction(write: Write, roots: readonly Change[], job: Job, nextStates: (string | undefined)[]): Promise<unknown[]> {
+async function runAction(
+  write: Write,
+  roots: readonly Change[],
+  job: Job,
+  nextStates: (string | undefined)[],
+): Promise<unknown[]> {
   const action = job.action!
   const results: unknown[] = []
   for (const [index, change] of roots.entries()) {
     checkCondition(write, change, action)
     if (change.grant) change.beforeAction = { ...change.record }
-    if (nextStates[index] !== undefined && change.operation !== 'delete') change.record[STATUS_FIELD] = nextStates[index]
-    results.push(action.handler ? await runHandler(write, change, action, job.requests[index]!.args) : undefined)
+    if (nextStates[index] !== undefined && change.operation !== 'delete')
+      change.record[STATUS_FIELD] = nextStates[index]
+    results.push(
+      action.handler
+        ? await runHandler(write, change, action, job.requests[index]!.args)
+        : undefined,
+    )
   }
   await settle(write, roots)
   await runBeforeWrite(write, roots, false)
@@ -71,10 +97,14 @@ async function runAction(write: Write, roots: readonly Change[], job: Job, nextS
 }
 
 /** Applies the caller's changes, and checks them against rules, state and base. Returns the state that each root goes to. */
-async function prepare(write: Write, roots: readonly Change[], job: Job): Promise<(string | undefined)[]> {
+async function prepare(
+  write: Write,
+  roots: readonly Change[],
+  job: Job,
+): Promise<(string | undefined)[]> {
   const { table, requests, action } = job
-  roots.forEach((root, index) => root.carried = requests[index]!.carried ?? [])
-  const nextStates = roots.map(root => action && checkState(root, action))
+  roots.forEach((root, index) => (root.carried = requests[index]!.carried ?? []))
+  const nextStates = roots.map((root) => action && checkState(root, action))
   await expandChanges(write, roots, action !== undefined || hasHooks(table))
   if (isChecked(write)) {
     admitLists(write, roots)
@@ -85,10 +115,19 @@ async function prepare(write: Write, roots: readonly Change[], job: Job): Promis
   return nextStates
 }
 
-async function store(write: Write, roots: readonly Change[], { operation, requests }: Job): Promise<void> {
+async function store(
+  write: Write,
+  roots: readonly Change[],
+  { operation, requests }: Job,
+): Promise<void> {
   const isNamedAction = operation === 'act'
   const files = findNewFiles(roots)
-  if (files.length > 0) await checkFiles(write, files, requests.map(request => request.args))
+  if (files.length > 0)
+    await checkFiles(
+      write,
+      files,
+      requests.map((request) => request.args),
+    )
   throwErrors(write)
   await persistChanges(write, roots)
   if (files.length > 0) await claimFiles(write, files)
@@ -97,7 +136,11 @@ async function store(write: Write, roots: readonly Change[], { operation, reques
   await recordChanges(write, roots, isNamedAction)
   // A child that was saved on its own changes its owner's totals, and is bound by its owner's state and rules.
   for (const [owner, byId] of findAbsentOwners(roots)) {
-    await runPipeline(write, { table: owner, operation: 'save', requests: [...byId].map(([id, carried]) => ({ id, data: {}, path: '', carried })) })
+    await runPipeline(write, {
+      table: owner,
+      operation: 'save',
+      requests: [...byId].map(([id, carried]) => ({ id, data: {}, path: '', carried })),
+    })
   }
   await confirmGrants(write, roots)
 }
@@ -105,14 +148,16 @@ async function store(write: Write, roots: readonly Change[], { operation, reques
 async function runSteps(write: Write, job: Job): Promise<Outcome[]> {
   const { table, operation, requests, action } = job
   const isNamedAction = operation === 'act'
-  const roots = await openChanges(write, table, requests, operation, opened => admitRoots(write, opened, isNamedAction ? action?.name : undefined))
+  const roots = await openChanges(write, table, requests, operation, (opened) =>
+    admitRoots(write, opened, isNamedAction ? action?.name : undefined),
+  )
   const nextStates = await prepare(write, roots, job)
 
   await computeChanges(write, roots)
   validateEdits(write, roots)
   await runBeforeWrite(write, roots, isNamedAction)
   validateRequired(write, roots)
-  if (action) roots.forEach(root => checkRequiredFields(write, root, action))
+  if (action) roots.forEach((root) => checkRequiredFields(write, root, action))
   throwErrors(write)
   const results = action ? await runAction(write, roots, job, nextStates) : []
 
@@ -125,14 +170,28 @@ async function runSteps(write: Write, job: Job): Promise<Outcome[]> {
 /** Every change goes this way: lock, authorise, check state and base, compute, validate, run the handler, write, audit, notify. */
 export async function runPipeline(outer: Omit<Write, 'findings'>, job: Job): Promise<Outcome[]> {
   if (job.requests.length === 0) return []
-  if (outer.depth > DEEPEST_CHAIN) throw new StonecropError('LIMIT', `This action leads to more than ${DEEPEST_CHAIN} others in a row. Do records own each other, or do handlers call each other?`)
+  if (outer.depth > DEEPEST_CHAIN)
+    throw new StonecropError(
+      'LIMIT',
+      `This action leads to more than ${DEEPEST_CHAIN} others in a row. Do records own each other, or do handlers call each other?`,
+    )
   return runSteps({ ...outer, findings: new Map(), depth: outer.depth + 1 }, job)
 }
 
-export async function saveRecords(write: Write, table: Table, requests: readonly RowRequest[]): Promise<Change[]> {
-  return (await runPipeline({ ...write, action: 'save' }, { table, requests, operation: 'save' })).map(outcome => outcome.change)
+export async function saveRecords(
+  write: Write,
+  table: Table,
+  requests: readonly RowRequest[],
+): Promise<Change[]> {
+  return (
+    await runPipeline({ ...write, action: 'save' }, { table, requests, operation: 'save' })
+  ).map((outcome) => outcome.change)
 }
 
-export async function deleteRecords(write: Write, table: Table, requests: readonly RowRequest[]): Promise<void> {
+export async function deleteRecords(
+  write: Write,
+  table: Table,
+  requests: readonly RowRequest[],
+): Promise<void> {
   await runPipeline({ ...write, action: 'delete' }, { table, requests, operation: 'delete' })
 }

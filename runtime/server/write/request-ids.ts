@@ -24,7 +24,7 @@ interface StoredRequest {
   access: string
 }
 
-type StoredResult = { [MARK]: StoredRequest, answers: Answer[] }
+type StoredResult = { [MARK]: StoredRequest; answers: Answer[] }
 
 /** A client may build its JSON anew for a retry, with the keys in another order. */
 function withSortedKeys(value: unknown): unknown {
@@ -32,13 +32,19 @@ function withSortedKeys(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withSortedKeys)
   if (!isObject(value) || value instanceof Date) return value
   const keys = Object.keys(value)
-  return keys.length > MAX_SORTED_KEYS ? value : Object.fromEntries(keys.sort().map(key => [key, withSortedKeys(value[key])]))
+  return keys.length > MAX_SORTED_KEYS
+    ? value
+    : Object.fromEntries(keys.sort().map((key) => [key, withSortedKeys(value[key])]))
 }
 
-const digestOf = (value: unknown): string => hash('sha256', JSON.stringify(withSortedKeys(value)), 'base64url')
+const digestOf = (value: unknown): string =>
+  hash('sha256', JSON.stringify(withSortedKeys(value)), 'base64url')
 
 function toStoredText(request: StoredRequest, answers: readonly Answer[]): string {
-  const texts = answers.map(({ id, isHandlers, data }) => `{"id":${JSON.stringify(id ?? null)},"isHandlers":${isHandlers},"data":${stringifyJson(data) ?? 'null'}}`)
+  const texts = answers.map(
+    ({ id, isHandlers, data }) =>
+      `{"id":${JSON.stringify(id ?? null)},"isHandlers":${isHandlers},"data":${stringifyJson(data) ?? 'null'}}`,
+  )
   return `{"${MARK}":${JSON.stringify(request)},"answers":[${texts.join()}]}`
 }
 
@@ -50,36 +56,91 @@ function fromEarlierRelease(data: unknown, { isBulk }: ActionCall): Answer[] {
   })
 }
 
-function repeat(db: Database, session: Session, call: ActionCall, requestId: string, present: StoredRequest, stored: unknown): Promise<Answer[]> {
-  if (!isObject(stored) || !Object.hasOwn(stored, MARK)) return repeatAnswers(db, session, fromEarlierRelease(stored, call), call, false)
+function repeat(
+  db: Database,
+  session: Session,
+  call: ActionCall,
+  requestId: string,
+  present: StoredRequest,
+  stored: unknown,
+): Promise<Answer[]> {
+  if (!isObject(stored) || !Object.hasOwn(stored, MARK))
+    return repeatAnswers(db, session, fromEarlierRelease(stored, call), call, false)
   const { [MARK]: first, answers } = stored as JsonObject & StoredResult
   if (first.request !== present.request) {
-    throw new StonecropError('VALIDATION', `The requestId ${show(requestId)} was used for another request, so nothing was done. Give each request an id of its own.`)
+    throw new StonecropError(
+      'VALIDATION',
+      `The requestId ${show(requestId)} was used for another request, so nothing was done. Give each request an id of its own.`,
+    )
   }
-  return repeatAnswers(db, session, answers.map(answer => ({ ...answer, id: answer.id ?? undefined })), call, first.access === present.access)
+  return repeatAnswers(
+    db,
+    session,
+    answers.map((answer) => ({ ...answer, id: answer.id ?? undefined })),
+    call,
+    first.access === present.access,
+  )
 }
 
 /** A second request with the id waits here for the first, and then finds its result; if the first failed, it takes the id. */
-export async function performOnce(db: Database, session: Session, call: ActionCall, requestId: string, perform: () => Promise<Answer[]>): Promise<Answer[]> {
-  if (requestId.length > MAX_REQUEST_ID_LENGTH || requestId.includes('\0') || !requestId.isWellFormed()) {
-    throw new StonecropError('VALIDATION', `A requestId is plain text of ${MAX_REQUEST_ID_LENGTH} characters at most, not ${show(requestId)}.`)
+export async function performOnce(
+  db: Database,
+  session: Session,
+  call: ActionCall,
+  requestId: string,
+  perform: () => Promise<Answer[]>,
+): Promise<Answer[]> {
+  if (
+    requestId.length > MAX_REQUEST_ID_LENGTH ||
+    requestId.includes('\0') ||
+    !requestId.isWellFormed()
+  ) {
+    throw new StonecropError(
+      'VALIDATION',
+      `A requestId is plain text of ${MAX_REQUEST_ID_LENGTH} characters at most, not ${show(requestId)}.`,
+    )
   }
   const { user, access, pgSettings, tables, shareholder } = session
-  const asked = digestOf([tables.find(call.doctype)?.slug, lookupKey(call.action), call.isBulk, call.items])
+  const asked = digestOf([
+    tables.find(call.doctype)?.slug,
+    lookupKey(call.action),
+    call.isBulk,
+    call.items,
+  ])
   // Guests have no id to keep theirs apart. So one id may serve different requests, and only the same address may repeat one.
   const key = [user.id ?? `guest ${asked}`, requestId]
   const present: StoredRequest = {
     request: user.id === null ? digestOf([asked, shareholder?.name]) : asked,
-    access: hash('sha256', JSON.stringify([user.roles, access.shape, access.values, pgSettings]), 'base64url'),
+    access: hash(
+      'sha256',
+      JSON.stringify([user.roles, access.shape, access.values, pgSettings]),
+      'base64url',
+    ),
   }
 
-  const claimed = await runPrepared(db, 'insert into stonecrop.request_result (user_id, request_id) values ($1, $2) on conflict do nothing returning 1', key)
+  const claimed = await runPrepared(
+    db,
+    'insert into stonecrop.request_result (user_id, request_id) values ($1, $2) on conflict do nothing returning 1',
+    key,
+  )
   if (claimed.length === 0) {
-    const [row] = await runPrepared<[string]>(db, 'select result from stonecrop.request_result where user_id = $1 and request_id = $2', key)
-    if (!row) throw new StonecropError('VALIDATION', `The requestId ${show(requestId)} was used before, and its result is gone. Give each request an id of its own.`)
+    const [row] = await runPrepared<[string]>(
+      db,
+      'select result from stonecrop.request_result where user_id = $1 and request_id = $2',
+      key,
+    )
+    if (!row)
+      throw new StonecropError(
+        'VALIDATION',
+        `The requestId ${show(requestId)} was used before, and its result is gone. Give each request an id of its own.`,
+      )
     return repeat(db, session, call, requestId, present, parseJson(row[0]))
   }
   const answers = await perform()
-  await runPrepared(db, 'update stonecrop.request_result set result = $3 where user_id = $1 and request_id = $2', [...key, toStoredText(present, answers)])
+  await runPrepared(
+    db,
+    'update stonecrop.request_result set result = $3 where user_id = $1 and request_id = $2',
+    [...key, toStoredText(present, answers)],
+  )
   return answers
 }

@@ -14,12 +14,19 @@ export function malformed(path: string, message: string): never {
 }
 
 export function countRows(write: Write, rows: number): void {
-  enforceLimit(write.session.limits, 'writeRows', write.sent.rows += rows, 'The number of rows in this request')
+  enforceLimit(
+    write.session.limits,
+    'writeRows',
+    (write.sent.rows += rows),
+    'The number of rows in this request',
+  )
 }
 
 export function toId(value: unknown, path: string): string {
   if (isExactNumber(value)) return value.rawJSON
-  return typeof value === 'string' || typeof value === 'number' ? String(value) : malformed(path, `An id must be a string or a number, not ${show(value)}.`)
+  return typeof value === 'string' || typeof value === 'number'
+    ? String(value)
+    : malformed(path, `An id must be a string or a number, not ${show(value)}.`)
 }
 
 export function toObject(value: unknown, path: string, what: string): JsonObject {
@@ -32,9 +39,20 @@ export function toObject(value: unknown, path: string, what: string): JsonObject
  * @param isOpen lets other keys pass, for a handler that reads them
  */
 export function parseRowRequest(written: unknown, path: string, isOpen = false): RowRequest {
-  if (!isObject(written)) return { id: written === undefined || written === null ? undefined : toId(written, path), data: {}, path }
-  const unknown = isOpen ? undefined : Object.keys(written).find(key => !REQUEST_KEYS.includes(key))
-  if (unknown !== undefined) malformed(path, `The arguments take no ${show(unknown)}; the values of fields go in "data".${offerChoices(unknown, REQUEST_KEYS)}`)
+  if (!isObject(written))
+    return {
+      id: written === undefined || written === null ? undefined : toId(written, path),
+      data: {},
+      path,
+    }
+  const unknown = isOpen
+    ? undefined
+    : Object.keys(written).find((key) => !REQUEST_KEYS.includes(key))
+  if (unknown !== undefined)
+    malformed(
+      path,
+      `The arguments take no ${show(unknown)}; the values of fields go in "data".${offerChoices(unknown, REQUEST_KEYS)}`,
+    )
   const { id = null, data = null, base = null, upsert } = written
   return {
     id: id === null ? undefined : toId(id, path),
@@ -50,7 +68,12 @@ export function idOfRow(table: Table, row: JsonObject, path: string): string | u
   if (row._id !== undefined && row._id !== null) return toId(row._id, path)
   const parts = table.key.map(({ field }) => row[field.fieldname] ?? '')
   if (parts.includes('')) return undefined
-  return recordIdOf(table, Object.fromEntries(table.key.map(({ field }, index) => [field.fieldname, toId(parts[index], path)])))
+  return recordIdOf(
+    table,
+    Object.fromEntries(
+      table.key.map(({ field }, index) => [field.fieldname, toId(parts[index], path)]),
+    ),
+  )
 }
 
 /** The form in which two spellings of one id, such as a UUID in either case, are equal. */

@@ -14,14 +14,19 @@ export interface SequenceKey {
 }
 
 const UNIQUE_VIOLATION = '23505'
-const MAX_BY_COLUMN_TYPE: Readonly<Record<string, bigint>> = { smallint: 2n ** 15n - 1n, integer: 2n ** 31n - 1n }
+const MAX_BY_COLUMN_TYPE: Readonly<Record<string, bigint>> = {
+  smallint: 2n ** 15n - 1n,
+  integer: 2n ** 31n - 1n,
+}
 const MAX_BIGINT = 2n ** 63n - 1n
 
 /** By the error of the insert that got such an id. */
 const takenIds = new WeakMap<object, SequenceKey>()
 
 export function sequenceKeysOf(table: Table): SequenceKey[] {
-  return table.key.filter(column => column.hasDefault && column.field.fieldtype === 'Int').map(column => ({ table, column }))
+  return table.key
+    .filter((column) => column.hasDefault && column.field.fieldtype === 'Int')
+    .map((column) => ({ table, column }))
 }
 
 /** An older table may only name its sequence in a default, and not own it. */
@@ -36,38 +41,51 @@ function sequenceSql({ table, column }: SequenceKey): string {
 }
 
 function maxIdOf({ type, field }: Column): bigint {
-  return MAX_BY_COLUMN_TYPE[type] ?? (settingsOf(field).big ? MAX_BIGINT : BigInt(Number.MAX_SAFE_INTEGER))
+  return (
+    MAX_BY_COLUMN_TYPE[type] ??
+    (settingsOf(field).big ? MAX_BIGINT : BigInt(Number.MAX_SAFE_INTEGER))
+  )
 }
 
 export async function catchUpSequence(db: Database, key: SequenceKey): Promise<void> {
   const { table, column } = key
-  await runPrepared(db, `select setval(sequence.name, top.id)
+  await runPrepared(
+    db,
+    `select setval(sequence.name, top.id)
     from (${sequenceSql(key)}) sequence,
       lateral (select max(${column.sql}) from ${table.sql} where ${column.sql} <= least(sequence.max, ${maxIdOf(column)}) / 2) top (id)
-    where top.id > coalesce(pg_sequence_last_value(sequence.name), 0)`, [])
+    where top.id > coalesce(pg_sequence_last_value(sequence.name), 0)`,
+    [],
+  )
 }
 
 /** Notes that an insert failed because the sequence gave an id that a row has already. */
 export function noteTakenId(error: unknown, table: Table, givenColumns: readonly Column[]): void {
   if (!isPostgresError(error) || error.code !== UNIQUE_VIOLATION) return
-  const isOfKey = table.objects.some(({ name, kind }) => kind === 'primary' && name === error.constraint)
+  const isOfKey = table.objects.some(
+    ({ name, kind }) => kind === 'primary' && name === error.constraint,
+  )
   const key = sequenceKeysOf(table).find(({ column }) => !givenColumns.includes(column))
   if (isOfKey && key) takenIds.set(error, key)
 }
 
 export function findTakenId(error: unknown): SequenceKey | undefined {
-  return error instanceof Error ? takenIds.get(error) ?? findTakenId(error.cause) : undefined
+  return error instanceof Error ? (takenIds.get(error) ?? findTakenId(error.cause)) : undefined
 }
 
 /** Moves the sequence past the ids that rows have: all of them in the lower half, and above it those that follow without a gap. */
 export async function skipTakenIds(db: Database, key: SequenceKey): Promise<void> {
   const { table, column } = key
   await catchUpSequence(db, key)
-  await runPrepared(db, `select setval(sequence.name, run.last)
+  await runPrepared(
+    db,
+    `select setval(sequence.name, run.last)
     from (${sequenceSql(key)}) sequence,
       lateral (select t.${column.sql} from ${table.sql} t
         where t.${column.sql} >= pg_sequence_last_value(sequence.name)
           and not exists (select from ${table.sql} next where next.${column.sql} = t.${column.sql}::bigint + 1)
         order by 1 limit 1) run (last)
-    where exists (select from ${table.sql} where ${column.sql} = pg_sequence_last_value(sequence.name) + 1)`, [])
+    where exists (select from ${table.sql} where ${column.sql} = pg_sequence_last_value(sequence.name) + 1)`,
+    [],
+  )
 }

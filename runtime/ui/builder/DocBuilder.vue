@@ -14,20 +14,52 @@ import ReviewDialog from './ReviewDialog.vue'
 import { Workspace, WORKSPACE_KEY, type BuilderServer } from './workspace.ts'
 
 /** For the browser alone. `hrefOf` gives the page of a doctype's records, or with no slug the app's home. */
-const { server } = defineProps<{ server: BuilderServer, hrefOf: (slug?: string) => string }>()
-const place = defineModel<{ file?: string, tab?: string }>('place', { required: true })
+const { server } = defineProps<{ server: BuilderServer; hrefOf: (slug?: string) => string }>()
+const place = defineModel<{ file?: string; tab?: string }>('place', { required: true })
 
 const workspace = new Workspace(server)
 provide(WORKSPACE_KEY, workspace)
 const { entries, edits, past, model, problems, disk } = workspace
-const [isLoaded, failure, isReviewing] = [shallowRef(false), shallowRef<string>(), shallowRef(false)]
+const [isLoaded, failure, isReviewing] = [
+  shallowRef(false),
+  shallowRef<string>(),
+  shallowRef(false),
+]
 const entry = computed(() => entries.value.find(({ file }) => file === place.value.file))
 const canWrite = computed(() => disk.value.folder !== undefined)
-const nodes = computed(() => model.value?.doctypes.map(({ slug, label, fields }) => ({ id: slug, label, note: `${fields.filter(({ implicit }) => !implicit).length} fields` })) ?? [])
-const edges = computed(() => model.value?.doctypes.flatMap(({ slug, links, fields }) =>
-  links.filter(({ name, owned, direction }) => owned || (direction === 'forward' && !fields.some(field => field.fieldname === name && field.implicit))).map(({ name, target, owned }) => ({ key: slug, from: slug, to: target, label: name, isStrong: owned }))) ?? [])
-const openSlug = (slug: string): unknown => place.value = { file: model.value!.find(slug)!.file }
-const load = (): Promise<unknown> => workspace.load().then(() => [isLoaded.value, failure.value] = [true, undefined], error => failure.value = messageOf(error))
+const nodes = computed(
+  () =>
+    model.value?.doctypes.map(({ slug, label, fields }) => ({
+      id: slug,
+      label,
+      note: `${fields.filter(({ implicit }) => !implicit).length} fields`,
+    })) ?? [],
+)
+const edges = computed(
+  () =>
+    model.value?.doctypes.flatMap(({ slug, links, fields }) =>
+      links
+        .filter(
+          ({ name, owned, direction }) =>
+            owned ||
+            (direction === 'forward' &&
+              !fields.some((field) => field.fieldname === name && field.implicit)),
+        )
+        .map(({ name, target, owned }) => ({
+          key: slug,
+          from: slug,
+          to: target,
+          label: name,
+          isStrong: owned,
+        })),
+    ) ?? [],
+)
+const openSlug = (slug: string): unknown => (place.value = { file: model.value!.find(slug)!.file })
+const load = (): Promise<unknown> =>
+  workspace.load().then(
+    () => ([isLoaded.value, failure.value] = [true, undefined]),
+    (error) => (failure.value = messageOf(error)),
+  )
 
 function onKeydown(event: KeyboardEvent): void {
   if (event.key !== 's' || !(event.ctrlKey || event.metaKey)) return
@@ -53,34 +85,114 @@ onBeforeUnmount(() => listening.abort())
         <strong>DocBuilder</strong>
       </div>
       <div v-if="isLoaded" class="sc-sidebar-items">
-        <button type="button" class="sc-nav-link" :aria-current="entry ? undefined : 'page'" @click="place = {}">
+        <button
+          type="button"
+          class="sc-nav-link"
+          :aria-current="entry ? undefined : 'page'"
+          @click="place = {}"
+        >
           <Icon name="home" />Overview
         </button>
-        <button v-for="{ file, name, isEdited } in entries" :key="file" type="button" class="sc-nav-link" :aria-current="file === entry?.file ? 'page' : undefined" @click="place = { ...place, file }">
+        <button
+          v-for="{ file, name, isEdited } in entries"
+          :key="file"
+          type="button"
+          class="sc-nav-link"
+          :aria-current="file === entry?.file ? 'page' : undefined"
+          @click="place = { ...place, file }"
+        >
           <Icon name="list" /><span class="sc-clip">{{ name }}</span>
-          <span v-if="problems.some(problem => problem.file === file && isError(problem))" class="sc-error-dot sc-push" role="img" aria-label="has errors" />
-          <span v-else-if="isEdited" class="sc-error-dot sc-edited sc-push" role="img" aria-label="edited" />
+          <span
+            v-if="problems.some((problem) => problem.file === file && isError(problem))"
+            class="sc-error-dot sc-push"
+            role="img"
+            aria-label="has errors"
+          />
+          <span
+            v-else-if="isEdited"
+            class="sc-error-dot sc-edited sc-push"
+            role="img"
+            aria-label="edited"
+          />
         </button>
-        <NameInput v-if="canWrite" label="New doctype" :taken="entries.flatMap(({ name, file }) => [name, file.replace(/^.*\/|\.\w+$/g, '')])" @commit="place = { file: workspace.create($event) }" />
+        <NameInput
+          v-if="canWrite"
+          label="New doctype"
+          :taken="entries.flatMap(({ name, file }) => [name, file.replace(/^.*\/|\.\w+$/g, '')])"
+          @commit="place = { file: workspace.create($event) }"
+        />
       </div>
       <div class="sc-sidebar-foot">
         <a class="sc-nav-link" :href="hrefOf()"><Icon name="chevron-left" />Back to the app</a>
       </div>
     </nav>
     <main class="sc-main">
-      <ANotice v-if="failure && !isLoaded" kind="error" title="DocBuilder cannot open" :message="failure" />
+      <ANotice
+        v-if="failure && !isLoaded"
+        kind="error"
+        title="DocBuilder cannot open"
+        :message="failure"
+      />
       <ASkeleton v-else-if="!isLoaded" />
       <template v-else>
         <PageHeader :title="entry?.name ?? 'Overview'">
-          <span class="sc-help" role="status">{{ !(entry?.isWritable ?? canWrite) ? 'Read-only' : edits.length > 0 ? `Unsaved: ${edits.length} ${edits.length === 1 ? 'file' : 'files'}` : '' }}</span>
-          <AButton v-if="entry?.saved !== undefined && !entry.isEdited" variant="quiet" label="Open its records" :href="hrefOf(entry.slug)" />
-          <AButton v-if="entry?.isEdited" variant="quiet" label="Discard" @click="workspace.discard(entry)" />
-          <AButton v-if="canWrite" label="Undo" :disabled="past.length === 0" @click="workspace.undo()" />
-          <AButton v-if="canWrite" variant="primary" label="Review and save" @click="isReviewing = true" />
+          <span class="sc-help" role="status">{{
+            !(entry?.isWritable ?? canWrite)
+              ? 'Read-only'
+              : edits.length > 0
+                ? `Unsaved: ${edits.length} ${edits.length === 1 ? 'file' : 'files'}`
+                : ''
+          }}</span>
+          <AButton
+            v-if="entry?.saved !== undefined && !entry.isEdited"
+            variant="quiet"
+            label="Open its records"
+            :href="hrefOf(entry.slug)"
+          />
+          <AButton
+            v-if="entry?.isEdited"
+            variant="quiet"
+            label="Discard"
+            @click="workspace.discard(entry)"
+          />
+          <AButton
+            v-if="canWrite"
+            label="Undo"
+            :disabled="past.length === 0"
+            @click="workspace.undo()"
+          />
+          <AButton
+            v-if="canWrite"
+            variant="primary"
+            label="Review and save"
+            @click="isReviewing = true"
+          />
         </PageHeader>
-        <DoctypeEditor v-if="entry" :key="entry.file" :entry="entry" :tab="place.tab" @update:tab="place = { ...place, tab: $event }" />
-        <GraphDiagram v-else-if="nodes.length > 0" label="Diagram of the doctypes and their links" direction="LR" :nodes="nodes" :edges="edges" @node="openSlug" @edge="openSlug" />
-        <ANotice v-else kind="empty" :title="entries.length > 0 ? 'The diagram shows once the errors are mended.' : 'There are no doctypes yet. Name one on the left.'" />
+        <DoctypeEditor
+          v-if="entry"
+          :key="entry.file"
+          :entry="entry"
+          :tab="place.tab"
+          @update:tab="place = { ...place, tab: $event }"
+        />
+        <GraphDiagram
+          v-else-if="nodes.length > 0"
+          label="Diagram of the doctypes and their links"
+          direction="LR"
+          :nodes="nodes"
+          :edges="edges"
+          @node="openSlug"
+          @edge="openSlug"
+        />
+        <ANotice
+          v-else
+          kind="empty"
+          :title="
+            entries.length > 0
+              ? 'The diagram shows once the errors are mended.'
+              : 'There are no doctypes yet. Name one on the left.'
+          "
+        />
       </template>
     </main>
     <ReviewDialog v-if="isReviewing" @close="isReviewing = false" />

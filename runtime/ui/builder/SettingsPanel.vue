@@ -8,15 +8,31 @@ import type { Entry } from './workspace.ts'
 
 const { entry } = defineProps<{ entry: Entry }>()
 
-const { resolved, mode, renameDoctype, workspace: { entries } } = useEditor(() => entry)
-const others = computed(() => entries.value.filter(({ file }) => file !== entry.file).map(({ slug }) => slug))
-const fields = computed(() => resolved.value?.fields.filter(({ column }) => column).map(({ fieldname }) => fieldname) ?? [])
+const {
+  resolved,
+  mode,
+  renameDoctype,
+  workspace: { entries },
+} = useEditor(() => entry)
+const others = computed(() =>
+  entries.value.filter(({ file }) => file !== entry.file).map(({ slug }) => slug),
+)
+const fields = computed(
+  () =>
+    resolved.value?.fields.filter(({ column }) => column).map(({ fieldname }) => fieldname) ?? [],
+)
 </script>
 
 <template>
   <div class="sc-split">
     <div class="sc-stack">
-      <NameInput label="Name" :name="entry.name" :taken="others" :mode="mode" @commit="renameDoctype" />
+      <NameInput
+        label="Name"
+        :name="entry.name"
+        :taken="others"
+        :mode="mode"
+        @commit="renameDoctype"
+      />
       <PropertyForm :entry="entry" :path="[]" :properties="doctypeProperties(fields, others)" />
     </div>
     <section class="sc-preview" aria-label="The file">

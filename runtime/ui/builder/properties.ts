@@ -7,20 +7,55 @@ import type { FormField } from '../types.ts'
 
 export type Property = FormField & { /** Folded away until it is asked for. */ isRare?: boolean }
 
-const text = (fieldname: string, label: string, help?: string): Property => ({ fieldname, label, help, fieldtype: 'Data' })
-const check = (fieldname: string, label: string): Property => ({ fieldname, label, fieldtype: 'Check' })
-const choice = (fieldname: string, label: string, options: readonly string[]): Property => ({ fieldname, label, fieldtype: 'Select', options: [...options] })
-const choices = (fieldname: string, label: string, options: readonly string[] = [], help?: string): Property => ({ fieldname, label, help, fieldtype: 'Data', multiple: true, options: [...options], width: '100%' })
+const text = (fieldname: string, label: string, help?: string): Property => ({
+  fieldname,
+  label,
+  help,
+  fieldtype: 'Data',
+})
+const check = (fieldname: string, label: string): Property => ({
+  fieldname,
+  label,
+  fieldtype: 'Check',
+})
+const choice = (fieldname: string, label: string, options: readonly string[]): Property => ({
+  fieldname,
+  label,
+  fieldtype: 'Select',
+  options: [...options],
+})
+const choices = (
+  fieldname: string,
+  label: string,
+  options: readonly string[] = [],
+  help?: string,
+): Property => ({
+  fieldname,
+  label,
+  help,
+  fieldtype: 'Data',
+  multiple: true,
+  options: [...options],
+  width: '100%',
+})
 const wide = (property: Property): Property => ({ ...property, width: '100%' })
-const rare = (properties: Property[]): Property[] => properties.map(property => ({ ...property, isRare: true }))
+const rare = (properties: Property[]): Property[] =>
+  properties.map((property) => ({ ...property, isRare: true }))
 
-export const typeOf = ({ fieldtype }: FieldMeta): FieldMeta['fieldtype'] => FIELD_TYPE_NAMES.find(name => lookupKey(name) === lookupKey(String(fieldtype))) ?? fieldtype
+export const typeOf = ({ fieldtype }: FieldMeta): FieldMeta['fieldtype'] =>
+  FIELD_TYPE_NAMES.find((name) => lookupKey(name) === lookupKey(String(fieldtype))) ?? fieldtype
 
 function optionsOf(fieldtype: string, doctypes: readonly string[]): Property[] {
-  if (fieldtype === 'Link' || fieldtype === 'Doctype') return [wide(choice('options', fieldtype === 'Link' ? 'Links to' : 'Rows of', doctypes))]
-  if (fieldtype === 'Select') return [choices('options', 'Choices', [], 'Type one, then press Enter.')]
+  if (fieldtype === 'Link' || fieldtype === 'Doctype')
+    return [wide(choice('options', fieldtype === 'Link' ? 'Links to' : 'Rows of', doctypes))]
+  if (fieldtype === 'Select')
+    return [choices('options', 'Choices', [], 'Type one, then press Enter.')]
   const scale: Property = { fieldname: 'options.scale', label: 'Decimal places', fieldtype: 'Int' }
-  return fieldtype === 'Currency' ? [text('options.currency', 'Currency code'), scale] : fieldtype === 'Decimal' || fieldtype === 'Quantity' ? [scale] : []
+  return fieldtype === 'Currency'
+    ? [text('options.currency', 'Currency code'), scale]
+    : fieldtype === 'Decimal' || fieldtype === 'Quantity'
+      ? [scale]
+      : []
 }
 
 function defaultOf(field: FieldMeta): Property[] {
@@ -28,41 +63,121 @@ function defaultOf(field: FieldMeta): Property[] {
   const { kind } = own(FIELD_TYPES, fieldtype) ?? {}
   if (kind === 'boolean') return [check('default', 'Ticked at first')]
   if (field.multiple || kind === 'structure') return []
-  return [{ fieldname: 'default', label: 'Default', ...kind === 'number' || fieldtype === 'Select' ? { fieldtype, options: field.options } : { fieldtype: 'Data' }, help: kind === 'temporal' ? 'A value, "today" or "now".' : undefined }]
+  return [
+    {
+      fieldname: 'default',
+      label: 'Default',
+      ...(kind === 'number' || fieldtype === 'Select'
+        ? { fieldtype, options: field.options }
+        : { fieldtype: 'Data' }),
+      help: kind === 'temporal' ? 'A value, "today" or "now".' : undefined,
+    },
+  ]
 }
 
 export function fieldProperties(field: FieldMeta, doctypes: readonly string[]): Property[] {
   const fieldtype = typeOf(field)
-  const first = [text('label', 'Label'), { ...choice('fieldtype', 'Type', FIELD_TYPE_NAMES), required: true }, ...optionsOf(fieldtype, doctypes)]
-  const looks = [wide(text('help', 'Help')), text('width', 'Width', 'Such as 50%.'), text('component', 'Component'), wide(text('visibleWhen', 'Visible when', 'Such as status == \'Draft\'.'))]
-  if (fieldtype === 'Display' || fieldtype === 'Doctype') return [...first, ...fieldtype === 'Doctype' ? [check('required', 'Required')] : [], ...rare(looks)]
+  const first = [
+    text('label', 'Label'),
+    { ...choice('fieldtype', 'Type', FIELD_TYPE_NAMES), required: true },
+    ...optionsOf(fieldtype, doctypes),
+  ]
+  const looks = [
+    wide(text('help', 'Help')),
+    text('width', 'Width', 'Such as 50%.'),
+    text('component', 'Component'),
+    wide(text('visibleWhen', 'Visible when', "Such as status == 'Draft'.")),
+  ]
+  if (fieldtype === 'Display' || fieldtype === 'Doctype')
+    return [
+      ...first,
+      ...(fieldtype === 'Doctype' ? [check('required', 'Required')] : []),
+      ...rare(looks),
+    ]
   return [
-    ...first, check('required', 'Required'), check('inList', 'In the list'), check('unique', 'Unique'), check('readOnly', 'Read-only'), ...defaultOf(field),
+    ...first,
+    check('required', 'Required'),
+    check('inList', 'In the list'),
+    check('unique', 'Unique'),
+    check('readOnly', 'Read-only'),
+    ...defaultOf(field),
     wide(text('formula', 'Formula', 'Such as qty * rate, or sum(items.amount).')),
     ...rare([
-      text('fetchFrom', 'Fetch from', 'Such as product.price.'), text('series', 'Series', 'Such as SO-{####}.'), text('min', 'Least'), text('max', 'Most'), wide(text('pattern', 'Pattern')), ...looks,
-      wide(text('requiredWhen', 'Required when')), wide(text('readOnlyWhen', 'Read-only when')), check('multiple', 'Holds a list'), check('hidden', 'Hidden'), check('index', 'Indexed'),
+      text('fetchFrom', 'Fetch from', 'Such as product.price.'),
+      text('series', 'Series', 'Such as SO-{####}.'),
+      text('min', 'Least'),
+      text('max', 'Most'),
+      wide(text('pattern', 'Pattern')),
+      ...looks,
+      wide(text('requiredWhen', 'Required when')),
+      wide(text('readOnlyWhen', 'Read-only when')),
+      check('multiple', 'Holds a list'),
+      check('hidden', 'Hidden'),
+      check('index', 'Indexed'),
     ]),
   ]
 }
 
-export const linkProperties = (doctypes: readonly string[], targetFields: readonly string[]): Property[] => [
-  text('label', 'Label'), { ...choice('target', 'Target', doctypes), required: true }, { ...choice('cardinality', 'Cardinality', ['noneOrMany', 'atLeastOne', 'atMostOne', 'one']), required: true },
-  choice('backlink', 'Their field that points here', targetFields), choice('fetch.method', 'Fetch', ['sync', 'lazy']), check('owned', 'Owned, as a child table'),
+export const linkProperties = (
+  doctypes: readonly string[],
+  targetFields: readonly string[],
+): Property[] => [
+  text('label', 'Label'),
+  { ...choice('target', 'Target', doctypes), required: true },
+  {
+    ...choice('cardinality', 'Cardinality', ['noneOrMany', 'atLeastOne', 'atMostOne', 'one']),
+    required: true,
+  },
+  choice('backlink', 'Their field that points here', targetFields),
+  choice('fetch.method', 'Fetch', ['sync', 'lazy']),
+  check('owned', 'Owned, as a child table'),
 ]
 
-export const actionProperties = (states: readonly string[], fields: readonly string[]): Property[] => [
-  text('label', 'Label'), choice('nextState', 'Leads to', states), choices('allowedStates', 'From', states, 'With none, from any state.'), check('confirm', 'Ask first'),
-  ...rare([choices('requiredFields', 'Required fields', fields), wide(text('condition', 'Condition', 'Such as total > 0.')), wide(text('handler', 'Handler', 'A name given to registerHandler.'))]),
+export const actionProperties = (
+  states: readonly string[],
+  fields: readonly string[],
+): Property[] => [
+  text('label', 'Label'),
+  choice('nextState', 'Leads to', states),
+  choices('allowedStates', 'From', states, 'With none, from any state.'),
+  check('confirm', 'Ask first'),
+  ...rare([
+    choices('requiredFields', 'Required fields', fields),
+    wide(text('condition', 'Condition', 'Such as total > 0.')),
+    wide(text('handler', 'Handler', 'A name given to registerHandler.')),
+  ]),
 ]
 
-export const sectionProperties = (fields: readonly string[]): Property[] => [wide(text('label', 'Heading')), choices('fields', 'Fields', fields), check('collapsible', 'Can be folded'), check('collapsed', 'Folded at first')]
+export const sectionProperties = (fields: readonly string[]): Property[] => [
+  wide(text('label', 'Heading')),
+  choices('fields', 'Fields', fields),
+  check('collapsible', 'Can be folded'),
+  check('collapsed', 'Folded at first'),
+]
 
 export const ruleProperties = (fields: readonly string[]): Property[] => [
-  wide({ fieldname: 'where', label: 'Only these rows', fieldtype: 'JSON', help: 'A filter, such as { "createdBy": "$user.id" }.' }), choices('except', 'Without these fields', fields),
+  wide({
+    fieldname: 'where',
+    label: 'Only these rows',
+    fieldtype: 'JSON',
+    help: 'A filter, such as { "createdBy": "$user.id" }.',
+  }),
+  choices('except', 'Without these fields', fields),
 ]
 
-export const doctypeProperties = (fields: readonly string[], doctypes: readonly string[]): Property[] => [
-  text('label', 'Label'), choice('titleField', 'Title field', fields), wide(text('description', 'Description')), choices('searchFields', 'Search in', fields), text('defaultOrder', 'Order', 'Such as orderDate_DESC.'),
-  ...rare([choice('inherits', 'Inherits', doctypes), text('slug', 'Slug'), text('tableName', 'Table'), check('singleton', 'Has one record')]),
+export const doctypeProperties = (
+  fields: readonly string[],
+  doctypes: readonly string[],
+): Property[] => [
+  text('label', 'Label'),
+  choice('titleField', 'Title field', fields),
+  wide(text('description', 'Description')),
+  choices('searchFields', 'Search in', fields),
+  text('defaultOrder', 'Order', 'Such as orderDate_DESC.'),
+  ...rare([
+    choice('inherits', 'Inherits', doctypes),
+    text('slug', 'Slug'),
+    text('tableName', 'Table'),
+    check('singleton', 'Has one record'),
+  ]),
 ]

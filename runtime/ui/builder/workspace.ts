@@ -45,34 +45,60 @@ function parseObject(text: string): Entry['data'] {
 export class Workspace {
   readonly server: BuilderServer
   readonly disk = shallowRef<BuilderState>({ files: [] })
-  readonly edits = shallowRef<readonly FileEdit[]>(JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '[]'))
+  readonly edits = shallowRef<readonly FileEdit[]>(
+    JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '[]'),
+  )
   readonly past = shallowRef<readonly (readonly FileEdit[])[]>([])
   /** The last that had no errors, so that a half-typed formula does not blank the preview. */
-  readonly model = computed<Model | undefined>(last => this.#checked.value.model ?? last)
+  readonly model = computed<Model | undefined>((last) => this.#checked.value.model ?? last)
   readonly problems = computed(() => this.#checked.value.problems)
   readonly entries = computed((): Entry[] => {
-    const [files, edits] = [new Map(this.disk.value.files.map(file => [file.file, file])), new Map(this.edits.value.map(edit => [edit.file, edit]))]
-    return [...new Set([...files.keys(), ...edits.keys()])].map((file) => {
-      const [saved, edit] = [files.get(file), edits.get(file)]
-      const text = (edit ?? saved!).text
-      const data = parseObject(text)
-      const name = nameOfSource({ file, data })
-      const slug = typeof data?.slug === 'string' ? data.slug.replace(/\/:.*/, '') : toSlug(name)
-      return { file, name, slug, text, data, saved: saved?.text, isWritable: saved?.isWritable ?? true, isEdited: Boolean(edit), isStale: Boolean(edit) && edit!.base !== saved?.text }
-    }).sort((first, second) => first.name.localeCompare(second.name))
+    const [files, edits] = [
+      new Map(this.disk.value.files.map((file) => [file.file, file])),
+      new Map(this.edits.value.map((edit) => [edit.file, edit])),
+    ]
+    return [...new Set([...files.keys(), ...edits.keys()])]
+      .map((file) => {
+        const [saved, edit] = [files.get(file), edits.get(file)]
+        const text = (edit ?? saved!).text
+        const data = parseObject(text)
+        const name = nameOfSource({ file, data })
+        const slug = typeof data?.slug === 'string' ? data.slug.replace(/\/:.*/, '') : toSlug(name)
+        return {
+          file,
+          name,
+          slug,
+          text,
+          data,
+          saved: saved?.text,
+          isWritable: saved?.isWritable ?? true,
+          isEdited: Boolean(edit),
+          isStale: Boolean(edit) && edit!.base !== saved?.text,
+        }
+      })
+      .sort((first, second) => first.name.localeCompare(second.name))
   })
 
-  readonly #checked = computed(() => checkModel(this.entries.value.map(({ file, data }) => ({ file, data }))))
+  readonly #checked = computed(() =>
+    checkModel(this.entries.value.map(({ file, data }) => ({ file, data }))),
+  )
   #lastStep: string | undefined
 
   constructor(server: BuilderServer) {
     this.server = server
-    watch(this.edits, edits => sessionStorage.setItem(STORAGE_KEY, JSON.stringify(edits)), { flush: 'sync' })
+    watch(this.edits, (edits) => sessionStorage.setItem(STORAGE_KEY, JSON.stringify(edits)), {
+      flush: 'sync',
+    })
   }
 
   async load(): Promise<void> {
-    const { files, folder } = this.disk.value = await this.server.read()
-    this.edits.value = folder === undefined ? [] : this.edits.value.filter(edit => !files.some(({ file, text }) => file === edit.file && text === edit.text))
+    const { files, folder } = (this.disk.value = await this.server.read())
+    this.edits.value =
+      folder === undefined
+        ? []
+        : this.edits.value.filter(
+            (edit) => !files.some(({ file, text }) => file === edit.file && text === edit.text),
+          )
   }
 
   /**
@@ -82,9 +108,19 @@ export class Workspace {
    */
   change(work: (open: (entry: Entry) => JsonText) => unknown, step?: string): void {
     const opened = new Map<Entry, JsonText>()
-    work(entry => opened.get(entry) ?? opened.set(entry, new JsonText(entry.text)).get(entry)!)
-    const changed = [...opened].filter(([entry, { text }]) => entry.isWritable && text !== entry.text)
-    if (changed.length > 0) this.#put(changed.map(([entry, { text }]) => ({ file: entry.file, text, base: this.#editOf(entry) ? this.#editOf(entry)!.base : entry.saved })), step)
+    work((entry) => opened.get(entry) ?? opened.set(entry, new JsonText(entry.text)).get(entry)!)
+    const changed = [...opened].filter(
+      ([entry, { text }]) => entry.isWritable && text !== entry.text,
+    )
+    if (changed.length > 0)
+      this.#put(
+        changed.map(([entry, { text }]) => ({
+          file: entry.file,
+          text,
+          base: this.#editOf(entry) ? this.#editOf(entry)!.base : entry.saved,
+        })),
+        step,
+      )
   }
 
   create(name: string): string {
@@ -103,23 +139,39 @@ export class Workspace {
   }
 
   undo(): void {
-    [this.edits.value, this.past.value, this.#lastStep] = [this.past.value.at(-1) ?? this.edits.value, this.past.value.slice(0, -1), undefined]
+    ;[this.edits.value, this.past.value, this.#lastStep] = [
+      this.past.value.at(-1) ?? this.edits.value,
+      this.past.value.slice(0, -1),
+      undefined,
+    ]
   }
 
   async save(): Promise<void> {
     await this.server.save(this.edits.value)
-    const files = new Map([...this.disk.value.files, ...this.edits.value.map(({ file, text }) => ({ file, text, isWritable: true }))].map(entry => [entry.file, entry]))
-    ;[this.disk.value, this.edits.value, this.past.value] = [{ ...this.disk.value, files: [...files.values()] }, [], []]
+    const files = new Map(
+      [
+        ...this.disk.value.files,
+        ...this.edits.value.map(({ file, text }) => ({ file, text, isWritable: true })),
+      ].map((entry) => [entry.file, entry]),
+    )
+    ;[this.disk.value, this.edits.value, this.past.value] = [
+      { ...this.disk.value, files: [...files.values()] },
+      [],
+      [],
+    ]
   }
 
   #editOf({ file }: Entry): FileEdit | undefined {
-    return this.edits.value.find(edit => edit.file === file)
+    return this.edits.value.find((edit) => edit.file === file)
   }
 
   #put(edits: readonly FileEdit[], step?: string): void {
-    if (step === undefined || step !== this.#lastStep) this.past.value = [...this.past.value.slice(-MOST_STEPS), this.edits.value]
+    if (step === undefined || step !== this.#lastStep)
+      this.past.value = [...this.past.value.slice(-MOST_STEPS), this.edits.value]
     this.#lastStep = step
-    this.edits.value = [...new Map([...this.edits.value, ...edits].map(edit => [edit.file, edit])).values()].filter(({ base, text }) => text !== base)
+    this.edits.value = [
+      ...new Map([...this.edits.value, ...edits].map((edit) => [edit.file, edit])).values(),
+    ].filter(({ base, text }) => text !== base)
   }
 }
 

@@ -17,15 +17,31 @@ function run({ label, action }: ElementAction): void {
   action?.()
 }
 
-const toItem = (element: ElementAction): MenuItem =>
-  ({ label: element.label, disabled: element.disabled, isDangerous: element.variant === 'danger', action: () => [run(element), element.link && location.assign(element.link)] })
+const toItem = (element: ElementAction): MenuItem => ({
+  label: element.label,
+  disabled: element.disabled,
+  isDangerous: element.variant === 'danger',
+  action: () => [run(element), element.link && location.assign(element.link)],
+})
 </script>
 
 <template>
   <div class="sc-root sc-actions">
     <template v-for="element in elements?.filter(isShown)" :key="element.label">
-      <AButton v-if="element.type === 'button'" :label="element.label" :kind="element.kind ?? 'action'" :variant="element.variant" :href="element.link" :disabled="element.disabled" @click="run(element)" />
-      <component :is="ui.part('menu', AMenu)" v-else-if="element.actions.some(isShown)" :items="element.actions.filter(isShown).map(toItem)">
+      <AButton
+        v-if="element.type === 'button'"
+        :label="element.label"
+        :kind="element.kind ?? 'action'"
+        :variant="element.variant"
+        :href="element.link"
+        :disabled="element.disabled"
+        @click="run(element)"
+      />
+      <component
+        :is="ui.part('menu', AMenu)"
+        v-else-if="element.actions.some(isShown)"
+        :items="element.actions.filter(isShown).map(toItem)"
+      >
         <AButton :label="element.label">
           <Icon name="chevron-down" />
         </AButton>

@@ -33,5 +33,10 @@ function choose(command: Command): void {
 </script>
 
 <template>
-  <PaletteDialog v-if="isOpen" v-bind="{ commands, search, placeholder }" @choose="choose" @close="isOpen = false" />
+  <PaletteDialog
+    v-if="isOpen"
+    v-bind="{ commands, search, placeholder }"
+    @choose="choose"
+    @close="isOpen = false"
+  />
 </template>

@@ -15,12 +15,21 @@ useHost().useTitle?.(() => t('home'))
 </script>
 
 <template>
-  <FailureView v-if="doctypes.length === 0 && caller?.id === null" :error="{ code: 'UNAUTHENTICATED', message: '' }" />
+  <FailureView
+    v-if="doctypes.length === 0 && caller?.id === null"
+    :error="{ code: 'UNAUTHENTICATED', message: '' }"
+  />
   <div v-else class="sc-page">
     <component :is="ui.part('header', PageHeader)" :title="t('home')" />
     <div v-if="doctypes.length > 0" class="sc-cards">
       <DoctypeCard v-for="doctype in doctypes" :key="doctype.slug" :doctype="doctype" />
     </div>
-    <component :is="ui.part('notice', ANotice)" v-else kind="empty" :title="t(seesAll ? 'noDoctypes' : 'noAccess')" :message="t(seesAll ? 'noDoctypesHelp' : 'noAccessHelp')" />
+    <component
+      :is="ui.part('notice', ANotice)"
+      v-else
+      kind="empty"
+      :title="t(seesAll ? 'noDoctypes' : 'noAccess')"
+      :message="t(seesAll ? 'noDoctypesHelp' : 'noAccessHelp')"
+    />
   </div>
 </template>

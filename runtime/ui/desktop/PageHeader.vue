@@ -9,7 +9,13 @@ defineProps<HeaderProps>()
 <template>
   <div class="sc-header">
     <div class="sc-heading">
-      <a v-if="parent" class="sc-crumb" :href="parent.href" @click="isPlainClick($event) && parent.open()">{{ parent.label }}</a>
+      <a
+        v-if="parent"
+        class="sc-crumb"
+        :href="parent.href"
+        @click="isPlainClick($event) && parent.open()"
+        >{{ parent.label }}</a
+      >
       <component :is="`h${level ?? 1}`" class="sc-title">
         {{ title }}
       </component>

@@ -1,4 +1,11 @@
-import { inject, type Component, type ComputedRef, type InjectionKey, type Ref, type ShallowReactive } from 'vue'
+import {
+  inject,
+  type Component,
+  type ComputedRef,
+  type InjectionKey,
+  type Ref,
+  type ShallowReactive,
+} from 'vue'
 import type { CallerDescription, DoctypeSummary } from '../../schema/api.ts'
 import type { ErrorCode } from '../../schema/errors.ts'
 import type { JsonObject } from '../../schema/json.ts'

@@ -49,18 +49,22 @@ export interface ActionEventPayload extends RecordOpenEventPayload {
   data: JsonObject
 }
 
-type OnRecord<Payload> = Payload & { doctype: string, recordId: string | undefined, record: JsonObject }
+type OnRecord<Payload> = Payload & {
+  doctype: string
+  recordId: string | undefined
+  record: JsonObject
+}
 
 export interface DesktopEvents {
-  'navigate': NavigationTarget
+  navigate: NavigationTarget
   'record:open': RecordOpenEventPayload
-  'update': OnRecord<FieldChange>
-  'blur': OnRecord<FieldChange>
-  'button': OnRecord<FieldButtonEvent>
+  update: OnRecord<FieldChange>
+  blur: OnRecord<FieldChange>
+  button: OnRecord<FieldButtonEvent>
   /** After the server has taken it. `before` is undefined for a new record. */
-  'save': OnRecord<{ before: JsonObject | undefined, changedFields: string[] }>
+  save: OnRecord<{ before: JsonObject | undefined; changedFields: string[] }>
   'row:select': OnRecord<object>
-  'page': { doctype: string, page: number, offset: number, limit: number }
+  page: { doctype: string; page: number; offset: number; limit: number }
 }
 
 /** What content inside `Desktop` gets from `inject('desktopMethods')`. */
@@ -87,8 +91,11 @@ export interface ElementAction extends BaseElement {
   variant?: 'primary' | 'secondary' | 'danger'
 }
 
-export type ButtonElement = ElementAction & { type: 'button', kind?: 'save' | 'create' | 'delete' | 'action' }
-export type DropdownElement = BaseElement & { type: 'dropdown', actions: readonly ElementAction[] }
+export type ButtonElement = ElementAction & {
+  type: 'button'
+  kind?: 'save' | 'create' | 'delete' | 'action'
+}
+export type DropdownElement = BaseElement & { type: 'dropdown'; actions: readonly ElementAction[] }
 export type ActionElements = ButtonElement | DropdownElement
 
 export interface Command {
@@ -124,14 +131,14 @@ export interface RecordPageProps<Name extends DoctypeName = DoctypeName> {
 }
 
 export interface SidebarProps {
-  items: readonly { label: string, href?: string, isCurrent: boolean, open: () => unknown }[]
+  items: readonly { label: string; href?: string; isCurrent: boolean; open: () => unknown }[]
   openPalette: () => void
 }
 
 /** Its slot holds the page's buttons. */
 export interface HeaderProps {
   title: string
-  parent?: { label: string, href?: string, open: () => unknown }
+  parent?: { label: string; href?: string; open: () => unknown }
   state?: string
   states?: readonly string[]
   level?: 1 | 2

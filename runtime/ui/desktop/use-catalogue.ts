@@ -14,13 +14,40 @@ export function useCatalogue(stonecrop: Stonecrop, slugs: () => readonly string[
   async function summarize(): Promise<DoctypeSummary[]> {
     const client = stonecrop.getClient()
     if (slugs().length === 0 && client?.getSummaries) return client.getSummaries()
-    const metas = await Promise.all((slugs().length > 0 ? slugs() : Object.keys(stonecrop.registry.registry)).map(slug => stonecrop.loadMeta(slug)))
-    return metas.flatMap(meta => meta ?? []).map(({ slug, label, description, isChild, singleton, can, workflow }) => ({ slug, label, description, isChild, singleton, can, states: workflow?.states ?? [] }))
+    const metas = await Promise.all(
+      (slugs().length > 0 ? slugs() : Object.keys(stonecrop.registry.registry)).map((slug) =>
+        stonecrop.loadMeta(slug),
+      ),
+    )
+    return metas
+      .flatMap((meta) => meta ?? [])
+      .map(({ slug, label, description, isChild, singleton, can, workflow }) => ({
+        slug,
+        label,
+        description,
+        isChild,
+        singleton,
+        can,
+        states: workflow?.states ?? [],
+      }))
   }
-  const loading = useLoad(stonecrop, () => `catalogue ${slugs().join()}`, async () => {
-    const [summaries, caller] = await Promise.all([summarize(), stonecrop.getClient()?.getMe?.()])
-    const doctypes = slugs().length > 0 ? summaries : summaries.filter(summary => !summary.isChild).sort((first, second) => first.label.localeCompare(second.label))
-    return { doctypes, caller: caller && { ...caller, rules: [] } }
-  })
-  return { ...loading, doctypes: computed(() => loading.data.value?.doctypes ?? []), caller: computed(() => loading.data.value?.caller) }
+  const loading = useLoad(
+    stonecrop,
+    () => `catalogue ${slugs().join()}`,
+    async () => {
+      const [summaries, caller] = await Promise.all([summarize(), stonecrop.getClient()?.getMe?.()])
+      const doctypes =
+        slugs().length > 0
+          ? summaries
+          : summaries
+              .filter((summary) => !summary.isChild)
+              .sort((first, second) => first.label.localeCompare(second.label))
+      return { doctypes, caller: caller && { ...caller, rules: [] } }
+    },
+  )
+  return {
+    ...loading,
+    doctypes: computed(() => loading.data.value?.doctypes ?? []),
+    caller: computed(() => loading.data.value?.caller),
+  }
 }

@@ -21,17 +21,22 @@ function createMemoryAdapter(): RouteAdapter {
     getCurrentRecordId: () => current.value.recordId ?? '',
     getCurrentView: () => current.value.view,
     isNewRecord: () => current.value.isNew ?? false,
-    navigate: target => current.value = target,
+    navigate: (target) => (current.value = target),
   }
 }
 
 /** Where the desktop is, and how it goes elsewhere without losing unsaved changes. */
-export function useNavigation(given: () => RouteAdapter | undefined, guard: Guard, onNavigate: (target: NavigationTarget) => void): Navigation {
+export function useNavigation(
+  given: () => RouteAdapter | undefined,
+  guard: Guard,
+  onNavigate: (target: NavigationTarget) => void,
+): Navigation {
   const inMemory = createMemoryAdapter()
   const adapter = (): RouteAdapter => given() ?? inMemory
   const query = shallowRef<Query>({})
   let isAllowed = false
-  const mayLeave = async (): Promise<boolean> => isAllowed || !guard.isDirty() || Boolean(await guard.ask())
+  const mayLeave = async (): Promise<boolean> =>
+    isAllowed || !guard.isDirty() || Boolean(await guard.ask())
 
   const onUnload = (event: Event): unknown => guard.isDirty() && event.preventDefault()
   let stopGuarding: (() => void) | undefined
@@ -46,18 +51,27 @@ export function useNavigation(given: () => RouteAdapter | undefined, guard: Guar
 
   const place = computed(() => {
     const [current, recordId] = [adapter(), adapter().getCurrentRecordId()]
-    return { view: current.getCurrentView(), doctype: current.getCurrentDoctype(), recordId, isNew: current.isNewRecord?.() ?? recordId === 'new', query: current.getQuery?.() ?? query.value }
+    return {
+      view: current.getCurrentView(),
+      doctype: current.getCurrentDoctype(),
+      recordId,
+      isNew: current.isNewRecord?.() ?? recordId === 'new',
+      query: current.getQuery?.() ?? query.value,
+    }
   })
   const isHere = ({ view, doctype, recordId = '', isNew = false }: NavigationTarget): boolean =>
-    view === place.value.view && doctype === place.value.doctype && recordId === place.value.recordId && isNew === place.value.isNew
+    view === place.value.view &&
+    doctype === place.value.doctype &&
+    recordId === place.value.recordId &&
+    isNew === place.value.isNew
 
   async function go(target: NavigationTarget, isForced = false): Promise<void> {
-    if (!isForced && !isHere(target) && !await mayLeave()) return
+    if (!isForced && !isHere(target) && !(await mayLeave())) return
     query.value = target.query ?? {}
     onNavigate(target)
     isAllowed = true
-    await Promise.resolve(adapter().navigate(target)).finally(() => isAllowed = false)
+    await Promise.resolve(adapter().navigate(target)).finally(() => (isAllowed = false))
   }
 
-  return { place, go, hrefOf: target => adapter().getHref?.(target) ?? '#' }
+  return { place, go, hrefOf: (target) => adapter().getHref?.(target) ?? '#' }
 }

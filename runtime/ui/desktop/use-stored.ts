@@ -7,11 +7,20 @@ export function useStored<Value>(key: string, fallback: Value): WritableComputed
   const attempt = (work: () => void): void => {
     try {
       work()
-    }
-    catch (error) {
+    } catch (error) {
       if (!(error instanceof DOMException)) throw error
     }
   }
-  onMounted(() => attempt(() => value.value = tryJson(localStorage.getItem(`stonecrop:${key}`) ?? '') as Value ?? fallback))
-  return computed({ get: () => value.value, set: next => attempt(() => localStorage.setItem(`stonecrop:${key}`, JSON.stringify(value.value = next))) })
+  onMounted(() =>
+    attempt(
+      () =>
+        (value.value =
+          (tryJson(localStorage.getItem(`stonecrop:${key}`) ?? '') as Value) ?? fallback),
+    ),
+  )
+  return computed({
+    get: () => value.value,
+    set: (next) =>
+      attempt(() => localStorage.setItem(`stonecrop:${key}`, JSON.stringify((value.value = next)))),
+  })
 }

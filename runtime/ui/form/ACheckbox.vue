@@ -10,7 +10,18 @@ const { t } = useUI()
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="t(value ? 'yes' : 'no')">
-    <input v-bind="control" class="sc-checkbox" type="checkbox" :checked="Boolean(value)" :disabled="!isEditable" @change="value = ($event.target as HTMLInputElement).checked">
+  <FieldFrame
+    v-slot="{ control, isEditable }"
+    v-bind="frameOf(props)"
+    :text="t(value ? 'yes' : 'no')"
+  >
+    <input
+      v-bind="control"
+      class="sc-checkbox"
+      type="checkbox"
+      :checked="Boolean(value)"
+      :disabled="!isEditable"
+      @change="value = ($event.target as HTMLInputElement).checked"
+    />
   </FieldFrame>
 </template>

@@ -13,7 +13,7 @@ import { frameOf } from './frame.ts'
 import SuggestInput from './SuggestInput.vue'
 
 /** Edits a field that holds a list. */
-const props = defineProps<InputProps & { field: TypedFormField, filterFunction?: LinkFilter }>()
+const props = defineProps<InputProps & { field: TypedFormField; filterFunction?: LinkFilter }>()
 const value = defineModel<readonly unknown[] | null>()
 
 const ui = useUI()
@@ -21,11 +21,16 @@ const typed = shallowRef('')
 const titles = shallowReactive(new Map<string, string | undefined>())
 const { found, isLoading, search } = useSearch(() => props.filterFunction)
 
-const items = computed(() => Array.isArray(value.value) ? value.value : [])
-const textOf = (item: unknown): string => titles.get(String(item)) ?? ui.locale.format({ ...props.field, multiple: false }, item)
+const items = computed(() => (Array.isArray(value.value) ? value.value : []))
+const textOf = (item: unknown): string =>
+  titles.get(String(item)) ?? ui.locale.format({ ...props.field, multiple: false }, item)
 const choices = computed(() => {
-  const listed = choicesOf(props.field).filter(choice => choice.toLowerCase().includes(typed.value.toLowerCase())).map(id => ({ id, displayText: id }))
-  return (isLink(props.field) ? found.value : listed).filter(({ id }) => !items.value.some(item => isSameJson(item, id)))
+  const listed = choicesOf(props.field)
+    .filter((choice) => choice.toLowerCase().includes(typed.value.toLowerCase()))
+    .map((id) => ({ id, displayText: id }))
+  return (isLink(props.field) ? found.value : listed).filter(
+    ({ id }) => !items.value.some((item) => isSameJson(item, id)),
+  )
 })
 
 function pick(index: number): void {
@@ -35,35 +40,80 @@ function pick(index: number): void {
 }
 
 function addTyped(): void {
-  if (typed.value.trim() && !isLink(props.field)) value.value = [...items.value, ...ui.locale.parse(props.field, typed.value) as unknown[]]
+  if (typed.value.trim() && !isLink(props.field))
+    value.value = [...items.value, ...(ui.locale.parse(props.field, typed.value) as unknown[])]
   typed.value = ''
 }
 
 function onKeydown(event: KeyboardEvent): void {
-  if (event.key === 'Backspace' && typed.value === '' && items.value.length > 0) value.value = items.value.slice(0, -1)
+  if (event.key === 'Backspace' && typed.value === '' && items.value.length > 0)
+    value.value = items.value.slice(0, -1)
   // What is typed must be in the value before a shortcut such as Ctrl+S reads it.
   const isSaving = (event.ctrlKey || event.metaKey) && event.key === 's'
-  if (event.defaultPrevented || typed.value === '' || !(isSaving || event.key === 'Enter' || event.key === 'Tab')) return
+  if (
+    event.defaultPrevented ||
+    typed.value === '' ||
+    !(isSaving || event.key === 'Enter' || event.key === 'Tab')
+  )
+    return
   if (event.key === 'Enter') event.preventDefault()
   addTyped()
 }
 
-onMounted(() => watch(items, () => items.value.map(String).filter(id => props.filterFunction && !titles.has(id)).forEach(async (id) => {
-  titles.set(id, undefined)
-  titles.set(id, (await Promise.resolve(props.filterFunction!(id)).catch(() => [])).find(link => String(link.id) === id)?.displayText)
-}), { immediate: true }))
+onMounted(() =>
+  watch(
+    items,
+    () =>
+      items.value
+        .map(String)
+        .filter((id) => props.filterFunction && !titles.has(id))
+        .forEach(async (id) => {
+          titles.set(id, undefined)
+          titles.set(
+            id,
+            (await Promise.resolve(props.filterFunction!(id)).catch(() => [])).find(
+              (link) => String(link.id) === id,
+            )?.displayText,
+          )
+        }),
+    { immediate: true },
+  ),
+)
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :is-group="(mode ?? 'edit') !== 'edit'">
-    <div v-bind="isEditable ? {} : control" :class="['sc-chips', { 'sc-input': mode !== 'display' }]" @keydown="onKeydown">
+  <FieldFrame
+    v-slot="{ control, isEditable }"
+    v-bind="frameOf(props)"
+    :is-group="(mode ?? 'edit') !== 'edit'"
+  >
+    <div
+      v-bind="isEditable ? {} : control"
+      :class="['sc-chips', { 'sc-input': mode !== 'display' }]"
+      @keydown="onKeydown"
+    >
       <span v-for="(item, index) in items" :key="index" class="sc-chip">
         <LocalText :text="textOf(item)" />
-        <AButton v-if="isEditable" variant="quiet" icon="close" icon-only tabindex="-1" :label="ui.t('removeItem', { name: textOf(item) })" @click="value = items.toSpliced(index, 1)" />
+        <AButton
+          v-if="isEditable"
+          variant="quiet"
+          icon="close"
+          icon-only
+          tabindex="-1"
+          :label="ui.t('removeItem', { name: textOf(item) })"
+          @click="value = items.toSpliced(index, 1)"
+        />
       </span>
       <SuggestInput
-        v-if="isEditable" v-bind="control" v-model="typed" :choices="choices.map(choice => choice.displayText ?? String(choice.id))" :is-loading="isLoading" picks-first
-        @search="search" @pick="pick" @leave="addTyped"
+        v-if="isEditable"
+        v-bind="control"
+        v-model="typed"
+        :choices="choices.map((choice) => choice.displayText ?? String(choice.id))"
+        :is-loading="isLoading"
+        picks-first
+        @search="search"
+        @pick="pick"
+        @leave="addTyped"
       />
     </div>
   </FieldFrame>

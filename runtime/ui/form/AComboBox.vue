@@ -11,12 +11,21 @@ const value = defineModel<string | null>()
 
 const choices = computed(() => {
   const { options = [] } = props
-  return options.includes(value.value!) ? options : options.filter(option => option.toLowerCase().includes((value.value ?? '').toLowerCase()))
+  return options.includes(value.value!)
+    ? options
+    : options.filter((option) => option.toLowerCase().includes((value.value ?? '').toLowerCase()))
 })
 </script>
 
 <template>
   <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="value ?? ''">
-    <SuggestInput v-bind="control" :model-value="value ?? ''" :choices="choices" :readonly="!isEditable" @update:model-value="value = $event || null" @pick="value = choices[$event]" />
+    <SuggestInput
+      v-bind="control"
+      :model-value="value ?? ''"
+      :choices="choices"
+      :readonly="!isEditable"
+      @update:model-value="value = $event || null"
+      @pick="value = choices[$event]"
+    />
   </FieldFrame>
 </template>

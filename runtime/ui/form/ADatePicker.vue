@@ -14,7 +14,12 @@ const isMounted = useIsMounted()
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="ui.locale.format({ fieldtype: 'Date' }, value)" is-group>
+  <FieldFrame
+    v-slot="{ control, isEditable }"
+    v-bind="frameOf(props)"
+    :text="ui.locale.format({ fieldtype: 'Date' }, value)"
+    is-group
+  >
     <div v-bind="control" class="sc-date-picker">
       <MonthCalendar v-if="isMounted" v-model="value" :label="label" :is-read-only="!isEditable" />
     </div>

@@ -18,11 +18,30 @@ function change(end: keyof Range, date: string | null | undefined): void {
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control }" v-bind="frameOf(props)" :text="ui.locale.format({ fieldtype: 'DateRange' }, value)" is-group>
+  <FieldFrame
+    v-slot="{ control }"
+    v-bind="frameOf(props)"
+    :text="ui.locale.format({ fieldtype: 'DateRange' }, value)"
+    is-group
+  >
     <div v-bind="control" class="sc-range" tabindex="-1">
-      <ADate :model-value="value?.start" :label="ui.t('rangeStart', { label })" :mode="mode" :disabled="disabled" bare @update:model-value="change('start', $event)" />
+      <ADate
+        :model-value="value?.start"
+        :label="ui.t('rangeStart', { label })"
+        :mode="mode"
+        :disabled="disabled"
+        bare
+        @update:model-value="change('start', $event)"
+      />
       <span aria-hidden="true">–</span>
-      <ADate :model-value="value?.end" :label="ui.t('rangeEnd', { label })" :mode="mode" :disabled="disabled" bare @update:model-value="change('end', $event)" />
+      <ADate
+        :model-value="value?.end"
+        :label="ui.t('rangeEnd', { label })"
+        :mode="mode"
+        :disabled="disabled"
+        bare
+        @update:model-value="change('end', $event)"
+      />
     </div>
   </FieldFrame>
 </template>

@@ -9,5 +9,10 @@ const value = defineModel<unknown>()
 </script>
 
 <template>
-  <FieldFrame v-bind="frameOf(props)" :mode="value === null ? 'read' : 'display'" :text="String(value)" is-group />
+  <FieldFrame
+    v-bind="frameOf(props)"
+    :mode="value === null ? 'read' : 'display'"
+    :text="String(value)"
+    is-group
+  />
 </template>

@@ -11,13 +11,15 @@ import FieldFrame from './FieldFrame.vue'
 import FileLink from './FileLink.vue'
 import { frameOf } from './frame.ts'
 
-const props = defineProps<InputProps & {
-  /** Stores a file. Default: the `uploadFile` of the data client. */
-  upload?: (file: File) => Promise<Attachment>
-  accept?: string
-  /** The value is then a list. */
-  multiple?: boolean
-}>()
+const props = defineProps<
+  InputProps & {
+    /** Stores a file. Default: the `uploadFile` of the data client. */
+    upload?: (file: File) => Promise<Attachment>
+    accept?: string
+    /** The value is then a list. */
+    multiple?: boolean
+  }
+>()
 const value = defineModel<Attachment | Attachment[] | null>()
 
 const ui = useUI()
@@ -33,7 +35,7 @@ function sizeOf({ size }: Attachment): string {
 
 /** By id. The server does not serve a Guest their own upload before it is saved. */
 const localUrls = new Map<string, string>()
-onUnmounted(() => localUrls.forEach(url => URL.revokeObjectURL(url)))
+onUnmounted(() => localUrls.forEach((url) => URL.revokeObjectURL(url)))
 
 function keepLocalCopy(stored: Attachment, file: File): Attachment {
   const isGuestUpload = stored.url.includes(ROUTES_PATH) && !stored.url.includes(stored.id)
@@ -48,14 +50,15 @@ function keepLocalCopy(stored: Attachment, file: File): Attachment {
 async function attach(chosen: FileList | null | undefined): Promise<void> {
   const upload = props.upload ?? client?.uploadFile?.bind(client)
   if (!chosen?.length) return
-  [isUploading.value, failure.value] = [true, undefined]
+  ;[isUploading.value, failure.value] = [true, undefined]
   try {
     if (!upload) throw new Error(ui.t('noUpload'))
     const files = [...chosen].slice(0, props.multiple ? undefined : 1)
-    const stored = await Promise.all(files.map(async file => keepLocalCopy(await upload(file), file)))
+    const stored = await Promise.all(
+      files.map(async (file) => keepLocalCopy(await upload(file), file)),
+    )
     value.value = props.multiple ? [...filesNow(), ...stored] : stored[0]
-  }
-  catch (error) {
+  } catch (error) {
     failure.value = messageOf(error)
   }
   isUploading.value = false
@@ -64,16 +67,47 @@ async function attach(chosen: FileList | null | undefined): Promise<void> {
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :error="failure ?? error" is-group>
-    <div v-bind="control" class="sc-attachments" tabindex="-1" @dragover.prevent @drop.prevent="isEditable && attach($event.dataTransfer?.files)">
+  <FieldFrame
+    v-slot="{ control, isEditable }"
+    v-bind="frameOf(props)"
+    :error="failure ?? error"
+    is-group
+  >
+    <div
+      v-bind="control"
+      class="sc-attachments"
+      tabindex="-1"
+      @dragover.prevent
+      @drop.prevent="isEditable && attach($event.dataTransfer?.files)"
+    >
       <span v-for="(file, index) in filesNow()" :key="file.id" class="sc-chip">
         <FileLink :file="file" :local-url="localUrls.get(file.id)" />
         <LocalText class="sc-help" :text="sizeOf(file)" />
-        <AButton v-if="isEditable" variant="quiet" icon="close" icon-only :label="ui.t('removeItem', { name: file.name })" @click="value = multiple ? filesNow().toSpliced(index, 1) : null" />
+        <AButton
+          v-if="isEditable"
+          variant="quiet"
+          icon="close"
+          icon-only
+          :label="ui.t('removeItem', { name: file.name })"
+          @click="value = multiple ? filesNow().toSpliced(index, 1) : null"
+        />
       </span>
       <template v-if="isEditable">
-        <AButton :label="ui.t(isUploading ? 'uploading' : value && !multiple ? 'replaceFile' : 'chooseFile')" :aria-busy="isUploading" @click="isUploading || picker!.click()" />
-        <input ref="picker" type="file" hidden :accept="accept" :multiple="multiple" @change="attach(picker!.files)">
+        <AButton
+          :label="
+            ui.t(isUploading ? 'uploading' : value && !multiple ? 'replaceFile' : 'chooseFile')
+          "
+          :aria-busy="isUploading"
+          @click="isUploading || picker!.click()"
+        />
+        <input
+          ref="picker"
+          type="file"
+          hidden
+          :accept="accept"
+          :multiple="multiple"
+          @change="attach(picker!.files)"
+        />
       </template>
       <span v-else-if="!value" class="sc-text">—</span>
     </div>

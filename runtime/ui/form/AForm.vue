@@ -9,18 +9,26 @@ import AFieldset from './AFieldset.vue'
 import FormFields from './FormFields.vue'
 import { arrange, type Section } from './layout.ts'
 
-const props = withDefaults(defineProps<{
-  schema?: readonly FormField[]
-  /** It is never changed: `update:data` gives a changed copy. */
-  data?: JsonObject
-  mode?: FormMode
-  layout?: FormLayout
-  /** Messages by field path, such as `items.2.qty`. */
-  errors?: FieldErrors
-  /** The slug, for overrides and CSS classes. */
-  doctype?: string
-}>(), { schema: () => [], data: () => ({}), mode: 'edit' })
-const emit = defineEmits<{ 'update:data': [data: JsonObject], 'update': [change: FieldChange], 'blur': [change: FieldChange], 'button': [event: FieldButtonEvent] }>()
+const props = withDefaults(
+  defineProps<{
+    schema?: readonly FormField[]
+    /** It is never changed: `update:data` gives a changed copy. */
+    data?: JsonObject
+    mode?: FormMode
+    layout?: FormLayout
+    /** Messages by field path, such as `items.2.qty`. */
+    errors?: FieldErrors
+    /** The slug, for overrides and CSS classes. */
+    doctype?: string
+  }>(),
+  { schema: () => [], data: () => ({}), mode: 'edit' },
+)
+const emit = defineEmits<{
+  'update:data': [data: JsonObject]
+  update: [change: FieldChange]
+  blur: [change: FieldChange]
+  button: [event: FieldButtonEvent]
+}>()
 
 const ui = useUI()
 const arranged = computed(() => arrange(props.schema, props.layout))
@@ -32,26 +40,51 @@ function change(values: JsonObject): void {
   pending = { ...pending, ...values }
   emit('update:data', { ...props.data, ...pending })
   for (const [fieldname, value] of Object.entries(values)) emit('update', { fieldname, value })
-  nextTick(() => pending = {})
+  nextTick(() => (pending = {}))
 }
 
-const hasError = ({ fields }: Section): boolean => Object.keys(props.errors ?? {}).some(path => fields.some(field => field.fieldname === path.split('.')[0]))
+const hasError = ({ fields }: Section): boolean =>
+  Object.keys(props.errors ?? {}).some((path) =>
+    fields.some((field) => field.fieldname === path.split('.')[0]),
+  )
 const bindings = computed(() => ({
-  schema: props.schema, data: props.data, mode: props.mode, doctype: props.doctype, errors: props.errors,
-  onChange: change, onBlur: (event: FieldChange) => emit('blur', event), onButton: (event: FieldButtonEvent) => emit('button', event),
+  schema: props.schema,
+  data: props.data,
+  mode: props.mode,
+  doctype: props.doctype,
+  errors: props.errors,
+  onChange: change,
+  onBlur: (event: FieldChange) => emit('blur', event),
+  onButton: (event: FieldButtonEvent) => emit('button', event),
 }))
 </script>
 
 <template>
   <div :class="['sc-root sc-form', doctype && `sc-doctype--${doctype}`]">
-    <AFieldset v-for="(section, place) in arranged.sections" :key="place" :label="section.label" :collapsible="section.collapsible ?? Boolean(section.collapsed)" :open="!section.collapsed">
+    <AFieldset
+      v-for="(section, place) in arranged.sections"
+      :key="place"
+      :label="section.label"
+      :collapsible="section.collapsible ?? Boolean(section.collapsed)"
+      :open="!section.collapsed"
+    >
       <FormFields v-bind="bindings" :fields="section.fields" />
     </AFieldset>
     <component
-      :is="ui.part('tabs', ATabs)" v-if="arranged.tabs.length > 0" v-slot="{ index }" v-model="tab"
-      :labels="arranged.tabs.map(({ label }) => label)" :invalid="arranged.tabs.map(({ sections }) => sections.some(hasError))"
+      :is="ui.part('tabs', ATabs)"
+      v-if="arranged.tabs.length > 0"
+      v-slot="{ index }"
+      v-model="tab"
+      :labels="arranged.tabs.map(({ label }) => label)"
+      :invalid="arranged.tabs.map(({ sections }) => sections.some(hasError))"
     >
-      <AFieldset v-for="(section, place) in arranged.tabs[index]!.sections" :key="place" :label="section.label" :collapsible="section.collapsible ?? Boolean(section.collapsed)" :open="!section.collapsed">
+      <AFieldset
+        v-for="(section, place) in arranged.tabs[index]!.sections"
+        :key="place"
+        :label="section.label"
+        :collapsible="section.collapsible ?? Boolean(section.collapsed)"
+        :open="!section.collapsed"
+      >
         <FormFields v-bind="bindings" :fields="section.fields" />
       </AFieldset>
     </component>

@@ -8,17 +8,19 @@ import FieldFrame from './FieldFrame.vue'
 import { frameOf } from './frame.ts'
 import SuggestInput from './SuggestInput.vue'
 
-const props = defineProps<InputProps & {
-  /** The slug of the target, for the arrow. */
-  doctype?: string
-  /** Gets what is typed, or the id of a value that has no `displayText`. */
-  filterFunction?: LinkFilter
-  /** Shows that it is loading, from the first search on. */
-  isAsync?: boolean
-  formatter?: (value: AFormLinkValue) => string
-  icon?: 'arrow-right' | 'chevron-right'
-  placeholder?: string
-}>()
+const props = defineProps<
+  InputProps & {
+    /** The slug of the target, for the arrow. */
+    doctype?: string
+    /** Gets what is typed, or the id of a value that has no `displayText`. */
+    filterFunction?: LinkFilter
+    /** Shows that it is loading, from the first search on. */
+    isAsync?: boolean
+    formatter?: (value: AFormLinkValue) => string
+    icon?: 'arrow-right' | 'chevron-right'
+    placeholder?: string
+  }
+>()
 const value = defineModel<AFormLinkValue | null>()
 
 const { t } = useUI()
@@ -28,15 +30,34 @@ const typed = shallowRef<string>()
 const resolved = shallowRef<AFormLinkValue>()
 
 const hasId = computed(() => (value.value?.id ?? '') !== '')
-const isSameId = (other: AFormLinkValue | undefined): boolean => String(other?.id) === String(value.value?.id)
-const textOf = (link: AFormLinkValue): string => props.formatter?.(link) ?? link.displayText ?? String(link.id)
-const text = computed(() => hasId.value ? textOf(value.value!.displayText === undefined && isSameId(resolved.value) ? resolved.value! : value.value!) : '')
+const isSameId = (other: AFormLinkValue | undefined): boolean =>
+  String(other?.id) === String(value.value?.id)
+const textOf = (link: AFormLinkValue): string =>
+  props.formatter?.(link) ?? link.displayText ?? String(link.id)
+const text = computed(() =>
+  hasId.value
+    ? textOf(
+        value.value!.displayText === undefined && isSameId(resolved.value)
+          ? resolved.value!
+          : value.value!,
+      )
+    : '',
+)
 
-onMounted(() => watch(() => value.value?.id, async (id) => {
-  if (!hasId.value || value.value!.displayText !== undefined) return
-  // If this fails, the id stands for the title.
-  resolved.value = (await Promise.resolve(props.filterFunction?.(String(id))).catch(() => []))?.find(isSameId) ?? resolved.value
-}, { immediate: true }))
+onMounted(() =>
+  watch(
+    () => value.value?.id,
+    async (id) => {
+      if (!hasId.value || value.value!.displayText !== undefined) return
+      // If this fails, the id stands for the title.
+      resolved.value =
+        (await Promise.resolve(props.filterFunction?.(String(id))).catch(() => []))?.find(
+          isSameId,
+        ) ?? resolved.value
+    },
+    { immediate: true },
+  ),
+)
 
 function onType(written: string): void {
   typed.value = written
@@ -44,17 +65,35 @@ function onType(written: string): void {
 }
 
 function pick(index: number): void {
-  [value.value, typed.value] = [found.value[index]!, undefined]
+  ;[value.value, typed.value] = [found.value[index]!, undefined]
 }
 </script>
 
 <template>
   <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="text">
     <SuggestInput
-      v-bind="control" :class="{ 'sc-loading': isAsync && isLoading }" :model-value="typed ?? text" :choices="found.map(textOf)" :is-loading="isLoading" picks-first
-      :empty-text="filterFunction && (failure ?? t('noResults'))" :placeholder="placeholder ?? '—'" :disabled="!isEditable"
-      @update:model-value="onType" @search="search" @pick="pick" @leave="typed = undefined"
+      v-bind="control"
+      :class="{ 'sc-loading': isAsync && isLoading }"
+      :model-value="typed ?? text"
+      :choices="found.map(textOf)"
+      :is-loading="isLoading"
+      picks-first
+      :empty-text="filterFunction && (failure ?? t('noResults'))"
+      :placeholder="placeholder ?? '—'"
+      :disabled="!isEditable"
+      @update:model-value="onType"
+      @search="search"
+      @pick="pick"
+      @leave="typed = undefined"
     />
-    <AButton v-if="hasId && !bare" class="sc-inset" variant="quiet" :icon="icon ?? 'arrow-right'" icon-only :label="t('openLinked', { name: text })" @click="navigator?.navigate(doctype ?? '', value!.id)" />
+    <AButton
+      v-if="hasId && !bare"
+      class="sc-inset"
+      variant="quiet"
+      :icon="icon ?? 'arrow-right'"
+      icon-only
+      :label="t('openLinked', { name: text })"
+      @click="navigator?.navigate(doctype ?? '', value!.id)"
+    />
   </FieldFrame>
 </template>

@@ -3,7 +3,9 @@ import type { InputProps } from '../types.ts'
 import FieldFrame from './FieldFrame.vue'
 import { frameOf } from './frame.ts'
 
-const props = defineProps<InputProps & { multiline?: boolean, placeholder?: string, type?: string, autocomplete?: string }>()
+const props = defineProps<
+  InputProps & { multiline?: boolean; placeholder?: string; type?: string; autocomplete?: string }
+>()
 const value = defineModel<string | null>()
 </script>
 
@@ -11,12 +13,25 @@ const value = defineModel<string | null>()
   <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="value ?? ''">
     <!-- An input would drop the line breaks of a value that has some. -->
     <textarea
-      v-if="multiline || String(value).includes('\n')" v-bind="control" class="sc-input" :rows="bare ? 1 : 3" :value="value" :placeholder="placeholder" :readonly="!isEditable"
+      v-if="multiline || String(value).includes('\n')"
+      v-bind="control"
+      class="sc-input"
+      :rows="bare ? 1 : 3"
+      :value="value"
+      :placeholder="placeholder"
+      :readonly="!isEditable"
       @input="value = ($event.target as HTMLTextAreaElement).value || null"
     />
     <input
-      v-else v-bind="control" class="sc-input" :type="type ?? 'text'" :autocomplete="autocomplete ?? 'off'" :value="value" :placeholder="placeholder" :readonly="!isEditable"
+      v-else
+      v-bind="control"
+      class="sc-input"
+      :type="type ?? 'text'"
+      :autocomplete="autocomplete ?? 'off'"
+      :value="value"
+      :placeholder="placeholder"
+      :readonly="!isEditable"
       @input="value = ($event.target as HTMLInputElement).value || null"
-    >
+    />
   </FieldFrame>
 </template>

@@ -9,9 +9,16 @@ const { file, localUrl = undefined } = defineProps<{
   localUrl?: string
 }>()
 /** The value may come from any back end, and a `javascript:` address must never become a link. */
-const href = computed(() => /^(?:https?:|blob:|\/)/i.test(file.url) ? file.url : undefined)
+const href = computed(() => (/^(?:https?:|blob:|\/)/i.test(file.url) ? file.url : undefined))
 </script>
 
 <template>
-  <a class="sc-file" :href="localUrl ?? href" :download="localUrl && file.name" target="_blank" rel="noopener"><Icon name="file" /><span>{{ file.name }}</span></a>
+  <a
+    class="sc-file"
+    :href="localUrl ?? href"
+    :download="localUrl && file.name"
+    target="_blank"
+    rel="noopener"
+    ><Icon name="file" /><span>{{ file.name }}</span></a
+  >
 </template>

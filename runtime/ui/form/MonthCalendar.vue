@@ -1,31 +1,61 @@
 <script setup lang="ts">
 import { parseDate, today, type DateValue } from '@internationalized/date'
-import { CalendarCell, CalendarCellTrigger, CalendarGrid, CalendarGridBody, CalendarGridHead, CalendarGridRow, CalendarHeadCell, CalendarHeader, CalendarHeading, CalendarNext, CalendarPrev, CalendarRoot } from 'reka-ui'
+import {
+  CalendarCell,
+  CalendarCellTrigger,
+  CalendarGrid,
+  CalendarGridBody,
+  CalendarGridHead,
+  CalendarGridRow,
+  CalendarHeadCell,
+  CalendarHeader,
+  CalendarHeading,
+  CalendarNext,
+  CalendarPrev,
+  CalendarRoot,
+} from 'reka-ui'
 import { computed } from 'vue'
 import { useUI } from '../context.ts'
 import Icon from '../parts/Icon.vue'
 
-defineProps<{ label?: string, isReadOnly?: boolean, takesFocus?: boolean }>()
+defineProps<{ label?: string; isReadOnly?: boolean; takesFocus?: boolean }>()
 const value = defineModel<string | null>()
 const ui = useUI()
 
 const date = computed({
-  get: (): DateValue | undefined => value.value && ui.locale.dates.parseDate(value.value) === value.value ? parseDate(value.value) : undefined,
-  set: next => value.value = next?.toString() ?? null,
+  get: (): DateValue | undefined =>
+    value.value && ui.locale.dates.parseDate(value.value) === value.value
+      ? parseDate(value.value)
+      : undefined,
+  set: (next) => (value.value = next?.toString() ?? null),
 })
 </script>
 
 <template>
   <CalendarRoot
-    v-slot="{ grid, weekDays }" v-model="date" class="sc-calendar" :locale="ui.locale.tag" :default-placeholder="date ?? today(ui.locale.dates.timeZone)"
-    :calendar-label="label" :readonly="isReadOnly" :initial-focus="takesFocus" fixed-weeks prevent-deselect
+    v-slot="{ grid, weekDays }"
+    v-model="date"
+    class="sc-calendar"
+    :locale="ui.locale.tag"
+    :default-placeholder="date ?? today(ui.locale.dates.timeZone)"
+    :calendar-label="label"
+    :readonly="isReadOnly"
+    :initial-focus="takesFocus"
+    fixed-weeks
+    prevent-deselect
   >
     <CalendarHeader class="sc-calendar-header">
-      <CalendarPrev class="sc-button sc-button--quiet sc-button--icon" :aria-label="ui.t('previousMonth')">
+      <CalendarPrev
+        class="sc-button sc-button--quiet sc-button--icon"
+        :aria-label="ui.t('previousMonth')"
+      >
         <Icon name="chevron-left" />
       </CalendarPrev>
       <CalendarHeading />
-      <CalendarNext class="sc-button sc-button--quiet sc-button--icon" :aria-label="ui.t('nextMonth')">
+      <CalendarNext
+        class="sc-button sc-button--quiet sc-button--icon"
+        :aria-label="ui.t('nextMonth')"
+      >
         <Icon name="chevron-right" />
       </CalendarNext>
     </CalendarHeader>

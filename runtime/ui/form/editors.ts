@@ -20,28 +20,44 @@ import ATextInput from './ATextInput.vue'
 
 type Editor = (field: TypedFormField) => [component: Component, props?: JsonObject]
 
-const typeAndOptions = (field: TypedFormField): JsonObject => ({ fieldtype: field.fieldtype, options: settingsOf(field) })
+const typeAndOptions = (field: TypedFormField): JsonObject => ({
+  fieldtype: field.fieldtype,
+  options: settingsOf(field),
+})
 
 /** By the name that a field or its type gives as `component`. */
 const EDITORS: Readonly<Record<string, Editor>> = {
   ACheckbox: () => [ACheckbox],
   ACodeEditor: ({ fieldtype }) => [ACodeEditor, { isJson: fieldtype === 'JSON' }],
-  AComboBox: field => [AComboBox, { options: choicesOf(field) }],
-  ADate: field => [ADate, ['Time', 'Datetime'].includes(field.fieldtype) ? typeAndOptions(field) : {}],
-  ADatePicker: field => field.fieldtype === 'Datetime' ? [ADate, typeAndOptions(field)] : [ADatePicker],
+  AComboBox: (field) => [AComboBox, { options: choicesOf(field) }],
+  ADate: (field) => [
+    ADate,
+    ['Time', 'Datetime'].includes(field.fieldtype) ? typeAndOptions(field) : {},
+  ],
+  ADatePicker: (field) =>
+    field.fieldtype === 'Datetime' ? [ADate, typeAndOptions(field)] : [ADatePicker],
   ADateRange: () => [ADateRange],
   ADisplay: () => [ADisplay],
-  ADropdown: field => choicesOf(field).length > 0 ? [ADropdown, { options: choicesOf(field) }] : [ATextInput],
+  ADropdown: (field) =>
+    choicesOf(field).length > 0 ? [ADropdown, { options: choicesOf(field) }] : [ATextInput],
   AFileAttach: ({ multiple }) => [AFileAttach, { multiple }],
   AFormLink: ({ formatter, icon, isAsync = true }) => [AFormLink, { formatter, icon, isAsync }],
-  ALink: field => EDITORS.AFormLink!(field),
-  ANumericInput: field => [ANumericInput, isNumeric(field) ? typeAndOptions(field) : {}],
-  ATextInput: field => field.fieldtype === 'Duration' ? [ANumericInput, typeAndOptions(field)] : [ATextInput, { multiline: field.fieldtype === 'Text' }],
+  ALink: (field) => EDITORS.AFormLink!(field),
+  ANumericInput: (field) => [ANumericInput, isNumeric(field) ? typeAndOptions(field) : {}],
+  ATextInput: (field) =>
+    field.fieldtype === 'Duration'
+      ? [ANumericInput, typeAndOptions(field)]
+      : [ATextInput, { multiline: field.fieldtype === 'Text' }],
 }
 
 /** Our editor for a field, with what it needs to know. A `component` that is not one of ours gives the editor of the field's type. */
 export function editorOf(field: TypedFormField, isCell: boolean): ReturnType<Editor> {
-  if (field.multiple && field.fieldtype !== 'Attach') return field.fieldtype === 'JSON' ? EDITORS.ACodeEditor!(field) : [AChips, { field }]
-  const name = isCell && field.component === 'ADatePicker' ? 'ADate' : field.component ?? ''
-  return (own(EDITORS, name) ?? own(EDITORS, FIELD_TYPES[field.fieldtype].component) ?? EDITORS.ADisplay!)(field)
+  if (field.multiple && field.fieldtype !== 'Attach')
+    return field.fieldtype === 'JSON' ? EDITORS.ACodeEditor!(field) : [AChips, { field }]
+  const name = isCell && field.component === 'ADatePicker' ? 'ADate' : (field.component ?? '')
+  return (
+    own(EDITORS, name) ??
+    own(EDITORS, FIELD_TYPES[field.fieldtype].component) ??
+    EDITORS.ADisplay!
+  )(field)
 }

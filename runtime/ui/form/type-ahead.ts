@@ -5,7 +5,17 @@ import { moveFocus } from '../focus.ts'
 export async function replayKeys(events: readonly KeyboardEvent[]): Promise<void> {
   for (const { key, shiftKey, ctrlKey, metaKey, altKey } of events) {
     const target = document.activeElement as HTMLElement
-    const isLeft = target.dispatchEvent(new KeyboardEvent('keydown', { key, shiftKey, ctrlKey, metaKey, altKey, bubbles: true, cancelable: true }))
+    const isLeft = target.dispatchEvent(
+      new KeyboardEvent('keydown', {
+        key,
+        shiftKey,
+        ctrlKey,
+        metaKey,
+        altKey,
+        bubbles: true,
+        cancelable: true,
+      }),
+    )
     // A render, and then the focus that follows it.
     await nextTick().then(() => nextTick())
     if (!isLeft || ((ctrlKey || metaKey) && !altKey)) continue

@@ -1,5 +1,10 @@
 <script setup lang="ts">
-import { DropdownMenuContent, DropdownMenuItem, DropdownMenuRoot, DropdownMenuTrigger } from 'reka-ui'
+import {
+  DropdownMenuContent,
+  DropdownMenuItem,
+  DropdownMenuRoot,
+  DropdownMenuTrigger,
+} from 'reka-ui'
 import type { MenuItem, MenuProps } from './types.ts'
 
 const { returnFocus } = defineProps<MenuProps>()
@@ -20,8 +25,21 @@ function onClosed(event: Event): void {
     <DropdownMenuTrigger as-child>
       <slot />
     </DropdownMenuTrigger>
-    <DropdownMenuContent class="sc-popup sc-menu" align="end" :side-offset="4" :collision-padding="8" loop @close-auto-focus="onClosed">
-      <DropdownMenuItem v-for="item in items" :key="item.label" :class="['sc-option', { 'sc-danger': item.isDangerous }]" :disabled="item.disabled" @select="chosen = item">
+    <DropdownMenuContent
+      class="sc-popup sc-menu"
+      align="end"
+      :side-offset="4"
+      :collision-padding="8"
+      loop
+      @close-auto-focus="onClosed"
+    >
+      <DropdownMenuItem
+        v-for="item in items"
+        :key="item.label"
+        :class="['sc-option', { 'sc-danger': item.isDangerous }]"
+        :disabled="item.disabled"
+        @select="chosen = item"
+      >
         {{ item.label }}
       </DropdownMenuItem>
     </DropdownMenuContent>

@@ -3,7 +3,7 @@ import Icon from './Icon.vue'
 import type { NoticeProps } from './types.ts'
 
 defineProps<NoticeProps>()
-const ICONS = { 'empty': 'list', 'error': 'alert', 'forbidden': 'lock', 'not-found': 'search' }
+const ICONS = { empty: 'list', error: 'alert', forbidden: 'lock', 'not-found': 'search' }
 </script>
 
 <template>

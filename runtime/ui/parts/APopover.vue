@@ -10,7 +10,12 @@ const isOpen = defineModel<boolean>('open', { default: false })
     <PopoverTrigger as-child>
       <slot name="trigger" />
     </PopoverTrigger>
-    <PopoverContent class="sc-popup sc-popover" :align="align ?? 'start'" :side-offset="4" :collision-padding="8">
+    <PopoverContent
+      class="sc-popup sc-popover"
+      :align="align ?? 'start'"
+      :side-offset="4"
+      :collision-padding="8"
+    >
       <slot />
     </PopoverContent>
   </PopoverRoot>

@@ -12,10 +12,23 @@ const { t } = useUI()
   <TabsRoot v-model="current" class="sc-tabs" :unmount-on-hide="isLazy">
     <TabsList class="sc-tab-list">
       <TabsTrigger v-for="(label, index) in labels" :key="index" :value="index" class="sc-tab">
-        {{ label }}<span v-if="invalid?.[index]" class="sc-error-dot" role="img" :aria-label="t('hasErrors')" />
+        {{ label
+        }}<span
+          v-if="invalid?.[index]"
+          class="sc-error-dot"
+          role="img"
+          :aria-label="t('hasErrors')"
+        />
       </TabsTrigger>
     </TabsList>
-    <TabsContent v-for="(_, index) in labels" :key="index" :value="index" class="sc-tab-panel" tabindex="-1" @reveal="current = index">
+    <TabsContent
+      v-for="(_, index) in labels"
+      :key="index"
+      :value="index"
+      class="sc-tab-panel"
+      tabindex="-1"
+      @reveal="current = index"
+    >
       <slot :index="index" />
     </TabsContent>
   </TabsRoot>

@@ -13,7 +13,11 @@ import ABadge from '../parts/ABadge.vue'
 import Icon from '../parts/Icon.vue'
 
 /** The value of a field, to be read. */
-const { field, record, doctype } = defineProps<{ field: TypedFormField, record: JsonObject, doctype?: string }>()
+const { field, record, doctype } = defineProps<{
+  field: TypedFormField
+  record: JsonObject
+  doctype?: string
+}>()
 const ui = useUI()
 const [overrideFor, linkFilterFor] = [useFieldOverrides(), useLinkFilters()]
 const value = computed(() => own(record, field.fieldname) ?? null)
@@ -21,13 +25,45 @@ const custom = computed(() => overrideFor(field, doctype, 'display'))
 </script>
 
 <template>
-  <component :is="custom" v-if="custom" :model-value="value" :field="field" :record="record" :label="field.label" mode="display" bare />
-  <AChips v-else-if="field.multiple && isLink(field) && value" :model-value="value as unknown[]" :field="field" :filter-function="linkFilterFor(field)" mode="display" bare />
+  <component
+    :is="custom"
+    v-if="custom"
+    :model-value="value"
+    :field="field"
+    :record="record"
+    :label="field.label"
+    mode="display"
+    bare
+  />
+  <AChips
+    v-else-if="field.multiple && isLink(field) && value"
+    :model-value="value as unknown[]"
+    :field="field"
+    :filter-function="linkFilterFor(field)"
+    mode="display"
+    bare
+  />
   <template v-else-if="field.multiple && Array.isArray(value)">
-    <span v-for="(item, index) in value" :key="index" class="sc-chip" data-allow-mismatch="text">{{ ui.locale.format({ ...field, multiple: false }, item) }}</span>
+    <span v-for="(item, index) in value" :key="index" class="sc-chip" data-allow-mismatch="text">{{
+      ui.locale.format({ ...field, multiple: false }, item)
+    }}</span>
   </template>
-  <span v-else-if="field.fieldtype === 'Check'" :class="['sc-tick', { 'sc-tick--on': value }]"><Icon v-if="value" name="check" /><span class="sc-unseen">{{ ui.t(value ? 'yes' : 'no') }}</span></span>
-  <ABadge v-else-if="field.fieldtype === 'Select' && value" :text="String(value)" :among="choicesOf(field)" />
-  <FileLink v-else-if="field.fieldtype === 'Attach' && isObject(value)" :file="value as unknown as Attachment" tabindex="-1" />
-  <span v-else-if="value !== null" class="sc-clip" data-allow-mismatch="text">{{ textOf(ui.locale, field, record) }}</span>
+  <span v-else-if="field.fieldtype === 'Check'" :class="['sc-tick', { 'sc-tick--on': value }]"
+    ><Icon v-if="value" name="check" /><span class="sc-unseen">{{
+      ui.t(value ? 'yes' : 'no')
+    }}</span></span
+  >
+  <ABadge
+    v-else-if="field.fieldtype === 'Select' && value"
+    :text="String(value)"
+    :among="choicesOf(field)"
+  />
+  <FileLink
+    v-else-if="field.fieldtype === 'Attach' && isObject(value)"
+    :file="value as unknown as Attachment"
+    tabindex="-1"
+  />
+  <span v-else-if="value !== null" class="sc-clip" data-allow-mismatch="text">{{
+    textOf(ui.locale, field, record)
+  }}</span>
 </template>

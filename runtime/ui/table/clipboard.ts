@@ -8,7 +8,10 @@ export interface CopiedCell {
 
 const CELL = /(?:"((?:[^"]|"")*)"(?=\t|\r|\n|$)|([^\t\r\n]*))(\t|\r\n?|\n|$)/g
 
-const escapeHtml = (text: string): string => text.replace(/[&<>]/g, mark => `&#${mark.charCodeAt(0)};`).replaceAll('\n', '<br style="mso-data-placement:same-cell">')
+const escapeHtml = (text: string): string =>
+  text
+    .replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`)
+    .replaceAll('\n', '<br style="mso-data-placement:same-cell">')
 
 /** Tab-separated, as spreadsheets write it. */
 export function toClipboardText(rows: readonly CopiedCell[][]): string {
@@ -16,13 +19,17 @@ export function toClipboardText(rows: readonly CopiedCell[][]): string {
     const safe = isText ? guardText(text) : text
     return /[\t\r\n"]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe
   }
-  return rows.map(cells => `${cells.map(write).join('\t')}\n`).join('').replace(/(?<=[^\n])\n$/, '')
+  return rows
+    .map((cells) => `${cells.map(write).join('\t')}\n`)
+    .join('')
+    .replace(/(?<=[^\n])\n$/, '')
 }
 
 /** Spreadsheets prefer this form, in which `00420` can be marked as text. */
 export function toClipboardHtml(rows: readonly CopiedCell[][]): string {
-  const write = ({ text, isText }: CopiedCell): string => `<td${isText ? ' style="mso-number-format:\'\\@\'"' : ''}>${escapeHtml(isText ? guardText(text) : text)}</td>`
-  return `<table>${rows.map(cells => `<tr>${cells.map(write).join('')}</tr>`).join('')}</table>`
+  const write = ({ text, isText }: CopiedCell): string =>
+    `<td${isText ? ' style="mso-number-format:\'\\@\'"' : ''}>${escapeHtml(isText ? guardText(text) : text)}</td>`
+  return `<table>${rows.map((cells) => `<tr>${cells.map(write).join('')}</tr>`).join('')}</table>`
 }
 
 export function fromClipboardText(text: string): string[][] {

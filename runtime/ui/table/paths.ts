@@ -13,8 +13,10 @@ const isListPath = ({ fieldname }: FormField): boolean => /\[\]|\{\}/.test(field
 function collect(holder: unknown, [step, ...rest]: string[]): unknown[] {
   if (step === undefined) return holder === null || holder === undefined ? [] : [holder]
   const value = isObject(holder) ? own(holder, step.replace(/(?:\[\]|\{\})$/, '')) : undefined
-  const items = /(?:\[\]|\{\})$/.test(step) ? Object.values(typeof value === 'object' ? value ?? {} : {}) : [value]
-  return items.flatMap(item => collect(item, rest))
+  const items = /(?:\[\]|\{\})$/.test(step)
+    ? Object.values(typeof value === 'object' ? (value ?? {}) : {})
+    : [value]
+  return items.flatMap((item) => collect(item, rest))
 }
 
 const leafFields = new WeakMap<FormField, TypedFormField>()
@@ -23,8 +25,15 @@ export function leafOf(column: FormField, row: JsonObject): Leaf {
   const steps = column.fieldname.split('.')
   if (steps.length === 1 && !isListPath(column)) return { field: typed(column), record: row }
   const fieldname = steps.at(-1)!
-  if (!leafFields.has(column)) leafFields.set(column, { ...typed(column), fieldname, ...isListPath(column) && { multiple: true, readOnly: true } })
-  const [holder] = isListPath(column) ? [{ [fieldname]: collect(row, steps) }] : collect(row, steps.slice(0, -1))
+  if (!leafFields.has(column))
+    leafFields.set(column, {
+      ...typed(column),
+      fieldname,
+      ...(isListPath(column) && { multiple: true, readOnly: true }),
+    })
+  const [holder] = isListPath(column)
+    ? [{ [fieldname]: collect(row, steps) }]
+    : collect(row, steps.slice(0, -1))
   return { field: leafFields.get(column)!, record: isObject(holder) ? holder : {} }
 }
 
@@ -32,7 +41,9 @@ export function leafOf(column: FormField, row: JsonObject): Leaf {
 export function liftChanges(column: FormField, row: JsonObject, values: JsonObject): JsonObject {
   const lift = (holder: unknown, [step, ...rest]: string[]): JsonObject => {
     const inner = step !== undefined && isObject(holder) ? own(holder, step) : undefined
-    return step === undefined ? values : { [step]: { ...isObject(inner) && inner, ...lift(inner, rest) } }
+    return step === undefined
+      ? values
+      : { [step]: { ...(isObject(inner) && inner), ...lift(inner, rest) } }
   }
   return lift(row, column.fieldname.split('.').slice(0, -1))
 }

@@ -3,7 +3,14 @@ import type { Definition } from '../documents.ts'
 import { resultTypeOf, variablesTypeOf } from '../operation-maps.ts'
 
 function needsVariables({ node }: Definition): boolean {
-  return 'variableDefinitions' in node && Boolean(node.variableDefinitions?.some(({ type, defaultValue }) => type.kind === Kind.NON_NULL_TYPE && !defaultValue))
+  return (
+    'variableDefinitions' in node &&
+    Boolean(
+      node.variableDefinitions?.some(
+        ({ type, defaultValue }) => type.kind === Kind.NON_NULL_TYPE && !defaultValue,
+      ),
+    )
+  )
 }
 
 function toFunction(definition: Definition): string {
@@ -16,8 +23,14 @@ function toFunction(definition: Definition): string {
 export function generateFunctions(definitions: readonly Definition[]): string {
   const operations = definitions.filter(({ kind }) => kind !== 'fragment')
   const hasSubscriptions = operations.some(({ kind }) => kind === 'subscription')
-  const imports = [...operations.some(({ kind }) => kind !== 'subscription') ? ['send'] : [], ...hasSubscriptions ? ['subscribe', 'type SdkListener'] : [], 'type SdkClient']
-  return `import { ${imports.join(', ')} } from './support.js'\n\n`
-    + `/** A function for each operation. The client is a StonecropClient, or one of graphql-request. */\nexport function getSdk(client: SdkClient) {\n  return {\n${operations.map(toFunction).join('')}  }\n}\n\n`
-    + 'export type Sdk = ReturnType<typeof getSdk>\n'
+  const imports = [
+    ...(operations.some(({ kind }) => kind !== 'subscription') ? ['send'] : []),
+    ...(hasSubscriptions ? ['subscribe', 'type SdkListener'] : []),
+    'type SdkClient',
+  ]
+  return (
+    `import { ${imports.join(', ')} } from './support.js'\n\n` +
+    `/** A function for each operation. The client is a StonecropClient, or one of graphql-request. */\nexport function getSdk(client: SdkClient) {\n  return {\n${operations.map(toFunction).join('')}  }\n}\n\n` +
+    'export type Sdk = ReturnType<typeof getSdk>\n'
+  )
 }

@@ -50,20 +50,43 @@ const TABLES = `
     and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')
   order by array_position($1::text[], n.nspname::text), c.relname`
 
-type ColumnRow = SourceColumn & { defaultSql: string | null, checks: string[] }
-type TableRow = Omit<SourceTable, 'columns'> & { columns: ColumnRow[], checks: string[] }
+type ColumnRow = SourceColumn & { defaultSql: string | null; checks: string[] }
+type TableRow = Omit<SourceTable, 'columns'> & { columns: ColumnRow[]; checks: string[] }
 
-function toColumn({ defaultSql, checks, comment, type, ...column }: ColumnRow, table: TableRow): SourceColumn {
-  const listIn = (sql: string[], name: string): string[] | undefined => sql.map(text => choicesOfCheck(parseExpression(text))).find(found => found?.column === name)?.choices
-  const choices = listIn(table.checks, column.name) ?? listIn(checks, 'value') ?? type.choices ?? undefined
-  return { ...column, type: { ...type, choices }, comment: comment ?? undefined, default: defaultSql ? defaultOf(parseExpression(defaultSql)) : undefined }
+function toColumn(
+  { defaultSql, checks, comment, type, ...column }: ColumnRow,
+  table: TableRow,
+): SourceColumn {
+  const listIn = (sql: string[], name: string): string[] | undefined =>
+    sql.map((text) => choicesOfCheck(parseExpression(text))).find((found) => found?.column === name)
+      ?.choices
+  const choices =
+    listIn(table.checks, column.name) ?? listIn(checks, 'value') ?? type.choices ?? undefined
+  return {
+    ...column,
+    type: { ...type, choices },
+    comment: comment ?? undefined,
+    default: defaultSql ? defaultOf(parseExpression(defaultSql)) : undefined,
+  }
 }
 
 /** The tables and views of some schemas that this account may read. Partitions, and what extensions bring, are left out. */
 export async function introspect(db: Database, schemas: readonly string[]): Promise<SourceTable[]> {
-  const present = (await queryRows<{ name: string }>(db, 'select nspname as name from pg_namespace where nspname !~ \'^pg_|^information_schema$|^stonecrop$\'')).map(({ name }) => name)
-  const absent = schemas.find(schema => !present.includes(schema))
-  if (absent !== undefined) throw new SetupError(`The database has no schema ${show(absent)} to generate from.${offerChoices(absent, present)}`)
+  const present = (
+    await queryRows<{ name: string }>(
+      db,
+      "select nspname as name from pg_namespace where nspname !~ '^pg_|^information_schema$|^stonecrop$'",
+    )
+  ).map(({ name }) => name)
+  const absent = schemas.find((schema) => !present.includes(schema))
+  if (absent !== undefined)
+    throw new SetupError(
+      `The database has no schema ${show(absent)} to generate from.${offerChoices(absent, present)}`,
+    )
   const rows = await queryRows<TableRow>(db, TABLES, [schemas])
-  return rows.map(({ checks, ...table }) => ({ ...table, comment: table.comment ?? undefined, columns: table.columns.map(column => toColumn(column, { ...table, checks })) }))
+  return rows.map(({ checks, ...table }) => ({
+    ...table,
+    comment: table.comment ?? undefined,
+    columns: table.columns.map((column) => toColumn(column, { ...table, checks })),
+  }))
 }

@@ -2,6 +2,8 @@
 
 registerOperationHooks('stonecropAction', {
   beforeMutation({ user, args }) {
-    console.info(`${user.id ?? 'A guest'} asks for ${JSON.stringify(args.action)} on ${JSON.stringify(args.doctype)}.`)
+    console.info(
+      `${user.id ?? 'A guest'} asks for ${JSON.stringify(args.action)} on ${JSON.stringify(args.doctype)}.`,
+    )
   },
 })

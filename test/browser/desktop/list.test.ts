@@ -4,12 +4,22 @@ import { agree, choose, violationsOf } from '../../support/pages.ts'
 import { box, button, useShop } from './shop.ts'
 
 const shop = useShop()
-const firstColumn = async page => (await cellsOf(page.getByRole('grid'))).map(([text]) => text)
-const searchOf = page => decodeURIComponent(new URL(page.url()).search)
+const firstColumn = async (page) => (await cellsOf(page.getByRole('grid'))).map(([text]) => text)
+const searchOf = (page) => decodeURIComponent(new URL(page.url()).search)
 
 beforeAll(async () => {
-  const orders = await shop.admin.createAll('order', Array.from({ length: 60 }, (_, index) => ({ customer: index % 3, lines: [{ product: 'A', qty: index + 1 }] })))
-  await shop.admin.bulk('order', 'submit', orders.slice(0, 4).map(order => order._id))
+  const orders = await shop.admin.createAll(
+    'order',
+    Array.from({ length: 60 }, (_, index) => ({
+      customer: index % 3,
+      lines: [{ product: 'A', qty: index + 1 }],
+    })),
+  )
+  await shop.admin.bulk(
+    'order',
+    'submit',
+    orders.slice(0, 4).map((order) => order._id),
+  )
 })
 
 it('counts by state at home, and leads to those records', async () => {
@@ -17,7 +27,9 @@ it('counts by state at home, and leads to those records', async () => {
   await page.getByRole('link', { name: 'Draft 56' }).waitFor()
   expect(await violationsOf(page)).toEqual([])
   await page.getByRole('link', { name: 'Submitted 4' }).click()
-  await expect.poll(() => firstColumn(page).catch(() => [])).toEqual(['O-001', 'O-002', 'O-003', 'O-004'])
+  await expect
+    .poll(() => firstColumn(page).catch(() => []))
+    .toEqual(['O-001', 'O-002', 'O-003', 'O-004'])
 })
 
 it('searches the columns that are chosen', async () => {
@@ -30,7 +42,12 @@ it('searches the columns that are chosen', async () => {
   expect([searchOf(page), await violationsOf(page)]).toEqual(['?search=oslo&in=name&in=city', []])
   await page.getByRole('searchbox').fill('nowhere')
   await button(page, 'Clear the search and filters').click()
-  await expect.poll(async () => [(await firstColumn(page)).length, await page.getByRole('searchbox').inputValue()]).toEqual([3, ''])
+  await expect
+    .poll(async () => [
+      (await firstColumn(page)).length,
+      await page.getByRole('searchbox').inputValue(),
+    ])
+    .toEqual([3, ''])
 })
 
 it('keeps filters, order, page and chart in the URL, and in a saved view', async () => {
@@ -56,10 +73,18 @@ it('keeps filters, order, page and chart in the URL, and in a saved view', async
   await page.getByLabel('Group by').selectOption('Customer')
   await page.waitForURL(/chart=customer/)
   await page.getByLabel('Measure').selectOption('Sum of Total')
-  await expect.poll(() => searchOf(page)).toBe('?total.gte=110.00&customer.not=0&order=customer.name_DESC&chart=customer&sum=total')
+  await expect
+    .poll(() => searchOf(page))
+    .toBe('?total.gte=110.00&customer.not=0&order=customer.name_DESC&chart=customer&sum=total')
 
-  const shown = async () => [await firstColumn(page), await page.locator('.sc-bars > div').allTextContents()]
-  const expected = [['O-060', 'O-057', 'O-059', 'O-056'], ['Oslo Roofs234.00', 'Bólido230.00']]
+  const shown = async () => [
+    await firstColumn(page),
+    await page.locator('.sc-bars > div').allTextContents(),
+  ]
+  const expected = [
+    ['O-060', 'O-057', 'O-059', 'O-056'],
+    ['Oslo Roofs234.00', 'Bólido230.00'],
+  ]
   await visit(page, page.url())
   expect([await shown(), await violationsOf(page)]).toEqual([expected, []])
   await button(page, 'Views').click()
@@ -78,12 +103,14 @@ it('remembers a column that was shown, and loads it', async () => {
   await page.getByRole('menuitem', { name: 'Show Created By' }).click()
   await page.getByRole('columnheader', { name: 'Created By' }).waitFor()
   await visit(page, page.url())
-  await expect.poll(async () => (await cellsOf(page.getByRole('grid')))[0].at(-1)).toBe('root@example.com')
+  await expect
+    .poll(async () => (await cellsOf(page.getByRole('grid')))[0].at(-1))
+    .toBe('root@example.com')
 })
 
 it('saves an edited cell, says why one is refused, and asks before a paste over many', async () => {
   const page = await shop.open('/customer')
-  const cities = async () => (await shop.admin.list('customer')).map(customer => customer.city)
+  const cities = async () => (await shop.admin.list('customer')).map((customer) => customer.city)
   await page.getByRole('gridcell', { name: 'Madrid' }).dblclick()
   await press(page, [' Norte'], 'Enter', 'ArrowRight', ['soon'], 'Enter')
   await page.getByText('Since must be a date').waitFor()
@@ -114,7 +141,13 @@ it('offers the bulk actions that fit the selected records', async () => {
 it('shows cards on a phone, which open by a tap', async () => {
   const page = await shop.open('/order', { viewport: { width: 390, height: 800 }, hasTouch: true })
   const card = await page.getByRole('row', { name: 'O-002' }).boundingBox()
-  expect([card.height > 100, await page.locator('.sc-main, .sc-grid').evaluateAll(all => all.map(part => part.scrollWidth)), await violationsOf(page)]).toEqual([true, [390, 390], []])
+  expect([
+    card.height > 100,
+    await page
+      .locator('.sc-main, .sc-grid')
+      .evaluateAll((all) => all.map((part) => part.scrollWidth)),
+    await violationsOf(page),
+  ]).toEqual([true, [390, 390], []])
   await page.touchscreen.tap(card.x + 200, card.y + 70)
   await expect.poll(() => heading(page)).toBe('O-002')
   expect(await violationsOf(page)).toEqual([])
@@ -129,5 +162,7 @@ it('finds a record from the palette, and keeps the theme that is chosen', async 
   await expect.poll(() => heading(page)).toBe('O-017')
   await button(page, 'Switch between light and dark').click()
   await visit(page, page.url())
-  expect(await page.locator('.sc-shell').evaluate(shell => getComputedStyle(shell).backgroundColor)).toBe('rgb(23, 25, 28)')
+  expect(
+    await page.locator('.sc-shell').evaluate((shell) => getComputedStyle(shell).backgroundColor),
+  ).toBe('rgb(23, 25, 28)')
 })

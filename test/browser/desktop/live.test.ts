@@ -6,7 +6,7 @@ import { pressSave } from '../../support/pages.ts'
 import { box, button, useShop } from './shop.ts'
 
 const shop = useShop()
-const namesIn = async page => (await cellsOf(page.getByRole('grid'))).map(([name]) => name)
+const namesIn = async (page) => (await cellsOf(page.getByRole('grid'))).map(([name]) => name)
 let second
 
 beforeAll(async () => void (second = await startOutput(shop.output, shop.env)))
@@ -20,7 +20,11 @@ async function watch(path, options) {
 }
 
 it('shows an edit from one instance in the list and the form of another, and keeps what is being typed', async () => {
-  const [editor, list, form] = [await shop.open('/customer/1'), await watch('/customer'), await watch('/customer/1')]
+  const [editor, list, form] = [
+    await shop.open('/customer/1'),
+    await watch('/customer'),
+    await watch('/customer/1'),
+  ]
   await box(form, 'City').fill('Sevil')
   await box(editor, 'Name').fill('Bólido & Co')
   await box(editor, 'City').fill('Toledo')
@@ -44,7 +48,9 @@ it('holds a list still while a cell is edited, and then keeps to that record', a
   await expect.poll(() => namesIn(witness)).toContain('Aaa')
   expect(await namesIn(list)).not.toContain('Aaa')
   await press(list, 'Tab')
-  await expect.poll(async () => [await namesIn(list), (await shop.admin.get('customer', 2)).city]).toEqual([expect.arrayContaining(['Aaa']), 'Tromsø'])
+  await expect
+    .poll(async () => [await namesIn(list), (await shop.admin.get('customer', 2)).city])
+    .toEqual([expect.arrayContaining(['Aaa']), 'Tromsø'])
   expect(await list.locator('.sc-row:has(.sc-cell--active)').textContent()).toContain('Oslo Roofs')
 })
 

@@ -4,7 +4,7 @@ import { agree, choose, pressSave, violationsOf } from '../../support/pages.ts'
 import { box, button, PASSWORD, useShop } from './shop.ts'
 
 const shop = useShop()
-const linesOf = page => cellsOf(page.getByRole('grid', { name: 'Lines' }))
+const linesOf = (page) => cellsOf(page.getByRole('grid', { name: 'Lines' }))
 const openNew = async (data, options) => {
   const { _id } = await shop.admin.create('order', data)
   return [await shop.open(`/order/${_id}`, options), _id]
@@ -14,7 +14,15 @@ it('takes an order from sign-in to submission by keyboard alone, as a seller', a
   shop.tolerated = /status of 401/
   const page = await shop.open('/', { as: 'guest' })
   const tabTo = async (name) => {
-    await expect.poll(async () => await page.locator(':focus').and(page.getByLabel(name, { exact: true }).or(button(page, name))).count() || press(page, 'Tab')).toBe(1)
+    await expect
+      .poll(
+        async () =>
+          (await page
+            .locator(':focus')
+            .and(page.getByLabel(name, { exact: true }).or(button(page, name)))
+            .count()) || press(page, 'Tab'),
+      )
+      .toBe(1)
   }
   await tabTo('Email')
   await press(page, ['sales@example.com'], 'Tab', [PASSWORD], 'Enter')
@@ -25,8 +33,25 @@ it('takes an order from sign-in to submission by keyboard alone, as a seller', a
   await press(page, ['boli'], 'Tab')
   await page.getByRole('button', { name: 'Open Bólido' }).waitFor()
   await tabTo('Due')
-  await press(page, ['3/1/24'], 'Tab', 'Control+Enter', ['fern'], 'Tab', ['4'], 'Enter', 'Control+Enter', ['moss'], 'Enter')
-  await expect.poll(() => linesOf(page)).toEqual([['Fern', '4.00000', '3.50', '14.00'], ['Moss', '1.00000', '2.00', '2.00']])
+  await press(
+    page,
+    ['3/1/24'],
+    'Tab',
+    'Control+Enter',
+    ['fern'],
+    'Tab',
+    ['4'],
+    'Enter',
+    'Control+Enter',
+    ['moss'],
+    'Enter',
+  )
+  await expect
+    .poll(() => linesOf(page))
+    .toEqual([
+      ['Fern', '4.00000', '3.50', '14.00'],
+      ['Moss', '1.00000', '2.00', '2.00'],
+    ])
   expect(await box(page, 'Total').inputValue()).toBe('16.00')
   expect([await box(page, 'Margin').count(), await violationsOf(page)]).toEqual([0, []])
 
@@ -36,41 +61,84 @@ it('takes an order from sign-in to submission by keyboard alone, as a seller', a
   await page.getByRole('alertdialog', { name: 'Submit: are you sure?' }).waitFor()
   expect(await violationsOf(page)).toEqual([])
   await pressSave(page, () => press(page, 'Tab', 'Enter'))
-  expect(await page.locator('.sc-heading, .sc-actions').allInnerTexts()).toEqual([expect.stringContaining('Submitted'), ''])
-  expect(await shop.db.sql('select status, customer, due::text, total, created_by from "order"')).toEqual([{ status: 'Submitted', customer: 1, due: '2024-03-01', total: '16.00', created_by: 'sales@example.com' }])
+  expect(await page.locator('.sc-heading, .sc-actions').allInnerTexts()).toEqual([
+    expect.stringContaining('Submitted'),
+    '',
+  ])
+  expect(
+    await shop.db.sql('select status, customer, due::text, total, created_by from "order"'),
+  ).toEqual([
+    {
+      status: 'Submitted',
+      customer: 1,
+      due: '2024-03-01',
+      total: '16.00',
+      created_by: 'sales@example.com',
+    },
+  ])
   await page.locator('.sc-timeline > li').nth(1).waitFor()
-  expect(await page.locator('.sc-timeline > li').allInnerTexts()).toEqual([expect.stringMatching(/Submit.*sales@example\.com.*Draft.*Submitted/s), expect.stringContaining('Created')])
+  expect(await page.locator('.sc-timeline > li').allInnerTexts()).toEqual([
+    expect.stringMatching(/Submit.*sales@example\.com.*Draft.*Submitted/s),
+    expect.stringContaining('Created'),
+  ])
   expect(await violationsOf(page)).toEqual([])
 })
 
-it('puts the server\'s errors on their cells, and undoes across fields and rows', async () => {
+it("puts the server's errors on their cells, and undoes across fields and rows", async () => {
   const [page] = await openNew({ lines: [{ product: 'A' }] })
   await box(page, 'Memo').pressSequentially('Rush')
   await button(page, 'Add row').click()
   await button(page, 'Save').click()
   await page.getByText('Row 2: Product is required.').waitFor()
-  await page.locator('[role=grid]:focus .sc-cell--active[aria-invalid][data-field=product]').waitFor()
+  await page
+    .locator('[role=grid]:focus .sc-cell--active[aria-invalid][data-field=product]')
+    .waitFor()
   expect(await violationsOf(page)).toEqual([])
   await press(page, 'Control+z')
-  expect([(await linesOf(page)).length, await box(page, 'Memo').inputValue(), await page.getByRole('alert').filter({ hasText: 'required' }).count()]).toEqual([1, 'Rush', 0])
+  expect([
+    (await linesOf(page)).length,
+    await box(page, 'Memo').inputValue(),
+    await page.getByRole('alert').filter({ hasText: 'required' }).count(),
+  ]).toEqual([1, 'Rush', 0])
   await press(page, 'Control+z')
-  expect([await box(page, 'Memo').inputValue(), await page.getByText('Unsaved changes').count()]).toEqual(['', 0])
+  expect([
+    await box(page, 'Memo').inputValue(),
+    await page.getByText('Unsaved changes').count(),
+  ]).toEqual(['', 0])
 })
 
 it('keeps every digit, by form and by grid, in German too', async () => {
-  const [page, id] = await openNew({ margin: '9007199254740993', extra: { n: JSON.rawJSON('9007199254740993') } }, { locale: 'de-DE' })
+  const [page, id] = await openNew(
+    { margin: '9007199254740993', extra: { n: JSON.rawJSON('9007199254740993') } },
+    { locale: 'de-DE' },
+  )
   await page.getByRole('grid').focus()
   await paste(page, 'ivy\t987654321987654,54321\nMoss\t1.234,56\nB\t1')
-  await expect.poll(async () => (await linesOf(page)).map(cells => cells[2])).toEqual(['0,00', '2,00', '3,50'])
+  await expect
+    .poll(async () => (await linesOf(page)).map((cells) => cells[2]))
+    .toEqual(['0,00', '2,00', '3,50'])
   await press(page, 'Control+End', 'ArrowLeft', 'ArrowLeft', ['3,9'])
   await pressSave(page, () => press(page, 'Control+s'))
-  expect(await shop.db.sql('select margin, extra::text, (select array_agg(qty::text order by qty) from line where order_id = $1) as qty from "order" where id = $1', [id]))
-    .toEqual([{ margin: '9007199254740993', extra: '{"n": 9007199254740993}', qty: ['3.90000', '1234.56000', '987654321987654.54321'] }])
+  expect(
+    await shop.db.sql(
+      'select margin, extra::text, (select array_agg(qty::text order by qty) from line where order_id = $1) as qty from "order" where id = $1',
+      [id],
+    ),
+  ).toEqual([
+    {
+      margin: '9007199254740993',
+      extra: '{"n": 9007199254740993}',
+      qty: ['3.90000', '1234.56000', '987654321987654.54321'],
+    },
+  ])
 
   const customer = await shop.open('/customer/2')
   await box(customer, 'Limit').fill('987654321987654.54321')
   await pressSave(customer)
-  expect([(await shop.admin.get('customer', 2)).limit, await box(customer, 'Limit').inputValue()]).toEqual(['987654321987654.54321', '987654321987654.54321'])
+  expect([
+    (await shop.admin.get('customer', 2)).limit,
+    await box(customer, 'Limit').inputValue(),
+  ]).toEqual(['987654321987654.54321', '987654321987654.54321'])
 })
 
 it('does not save while JSON is broken', async () => {
@@ -81,7 +149,10 @@ it('does not save while JSON is broken', async () => {
   await box(page, 'Extra').and(page.locator(':focus')).waitFor()
   await box(page, 'Extra').fill('{"a":1}')
   await pressSave(page)
-  expect(await shop.admin.history('order', id)).toMatchObject([{ changes: { extra: { new: { a: 1 } } } }, { action: 'create' }])
+  expect(await shop.admin.history('order', id)).toMatchObject([
+    { changes: { extra: { new: { a: 1 } } } },
+    { action: 'create' },
+  ])
 })
 
 it('links to the record with id 0, and opens it in overlays that stack', async () => {
@@ -95,12 +166,18 @@ it('links to the record with id 0, and opens it in overlays that stack', async (
   await box(overlay, 'City').fill('Tromsø')
   await overlay.getByRole('link', { name: /^O-/ }).click()
   await overlay.getByRole('heading', { name: /^O-/ }).waitFor()
-  expect([await page.locator('.sc-dialog--panel').count(), await violationsOf(page)]).toEqual([2, []])
+  expect([await page.locator('.sc-dialog--panel').count(), await violationsOf(page)]).toEqual([
+    2,
+    [],
+  ])
   await press(page, 'Escape', 'Escape')
   await button(page.getByRole('alertdialog'), 'Cancel').click()
   await pressSave(page, () => press(page, 'Control+s'))
   await button(overlay, 'Close').click()
-  expect([(await shop.admin.get('customer', 0)).city, await page.locator('.sc-dialog').count()]).toEqual(['Tromsø', 0])
+  expect([
+    (await shop.admin.get('customer', 0)).city,
+    await page.locator('.sc-dialog').count(),
+  ]).toEqual(['Tromsø', 0])
 })
 
 it('links, unlinks and creates related records', async () => {
@@ -116,7 +193,13 @@ it('links, unlinks and creates related records', async () => {
   await button(page, 'New Order').click()
   await page.getByRole('heading', { name: 'New Order' }).waitFor()
   await pressSave(page)
-  await expect.poll(async () => [await linked(), await page.getByRole('link', { name: /^O-/ }).count(), await page.getByRole('dialog').count()]).toEqual([1, 1, 0])
+  await expect
+    .poll(async () => [
+      await linked(),
+      await page.getByRole('link', { name: /^O-/ }).count(),
+      await page.getByRole('dialog').count(),
+    ])
+    .toEqual([1, 1, 0])
 })
 
 it('keeps the edits of two tabs, and shows a conflict side by side', async () => {
@@ -132,7 +215,11 @@ it('keeps the edits of two tabs, and shows a conflict side by side', async () =>
   await pressSave(theirs)
   await button(mine, 'Save').click()
   await mine.locator('.sc-conflicts').waitFor()
-  expect([await mine.locator('.sc-conflicts td > p').allTextContents(), await box(mine, 'Margin').inputValue(), await violationsOf(mine)]).toEqual([['7', '6'], '7', []])
+  expect([
+    await mine.locator('.sc-conflicts td > p').allTextContents(),
+    await box(mine, 'Margin').inputValue(),
+    await violationsOf(mine),
+  ]).toEqual([['7', '6'], '7', []])
   await button(mine, 'Keep yours').click()
   await pressSave(mine)
   expect((await shop.admin.get('order', id)).margin).toBe('7')
@@ -147,12 +234,21 @@ it('makes one record of a double click, and one transition of an action from two
   const tabs = [page, await shop.open(`/order/${_id}`)]
   for (const tab of tabs) await button(tab, 'Submit').click()
   await Promise.all(tabs.map(agree))
-  await expect.poll(async () => (await Promise.all(tabs.map(tab => tab.locator('.sc-alert').count()))).sort()).toEqual([0, 1])
-  expect([others, (await shop.admin.history('order', _id)).map(entry => entry.action)]).toEqual([[], ['submit', 'create']])
+  await expect
+    .poll(async () =>
+      (await Promise.all(tabs.map((tab) => tab.locator('.sc-alert').count()))).sort(),
+    )
+    .toEqual([0, 1])
+  expect([others, (await shop.admin.history('order', _id)).map((entry) => entry.action)]).toEqual([
+    [],
+    ['submit', 'create'],
+  ])
 })
 
 it('adds a line to 1,200, and keeps lines in the order that they were given', async () => {
-  const [long, longId] = await openNew({ lines: Array.from({ length: 1200 }, () => ({ product: 'A' })) })
+  const [long, longId] = await openNew({
+    lines: Array.from({ length: 1200 }, () => ({ product: 'A' })),
+  })
   await button(long, 'Add row').click()
   await long.getByRole('rowheader', { name: '1201' }).waitFor()
   await press(long, ['fern'], 'Enter')
@@ -160,17 +256,23 @@ it('adds a line to 1,200, and keeps lines in the order that they were given', as
   await pressSave(long)
   expect(await shop.admin.count('line', { filters: { order_id: longId } })).toBe(1201)
 
-  const [page, id] = await openNew({ lines: ['A', 'B', 'C'].map(product => ({ product })) })
+  const [page, id] = await openNew({ lines: ['A', 'B', 'C'].map((product) => ({ product })) })
   await page.getByRole('gridcell', { name: 'Ivy' }).click()
   await press(page, 'Alt+ArrowUp', 'Alt+ArrowUp')
   await pressSave(page)
   await page.getByRole('gridcell', { name: 'Moss' }).click()
   await press(page, 'Tab', ['2'])
   await pressSave(page)
-  expect([(await linesOf(page)).map(([name]) => name), (await shop.admin.get('order', id)).lines]).toMatchObject([['Ivy', 'Moss', 'Fern'], [{ product: 'C' }, { product: 'A', qty: '2.00000' }, { product: 'B' }]])
+  expect([
+    (await linesOf(page)).map(([name]) => name),
+    (await shop.admin.get('order', id)).lines,
+  ]).toMatchObject([
+    ['Ivy', 'Moss', 'Fern'],
+    [{ product: 'C' }, { product: 'A', qty: '2.00000' }, { product: 'B' }],
+  ])
 })
 
-it('asks before unsaved changes are lost, by a link or by the browser\'s Back', async () => {
+it("asks before unsaved changes are lost, by a link or by the browser's Back", async () => {
   const page = await shop.open('/customer')
   await page.getByRole('link', { name: 'Bólido' }).click()
   await box(page, 'City').fill('Typed')

@@ -9,26 +9,75 @@ import { cli } from '../../support/processes.ts'
 export const PASSWORD = 'correct horse'
 const READABLE = { permissions: [{ role: 'Sales', can: ['read'] }] }
 
-const GRAPHQL = { context: ['server/graphql/context.ts'], schemas: { local: { type: 'local', path: 'server/graphql/schema.ts', roles: ['Sales'] } } }
+const GRAPHQL = {
+  context: ['server/graphql/context.ts'],
+  schemas: { local: { type: 'local', path: 'server/graphql/schema.ts', roles: ['Sales'] } },
+}
 
 const FILES = {
-  'doctypes/customer.json': doctype('Customer', [field('id', 'Int'), field('name', 'Data', { required: true }), field('city'), field('since', 'Date'), field('limit', 'Decimal', { options: { scale: 5 } })], { ...READABLE, titleField: 'name', defaultOrder: 'name' }),
-  'doctypes/product.json': doctype('Product', [field('id'), field('name'), field('price', 'Currency')], READABLE),
+  'doctypes/customer.json': doctype(
+    'Customer',
+    [
+      field('id', 'Int'),
+      field('name', 'Data', { required: true }),
+      field('city'),
+      field('since', 'Date'),
+      field('limit', 'Decimal', { options: { scale: 5 } }),
+    ],
+    { ...READABLE, titleField: 'name', defaultOrder: 'name' },
+  ),
+  'doctypes/product.json': doctype(
+    'Product',
+    [field('id'), field('name'), field('price', 'Currency')],
+    READABLE,
+  ),
   'doctypes/line.json': doctype('Line', [
-    link('product', 'product', { required: true }), field('qty', 'Decimal', { default: 1, options: { scale: 5 } }),
-    field('rate', 'Currency', { fetchFrom: 'product.price' }), field('amount', 'Currency', { formula: 'qty * rate' }),
+    link('product', 'product', { required: true }),
+    field('qty', 'Decimal', { default: 1, options: { scale: 5 } }),
+    field('rate', 'Currency', { fetchFrom: 'product.price' }),
+    field('amount', 'Currency', { formula: 'qty * rate' }),
   ]),
-  'doctypes/order.json': doctype('Order', [
-    field('number', 'Data', { series: 'O-{###}', readOnly: true }), link('customer', 'customer'), field('due', 'Date'), field('status', 'Select'), table('lines', 'line'),
-    field('total', 'Currency', { formula: 'sum(lines.amount)' }), field('sentAt', 'Datetime'), field('memo'), field('margin', 'Int', { options: { big: true } }), field('extra', 'JSON'),
-  ], {
-    defaultOrder: 'number',
-    workflow: { states: ['Draft', 'Submitted', 'Approved'], lockedStates: ['Submitted', 'Approved'], actions: { submit: { allowedStates: ['Draft'], nextState: 'Submitted', confirm: true }, approve: { allowedStates: ['Submitted'], nextState: 'Approved' } } },
-    permissions: [{ role: 'Sales', can: ['read', 'create', 'update', 'submit'], where: { createdBy: '$user.id' }, except: ['margin'] }],
-  }),
-  'doctypes/note.json': doctype('Note', [field('text', 'Data', { buttons: [{ action: 'translate' }] })]),
-  'app/components/NoteList.vue': '<script setup>defineProps([\'meta\', \'list\', \'columns\', \'open\', \'create\', \'goToPage\'])</script><template><h1>Own {{ meta.label }}</h1><button v-for="note in list.records" @click="open(note)">{{ note.text }}</button></template>',
-  'app/components/NewNote.vue': '<script setup>defineProps([\'meta\', \'form\', \'schema\', \'run\', \'back\'])</script><template><button @click="form.set(\'text\', \'Quick\'), run(\'save\')">Jot</button></template>',
+  'doctypes/order.json': doctype(
+    'Order',
+    [
+      field('number', 'Data', { series: 'O-{###}', readOnly: true }),
+      link('customer', 'customer'),
+      field('due', 'Date'),
+      field('status', 'Select'),
+      table('lines', 'line'),
+      field('total', 'Currency', { formula: 'sum(lines.amount)' }),
+      field('sentAt', 'Datetime'),
+      field('memo'),
+      field('margin', 'Int', { options: { big: true } }),
+      field('extra', 'JSON'),
+    ],
+    {
+      defaultOrder: 'number',
+      workflow: {
+        states: ['Draft', 'Submitted', 'Approved'],
+        lockedStates: ['Submitted', 'Approved'],
+        actions: {
+          submit: { allowedStates: ['Draft'], nextState: 'Submitted', confirm: true },
+          approve: { allowedStates: ['Submitted'], nextState: 'Approved' },
+        },
+      },
+      permissions: [
+        {
+          role: 'Sales',
+          can: ['read', 'create', 'update', 'submit'],
+          where: { createdBy: '$user.id' },
+          except: ['margin'],
+        },
+      ],
+    },
+  ),
+  'doctypes/note.json': doctype('Note', [
+    field('text', 'Data', { buttons: [{ action: 'translate' }] }),
+  ]),
+  'app/components/NoteList.vue':
+    "<script setup>defineProps(['meta', 'list', 'columns', 'open', 'create', 'goToPage'])</script><template><h1>Own {{ meta.label }}</h1><button v-for=\"note in list.records\" @click=\"open(note)\">{{ note.text }}</button></template>",
+  'app/components/NewNote.vue':
+    "<script setup>defineProps(['meta', 'form', 'schema', 'run', 'back'])</script><template><button @click=\"form.set('text', 'Quick'), run('save')\">Jot</button></template>",
   'app/graphql/products.gql': `fragment Priced on Product { id name price }
     query Products($first: Int = 10) { allProducts(first: $first, orderBy: ID_ASC) { nodes { ...Priced } } }
     query Greeting { hello shout: hello @upper stonecropMe { id } }
@@ -49,10 +98,14 @@ const FILES = {
     })
     if (import.meta.client) window.typed = { cache, user, mutate, useAsyncGraphQLQuery, useGraphQLQuery }
   </script><template><h1>{{ data?.allProducts.nodes[0].name ?? error?.code }}</h1><p>{{ change?.stonecropChanges.id }}</p></template>`,
-  'server/api/greeting.ts': 'import { documentsMap } from \'#graphql/registry\'\nexport default defineEventHandler(async event => ({ ...await useGraphQLOperation(event, \'Greeting\'), kind: documentsMap.Priced.kind }))',
-  'server/graphql/context.ts': 'export default defineGraphQLContext(event => ({ path: event.path }))',
-  'server/graphql/schema.ts': 'import { buildSchema } from \'graphql\'\nexport const schema = buildSchema(\'type Query { hello: String! }\')\nschema.getQueryType()!.getFields().hello!.resolve = (_root, _args, { path }) => `Hello, ${path}`',
-  'server/stonecrop/directives.ts': 'registerDirective(\'upper\', value => String(value).toUpperCase())',
+  'server/api/greeting.ts':
+    "import { documentsMap } from '#graphql/registry'\nexport default defineEventHandler(async event => ({ ...await useGraphQLOperation(event, 'Greeting'), kind: documentsMap.Priced.kind }))",
+  'server/graphql/context.ts':
+    'export default defineGraphQLContext(event => ({ path: event.path }))',
+  'server/graphql/schema.ts':
+    "import { buildSchema } from 'graphql'\nexport const schema = buildSchema('type Query { hello: String! }')\nschema.getQueryType()!.getFields().hello!.resolve = (_root, _args, { path }) => `Hello, ${path}`",
+  'server/stonecrop/directives.ts':
+    "registerDirective('upper', value => String(value).toUpperCase())",
   'app/pages/about.vue': '<template><h1>About</h1></template>',
   'app/plugins/overrides.ts': `export default defineNuxtPlugin(({ vueApp }) => {
     const names = ['update', 'blur', 'save', 'button', 'row:select', 'page']
@@ -72,23 +125,49 @@ const FILES = {
 export function useShop(env = {}) {
   const shop = { tolerated: undefined }
   beforeAll(async () => {
-    shop.output = await buildOnce('shop', () => createLinkedApp({ stonecrop: { graphql: GRAPHQL } }, FILES))
+    shop.output = await buildOnce('shop', () =>
+      createLinkedApp({ stonecrop: { graphql: GRAPHQL } }, FILES),
+    )
     shop.db = await createDatabase()
-    shop.env = { DATABASE_URL: shop.db.url, STONECROP_AUTH_SECRET: 'a secret of thirty-two characters', ...env }
+    shop.env = {
+      DATABASE_URL: shop.db.url,
+      STONECROP_AUTH_SECRET: 'a secret of thirty-two characters',
+      ...env,
+    }
     shop.app = await startOutput(shop.output, shop.env)
     shop.browser = await openBrowser()
-    const { output } = await cli(['user', 'add', 'root@example.com', '--role', 'Administrator', '--database', shop.db.url], { cwd: tempFolder() })
-    const signIn = async (email, password) => (await shop.app.api.send('auth/sign-in', { email, password })).headers.getSetCookie()[0].split(';')[0]
+    const { output } = await cli(
+      ['user', 'add', 'root@example.com', '--role', 'Administrator', '--database', shop.db.url],
+      { cwd: tempFolder() },
+    )
+    const signIn = async (email, password) =>
+      (await shop.app.api.send('auth/sign-in', { email, password })).headers
+        .getSetCookie()[0]
+        .split(';')[0]
     shop.cookies = { root: await signIn('root@example.com', /Password: (\S+)/.exec(output)[1]) }
     shop.admin = shop.app.api.as({ cookie: shop.cookies.root })
-    await shop.admin.send('users/add', { email: 'sales@example.com', roles: ['Sales'], password: PASSWORD })
+    await shop.admin.send('users/add', {
+      email: 'sales@example.com',
+      roles: ['Sales'],
+      password: PASSWORD,
+    })
     shop.cookies.sales = await signIn('sales@example.com', PASSWORD)
-    await shop.admin.createAll('customer', [{ id: 0, name: 'Walk-in', city: 'Oslo' }, { id: 1, name: 'Bólido', city: 'Madrid' }, { id: 2, name: 'Oslo Roofs', city: 'Bergen' }])
-    await shop.admin.createAll('product', [{ id: 'A', name: 'Moss', price: 2 }, { id: 'B', name: 'Fern', price: 3.5 }, { id: 'C', name: 'Ivy', price: 0 }])
+    await shop.admin.createAll('customer', [
+      { id: 0, name: 'Walk-in', city: 'Oslo' },
+      { id: 1, name: 'Bólido', city: 'Madrid' },
+      { id: 2, name: 'Oslo Roofs', city: 'Bergen' },
+    ])
+    await shop.admin.createAll('product', [
+      { id: 'A', name: 'Moss', price: 2 },
+      { id: 'B', name: 'Fern', price: 3.5 },
+      { id: 'C', name: 'Ivy', price: 0 },
+    ])
   })
   afterEach(async () => {
-    await Promise.all(pages.splice(0).map(page => page.close()))
-    expect(shop.browser.faults.splice(0).filter(fault => !shop.tolerated?.test(fault))).toEqual([])
+    await Promise.all(pages.splice(0).map((page) => page.close()))
+    expect(shop.browser.faults.splice(0).filter((fault) => !shop.tolerated?.test(fault))).toEqual(
+      [],
+    )
     shop.tolerated = undefined
   })
   afterAll(async () => {
@@ -100,7 +179,12 @@ export function useShop(env = {}) {
   shop.open = async (path, { as = 'root', cookies = [], app = shop.app, ...options } = {}) => {
     const page = await shop.browser.newPage(options)
     pages.push(page)
-    await page.context().addCookies([shop.cookies[as] ?? [], cookies].flat().map(cookie => cookie.split(/=(.*)/)).map(([name, value]) => ({ name, value, url: app.url })))
+    await page.context().addCookies(
+      [shop.cookies[as] ?? [], cookies]
+        .flat()
+        .map((cookie) => cookie.split(/=(.*)/))
+        .map(([name, value]) => ({ name, value, url: app.url })),
+    )
     page.status = (await visit(page, app.url + path)).status()
     return page
   }

@@ -17,7 +17,11 @@ import UserDialog from './UserDialog.vue'
 const ui = useUI()
 const { t } = ui
 const { get } = useAccountRoutes()
-const { data, error, refresh } = useLoad(requireStonecrop(), () => 'users', () => get<{ accounts: Account[], roles: string[] }>('users'))
+const { data, error, refresh } = useLoad(
+  requireStonecrop(),
+  () => 'users',
+  () => get<{ accounts: Account[]; roles: string[] }>('users'),
+)
 /** The address of the user whose form is open; empty for a new one. */
 const opened = shallowRef<string>()
 useHost().useTitle?.(() => t('users'))
@@ -34,13 +38,32 @@ const columns = computed((): FormField[] => [
   <FailureView v-if="error" :error="error" :retry="refresh" />
   <div v-else-if="data" class="sc-page sc-list">
     <component :is="ui.part('header', PageHeader)" :title="t('users')">
-      <AButton kind="create" variant="primary" icon="plus" :label="t('addUser')" @click="opened = ''" />
+      <AButton
+        kind="create"
+        variant="primary"
+        icon="plus"
+        :label="t('addUser')"
+        @click="opened = ''"
+      />
     </component>
-    <ATable :columns="columns" :rows="data.accounts.map(account => ({ ...account }))" :label="t('users')" mode="read" :row-link="() => '#'" @row:open="opened = String($event.email)">
+    <ATable
+      :columns="columns"
+      :rows="data.accounts.map((account) => ({ ...account }))"
+      :label="t('users')"
+      mode="read"
+      :row-link="() => '#'"
+      @row:open="opened = String($event.email)"
+    >
       <template #empty>
         <component :is="ui.part('notice', ANotice)" kind="empty" :title="t('noUsers')" />
       </template>
     </ATable>
-    <UserDialog v-if="opened !== undefined" :account="data.accounts.find(account => account.email === opened)" :roles="data.roles" :refresh="refresh" @close="opened = undefined" />
+    <UserDialog
+      v-if="opened !== undefined"
+      :account="data.accounts.find((account) => account.email === opened)"
+      :roles="data.roles"
+      :refresh="refresh"
+      @close="opened = undefined"
+    />
   </div>
 </template>

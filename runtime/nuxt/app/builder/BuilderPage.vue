@@ -6,13 +6,23 @@ import { useIsMounted } from '../../../ui/context.ts'
 import { useBuilderServer } from './builder-server.ts'
 
 const DocBuilder = defineAsyncComponent(() => import('../../../ui/builder/DocBuilder.vue'))
-const [route, router, server, isMounted] = [useRoute(), useRouter(), useBuilderServer(), useIsMounted()]
-const place = computed({ get: () => route.query as { file?: string, tab?: string }, set: query => router.replace({ query }) })
+const [route, router, server, isMounted] = [
+  useRoute(),
+  useRouter(),
+  useBuilderServer(),
+  useIsMounted(),
+]
+const place = computed({
+  get: () => route.query as { file?: string; tab?: string },
+  set: (query) => router.replace({ query }),
+})
 // Put together by hand, since a doctype that has just been saved has no route in this page yet.
 const hrefOf = (slug = ''): string => router.options.history.createHref(`${routePrefix}/${slug}`)
 useHead({ title: 'DocBuilder', htmlAttrs: { lang: 'en' } })
 </script>
 
 <template>
-  <div><DocBuilder v-if="isMounted" v-model:place="place" :server="server" :href-of="hrefOf" /></div>
+  <div>
+    <DocBuilder v-if="isMounted" v-model:place="place" :server="server" :href-of="hrefOf" />
+  </div>
 </template>

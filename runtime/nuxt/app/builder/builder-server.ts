@@ -3,5 +3,9 @@ import { useAccountRoutes } from '../account/routes.ts'
 
 export function useBuilderServer(): BuilderServer {
   const { get, post } = useAccountRoutes()
-  return { read: () => get('builder'), plan: edits => post('builder/plan', { edits }), save: edits => post('builder/save', { edits }) }
+  return {
+    read: () => get('builder'),
+    plan: (edits) => post('builder/plan', { edits }),
+    save: (edits) => post('builder/save', { edits }),
+  }
 }

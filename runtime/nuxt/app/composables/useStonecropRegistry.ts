@@ -16,6 +16,14 @@ export interface StonecropRegistry extends Pick<StonecropSetup, 'getClient' | 'd
  */
 export function useStonecropRegistry(): StonecropRegistry {
   const { stonecrop, getClient, dispatchAction, registerMeta, registerClient } = useStonecropSetup()
-  if (!stonecrop) throw new Error('Stonecrop is not ready yet. In a plugin, call useStonecropSetup() instead.')
-  return { stonecrop, registry: stonecrop.registry, getClient, dispatchAction, setMeta: registerMeta, setClient: registerClient }
+  if (!stonecrop)
+    throw new Error('Stonecrop is not ready yet. In a plugin, call useStonecropSetup() instead.')
+  return {
+    stonecrop,
+    registry: stonecrop.registry,
+    getClient,
+    dispatchAction,
+    setMeta: registerMeta,
+    setClient: registerClient,
+  }
 }

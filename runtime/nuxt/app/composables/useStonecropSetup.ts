@@ -24,7 +24,8 @@ export interface StonecropSetup {
 export function useStonecropSetup(): StonecropSetup {
   const stonecrop = useNuxtApp().vueApp.runWithContext(getStonecrop)
   const ready = (): Stonecrop => {
-    if (!stonecrop) throw new Error('Stonecrop is not ready yet. Give this plugin `dependsOn: [\'stonecrop\']`.')
+    if (!stonecrop)
+      throw new Error("Stonecrop is not ready yet. Give this plugin `dependsOn: ['stonecrop']`.")
     return stonecrop
   }
   return {
@@ -32,9 +33,9 @@ export function useStonecropSetup(): StonecropSetup {
     registry: stonecrop?.registry,
     isReady: stonecrop !== undefined,
     getClient: () => stonecrop?.getClient(),
-    registerClient: client => ready().setClient(client),
-    registerMeta: getMeta => void (ready().registry.getMeta = getMeta),
-    registerDoctype: doctype => ready().registry.addDoctype(doctype),
+    registerClient: (client) => ready().setClient(client),
+    registerMeta: (getMeta) => void (ready().registry.getMeta = getMeta),
+    registerDoctype: (doctype) => ready().registry.addDoctype(doctype),
     dispatchAction: (...args) => ready().dispatchAction(...args),
   }
 }

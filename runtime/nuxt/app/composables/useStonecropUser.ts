@@ -25,11 +25,21 @@ export interface StonecropUserState {
 export function useStonecropUser(): Awaitable<StonecropUserState> {
   const stonecrop = requireStonecrop()
   const known = useKnownCaller()
-  const { data, loaded, refresh } = useLoad(stonecrop, () => 'caller', async () => stonecrop.getClient()?.getMe?.(), { onLoad: caller => caller && (known.value = fingerprintOf(caller)) })
-  return awaitable({
-    user: computed(() => data.value && { id: data.value.id, name: data.value.name, roles: data.value.roles }),
-    ability: computed(() => createMongoAbility(data.value?.rules as never ?? [])),
-    refresh: () => refresh(),
-    signOut: useAccountRoutes().signOut,
-  }, loaded)
+  const { data, loaded, refresh } = useLoad(
+    stonecrop,
+    () => 'caller',
+    async () => stonecrop.getClient()?.getMe?.(),
+    { onLoad: (caller) => caller && (known.value = fingerprintOf(caller)) },
+  )
+  return awaitable(
+    {
+      user: computed(
+        () => data.value && { id: data.value.id, name: data.value.name, roles: data.value.roles },
+      ),
+      ability: computed(() => createMongoAbility((data.value?.rules as never) ?? [])),
+      refresh: () => refresh(),
+      signOut: useAccountRoutes().signOut,
+    },
+    loaded,
+  )
 }

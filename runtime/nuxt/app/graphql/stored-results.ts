@@ -10,8 +10,7 @@ export interface StoredOptions {
 function quietly<Value>(work: () => Value): Value | undefined {
   try {
     return work()
-  }
-  catch {
+  } catch {
     return undefined
   }
 }
@@ -32,14 +31,22 @@ export class StoredResults {
   }
 
   read(caller: string, key: string): unknown {
-    const { until, value } = quietly(() => JSON.parse(localStorage.getItem(this.#prefix + key)!)) ?? {}
-    if (until && until < Date.now()) return void quietly(() => localStorage.removeItem(this.#prefix + key))
+    const { until, value } =
+      quietly(() => JSON.parse(localStorage.getItem(this.#prefix + key)!)) ?? {}
+    if (until && until < Date.now())
+      return void quietly(() => localStorage.removeItem(this.#prefix + key))
     return this.#belongsTo(caller) ? value : undefined
   }
 
   /** @param ttl seconds; 0 never ends */
   write(caller: string, key: string, value: unknown, ttl: number): void {
-    if (this.#belongsTo(caller)) quietly(() => localStorage.setItem(this.#prefix + key, JSON.stringify({ value, until: ttl && Date.now() + ttl * 1000 })))
+    if (this.#belongsTo(caller))
+      quietly(() =>
+        localStorage.setItem(
+          this.#prefix + key,
+          JSON.stringify({ value, until: ttl && Date.now() + ttl * 1000 }),
+        ),
+      )
   }
 
   remove(start: string): void {

@@ -9,13 +9,27 @@ import { useGraphQLClient } from './run.ts'
 type Update<Data> = Data | ((current: Data | undefined) => Data)
 
 export interface GraphQLCache {
-  read: <Name extends OperationName<'query'>>(name: Name, variables?: VariablesOf<Name>) => ResultOf<Name> | undefined
+  read: <Name extends OperationName<'query'>>(
+    name: Name,
+    variables?: VariablesOf<Name>,
+  ) => ResultOf<Name> | undefined
   /** In memory. It shows at once, and the answer to a request that is under way does not replace it. */
-  write: <Name extends OperationName<'query'>>(name: Name, variables: VariablesOf<Name> | undefined, value: Update<ResultOf<Name>>) => void
+  write: <Name extends OperationName<'query'>>(
+    name: Name,
+    variables: VariablesOf<Name> | undefined,
+    value: Update<ResultOf<Name>>,
+  ) => void
   /** As `write`, and to storage too if a `ttl` is set. */
-  update: <Name extends OperationName<'query'>>(name: Name, variables: VariablesOf<Name> | undefined, value: Update<ResultOf<Name>>) => Promise<void>
+  update: <Name extends OperationName<'query'>>(
+    name: Name,
+    variables: VariablesOf<Name> | undefined,
+    value: Update<ResultOf<Name>>,
+  ) => Promise<void>
   /** One result, all of an operation, or all. Those on the page are loaded again. */
-  invalidate: <Name extends OperationName<'query'>>(name?: Name, variables?: VariablesOf<Name>) => Promise<void>
+  invalidate: <Name extends OperationName<'query'>>(
+    name?: Name,
+    variables?: VariablesOf<Name>,
+  ) => Promise<void>
 }
 
 const caches = new WeakMap<object, QueryCache>()
@@ -24,9 +38,18 @@ export function useQueryCache(): QueryCache {
   const app = useNuxtApp()
   if (!caches.has(app)) {
     const [caller, client] = [useKnownCaller(), app.vueApp.runWithContext(useGraphQLClient)]
-    const askCaller = (): Promise<unknown> => client.getMe().then(me => caller.value = fingerprintOf(me), () => {})
+    const askCaller = (): Promise<unknown> =>
+      client.getMe().then(
+        (me) => (caller.value = fingerprintOf(me)),
+        () => {},
+      )
     // It outlives the component that first asks for it.
-    caches.set(app, effectScope(true).run(() => new QueryCache(settings, caller, import.meta.client ? askCaller : undefined))!)
+    caches.set(
+      app,
+      effectScope(true).run(
+        () => new QueryCache(settings, caller, import.meta.client ? askCaller : undefined),
+      )!,
+    )
   }
   return caches.get(app)!
 }
@@ -35,7 +58,12 @@ export function useQueryCache(): QueryCache {
 export function useGraphQLCache(): GraphQLCache {
   const cache = useQueryCache()
   const write: GraphQLCache['write'] = (name, variables, value) =>
-    cache.write(keyOf(name, variables), typeof value === 'function' ? (value as (current: unknown) => unknown)(cache.entries.get(keyOf(name, variables))) : value)
+    cache.write(
+      keyOf(name, variables),
+      typeof value === 'function'
+        ? (value as (current: unknown) => unknown)(cache.entries.get(keyOf(name, variables)))
+        : value,
+    )
   return {
     write,
     read: (name, variables) => cache.entries.get(keyOf(name, variables)) as never,
@@ -43,6 +71,9 @@ export function useGraphQLCache(): GraphQLCache {
       write(name, variables, value)
       await cache.persist(keyOf(name, variables), cache.settings.ttl)
     },
-    invalidate: (name, variables) => cache.invalidate(name === undefined ? '"' : variables === undefined ? `"${name} ` : keyOf(name, variables)),
+    invalidate: (name, variables) =>
+      cache.invalidate(
+        name === undefined ? '"' : variables === undefined ? `"${name} ` : keyOf(name, variables),
+      ),
   }
 }

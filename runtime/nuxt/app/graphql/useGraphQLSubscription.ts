@@ -1,6 +1,21 @@
-import { getCurrentInstance, onMounted, onScopeDispose, shallowRef, toValue, watch, type MaybeRefOrGetter, type Ref } from 'vue'
+import {
+  getCurrentInstance,
+  onMounted,
+  onScopeDispose,
+  shallowRef,
+  toValue,
+  watch,
+  type MaybeRefOrGetter,
+  type Ref,
+} from 'vue'
 import type { JsonObject } from '../../../schema/json.ts'
-import type { NormalizedError, OperationName, ResultOf, VariablesArgument, VariablesOf } from '../../../schema/operations.ts'
+import type {
+  NormalizedError,
+  OperationName,
+  ResultOf,
+  VariablesArgument,
+  VariablesOf,
+} from '../../../schema/operations.ts'
 import { textOf, toFailure, useGraphQLClient } from './run.ts'
 
 export interface SubscriptionOptions {
@@ -27,11 +42,22 @@ export interface Subscription<Data> {
  * @example const { data } = useGraphQLSubscription('OrderChanges')
  */
 export function useGraphQLSubscription<Name extends OperationName<'subscription'>>(
-  name: Name, ...rest: VariablesArgument<Name, MaybeRefOrGetter<VariablesOf<Name>>, [options?: SubscriptionOptions]>
+  name: Name,
+  ...rest: VariablesArgument<
+    Name,
+    MaybeRefOrGetter<VariablesOf<Name>>,
+    [options?: SubscriptionOptions]
+  >
 ): Subscription<ResultOf<Name>> {
-  const [variables, { immediate = true, onReconnect } = {}] = rest as [MaybeRefOrGetter<JsonObject | undefined>, SubscriptionOptions?]
+  const [variables, { immediate = true, onReconnect } = {}] = rest as [
+    MaybeRefOrGetter<JsonObject | undefined>,
+    SubscriptionOptions?,
+  ]
   const [client, text] = [useGraphQLClient(), textOf(name, 'subscription')]
-  const [data, error] = [shallowRef<ResultOf<Name> | null>(null), shallowRef<NormalizedError | null>(null)]
+  const [data, error] = [
+    shallowRef<ResultOf<Name> | null>(null),
+    shallowRef<NormalizedError | null>(null),
+  ]
   let end: (() => void) | undefined
 
   function stop(): void {
@@ -43,13 +69,16 @@ export function useGraphQLSubscription<Name extends OperationName<'subscription'
     stop()
     if (import.meta.server) return
     end = client.subscribe<ResultOf<Name>>(text, toValue(variables), {
-      next: result => [data.value, error.value] = [result, null],
-      error: failure => error.value = toFailure(failure).error,
-      open: isAfterBreak => isAfterBreak && onReconnect?.(),
+      next: (result) => ([data.value, error.value] = [result, null]),
+      error: (failure) => (error.value = toFailure(failure).error),
+      open: (isAfterBreak) => isAfterBreak && onReconnect?.(),
     })
   }
 
-  watch(() => JSON.stringify(toValue(variables)), () => end && start())
+  watch(
+    () => JSON.stringify(toValue(variables)),
+    () => end && start(),
+  )
   if (immediate && getCurrentInstance()) onMounted(start)
   else if (immediate) start()
   onScopeDispose(stop, true)

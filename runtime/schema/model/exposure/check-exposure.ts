@@ -28,21 +28,23 @@ function describeExposure(
   rule: ReadRule,
   sources: HiddenSource[],
 ): string {
-  const labels = [...new Set(sources.map(source => source.label))]
+  const labels = [...new Set(sources.map((source) => source.label))]
   const verb = field.formula ? 'computed' : 'copied'
   const pronoun = labels.length > 1 ? 'those' : 'that'
-  const isPartlyReadable = sources.every(source => source.isReadableElsewhere)
-  const limit = isPartlyReadable ? `may read ${pronoun} on some rows only` : `may not read ${pronoun}`
+  const isPartlyReadable = sources.every((source) => source.isReadableElsewhere)
+  const limit = isPartlyReadable
+    ? `may read ${pronoun} on some rows only`
+    : `may not read ${pronoun}`
 
   const { draft: holder, index, prefix } = rule.origin
   const toHide = withDependents(draft, field)
-    .filter(name => !rule.except.includes(name))
-    .map(name => prefix + name)
+    .filter((name) => !rule.except.includes(name))
+    .map((name) => prefix + name)
   return [
     `The role ${show(role)} may read ${show(field.fieldname)} of ${draft.name},`,
     `which is ${verb} from ${labels.join(' and ')}, but ${limit}.`,
     `Add ${showList(toHide)} to "except" in permissions[${index}] of ${holder.name},`,
-    ...isPartlyReadable ? ['narrow that rule\'s "where",'] : [],
+    ...(isPartlyReadable ? ['narrow that rule\'s "where",'] : []),
     'or let the role read the source.',
     `If this is meant, write \`${prefix}${field.fieldname}\` in that rule's "description".`,
   ].join(' ')
@@ -58,9 +60,10 @@ function checkField(
   const place = placeOf(draft, field, field.formula ? 'formula' : 'fetchFrom')
   for (const rule of rules.of(draft)) {
     if (rule.except.includes(field.fieldname) || rule.accepted.includes(field.fieldname)) continue
-    const readings = rule.rows.map(known => ({ draft, rule, known, rules, drafts }))
-    const sources = readings.flatMap(reading => findHiddenSources(reading, field))
-    if (sources.length > 0) report.warn(place, describeExposure(rules.role, draft, field, rule, sources))
+    const readings = rule.rows.map((known) => ({ draft, rule, known, rules, drafts }))
+    const sources = readings.flatMap((reading) => findHiddenSources(reading, field))
+    if (sources.length > 0)
+      report.warn(place, describeExposure(rules.role, draft, field, rule, sources))
   }
 }
 
@@ -69,9 +72,11 @@ function checkField(
  * In a chain, that is the first readable field. The drafts must be free of errors.
  */
 export function checkExposure(drafts: Drafts, report: Report): void {
-  const roles = new Set(drafts.all.flatMap(draft => draft.meta.permissions ?? []).map(rule => rule.role))
+  const roles = new Set(
+    drafts.all.flatMap((draft) => draft.meta.permissions ?? []).map((rule) => rule.role),
+  )
   roles.delete(ADMINISTRATOR)
-  const rulesByRole = [...roles].map(role => new ReadRules(role, drafts))
+  const rulesByRole = [...roles].map((role) => new ReadRules(role, drafts))
   for (const draft of drafts.all) {
     for (const field of draft.fields.filter(({ formula, fetchFrom }) => formula || fetchFrom)) {
       for (const rules of rulesByRole) checkField(draft, field, rules, drafts, report)

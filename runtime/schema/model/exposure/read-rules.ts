@@ -1,7 +1,15 @@
 import { namesBelow } from '../../naming.ts'
 import type { Draft, Drafts } from '../draft.ts'
 import type { Doctype, Link } from '../types.ts'
-import { ALL_ROWS, contains, intersect, linkingTo, rowsOfFilter, type Facts, type RowSet } from './row-sets.ts'
+import {
+  ALL_ROWS,
+  contains,
+  intersect,
+  linkingTo,
+  rowsOfFilter,
+  type Facts,
+  type RowSet,
+} from './row-sets.ts'
 
 /** One way in which a role may read the rows of a doctype. */
 export interface ReadRule {
@@ -11,24 +19,28 @@ export interface ReadRule {
   /** Dotted names of the derived fields that its description accepts. */
   accepted: readonly string[]
   /** Where it is written. `prefix` is the path from that doctype to these rows, as in `items.`. */
-  origin: { draft: Draft, index: number, prefix: string }
+  origin: { draft: Draft; index: number; prefix: string }
   /** For child rows: the parent's rule, and the child table. */
-  parent?: { draft: Draft, rule: ReadRule, link: Link }
+  parent?: { draft: Draft; rule: ReadRule; link: Link }
 }
 
 const NAME_IN_BACKTICKS = /(?<=`)[^`]+(?=`)/g
 
 /** The name by which a child's filters reach its parent. */
 export function backlinkName(child: Draft, table: Link): string {
-  const backlink = child.links.find(link =>
-    link.direction === 'forward' && link.sourceFields.join() === table.targetFields.join())
+  const backlink = child.links.find(
+    (link) =>
+      link.direction === 'forward' && link.sourceFields.join() === table.targetFields.join(),
+  )
   return backlink?.name ?? table.targetFields.join()
 }
 
 /** Whether two rules of one doctype are about rows with the same line of parents. */
 function hasSameParents(left: ReadRule, right: ReadRule): boolean {
   if (!left.parent || !right.parent) return left.parent === right.parent
-  return left.parent.link === right.parent.link && hasSameParents(left.parent.rule, right.parent.rule)
+  return (
+    left.parent.link === right.parent.link && hasSameParents(left.parent.rule, right.parent.rule)
+  )
 }
 
 /** What one role may read. It follows the server's `RuleBook`, which needs a database. */
@@ -50,7 +62,9 @@ export class ReadRules {
 
   /** The rules that surely cover a row, if `rule` covers it and these facts hold for it. */
   covering(draft: Draft, rule: ReadRule, known: Facts): ReadRule[] {
-    return this.of(draft).filter(other => hasSameParents(other, rule) && contains(other.rows, known))
+    return this.of(draft).filter(
+      (other) => hasSameParents(other, rule) && contains(other.rows, known),
+    )
   }
 
   /** What a parent's rule gives on the rows of a child table. Their `rows` test the child alone. */
@@ -66,12 +80,14 @@ export class ReadRules {
       rows: ALL_ROWS,
       except: handDown(rule.except),
       accepted: handDown(rule.accepted),
-      origin: isTree ? rule.origin : { ...rule.origin, prefix: `${rule.origin.prefix}${link.name}.` },
+      origin: isTree
+        ? rule.origin
+        : { ...rule.origin, prefix: `${rule.origin.prefix}${link.name}.` },
       parent: { draft, rule, link },
     }
     const isNarrowed = !isTree && child.meta.permissions?.some(({ role }) => role === this.role)
     if (!isNarrowed) return [inherited]
-    return this.#writtenIn(child).map(own => ({
+    return this.#writtenIn(child).map((own) => ({
       ...own,
       except: [...inherited.except, ...own.except],
       accepted: [...inherited.accepted, ...own.accepted],
@@ -101,7 +117,7 @@ export class ReadRules {
       rules.push(...this.#inheritAll(draft, owner, this.#derive(parent, [...below, draft])))
     }
     // Every deeper level of a tree has the rules of the second.
-    return [...rules, ...treeOwners.flatMap(owner => this.#inheritAll(draft, owner, rules))]
+    return [...rules, ...treeOwners.flatMap((owner) => this.#inheritAll(draft, owner, rules))]
   }
 
   #inheritAll(
@@ -114,7 +130,7 @@ export class ReadRules {
     return parentRules.flatMap((parentRule) => {
       const underParent = linkingTo(parentRule.rows, backlinkName(child, link))
       const rules = this.inherit(parent, parentRule, link)
-      return rules.map(rule => ({ ...rule, rows: intersect(underParent, rule.rows) }))
+      return rules.map((rule) => ({ ...rule, rows: intersect(underParent, rule.rows) }))
     })
   }
 }

@@ -19,41 +19,43 @@ const MAX_ALTERNATIVES = 256
 const oneFact = (name: string, test: unknown): RowSet => [[`${name}=${JSON.stringify(test)}`]]
 
 export function intersect(left: RowSet, right: RowSet): RowSet {
-  return left.flatMap(leftFacts => right.map(rightFacts => [...leftFacts, ...rightFacts]))
+  return left.flatMap((leftFacts) => right.map((rightFacts) => [...leftFacts, ...rightFacts]))
 }
 
 /** Whether a row of which these facts are known is surely in the set. */
 export function contains(rows: RowSet, known: Facts): boolean {
-  return rows.some(facts => facts.every(fact => known.includes(fact)))
+  return rows.some((facts) => facts.every((fact) => known.includes(fact)))
 }
 
 /** The rows whose link leads to one of the given rows. */
 export function linkingTo(rows: RowSet, link: string): RowSet {
-  return rows.map(facts => facts.map(fact => `${link}.${fact}`))
+  return rows.map((facts) => facts.map((fact) => `${link}.${fact}`))
 }
 
 /** What facts about a row tell of the record that its link leads to. */
 export function factsAcross(known: Facts, link: string): Facts {
   const prefix = `${link}.`
-  return known.filter(fact => fact.startsWith(prefix)).map(fact => fact.slice(prefix.length))
+  return known.filter((fact) => fact.startsWith(prefix)).map((fact) => fact.slice(prefix.length))
 }
 
 function rowsOfValue(name: string, test: unknown): RowSet {
-  if (Array.isArray(test)) return test.flatMap(value => oneFact(name, value))
+  if (Array.isArray(test)) return test.flatMap((value) => oneFact(name, value))
   const isEquality = isObject(test) && ['equals', 'in'].includes(Object.keys(test).join())
   return isEquality ? rowsOfValue(name, Object.values(test)[0]) : oneFact(name, test)
 }
 
 function rowsOfTest(draft: Draft, path: string, test: unknown, drafts: Drafts): RowSet {
   if ((path === 'AND' || path === 'OR') && !fieldOf(draft, path)) {
-    const parts = toList<JsonObject>(test as JsonObject | JsonObject[]).map(part => rowsOfFilter(draft, part, drafts))
+    const parts = toList<JsonObject>(test as JsonObject | JsonObject[]).map((part) =>
+      rowsOfFilter(draft, part, drafts),
+    )
     const combinations = parts.reduce((count, part) => count * part.length, 1)
     if (path === 'OR') return parts.flat()
     return combinations > MAX_ALTERNATIVES ? oneFact(path, test) : parts.reduce(intersect, ALL_ROWS)
   }
 
   const [name = '', ...rest] = path.split('.')
-  const link = draft.links.find(candidate => candidate.name === name && !candidate.many)
+  const link = draft.links.find((candidate) => candidate.name === name && !candidate.many)
   const inner = rest.length > 0 ? { [rest.join('.')]: test } : test
   const crossesLink = link && isObject(inner) && !Object.keys(inner).some(isOperator)
   if (!crossesLink) return rowsOfValue(path, test)

@@ -21,13 +21,17 @@ export interface HiddenSource {
 }
 
 function shows(rules: readonly ReadRule[], name: string): boolean {
-  return rules.some(rule => !rule.except.includes(name))
+  return rules.some((rule) => !rule.except.includes(name))
 }
 
 /** Drops what names no field: an index, a `length`, or a part of a value. */
-function toFieldPath(draft: Draft, [name = '', ...rest]: readonly string[], drafts: Drafts): string[] {
-  const link = draft.links.find(candidate => candidate.name === name)
-  const isField = draft.fields.some(field => field.fieldname === name)
+function toFieldPath(
+  draft: Draft,
+  [name = '', ...rest]: readonly string[],
+  drafts: Drafts,
+): string[] {
+  const link = draft.links.find((candidate) => candidate.name === name)
+  const isField = draft.fields.some((field) => field.fieldname === name)
   if (!link?.owned) return isField ? [name] : []
   const inner = /^\d+$/.test(rest[0] ?? '') ? rest.slice(1) : rest
   return [name, ...toFieldPath(drafts.find(link.target)!, inner, drafts)]
@@ -43,10 +47,10 @@ function showsPath(
   let { draft } = reading
   let current = holding
   for (const name of path) {
-    const link = draft.links.find(candidate => candidate.name === name && candidate.owned)
+    const link = draft.links.find((candidate) => candidate.name === name && candidate.owned)
     if (!link) return shows(current, name)
-    const inherited = current.flatMap(rule => reading.rules.inherit(draft, rule, link))
-    current = inherited.filter(rule => childRows === 'any' || contains(rule.rows, []))
+    const inherited = current.flatMap((rule) => reading.rules.inherit(draft, rule, link))
+    current = inherited.filter((rule) => childRows === 'any' || contains(rule.rows, []))
     draft = reading.drafts.find(link.target)!
   }
   return current.length > 0
@@ -55,10 +59,10 @@ function showsPath(
 function hiddenInFormula(reading: Reading, formula: string): HiddenSource[] {
   const { draft, rule, known, rules, drafts } = reading
   const covering = rules.covering(draft, rule, known)
-  return compileExpression(formula).paths
-    .map(path => toFieldPath(draft, path, drafts))
-    .filter(path => !showsPath(reading, covering, path, 'every'))
-    .map(path => ({
+  return compileExpression(formula)
+    .paths.map((path) => toFieldPath(draft, path, drafts))
+    .filter((path) => !showsPath(reading, covering, path, 'every'))
+    .map((path) => ({
       label: show(path.join('.')),
       isReadableElsewhere: showsPath(reading, rules.of(draft), path, 'any'),
     }))
@@ -73,21 +77,26 @@ function showsAcross(
   const target = drafts.find(link.target)!
   const knownOfTarget = factsAcross(known, link.name)
 
-  const table = target.links.find(candidate =>
-    candidate.owned && candidate.target === draft.slug && backlinkName(draft, candidate) === link.name)
+  const table = target.links.find(
+    (candidate) =>
+      candidate.owned &&
+      candidate.target === draft.slug &&
+      backlinkName(draft, candidate) === link.name,
+  )
   if (table) {
     // A row that is not in this child table has no parent here to copy from.
     if (rule.parent?.link !== table) return true
     return shows(rules.covering(target, rule.parent.rule, knownOfTarget), name)
   }
 
-  const covering = rules.of(target).filter(candidate => contains(candidate.rows, knownOfTarget))
-  const owners = target.owners.filter(owner => owner.doctype !== target.slug)
+  const covering = rules.of(target).filter((candidate) => contains(candidate.rows, knownOfTarget))
+  const owners = target.owners.filter((owner) => owner.doctype !== target.slug)
   if (owners.length === 0) return shows(covering, name)
   // The linked record may be a row of any child table, and only its parent's rules reach it.
   return owners.every((owner) => {
-    const inTable = covering.filter(({ parent }) =>
-      parent?.draft.slug === owner.doctype && parent.link.name === owner.link)
+    const inTable = covering.filter(
+      ({ parent }) => parent?.draft.slug === owner.doctype && parent.link.name === owner.link,
+    )
     return shows(inTable, name)
   })
 }
@@ -95,14 +104,17 @@ function showsAcross(
 function hiddenInFetch(reading: Reading, fetchFrom: string): HiddenSource[] {
   const { draft, rule, known, rules, drafts } = reading
   const [linkName, name = ''] = fetchFrom.split('.')
-  const link = draft.links.find(candidate => candidate.name === linkName)!
+  const link = draft.links.find((candidate) => candidate.name === linkName)!
   const target = drafts.find(link.target)!
 
   // A readable link shows its target's key already.
   const keyField = link.sourceFields[link.targetFields.indexOf(name)]
-  const isShownByLink = keyField !== undefined && shows(rules.covering(draft, rule, known), keyField)
+  const isShownByLink =
+    keyField !== undefined && shows(rules.covering(draft, rule, known), keyField)
   if (isShownByLink || showsAcross(reading, link, name)) return []
-  return [{ label: `${target.name}'s ${show(name)}`, isReadableElsewhere: shows(rules.of(target), name) }]
+  return [
+    { label: `${target.name}'s ${show(name)}`, isReadableElsewhere: shows(rules.of(target), name) },
+  ]
 }
 
 /** The sources of a derived field that may be hidden from the role on these rows. */

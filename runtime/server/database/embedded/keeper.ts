@@ -30,9 +30,16 @@ const NOBODY = 65534
 /** Below those that the system gives to outgoing connections, one of which could take ours during a restart. */
 const PORTS = [20_000, 32_768] as const
 const FIRST_COMMAND_MS = 10_000
-const INITDB_OPTIONS = ['--username=postgres', '--auth=scram-sha-256', '--encoding=UTF8', '--locale=C', '--locale-provider=icu', '--icu-locale=und']
+const INITDB_OPTIONS = [
+  '--username=postgres',
+  '--auth=scram-sha-256',
+  '--encoding=UTF8',
+  '--locale=C',
+  '--locale-provider=icu',
+  '--icu-locale=und',
+]
 
-const job = await json(process.stdin) as KeeperJob
+const job = (await json(process.stdin)) as KeeperJob
 const cluster = join(job.folder, 'postgres')
 const logFile = join(job.folder, 'postgres.log')
 const commands = new Set<Socket>()
@@ -45,16 +52,26 @@ const owner = fs.statSync(cluster, { throwIfNoEntry: false })
 const account = isRoot ? { uid: owner?.uid || NOBODY, gid: owner?.gid || NOBODY } : undefined
 
 /** That account may be unable to walk the path to the cluster, but a process always reaches its own working folder. */
-const pathFromInside = (folder: string): string => isRoot && process.platform === 'linux' ? '/proc/self/cwd' : folder
+const pathFromInside = (folder: string): string =>
+  isRoot && process.platform === 'linux' ? '/proc/self/cwd' : folder
 const program = (name: string): string => join(native, 'bin', name)
-const inside = (cwd: string): SpawnOptions => ({ ...account, cwd, windowsHide: true, env: { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: 'C', TZ: 'UTC' } })
+const inside = (cwd: string): SpawnOptions => ({
+  ...account,
+  cwd,
+  windowsHide: true,
+  env: { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: 'C', TZ: 'UTC' },
+})
 const canRun = (): boolean => spawnSync(program('initdb'), ['--version'], inside('/')).status === 0
 
 /** Packages cannot hold symbolic links, and the script that restores them may have been skipped. */
 function restoreLinks(): void {
   const manifest = join(native, 'pg-symlinks.json')
-  const links = fs.existsSync(manifest) ? JSON.parse(fs.readFileSync(manifest, 'utf8')) as { source: string, target: string }[] : []
-  for (const [source, target] of links.map(link => [link.source, link.target].map(path => join(native, path.replace(/^native./, ''))))) {
+  const links = fs.existsSync(manifest)
+    ? (JSON.parse(fs.readFileSync(manifest, 'utf8')) as { source: string; target: string }[])
+    : []
+  for (const [source, target] of links.map((link) =>
+    [link.source, link.target].map((path) => join(native, path.replace(/^native./, ''))),
+  )) {
     if (!fs.existsSync(target!)) fs.linkSync(source!, target!)
   }
 }
@@ -62,7 +79,8 @@ function restoreLinks(): void {
 function openUp(path: string): void {
   if (fs.lstatSync(path).isSymbolicLink()) return
   fs.chmodSync(path, 0o755)
-  if (fs.statSync(path).isDirectory()) fs.readdirSync(path).forEach(name => openUp(join(path, name)))
+  if (fs.statSync(path).isDirectory())
+    fs.readdirSync(path).forEach((name) => openUp(join(path, name)))
 }
 
 /** Where the programs cannot run as installed, a copy runs instead, so that the user's own permissions stay as they are. */
@@ -70,15 +88,14 @@ function preparePrograms(): void {
   for (const parent of [undefined, tmpdir(), '/tmp', '/var/tmp']) {
     try {
       if (parent) {
-        const copy = native = fs.mkdtempSync(join(parent, 'stonecrop-postgres-'))
+        const copy = (native = fs.mkdtempSync(join(parent, 'stonecrop-postgres-')))
         process.once('exit', () => fs.rmSync(copy, { recursive: true, force: true }))
         fs.cpSync(job.native, copy, { recursive: true, verbatimSymlinks: true })
         openUp(copy)
       }
       restoreLinks()
       if (canRun()) return
-    }
-    catch {
+    } catch {
       // This place is read-only or absent; the next may do.
     }
   }
@@ -95,24 +112,43 @@ function createCluster(): void {
   fs.rmSync(draft, { recursive: true, force: true })
   fs.mkdirSync(draft, { mode: 0o700 })
   handOver(draft)
-  const passwordFile = join(fs.mkdtempSync(join(isRoot ? '/tmp' : tmpdir(), 'stonecrop-')), 'password')
+  const passwordFile = join(
+    fs.mkdtempSync(join(isRoot ? '/tmp' : tmpdir(), 'stonecrop-')),
+    'password',
+  )
   fs.writeFileSync(passwordFile, job.password, { mode: 0o600 })
   for (const path of [passwordFile, dirname(passwordFile)]) handOver(path)
-  const result = spawnSync(program('initdb'), ['-D', pathFromInside(draft), `--pwfile=${passwordFile}`, ...INITDB_OPTIONS], inside(draft))
+  const result = spawnSync(
+    program('initdb'),
+    ['-D', pathFromInside(draft), `--pwfile=${passwordFile}`, ...INITDB_OPTIONS],
+    inside(draft),
+  )
   fs.rmSync(dirname(passwordFile), { recursive: true })
-  if (result.status !== 0) throw new Error(`initdb failed: ${result.error?.message ?? String(result.stderr).trim()}`)
+  if (result.status !== 0)
+    throw new Error(`initdb failed: ${result.error?.message ?? String(result.stderr).trim()}`)
   fs.renameSync(draft, cluster)
 }
 
-const readLockFile = (): string[] => fs.existsSync(join(cluster, 'postmaster.pid')) ? fs.readFileSync(join(cluster, 'postmaster.pid'), 'utf8').split('\n') : []
-const stopServer = (): unknown => spawnSync(program('pg_ctl'), ['stop', '-D', pathFromInside(cluster), '--mode=fast'], inside(cluster))
+const readLockFile = (): string[] =>
+  fs.existsSync(join(cluster, 'postmaster.pid'))
+    ? fs.readFileSync(join(cluster, 'postmaster.pid'), 'utf8').split('\n')
+    : []
+const stopServer = (): unknown =>
+  spawnSync(
+    program('pg_ctl'),
+    ['stop', '-D', pathFromInside(cluster), '--mode=fast'],
+    inside(cluster),
+  )
 
 function runsOnOurCluster(pid: string, folder: string | undefined): boolean {
-  if (process.platform !== 'linux') return fs.existsSync(folder ?? '') && fs.realpathSync(folder!) === fs.realpathSync(cluster)
+  if (process.platform !== 'linux')
+    return fs.existsSync(folder ?? '') && fs.realpathSync(folder!) === fs.realpathSync(cluster)
   try {
-    return /\(postgres\) [^Z]/.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8')) && spawnSync('test', [`/proc/${pid}/cwd`, '-ef', '.'], inside(cluster)).status === 0
-  }
-  catch {
+    return (
+      /\(postgres\) [^Z]/.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8')) &&
+      spawnSync('test', [`/proc/${pid}/cwd`, '-ef', '.'], inside(cluster)).status === 0
+    )
+  } catch {
     return false
   }
 }
@@ -126,7 +162,10 @@ function clearFormerServer(): void {
 }
 
 async function listen(server: Server, options: object): Promise<boolean> {
-  return once(server.listen(options), 'listening').then(() => true, () => false)
+  return once(server.listen(options), 'listening').then(
+    () => true,
+    () => false,
+  )
 }
 
 /** The port of the last run if it is free, so that connections find a restarted server again. */
@@ -135,7 +174,7 @@ async function choosePort(): Promise<number> {
   const probe = createServer()
   const anyPort = (): number => randomInt(...PORTS)
   let port = (fs.existsSync(portFile) && Number(fs.readFileSync(portFile, 'utf8'))) || anyPort()
-  for (let attempt = 0; !await listen(probe, { port, host: '127.0.0.1' }); port = anyPort()) {
+  for (let attempt = 0; !(await listen(probe, { port, host: '127.0.0.1' })); port = anyPort()) {
     if (++attempt === 8) throw new Error('no port of 127.0.0.1 can be opened')
   }
   await once(probe.close(), 'close')
@@ -147,16 +186,30 @@ async function startServer(): Promise<KeeperAnswer> {
   preparePrograms()
   if (!owner) createCluster()
   // A cluster that root copied or restored belongs to root.
-  if (isRoot && owner?.uid === 0) ['.', ...fs.readdirSync(cluster, { recursive: true, encoding: 'utf8' })].forEach(path => handOver(join(cluster, path)))
+  if (isRoot && owner?.uid === 0)
+    ['.', ...fs.readdirSync(cluster, { recursive: true, encoding: 'utf8' })].forEach((path) =>
+      handOver(join(cluster, path)),
+    )
   fs.chmodSync(cluster, 0o700)
   clearFormerServer()
   const port = await choosePort()
   // The children of a killed server hold its memory for a moment, during which a new one refuses to start.
   for (let attempt = 0; attempt < 20; attempt++) {
     const output = fs.openSync(logFile, 'w', 0o600)
-    const settings = ['-p', String(port), '-c', 'listen_addresses=127.0.0.1', '-c', 'unix_socket_directories=']
-    const server = spawn(program('postgres'), ['-D', pathFromInside(cluster), ...settings], { ...inside(cluster), stdio: ['ignore', output, output] })
-    const isReady = (): boolean => readLockFile()[0] === String(server.pid) && readLockFile()[7]?.trim() === 'ready'
+    const settings = [
+      '-p',
+      String(port),
+      '-c',
+      'listen_addresses=127.0.0.1',
+      '-c',
+      'unix_socket_directories=',
+    ]
+    const server = spawn(program('postgres'), ['-D', pathFromInside(cluster), ...settings], {
+      ...inside(cluster),
+      stdio: ['ignore', output, output],
+    })
+    const isReady = (): boolean =>
+      readLockFile()[0] === String(server.pid) && readLockFile()[7]?.trim() === 'ready'
     while (server.exitCode === null && server.signalCode === null && !isReady()) await sleep(20)
     if (isReady()) {
       // The commands notice that their keeper is gone, and start another.
@@ -171,7 +224,7 @@ async function startServer(): Promise<KeeperAnswer> {
 
 async function stop(): Promise<void> {
   isStopping = true
-  if ('port' in await answer) stopServer()
+  if ('port' in (await answer)) stopServer()
   process.exit(0)
 }
 
@@ -185,10 +238,13 @@ function leave(command: Socket): void {
 const door = createServer({ allowHalfOpen: true }, (command) => {
   if (isStopping) return void command.destroy()
   commands.add(command)
-  command.resume().on('end', () => leave(command)).on('error', () => leave(command))
-  void answer.then(result => command.write(`${JSON.stringify(result)}\n`))
+  command
+    .resume()
+    .on('end', () => leave(command))
+    .on('error', () => leave(command))
+  void answer.then((result) => command.write(`${JSON.stringify(result)}\n`))
 })
-if (!await listen(door, { path: job.address })) process.exit(0)
+if (!(await listen(door, { path: job.address }))) process.exit(0)
 
 const answer = startServer().catch((error: Error): KeeperAnswer => ({ error: error.message }))
 setTimeout(() => commands.size === 0 && !isStopping && void stop(), FIRST_COMMAND_MS)

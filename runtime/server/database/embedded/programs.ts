@@ -11,8 +11,10 @@ export function findInstalledPrograms(): EmbeddedPrograms {
       keeper: join(import.meta.dirname, `keeper${extname(import.meta.filename)}`),
       native: join(createRequire(import.meta.url).resolve(name), '..', '..', 'native'),
     }
-  }
-  catch (cause) {
-    throw new SetupError(`The embedded PostgreSQL (${name}) is not installed. Install optional dependencies too, or set DATABASE_URL.`, { cause })
+  } catch (cause) {
+    throw new SetupError(
+      `The embedded PostgreSQL (${name}) is not installed. Install optional dependencies too, or set DATABASE_URL.`,
+      { cause },
+    )
   }
 }

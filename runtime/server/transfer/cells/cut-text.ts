@@ -23,7 +23,7 @@ export function cutToCell(text: string): string {
 export function assertNotCut(text: string): void {
   if (text.length < MAX_CELL_LENGTH / 2 || !CUT_MARK.test(text)) return
   throw new InvalidValue(
-    'was cut by the export, and would replace the whole value. '
-    + 'Leave this column out, or export and import CSV or JSON',
+    'was cut by the export, and would replace the whole value. ' +
+      'Leave this column out, or export and import CSV or JSON',
   )
 }

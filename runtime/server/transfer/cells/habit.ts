@@ -35,12 +35,16 @@ export class Habit<Form extends string> {
   /** @param usual the form to take if the whole file shows none */
   choose(text: string, readings: Partial<Record<Form, string>>, usual?: Form): string | undefined {
     if (this.#given) return readings[this.#given]
-    const forms = (Object.keys(readings) as Form[]).filter(form => readings[form] !== undefined)
-    const [one, other] = forms.map(form => readings[form])
+    const forms = (Object.keys(readings) as Form[]).filter((form) => readings[form] !== undefined)
+    const [one, other] = forms.map((form) => readings[form])
     if (forms.length === 1) this.#seen.add(forms[0]!)
     if (other === undefined || one === other) return one
     const form = this.isKnown ? this.learnt : this.isSurveyed ? usual : undefined
-    if (!form) throw new Ambiguity(this.#option, `${JSON.stringify(text)} could be ${one} or ${other}, and ${this.isKnown ? 'the file has both forms' : 'nothing else in the file tells which'}.`)
+    if (!form)
+      throw new Ambiguity(
+        this.#option,
+        `${JSON.stringify(text)} could be ${one} or ${other}, and ${this.isKnown ? 'the file has both forms' : 'nothing else in the file tells which'}.`,
+      )
     return readings[form]
   }
 }

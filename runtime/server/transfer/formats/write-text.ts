@@ -7,28 +7,49 @@ import type { Sheet } from '../export.ts'
 /** A value that is not null, as one cell holds it. Lists, JSON and child rows are JSON. */
 export function cellTextOf({ column }: Target, value: unknown): string {
   const { fieldtype, multiple } = column?.field ?? {}
-  if (fieldtype === 'DateRange' && isObject(value)) return `${value.start ?? ''}..${value.end ?? ''}`
-  return typeof value === 'object' || fieldtype === 'JSON' || multiple ? JSON.stringify(value) : String(value)
+  if (fieldtype === 'DateRange' && isObject(value))
+    return `${value.start ?? ''}..${value.end ?? ''}`
+  return typeof value === 'object' || fieldtype === 'JSON' || multiple
+    ? JSON.stringify(value)
+    : String(value)
 }
 
-export const holdsNumbers = ({ column }: Target): boolean => Boolean(column && !column.field.multiple && valueTypeOf(column.field).kind === 'number')
+export const holdsNumbers = ({ column }: Target): boolean =>
+  Boolean(column && !column.field.multiple && valueTypeOf(column.field).kind === 'number')
 
 /** Quotes keep empty text, and spaces at the ends. They also keep a program that splits at `;` or tabs from finding a formula there. */
-const quote = (text: string): string => /^$|^\s|\s$|[",;\t\r\n|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
+const quote = (text: string): string =>
+  /^$|^\s|\s$|[",;\t\r\n|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
 
-async function* writeCsv({ columns, batches }: Sheet, hasByteOrderMark = false): AsyncGenerator<string> {
-  const writers = columns.map(target => holdsNumbers(target) ? String : (value: unknown) => quote(guardText(cellTextOf(target, value))))
+async function* writeCsv(
+  { columns, batches }: Sheet,
+  hasByteOrderMark = false,
+): AsyncGenerator<string> {
+  const writers = columns.map((target) =>
+    holdsNumbers(target) ? String : (value: unknown) => quote(guardText(cellTextOf(target, value))),
+  )
   yield `${hasByteOrderMark ? '\uFEFF' : ''}${columns.map(({ name }) => quote(guardText(name))).join()}\n`
-  for await (const records of batches) yield records.map(record => `${columns.map(({ name }, place) => record[name] === null ? '' : writers[place]!(record[name])).join()}\n`).join('')
+  for await (const records of batches)
+    yield records
+      .map(
+        (record) =>
+          `${columns.map(({ name }, place) => (record[name] === null ? '' : writers[place]!(record[name]))).join()}\n`,
+      )
+      .join('')
 }
 
 async function* writeJson({ batches }: Sheet): AsyncGenerator<string> {
   let before = '[\n'
   for await (const records of batches) {
-    yield before + records.map(record => JSON.stringify(record)).join(',\n')
+    yield before + records.map((record) => JSON.stringify(record)).join(',\n')
     before = ',\n'
   }
   yield before === '[\n' ? '[]\n' : '\n]\n'
 }
 
-export const writeText = (sheet: Sheet, format: 'csv' | 'json', hasByteOrderMark?: boolean): AsyncIterable<string> => format === 'csv' ? writeCsv(sheet, hasByteOrderMark) : writeJson(sheet)
+export const writeText = (
+  sheet: Sheet,
+  format: 'csv' | 'json',
+  hasByteOrderMark?: boolean,
+): AsyncIterable<string> =>
+  format === 'csv' ? writeCsv(sheet, hasByteOrderMark) : writeJson(sheet)

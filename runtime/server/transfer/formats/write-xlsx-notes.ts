@@ -1,7 +1,12 @@
 import { show } from '../../../schema/wording.ts'
 import { MAX_CELL_LENGTH, truncate } from '../cells/cut-text.ts'
 import {
-  headerRow, numberCell, rowXml, SHEET_END, SHEET_START, textCell,
+  headerRow,
+  numberCell,
+  rowXml,
+  SHEET_END,
+  SHEET_START,
+  textCell,
 } from './write-xlsx-parts.ts'
 
 const MAX_LISTED_CELLS = 1000
@@ -42,25 +47,32 @@ export class ExportNotes {
 
   toSheetXml(): string {
     const rows = this.#summarize().map((text, index) =>
-      rowXml(index + 1, [textCell(`A${index + 1}`, text)]))
+      rowXml(index + 1, [textCell(`A${index + 1}`, text)]),
+    )
     if (this.#listed.length > 0) {
       rows.push(headerRow(rows.length + 1, ['Record', 'Field', 'Cell', 'Original length']))
     }
     for (const cell of this.#listed) {
       const line = rows.length + 1
-      rows.push(rowXml(line, [
-        textCell(`A${line}`, cell.recordId),
-        textCell(`B${line}`, cell.fieldname),
-        textCell(`C${line}`, referenceOf(cell)),
-        numberCell(`D${line}`, cell.length),
-      ]))
+      rows.push(
+        rowXml(line, [
+          textCell(`A${line}`, cell.recordId),
+          textCell(`B${line}`, cell.fieldname),
+          textCell(`C${line}`, referenceOf(cell)),
+          numberCell(`D${line}`, cell.length),
+        ]),
+      )
     }
     return SHEET_START + rows.join('') + SHEET_END
   }
 
   toLines(): string[] {
-    const cells = this.#listed.slice(0, MAX_PRINTED_CELLS).map(cell =>
-      `  ${referenceOf(cell)}: ${cell.fieldname} of ${show(cell.recordId)} has ${cell.length} characters.`)
+    const cells = this.#listed
+      .slice(0, MAX_PRINTED_CELLS)
+      .map(
+        (cell) =>
+          `  ${referenceOf(cell)}: ${cell.fieldname} of ${show(cell.recordId)} has ${cell.length} characters.`,
+      )
     const unprinted = this.#cutCount - cells.length
     if (unprinted > 0) cells.push(`  And ${unprinted} more.`)
     return [...this.#summarize(), ...cells]
@@ -70,15 +82,15 @@ export class ExportNotes {
     const sentences: string[] = []
     if (this.sheetCount > 1) {
       sentences.push(
-        `The records are on ${this.sheetCount} sheets, since one cannot hold them all. `
-        + 'An import reads one sheet at a time.',
+        `The records are on ${this.sheetCount} sheets, since one cannot hold them all. ` +
+          'An import reads one sheet at a time.',
       )
     }
     if (this.#cutCount > 0) {
       const subject = this.#cutCount === 1 ? '1 value was' : `${this.#cutCount} values were`
       sentences.push(
-        `${subject} cut to the ${MAX_CELL_LENGTH} characters that a cell holds. `
-        + 'An export as CSV or JSON cuts nothing.',
+        `${subject} cut to the ${MAX_CELL_LENGTH} characters that a cell holds. ` +
+          'An export as CSV or JSON cuts nothing.',
       )
     }
     if (this.#cutCount > MAX_LISTED_CELLS) {

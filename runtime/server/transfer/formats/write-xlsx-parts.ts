@@ -21,13 +21,13 @@ const ESCAPED = new RegExp(`${UNWRITABLE}|${FALSE_ESCAPE}`, 'giu')
 
 function escapeXml(text: string): string {
   return text
-    .replace(ESCAPED, letter => `_x${letter.charCodeAt(0).toString(16).padStart(4, '0')}_`)
-    .replace(/[&<>"]/g, mark => `&#${mark.charCodeAt(0)};`)
+    .replace(ESCAPED, (letter) => `_x${letter.charCodeAt(0).toString(16).padStart(4, '0')}_`)
+    .replace(/[&<>"]/g, (mark) => `&#${mark.charCodeAt(0)};`)
 }
 
 export function columnName(index: number): string {
   const start = index >= 26 ? columnName(Math.floor(index / 26) - 1) : ''
-  return start + String.fromCharCode(65 + index % 26)
+  return start + String.fromCharCode(65 + (index % 26))
 }
 
 export function textCell(address: string, text: string, style = STYLES.text): string {
@@ -44,13 +44,16 @@ export function rowXml(line: number, cells: readonly string[]): string {
 }
 
 export function headerRow(line: number, headers: readonly string[]): string {
-  const cells = headers.map((text, index) => textCell(columnName(index) + line, text, STYLES.header))
+  const cells = headers.map((text, index) =>
+    textCell(columnName(index) + line, text, STYLES.header),
+  )
   return rowXml(line, cells)
 }
 
-export const SHEET_START = `${XML}<worksheet ${MAIN}><sheetViews><sheetView workbookViewId="0">`
-  + '<pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews>'
-  + '<sheetFormatPr defaultColWidth="18" defaultRowHeight="15"/><sheetData>'
+export const SHEET_START =
+  `${XML}<worksheet ${MAIN}><sheetViews><sheetView workbookViewId="0">` +
+  '<pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews>' +
+  '<sheetFormatPr defaultColWidth="18" defaultRowHeight="15"/><sheetData>'
 
 export const SHEET_END = '</sheetData></worksheet>'
 
@@ -66,52 +69,69 @@ function relationshipsXml(entries: readonly string[]): string {
 }
 
 function stylesXml(): string {
-  const decimalIds = Array.from({ length: MAX_DIGITS }, (_, index) => NUMBER_FORMATS.firstCustom + index)
-  const decimalFormats = decimalIds.map((id, index) =>
-    `<numFmt numFmtId="${id}" formatCode="0.${'0'.repeat(index + 1)}"/>`)
+  const decimalIds = Array.from(
+    { length: MAX_DIGITS },
+    (_, index) => NUMBER_FORMATS.firstCustom + index,
+  )
+  const decimalFormats = decimalIds.map(
+    (id, index) => `<numFmt numFmtId="${id}" formatCode="0.${'0'.repeat(index + 1)}"/>`,
+  )
   const { general, date, text } = NUMBER_FORMATS
-  const styles = [general, ...decimalIds, date, text, text].map((id, style) =>
-    `<xf numFmtId="${id}" fontId="${style === STYLES.header ? 1 : 0}" fillId="0" borderId="0" `
-    + 'xfId="0" applyNumberFormat="1"/>')
+  const styles = [general, ...decimalIds, date, text, text].map(
+    (id, style) =>
+      `<xf numFmtId="${id}" fontId="${style === STYLES.header ? 1 : 0}" fillId="0" borderId="0" ` +
+      'xfId="0" applyNumberFormat="1"/>',
+  )
   const font = '<sz val="11"/><name val="Calibri"/>'
-  return `${XML}<styleSheet ${MAIN}>`
-    + `<numFmts count="${decimalFormats.length}">${decimalFormats.join('')}</numFmts>`
-    + `<fonts count="2"><font>${font}</font><font><b/>${font}</font></fonts>`
-    + '<fills count="2"><fill><patternFill patternType="none"/></fill>'
-    + '<fill><patternFill patternType="gray125"/></fill></fills>'
-    + '<borders count="1"><border/></borders>'
-    + '<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>'
-    + `<cellXfs count="${styles.length}">${styles.join('')}</cellXfs></styleSheet>`
+  return (
+    `${XML}<styleSheet ${MAIN}>` +
+    `<numFmts count="${decimalFormats.length}">${decimalFormats.join('')}</numFmts>` +
+    `<fonts count="2"><font>${font}</font><font><b/>${font}</font></fonts>` +
+    '<fills count="2"><fill><patternFill patternType="none"/></fill>' +
+    '<fill><patternFill patternType="gray125"/></fill></fills>' +
+    '<borders count="1"><border/></borders>' +
+    '<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>' +
+    `<cellXfs count="${styles.length}">${styles.join('')}</cellXfs></styleSheet>`
+  )
 }
 
 /** By path, the parts that are the same in every workbook. */
 export function fixedParts(): Record<string, string> {
   return {
-    '_rels/.rels': relationshipsXml([relationship('workbook', 'officeDocument', 'xl/workbook.xml')]),
+    '_rels/.rels': relationshipsXml([
+      relationship('workbook', 'officeDocument', 'xl/workbook.xml'),
+    ]),
     'xl/styles.xml': stylesXml(),
   }
 }
 
 function contentTypesXml(sheetNames: readonly string[]): string {
-  const override = (path: string, kind: string): string => `<Override PartName="/${path}" `
-    + `ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${kind}+xml"/>`
-  return `${XML}<Types xmlns="${OFFICE}/package/2006/content-types"><Default Extension="rels" `
-    + 'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
-    + override('xl/workbook.xml', 'sheet.main')
-    + override('xl/styles.xml', 'styles')
-    + sheetNames.map((_, index) => override(sheetPath(index), 'worksheet')).join('')
-    + '</Types>'
+  const override = (path: string, kind: string): string =>
+    `<Override PartName="/${path}" ` +
+    `ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${kind}+xml"/>`
+  return (
+    `${XML}<Types xmlns="${OFFICE}/package/2006/content-types"><Default Extension="rels" ` +
+    'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>' +
+    override('xl/workbook.xml', 'sheet.main') +
+    override('xl/styles.xml', 'styles') +
+    sheetNames.map((_, index) => override(sheetPath(index), 'worksheet')).join('') +
+    '</Types>'
+  )
 }
 
 /** By path, the parts that list the sheets. */
 export function indexParts(sheetNames: readonly string[]): Record<string, string> {
-  const sheets = sheetNames.map((name, index) =>
-    `<sheet name="${escapeXml(name)}" sheetId="${index + 1}" r:id="sheet${index + 1}"/>`)
+  const sheets = sheetNames.map(
+    (name, index) =>
+      `<sheet name="${escapeXml(name)}" sheetId="${index + 1}" r:id="sheet${index + 1}"/>`,
+  )
   const sheetRelationships = sheetNames.map((_, index) =>
-    relationship(`sheet${index + 1}`, 'worksheet', sheetPath(index).replace('xl/', '')))
+    relationship(`sheet${index + 1}`, 'worksheet', sheetPath(index).replace('xl/', '')),
+  )
   return {
-    'xl/workbook.xml': `${XML}<workbook ${MAIN} xmlns:r="${RELATIONSHIPS}">`
-      + `<sheets>${sheets.join('')}</sheets></workbook>`,
+    'xl/workbook.xml':
+      `${XML}<workbook ${MAIN} xmlns:r="${RELATIONSHIPS}">` +
+      `<sheets>${sheets.join('')}</sheets></workbook>`,
     'xl/_rels/workbook.xml.rels': relationshipsXml([
       ...sheetRelationships,
       relationship('styles', 'styles', 'styles.xml'),

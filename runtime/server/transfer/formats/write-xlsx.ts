@@ -9,8 +9,18 @@ import { DAY_MS, SHEET_EPOCH_MS } from './read-xlsx.ts'
 import { cellTextOf, holdsNumbers } from './write-text.ts'
 import { ExportNotes } from './write-xlsx-notes.ts'
 import {
-  columnName, fixedParts, headerRow, indexParts, MAX_DIGITS, numberCell, rowXml,
-  SHEET_END, SHEET_START, sheetPath, STYLES, textCell,
+  columnName,
+  fixedParts,
+  headerRow,
+  indexParts,
+  MAX_DIGITS,
+  numberCell,
+  rowXml,
+  SHEET_END,
+  SHEET_START,
+  sheetPath,
+  STYLES,
+  textCell,
 } from './write-xlsx-parts.ts'
 
 /** With the header. */
@@ -78,11 +88,16 @@ class SheetWriter {
   }
 
   /** Ends when the sheet is full, or there are no more records. */
-  async* writeSheet(sheetName: string): AsyncGenerator<string> {
+  async *writeSheet(sheetName: string): AsyncGenerator<string> {
     this.notes.sheetCount++
     let line = 1
-    let xml = SHEET_START + headerRow(line, this.#columns.map(column => column.name))
-    while (line < this.#maxRows && await this.hasRecords()) {
+    let xml =
+      SHEET_START +
+      headerRow(
+        line,
+        this.#columns.map((column) => column.name),
+      )
+    while (line < this.#maxRows && (await this.hasRecords())) {
       for (const record of this.#pending.splice(0, this.#maxRows - line)) {
         line++
         xml += this.#writeRow(record, sheetName, line)
@@ -148,11 +163,10 @@ export async function* writeXlsx(sheet: Sheet, maxRows = MAX_ROWS): AsyncGenerat
   const zip = new yazl.ZipFile()
   const output = zip.outputStream as Readable
   const reading = new AbortController()
-  fillWorkbook(zip, sheet, maxRows, reading.signal).catch(error => output.destroy(error))
+  fillWorkbook(zip, sheet, maxRows, reading.signal).catch((error) => output.destroy(error))
   try {
     yield* output
-  }
-  finally {
+  } finally {
     reading.abort()
   }
 }

@@ -13,19 +13,31 @@ import LocalText from '../../parts/LocalText.vue'
 import type { FormField } from '../../types.ts'
 import { needsValue, operandOf, type Condition } from './query.ts'
 
-const { condition, column } = defineProps<{ condition: Condition, column?: FormField }>()
+const { condition, column } = defineProps<{ condition: Condition; column?: FormField }>()
 const emit = defineEmits<{ remove: [] }>()
 
 const ui = useUI()
 const stonecrop = requireStonecrop()
 const field = computed(() => operandOf(column ?? { fieldname: condition.fieldname }))
-const { data: title } = useLoad(stonecrop, () => isLink(field.value) && needsValue(condition.operator) ? `title ${targetOf(field.value)} ${condition.value}` : undefined, async () => {
-  const meta = await stonecrop.loadMeta(targetOf(field.value))
-  const record = meta && await sourceOf(stonecrop).getRecord(meta, condition.value)
-  return record ? titleOf(meta, record as JsonObject) : undefined
-})
+const { data: title } = useLoad(
+  stonecrop,
+  () =>
+    isLink(field.value) && needsValue(condition.operator)
+      ? `title ${targetOf(field.value)} ${condition.value}`
+      : undefined,
+  async () => {
+    const meta = await stonecrop.loadMeta(targetOf(field.value))
+    const record = meta && (await sourceOf(stonecrop).getRecord(meta, condition.value))
+    return record ? titleOf(meta, record as JsonObject) : undefined
+  },
+)
 const text = computed(() => {
-  const value = title.value ?? ui.locale.format(field.value, field.value.fieldtype === 'Check' ? condition.value === 'true' : condition.value)
+  const value =
+    title.value ??
+    ui.locale.format(
+      field.value,
+      field.value.fieldtype === 'Check' ? condition.value === 'true' : condition.value,
+    )
   return `${field.value.label} ${ui.t(condition.operator)} ${needsValue(condition.operator) ? value : ''}`.trim()
 })
 </script>
@@ -33,6 +45,13 @@ const text = computed(() => {
 <template>
   <span class="sc-chip sc-chip--filter">
     <LocalText :text="text" />
-    <AButton variant="quiet" icon="close" icon-only :label="ui.t('removeItem', { name: text })" data-allow-mismatch="attribute" @click="emit('remove')" />
+    <AButton
+      variant="quiet"
+      icon="close"
+      icon-only
+      :label="ui.t('removeItem', { name: text })"
+      data-allow-mismatch="attribute"
+      @click="emit('remove')"
+    />
   </span>
 </template>

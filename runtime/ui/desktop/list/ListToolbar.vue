@@ -15,7 +15,12 @@ import { conditionsIn, rowSetOf, textIn, withConditions, type Condition } from '
 import SavedViews from './SavedViews.vue'
 import SearchBox from './SearchBox.vue'
 
-const props = defineProps<{ meta: ResolvedDoctypeMeta, columns: readonly FormField[], query: Query, storageKey: string }>()
+const props = defineProps<{
+  meta: ResolvedDoctypeMeta
+  columns: readonly FormField[]
+  query: Query
+  storageKey: string
+}>()
 const emit = defineEmits<{ change: [query: Query, isSmall?: boolean] }>()
 const view = defineModel<ColumnView>('view', { required: true })
 /** The field whose filter is being written. */
@@ -27,7 +32,13 @@ const GROUPING_TYPES = ['Select', 'Link', 'Check', 'Date', 'Datetime', 'Data', '
 const { t } = useUI()
 const client = requireStonecrop().getClient()
 const conditions = computed(() => conditionsIn(props.query))
-const groupable = computed(() => client?.aggregate ? GROUPING_TYPES.flatMap(type => props.columns.filter(field => field.fieldtype === type && !field.multiple)) : [])
+const groupable = computed(() =>
+  client?.aggregate
+    ? GROUPING_TYPES.flatMap((type) =>
+        props.columns.filter((field) => field.fieldtype === type && !field.multiple),
+      )
+    : [],
+)
 const change = (changes: Query): void => emit('change', { ...props.query, ...changes }, true)
 
 function setConditions(next: readonly Condition[]): void {
@@ -39,20 +50,50 @@ function setConditions(next: readonly Condition[]): void {
 <template>
   <div class="sc-toolbar">
     <SearchBox :meta="meta" :columns="columns" :query="query" @change="change" />
-    <APopover v-if="client" :open="filtering !== undefined" @update:open="filtering = $event ? columns[0]!.fieldname : undefined">
+    <APopover
+      v-if="client"
+      :open="filtering !== undefined"
+      @update:open="filtering = $event ? columns[0]!.fieldname : undefined"
+    >
       <template #trigger>
         <AButton variant="quiet" icon="filter" :label="t('filter')" />
       </template>
-      <FilterForm :columns="columns" :start="filtering" @add="setConditions([...conditions, $event])" />
+      <FilterForm
+        :columns="columns"
+        :start="filtering"
+        @add="setConditions([...conditions, $event])"
+      />
     </APopover>
     <FilterChip
-      v-for="(condition, index) in conditions" :key="JSON.stringify(condition)" :condition="condition" :column="columns.find(field => field.fieldname === condition.fieldname)"
+      v-for="(condition, index) in conditions"
+      :key="JSON.stringify(condition)"
+      :condition="condition"
+      :column="columns.find((field) => field.fieldname === condition.fieldname)"
       @remove="setConditions(conditions.toSpliced(index, 1))"
     />
     <span class="sc-push" />
-    <AButton v-if="groupable.length > 0" variant="quiet" icon="chart" :label="t('chart')" :aria-pressed="Boolean(query.chart)" @click="change({ chart: query.chart ? undefined : groupable[0]!.fieldname, sum: undefined })" />
-    <SavedViews :storage-key="storageKey" :query="query" :columns="view" @open="view = $event.columns, emit('change', $event.query)" />
+    <AButton
+      v-if="groupable.length > 0"
+      variant="quiet"
+      icon="chart"
+      :label="t('chart')"
+      :aria-pressed="Boolean(query.chart)"
+      @click="change({ chart: query.chart ? undefined : groupable[0]!.fieldname, sum: undefined })"
+    />
+    <SavedViews
+      :storage-key="storageKey"
+      :query="query"
+      :columns="view"
+      @open="((view = $event.columns), emit('change', $event.query))"
+    />
     <TransferMenu :meta="meta" :list="{ ...rowSetOf(query), orderBy: textIn(query, 'order') }" />
   </div>
-  <ListChart v-if="query.chart && groupable.length > 0" :meta="meta" :columns="columns" :groupable="groupable" :query="query" @change="change" />
+  <ListChart
+    v-if="query.chart && groupable.length > 0"
+    :meta="meta"
+    :columns="columns"
+    :groupable="groupable"
+    :query="query"
+    @change="change"
+  />
 </template>

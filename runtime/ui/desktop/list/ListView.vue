@@ -9,7 +9,15 @@ import RecordList from './RecordList.vue'
 /** Loads the doctype first, since its columns decide which fields the list asks for. */
 const { doctype } = defineProps<{ doctype: string }>()
 const stonecrop = requireStonecrop()
-const { data: slug, error, refresh } = useLoad(stonecrop, () => `meta ${doctype}`, async () => (await requireMeta(stonecrop, doctype)).slug)
+const {
+  data: slug,
+  error,
+  refresh,
+} = useLoad(
+  stonecrop,
+  () => `meta ${doctype}`,
+  async () => (await requireMeta(stonecrop, doctype)).slug,
+)
 </script>
 
 <template>

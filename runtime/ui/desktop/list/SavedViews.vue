@@ -15,15 +15,18 @@ interface SavedView {
   columns: ColumnView
 }
 
-const props = defineProps<{ storageKey: string, query: Query, columns: ColumnView }>()
+const props = defineProps<{ storageKey: string; query: Query; columns: ColumnView }>()
 const emit = defineEmits<{ open: [view: SavedView] }>()
 
 const { t } = useUI()
 const views = useStored<readonly SavedView[]>(`views:${props.storageKey}`, [])
 const [isOpen, name] = [shallowRef(false), shallowRef<string | null>()]
 const query = computed(() => ({ ...props.query, page: undefined }))
-const current = computed(() => views.value.find(view => toSearch(view.query) === toSearch(query.value)))
-const others = (unwanted: string): SavedView[] => views.value.filter(view => view.name !== unwanted)
+const current = computed(() =>
+  views.value.find((view) => toSearch(view.query) === toSearch(query.value)),
+)
+const others = (unwanted: string): SavedView[] =>
+  views.value.filter((view) => view.name !== unwanted)
 
 function save(): void {
   const trimmed = name.value!.trim()
@@ -38,8 +41,14 @@ function save(): void {
       <AButton variant="quiet" icon="bookmark" :label="current?.name ?? t('views')" />
     </template>
     <div v-for="view in views" :key="view.name" class="sc-saved-view">
-      <AButton variant="quiet" :label="view.name" @click="isOpen = false, emit('open', view)" />
-      <AButton variant="quiet" icon="close" icon-only :label="t('removeItem', { name: view.name })" @click="views = others(view.name)" />
+      <AButton variant="quiet" :label="view.name" @click="((isOpen = false), emit('open', view))" />
+      <AButton
+        variant="quiet"
+        icon="close"
+        icon-only
+        :label="t('removeItem', { name: view.name })"
+        @click="views = others(view.name)"
+      />
     </div>
     <form class="sc-stack" @submit.prevent="save">
       <ATextInput v-model="name" :label="t('viewName')" />

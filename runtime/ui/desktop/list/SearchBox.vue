@@ -11,7 +11,11 @@ import type { FormField } from '../../types.ts'
 import type { Query } from '../types.ts'
 import { pathOf, textIn } from './query.ts'
 
-const props = defineProps<{ meta: ResolvedDoctypeMeta, columns: readonly FormField[], query: Query }>()
+const props = defineProps<{
+  meta: ResolvedDoctypeMeta
+  columns: readonly FormField[]
+  query: Query
+}>()
 const emit = defineEmits<{ change: [changes: Query] }>()
 
 const TYPING_MS = 150
@@ -25,27 +29,57 @@ function onInput(): void {
   pause = setTimeout(() => emit('change', { search: (sent = text.value) || undefined }), TYPING_MS)
 }
 // The URL echoes what was sent, by when the user may have typed on.
-watch(() => textIn(props.query, 'search') ?? '', search => search !== sent && (text.value = sent = search))
+watch(
+  () => textIn(props.query, 'search') ?? '',
+  (search) => search !== sent && (text.value = sent = search),
+)
 onBeforeUnmount(() => clearTimeout(pause))
 
-const choices = computed(() => props.columns.map(typed).map(field => ({ field, path: pathOf(props.meta, field.fieldname) }))
-  .filter(({ field, path }) => !field.multiple && (path !== field.fieldname || ['text', 'number'].includes(FIELD_TYPES[field.fieldtype].kind))))
+const choices = computed(() =>
+  props.columns
+    .map(typed)
+    .map((field) => ({ field, path: pathOf(props.meta, field.fieldname) }))
+    .filter(
+      ({ field, path }) =>
+        !field.multiple &&
+        (path !== field.fieldname ||
+          ['text', 'number'].includes(FIELD_TYPES[field.fieldtype].kind)),
+    ),
+)
 const chosen = computed({
-  get: () => props.query.in ? [props.query.in].flat() : props.meta.searchFields,
-  set: paths => emit('change', { in: paths.length > 0 ? paths : undefined }),
+  get: () => (props.query.in ? [props.query.in].flat() : props.meta.searchFields),
+  set: (paths) => emit('change', { in: paths.length > 0 ? paths : undefined }),
 })
 </script>
 
 <template>
   <div class="sc-search">
     <Icon name="search" />
-    <input v-model="text" class="sc-input" type="search" :placeholder="t('search')" :aria-label="t('searchList', { label: meta.label })" :disabled="!isMounted" @input="onInput">
+    <input
+      v-model="text"
+      class="sc-input"
+      type="search"
+      :placeholder="t('search')"
+      :aria-label="t('searchList', { label: meta.label })"
+      :disabled="!isMounted"
+      @input="onInput"
+    />
     <APopover v-if="meta.searchFields.length > 0 && choices.length > 1" align="end">
       <template #trigger>
-        <AButton class="sc-inset" variant="quiet" icon="chevron-down" icon-only :label="t('searchIn')" />
+        <AButton
+          class="sc-inset"
+          variant="quiet"
+          icon="chevron-down"
+          icon-only
+          :label="t('searchIn')"
+        />
       </template>
       <span class="sc-label">{{ t('searchIn') }}</span>
-      <label v-for="{ field, path } in choices" :key="path" class="sc-choice"><input v-model="chosen" class="sc-checkbox" type="checkbox" :value="path">{{ field.label }}</label>
+      <label v-for="{ field, path } in choices" :key="path" class="sc-choice"
+        ><input v-model="chosen" class="sc-checkbox" type="checkbox" :value="path" />{{
+          field.label
+        }}</label
+      >
     </APopover>
   </div>
 </template>

@@ -8,9 +8,22 @@ import type { TableSort } from '../../table/types.ts'
 import type { FormField } from '../../types.ts'
 import type { Query } from '../types.ts'
 
-const OPERATORS = ['equals', 'not', 'contains', 'startsWith', 'endsWith', 'lt', 'lte', 'gt', 'gte', 'has', 'empty', 'filled'] as const
+const OPERATORS = [
+  'equals',
+  'not',
+  'contains',
+  'startsWith',
+  'endsWith',
+  'lt',
+  'lte',
+  'gt',
+  'gte',
+  'has',
+  'empty',
+  'filled',
+] as const
 
-export type Operator = typeof OPERATORS[number]
+export type Operator = (typeof OPERATORS)[number]
 
 export interface Condition {
   fieldname: string
@@ -18,20 +31,27 @@ export interface Condition {
   value: string
 }
 
-const valuesOf = (query: Query, name: string): string[] => [own(query, name) ?? []].flat().map(value => value ?? '')
-export const textIn = (query: Query, name: string): string | undefined => valuesOf(query, name)[0] || undefined
-export const needsValue = (operator: Operator): boolean => operator !== 'empty' && operator !== 'filled'
+const valuesOf = (query: Query, name: string): string[] =>
+  [own(query, name) ?? []].flat().map((value) => value ?? '')
+export const textIn = (query: Query, name: string): string | undefined =>
+  valuesOf(query, name)[0] || undefined
+export const needsValue = (operator: Operator): boolean =>
+  operator !== 'empty' && operator !== 'filled'
 
 export function conditionsIn(query: Query): Condition[] {
   return Object.keys(query).flatMap((key) => {
     const [fieldname = '', operator] = key.split('.') as [string, Operator]
-    return OPERATORS.includes(operator) ? valuesOf(query, key).map(value => ({ fieldname, operator, value })) : []
+    return OPERATORS.includes(operator)
+      ? valuesOf(query, key).map((value) => ({ fieldname, operator, value }))
+      : []
   })
 }
 
 export function withConditions(query: Query, conditions: readonly Condition[]): Query {
   const others = Object.entries(query).filter(([key]) => !key.includes('.'))
-  const written = Object.entries(Object.groupBy(conditions, ({ fieldname, operator }) => `${fieldname}.${operator}`)).map(([key, group]) => [key, [...new Set(group!.map(({ value }) => value))]])
+  const written = Object.entries(
+    Object.groupBy(conditions, ({ fieldname, operator }) => `${fieldname}.${operator}`),
+  ).map(([key, group]) => [key, [...new Set(group!.map(({ value }) => value))]])
   return Object.fromEntries([...others, ...written])
 }
 
@@ -42,27 +62,59 @@ export function operatorsFor(column: FormField): Operator[] {
   if (kind === 'boolean') return ['equals']
   if (kind === 'structure') return ['filled', 'empty']
   if (kind === 'link' || fieldtype === 'Select') return ['equals', 'not', 'empty', 'filled']
-  return kind === 'text' ? ['contains', 'equals', 'not', 'startsWith', 'endsWith', 'empty', 'filled'] : ['equals', 'not', 'gte', 'lte', 'gt', 'lt', 'empty', 'filled']
+  return kind === 'text'
+    ? ['contains', 'equals', 'not', 'startsWith', 'endsWith', 'empty', 'filled']
+    : ['equals', 'not', 'gte', 'lte', 'gt', 'lt', 'empty', 'filled']
 }
 
 /** The field whose editor takes a condition's value. */
 export function operandOf(column: FormField): TypedFormField {
   const { fieldname, fieldtype, options, label, doctype, key } = typed(column)
-  return { fieldname, label, doctype, key, options, fieldtype: fieldtype === 'DateRange' ? 'Date' : fieldtype === 'Text' || fieldtype === 'Code' ? 'Data' : fieldtype }
+  return {
+    fieldname,
+    label,
+    doctype,
+    key,
+    options,
+    fieldtype:
+      fieldtype === 'DateRange'
+        ? 'Date'
+        : fieldtype === 'Text' || fieldtype === 'Code'
+          ? 'Data'
+          : fieldtype,
+  }
 }
 
 function toFilter({ fieldname, operator, value }: Condition): JsonObject {
-  if (!needsValue(operator)) return { [fieldname]: { [operator === 'empty' ? 'equals' : 'not']: null } }
-  return { [fieldname]: { [operator]: value, ...['contains', 'startsWith', 'endsWith'].includes(operator) && { mode: 'insensitive' } } }
+  if (!needsValue(operator))
+    return { [fieldname]: { [operator === 'empty' ? 'equals' : 'not']: null } }
+  return {
+    [fieldname]: {
+      [operator]: value,
+      ...(['contains', 'startsWith', 'endsWith'].includes(operator) && { mode: 'insensitive' }),
+    },
+  }
 }
 
 /** Several "is" on one field mean any of them. With `in`, each word must be in one of those paths. */
-export function rowSetOf(query: Query): { filters?: JsonObject, search?: string } {
+export function rowSetOf(query: Query): { filters?: JsonObject; search?: string } {
   const [search, paths] = [textIn(query, 'search')?.trim(), valuesOf(query, 'in')]
-  const groups = Object.values(Object.groupBy(conditionsIn(query), ({ fieldname, operator }, index) => operator === 'equals' ? `is ${fieldname}` : index))
+  const groups = Object.values(
+    Object.groupBy(conditionsIn(query), ({ fieldname, operator }, index) =>
+      operator === 'equals' ? `is ${fieldname}` : index,
+    ),
+  )
   const words = paths.length > 0 && search ? search.split(/\s+/) : []
-  const all = [...groups.map(group => group!.length > 1 ? { OR: group!.map(toFilter) } : toFilter(group![0]!)), ...words.map(word => ({ OR: paths.map(path => ({ [path]: { search: word } })) }))]
-  return { filters: all.length > 0 ? { AND: all } : undefined, search: paths.length > 0 ? undefined : search }
+  const all = [
+    ...groups.map((group) =>
+      group!.length > 1 ? { OR: group!.map(toFilter) } : toFilter(group![0]!),
+    ),
+    ...words.map((word) => ({ OR: paths.map((path) => ({ [path]: { search: word } })) })),
+  ]
+  return {
+    filters: all.length > 0 ? { AND: all } : undefined,
+    search: paths.length > 0 ? undefined : search,
+  }
 }
 
 /** A link stands for its target's title, in an order, a search and a chart. */
@@ -72,6 +124,6 @@ export function pathOf({ links }: ResolvedDoctypeMeta, fieldname: string): strin
 }
 
 export function sortOf({ fields }: ResolvedDoctypeMeta, order = ''): TableSort | undefined {
-  const [term] = parseOrder(order, path => fields.some(field => field.fieldname === path))
+  const [term] = parseOrder(order, (path) => fields.some((field) => field.fieldname === path))
   return term && { fieldname: term.path.split('.')[0]!, descending: term.descending }
 }

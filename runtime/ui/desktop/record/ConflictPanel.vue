@@ -9,11 +9,16 @@ const emit = defineEmits<{ resolve: [path: string, keep: 'mine' | 'theirs'] }>()
 const ui = useUI()
 const { t } = ui
 
-const SIDES = [['mine', 'conflictMine', 'keepMine'], ['theirs', 'conflictTheirs', 'keepTheirs']] as const
+const SIDES = [
+  ['mine', 'conflictMine', 'keepMine'],
+  ['theirs', 'conflictTheirs', 'keepTheirs'],
+] as const
 
 function labelOf({ path, field }: Conflict): string {
-  const row = path.split('.').findLast(key => /^\d+$/.test(key))
-  return row === undefined ? field.label : t('rowError', { number: String(Number(row) + 1), message: field.label })
+  const row = path.split('.').findLast((key) => /^\d+$/.test(key))
+  return row === undefined
+    ? field.label
+    : t('rowError', { number: String(Number(row) + 1), message: field.label })
 }
 </script>
 

@@ -6,15 +6,26 @@ import { useUI } from '../../context.ts'
 import { typed, type TypedFormField } from '../../fields.ts'
 import { MOST_ROWS, titleKey } from './history-titles.ts'
 
-const { meta, titles } = defineProps<{ meta?: ResolvedDoctypeMeta, changes: Changes, titles: Record<string, string> }>()
+const { meta, titles } = defineProps<{
+  meta?: ResolvedDoctypeMeta
+  changes: Changes
+  titles: Record<string, string>
+}>()
 const ui = useUI()
 const { t } = ui
 const stonecrop = requireStonecrop()
 
 const ROW_WORDS = { create: 'rowAdded', update: 'rowChanged', delete: 'rowRemoved' } as const
 const targetOf = (name: string): string => own(meta?.links, name)?.target ?? ''
-const fieldOf = (name: string): TypedFormField => typed(meta?.fields.find(field => field.fieldname === name) ?? { fieldname: name, label: own(meta?.links, name)?.label })
-const textOf = (name: string, value: unknown): string => own(titles, titleKey(targetOf(name), value)) ?? ui.locale.format(fieldOf(name), value)
+const fieldOf = (name: string): TypedFormField =>
+  typed(
+    meta?.fields.find((field) => field.fieldname === name) ?? {
+      fieldname: name,
+      label: own(meta?.links, name)?.label,
+    },
+  )
+const textOf = (name: string, value: unknown): string =>
+  own(titles, titleKey(targetOf(name), value)) ?? ui.locale.format(fieldOf(name), value)
 </script>
 
 <template>
@@ -24,9 +35,17 @@ const textOf = (name: string, value: unknown): string => own(titles, titleKey(ta
       <ul v-if="'rows' in change" class="sc-changes">
         <li v-for="row in change.rows.slice(0, MOST_ROWS)" :key="row._id" class="sc-changed-row">
           <span>{{ t(ROW_WORDS[row.action]) }}</span>
-          <HistoryChanges :meta="stonecrop.findMeta(targetOf(name))" :changes="row.changes" :titles="titles" />
+          <HistoryChanges
+            :meta="stonecrop.findMeta(targetOf(name))"
+            :changes="row.changes"
+            :titles="titles"
+          />
         </li>
-        <li v-if="change.rows.length > MOST_ROWS" class="sc-help" v-text="t('moreRows', { count: change.rows.length - MOST_ROWS })" />
+        <li
+          v-if="change.rows.length > MOST_ROWS"
+          class="sc-help"
+          v-text="t('moreRows', { count: change.rows.length - MOST_ROWS })"
+        />
       </ul>
       <template v-else-if="name !== '_position'">
         <del v-if="change.old !== null">{{ textOf(name, change.old) }}</del>

@@ -11,19 +11,35 @@ import AButton from '../../parts/AButton.vue'
 import HistoryChanges from './HistoryChanges.vue'
 import { loadLinkTitles } from './history-titles.ts'
 
-const { meta, recordId } = defineProps<{ meta: ResolvedDoctypeMeta, recordId: string }>()
+const { meta, recordId } = defineProps<{ meta: ResolvedDoctypeMeta; recordId: string }>()
 
 const STEP = 20
 const ui = useUI()
 const { t } = ui
 const stonecrop = requireStonecrop()
 const limit = shallowRef(STEP)
-const { data, error, refresh } = useLoad(stonecrop, () => `history ${meta.slug} ${recordId} ${limit.value} ${stonecrop.revision.value}`, async () => {
-  const entries = await stonecrop.getClient()!.getHistory!(meta.slug, recordId, { limit: limit.value })
-  return { entries, titles: await loadLinkTitles(stonecrop, meta, entries) }
-})
-useChanges(stonecrop, () => meta.name, () => refresh({ isQuiet: true }), ({ id }) => id === null || id === recordId)
-const labelOf = (action: string): string => action === 'create' ? t('created') : action === 'save' ? t('edited') : own(meta.workflow?.actions, action)?.label ?? actionLabel(action)
+const { data, error, refresh } = useLoad(
+  stonecrop,
+  () => `history ${meta.slug} ${recordId} ${limit.value} ${stonecrop.revision.value}`,
+  async () => {
+    const entries = await stonecrop.getClient()!.getHistory!(meta.slug, recordId, {
+      limit: limit.value,
+    })
+    return { entries, titles: await loadLinkTitles(stonecrop, meta, entries) }
+  },
+)
+useChanges(
+  stonecrop,
+  () => meta.name,
+  () => refresh({ isQuiet: true }),
+  ({ id }) => id === null || id === recordId,
+)
+const labelOf = (action: string): string =>
+  action === 'create'
+    ? t('created')
+    : action === 'save'
+      ? t('edited')
+      : (own(meta.workflow?.actions, action)?.label ?? actionLabel(action))
 </script>
 
 <template>
@@ -32,9 +48,22 @@ const labelOf = (action: string): string => action === 'create' ? t('created') :
   <ol v-else-if="data" class="sc-timeline">
     <li v-for="(entry, index) in data.entries" :key="index">
       <strong>{{ labelOf(entry.action) }}</strong>
-      <span class="sc-help">{{ entry.user && `${entry.user} · ` }}<time :datetime="entry.at">{{ ui.locale.dates.formatDatetime(entry.at) }}</time></span>
-      <HistoryChanges v-if="entry.action !== 'create'" :meta="meta" :changes="entry.changes" :titles="data.titles" />
+      <span class="sc-help"
+        >{{ entry.user && `${entry.user} · `
+        }}<time :datetime="entry.at">{{ ui.locale.dates.formatDatetime(entry.at) }}</time></span
+      >
+      <HistoryChanges
+        v-if="entry.action !== 'create'"
+        :meta="meta"
+        :changes="entry.changes"
+        :titles="data.titles"
+      />
     </li>
   </ol>
-  <AButton v-if="data?.entries.length === limit" variant="quiet" :label="t('showMore')" @click="limit += STEP" />
+  <AButton
+    v-if="data?.entries.length === limit"
+    variant="quiet"
+    :label="t('showMore')"
+    @click="limit += STEP"
+  />
 </template>

@@ -14,13 +14,28 @@ const emit = defineEmits<{ close: [] }>()
 
 const { t, config, locale } = useUI()
 const { toast } = useDesktop()
-const { file, options, result, failure, running, save } = useImport(meta, config.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone)
+const { file, options, result, failure, running, save } = useImport(
+  meta,
+  config.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone,
+)
 const picker = useTemplateRef('picker')
 const isSaving = computed(() => running.value?.dryRun === false)
 const spell = (count: number): string => locale.format({ fieldtype: 'Int' }, count)
-const counts = computed(() => result.value && { created: spell(result.value.created), updated: spell(result.value.updated), unchanged: spell(result.value.unchanged) })
+const counts = computed(
+  () =>
+    result.value && {
+      created: spell(result.value.created),
+      updated: spell(result.value.updated),
+      unchanged: spell(result.value.unchanged),
+    },
+)
 /** Those of a whole column show at its choice of field. */
-const problems = computed(() => result.value?.problems.filter(({ option, column }) => option !== 'columns' || column === undefined) ?? [])
+const problems = computed(
+  () =>
+    result.value?.problems.filter(
+      ({ option, column }) => option !== 'columns' || column === undefined,
+    ) ?? [],
+)
 
 function choose(files: FileList | null | undefined): void {
   if (files?.[0] && !isSaving.value) file.value = files[0]
@@ -29,18 +44,33 @@ function choose(files: FileList | null | undefined): void {
 }
 
 async function submit(): Promise<void> {
-  if (!await save()) return
+  if (!(await save())) return
   toast(t('importDone', counts.value))
   emit('close')
 }
 </script>
 
 <template>
-  <ADialog :title="t('importInto', { label: meta.label })" kind="form" @close="isSaving || emit('close')">
+  <ADialog
+    :title="t('importInto', { label: meta.label })"
+    kind="form"
+    @close="isSaving || emit('close')"
+  >
     <div class="sc-import" @dragover.prevent @drop.prevent="choose($event.dataTransfer?.files)">
       <div class="sc-import-file">
-        <input ref="picker" type="file" hidden accept=".csv,.tsv,.txt,.xlsx,.json,.jsonl,.ndjson" @change="choose(picker?.files)">
-        <AButton icon="file" :label="t('importChoose')" :disabled="isSaving" @click="picker?.click()" />
+        <input
+          ref="picker"
+          type="file"
+          hidden
+          accept=".csv,.tsv,.txt,.xlsx,.json,.jsonl,.ndjson"
+          @change="choose(picker?.files)"
+        />
+        <AButton
+          icon="file"
+          :label="t('importChoose')"
+          :disabled="isSaving"
+          @click="picker?.click()"
+        />
         <div>
           <strong v-if="file" v-text="file.name" />
           <p class="sc-help" v-text="file ? result?.notes.join(' ') : t('importHelp')" />
@@ -49,9 +79,17 @@ async function submit(): Promise<void> {
       <p v-if="failure" class="sc-alert" role="alert" v-text="failure" />
       <template v-if="result">
         <ImportSettings v-if="!isSaving" v-model="options" :meta="meta" :result="result" />
-        <ul v-if="problems.length > 0" class="sc-alert sc-import-problems" tabindex="0" :aria-label="t('importProblems', { count: problems.length })">
+        <ul
+          v-if="problems.length > 0"
+          class="sc-alert sc-import-problems"
+          tabindex="0"
+          :aria-label="t('importProblems', { count: problems.length })"
+        >
           <li v-for="({ line, column, message }, index) in problems" :key="index">
-            <strong v-if="line" v-text="column ? t('importCell', { line, column }) : t('importLine', { line })" />
+            <strong
+              v-if="line"
+              v-text="column ? t('importCell', { line, column }) : t('importLine', { line })"
+            />
             {{ message }}
           </li>
         </ul>
@@ -60,10 +98,22 @@ async function submit(): Promise<void> {
       <div class="sc-dialog-buttons">
         <p role="status">
           <progress v-if="running" :aria-label="t('loading')" />
-          {{ running ? t(isSaving ? 'importSaving' : 'importChecking', { count: spell(running.rows) }) : result && (result.success ? t('importPlan', counts) : t('importProblems', { count: result.problems.length })) }}
+          {{
+            running
+              ? t(isSaving ? 'importSaving' : 'importChecking', { count: spell(running.rows) })
+              : result &&
+                (result.success
+                  ? t('importPlan', counts)
+                  : t('importProblems', { count: result.problems.length }))
+          }}
         </p>
         <AButton kind="cancel" :label="t('cancel')" @click="emit('close')" />
-        <AButton variant="primary" :label="t('import')" :disabled="Boolean(running) || !result?.success" @click="submit" />
+        <AButton
+          variant="primary"
+          :label="t('import')"
+          :disabled="Boolean(running) || !result?.success"
+          @click="submit"
+        />
       </div>
     </div>
   </ADialog>
