@@ -6,7 +6,7 @@ import type { Metas } from '../meta.ts'
 import { findDifferences, valueAt } from '../paths.ts'
 import type { Stonecrop } from '../stonecrop.ts'
 import { childLinksOf, freeze } from './draft.ts'
-import { DEEPEST_FORM } from './loader.ts'
+import { MAX_FORM_DEPTH } from './loader.ts'
 import { sourceOf } from './source.ts'
 
 interface Fetched {
@@ -17,7 +17,7 @@ interface Fetched {
 }
 
 function fetchedFieldsOf(meta: ResolvedDoctypeMeta, metas: Metas, rows: string[] = []): Fetched[] {
-  const links = rows.length < DEEPEST_FORM * 2 ? childLinksOf(meta, metas) : []
+  const links = rows.length < MAX_FORM_DEPTH * 2 ? childLinksOf(meta, metas) : []
   return [
     ...meta.fields.filter((field) => field.fetchFrom).map((field) => ({ rows, meta, field })),
     ...links.flatMap((link) =>

@@ -3,13 +3,13 @@ import { StonecropError } from '../../schema/errors.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { ownedLinksOf, rowsOf, type Metas } from '../meta.ts'
 
-export const DEEPEST_FORM = 5
+export const MAX_FORM_DEPTH = 5
 const DEFAULT_FETCH_LIMIT = 50
 const PAGE_SIZE = 1000
 
 /** The dotted names of a doctype's child tables, and of theirs. */
 function childPaths(meta: ResolvedDoctypeMeta, metas: Metas, depth = 1): string[] {
-  if (depth > DEEPEST_FORM) return []
+  if (depth > MAX_FORM_DEPTH) return []
   return ownedLinksOf(meta)
     .filter(({ target }) => metas[target])
     .flatMap(({ name, target }) => [

@@ -27,7 +27,7 @@ import { toKeys, valueAt } from '../paths.ts'
 import { requireStonecrop } from '../plugin.ts'
 import { useUndoShortcuts } from '../undo-shortcuts.ts'
 import { setFields } from '../use-stonecrop.ts'
-import { findOffers, type Offers } from './offers.ts'
+import { findAvailableActions, type AvailableActions } from './available-actions.ts'
 import { createDraft, diffRecord, freeze, rebaseDraft, type Conflict } from './draft.ts'
 import { differsAt, isStillThere } from './error-paths.ts'
 import { fetchLinkedValues } from './fetch-from.ts'
@@ -54,7 +54,7 @@ export interface RecordState<Row = JsonObject> extends Omit<Load<unknown>, 'data
   conflicts: Readonly<Ref<readonly Conflict[]>>
   resolveConflict: (path: string, keep: 'mine' | 'theirs') => void
   /** The workflow's actions that the user may run now. */
-  actions: ComputedRef<Offers['actions']>
+  actions: ComputedRef<AvailableActions['actions']>
   canSave: ComputedRef<boolean>
   canDelete: ComputedRef<boolean>
   isBusy: Readonly<Ref<boolean>>
@@ -208,7 +208,7 @@ export function useStonecropRecord<Name extends DoctypeName>(
   )
   const isDirty = computed(() => changedFields.value.length > 0)
   const offers = computed(() =>
-    findOffers(
+    findAvailableActions(
       meta.value,
       current.value,
       () => (isDirty.value ? record.value : undefined),

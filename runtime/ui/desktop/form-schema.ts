@@ -1,6 +1,6 @@
 import { ownedLinksOf, type Metas } from '../../core/meta.ts'
 import { createDraft } from '../../core/records/draft.ts'
-import { DEEPEST_FORM } from '../../core/records/loader.ts'
+import { MAX_FORM_DEPTH } from '../../core/records/loader.ts'
 import type { ResolvedDoctypeMeta } from '../../schema/api.ts'
 import { namesReadBy } from '../../schema/expression/evaluate.ts'
 import { own } from '../../schema/json.ts'
@@ -43,7 +43,8 @@ export function formSchemaOf(
   filledByParent: readonly string[] = [],
   depth = 1,
 ): FormField[] {
-  const links = depth > DEEPEST_FORM ? [] : ownedLinksOf(meta).filter((link) => metas[link.target])
+  const links =
+    depth > MAX_FORM_DEPTH ? [] : ownedLinksOf(meta).filter((link) => metas[link.target])
   const declared = links
     .filter((link) => !meta.fields.some((field) => field.fieldname === link.name))
     .map(({ name, label }) => ({ fieldname: name, label, fieldtype: 'Doctype' }) as Field)

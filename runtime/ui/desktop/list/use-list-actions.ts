@@ -1,6 +1,6 @@
 import { computed, type ComputedRef } from 'vue'
 import { idOf } from '../../../core/meta.ts'
-import { workflowActionsOf } from '../../../core/records/offers.ts'
+import { workflowActionsOf } from '../../../core/records/available-actions.ts'
 import type { ListState } from '../../../core/records/use-list.ts'
 import type { ActionResult } from '../../../schema/api.ts'
 import type { JsonObject } from '../../../schema/json.ts'

@@ -5,13 +5,16 @@ import type { Action, DoctypeLookup } from '../../schema/model/types.ts'
 import { isAllowedIn, isLocked, stateOf } from '../../schema/workflow.ts'
 
 /** What a form should offer. */
-export interface Offers {
+export interface AvailableActions {
   actions: (Action & { name: string })[]
   canSave: boolean
   canDelete: boolean
 }
 
-export function workflowActionsOf({ workflow, can }: ResolvedDoctypeMeta): Offers['actions'] {
+export function workflowActionsOf({
+  workflow,
+  can,
+}: ResolvedDoctypeMeta): AvailableActions['actions'] {
   return Object.entries(workflow?.actions ?? {})
     .filter(([name]) => can.includes(name) && !['save', 'delete'].includes(name.toLowerCase()))
     .map(([name, action]) => ({ ...action, name }))
@@ -22,12 +25,12 @@ export function workflowActionsOf({ workflow, can }: ResolvedDoctypeMeta): Offer
  *
  * @param draft gives the record with its edits, if it has any
  */
-export function findOffers(
+export function findAvailableActions(
   meta: ResolvedDoctypeMeta | undefined,
   loaded: { stored?: JsonObject; allowed?: string[] | null } | undefined,
   draft: () => JsonObject | undefined,
   lookup: DoctypeLookup,
-): Offers {
+): AvailableActions {
   const { stored, allowed } = loaded ?? {}
   if (!meta || meta.readOnly || !stored)
     return {
