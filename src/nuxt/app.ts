@@ -6,15 +6,14 @@ import { setupTheme } from './theme.ts'
 
 const ENTRY_POINTS = ['schema', 'client', 'core', 'ui', 'server']
 const COMPONENTS = {
-  form: [
+  form: ['AFieldset', 'AForm'],
+  'form/inputs': [
     'ACheckbox',
     'AComboBox',
     'ADate',
     'ADatePicker',
     'ADropdown',
-    'AFieldset',
     'AFileAttach',
-    'AForm',
     'AFormLink',
     'ANumericInput',
     'ATextInput',

@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { computed, shallowRef, watch } from 'vue'
 import { lookupKey } from '../../schema/naming.ts'
-import ATextInput from '../form/ATextInput.vue'
+import ATextInput from '../form/inputs/ATextInput.vue'
 import AButton from '../parts/AButton.vue'
 import type { FormMode } from '../types.ts'
 

@@ -12,7 +12,7 @@ import {
 import { isObject } from '../../schema/json.ts'
 import { lookupKey, snakeToCamel } from '../../schema/naming.ts'
 import { nextStateOf, readWorkflow } from '../../schema/workflow.ts'
-import ACheckbox from '../form/ACheckbox.vue'
+import ACheckbox from '../form/inputs/ACheckbox.vue'
 import AButton from '../parts/AButton.vue'
 import { useEditor } from './editor.ts'
 import GraphDiagram from './GraphDiagram.vue'

@@ -9,7 +9,7 @@ import { applies, isLink, isReadOnly, linkChange, linkValueOf, typed } from '../
 import { targetOf, useLinkFilters } from '../links.ts'
 import { useFieldOverrides } from '../overrides.ts'
 import type { AFormLinkValue, FormField, FormMode } from '../types.ts'
-import AFormLink from './AFormLink.vue'
+import AFormLink from './inputs/AFormLink.vue'
 import { editorOf } from './editors.ts'
 
 /** Picks the editor of one field of a record, and turns what it emits into changes to the record. */

@@ -6,7 +6,7 @@ import { requireStonecrop } from '../../../core/plugin.ts'
 import { useLoad } from '../../../core/records/use-load.ts'
 import { useIsMounted, useUI } from '../../../ui/context.ts'
 import { useHost } from '../../../ui/desktop/context.ts'
-import ATextInput from '../../../ui/form/ATextInput.vue'
+import ATextInput from '../../../ui/form/inputs/ATextInput.vue'
 import AButton from '../../../ui/parts/AButton.vue'
 import { useAccountRoutes, useAttempt } from './routes.ts'
 

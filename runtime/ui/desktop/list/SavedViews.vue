@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { computed, shallowRef } from 'vue'
 import { useUI } from '../../context.ts'
-import ATextInput from '../../form/ATextInput.vue'
+import ATextInput from '../../form/inputs/ATextInput.vue'
 import AButton from '../../parts/AButton.vue'
 import APopover from '../../parts/APopover.vue'
 import type { ColumnView } from '../../table/types.ts'

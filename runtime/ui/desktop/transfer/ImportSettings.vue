@@ -5,7 +5,7 @@ import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
 import { own } from '../../../schema/json.ts'
 import type { ImportOptions, ImportResult } from '../../../schema/transfer.ts'
 import { useUI } from '../../context.ts'
-import ADropdown from '../../form/ADropdown.vue'
+import ADropdown from '../../form/inputs/ADropdown.vue'
 
 /** The field of each column, and the settings that the file has left open. */
 const { meta, result } = defineProps<{ meta: ResolvedDoctypeMeta; result: ImportResult }>()

@@ -1,8 +1,8 @@
 <script setup lang="ts">
-import { useUI } from '../context.ts'
-import type { InputProps } from '../types.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
+import { useUI } from '../../context.ts'
+import type { InputProps } from '../../types.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
 
 const props = defineProps<InputProps>()
 const value = defineModel<boolean | null>()

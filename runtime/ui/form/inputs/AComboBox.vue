@@ -1,9 +1,9 @@
 <script setup lang="ts">
 import { computed } from 'vue'
-import type { InputProps } from '../types.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
-import SuggestInput from './SuggestInput.vue'
+import type { InputProps } from '../../types.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
+import SuggestInput from '../controls/SuggestInput.vue'
 
 /** Free text, with `options` as suggestions. */
 const props = defineProps<InputProps & { options?: readonly string[] }>()

@@ -9,7 +9,7 @@ import {
   useTemplateRef,
   watch,
 } from 'vue'
-import { useUI } from '../context.ts'
+import { useUI } from '../../context.ts'
 import { replayKeys } from './type-ahead.ts'
 
 /** A text box with a list of suggestions. The list is in the top layer, so that no table or dialog clips it. */

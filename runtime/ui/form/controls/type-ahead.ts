@@ -1,5 +1,5 @@
 import { nextTick } from 'vue'
-import { moveFocus } from '../focus.ts'
+import { moveFocus } from '../../focus.ts'
 
 /** Acts out keys that were held back, each wherever the focus is by then. The browser itself acts only on real ones. */
 export async function replayKeys(events: readonly KeyboardEvent[]): Promise<void> {

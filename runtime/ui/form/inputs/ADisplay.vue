@@ -1,7 +1,7 @@
 <script setup lang="ts">
-import type { InputProps } from '../types.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
+import type { InputProps } from '../../types.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
 
 /** A Display field: its label and help, and a value if the app has put one into the record. */
 const props = defineProps<InputProps>()

@@ -1,4 +1,4 @@
-import type { InputProps } from '../types.ts'
+import type { InputProps } from '../../types.ts'
 
 /** The props of an input that its frame takes. */
 export const frameOf = ({

@@ -1,11 +1,11 @@
 <script setup lang="ts">
 import { computed } from 'vue'
-import type { FieldOptions } from '../../schema/definitions/field.ts'
-import { useUI } from '../context.ts'
-import type { InputProps } from '../types.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
-import TypedInput from './TypedInput.vue'
+import type { FieldOptions } from '../../../schema/definitions/field.ts'
+import { useUI } from '../../context.ts'
+import type { InputProps } from '../../types.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
+import TypedInput from '../controls/TypedInput.vue'
 
 /** Int and Float give numbers. The other types, and a big Int, give their exact digits as a string. */
 const props = defineProps<

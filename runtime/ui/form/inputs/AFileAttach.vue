@@ -1,15 +1,15 @@
 <script setup lang="ts">
 import { onUnmounted, shallowRef, useTemplateRef } from 'vue'
-import { getStonecrop } from '../../core/plugin.ts'
-import { ROUTES_PATH, type Attachment } from '../../schema/api.ts'
-import { messageOf } from '../../schema/errors.ts'
-import { useUI } from '../context.ts'
-import AButton from '../parts/AButton.vue'
-import LocalText from '../parts/LocalText.vue'
-import type { InputProps } from '../types.ts'
-import FieldFrame from './FieldFrame.vue'
-import FileLink from './FileLink.vue'
-import { frameOf } from './frame.ts'
+import { getStonecrop } from '../../../core/plugin.ts'
+import { ROUTES_PATH, type Attachment } from '../../../schema/api.ts'
+import { messageOf } from '../../../schema/errors.ts'
+import { useUI } from '../../context.ts'
+import AButton from '../../parts/AButton.vue'
+import LocalText from '../../parts/LocalText.vue'
+import type { InputProps } from '../../types.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import FileLink from '../controls/FileLink.vue'
+import { frameOf } from '../controls/frame.ts'
 
 const props = defineProps<
   InputProps & {

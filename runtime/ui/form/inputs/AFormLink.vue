@@ -1,12 +1,12 @@
 <script setup lang="ts">
 import { computed, inject, onMounted, shallowRef, watch } from 'vue'
-import { useUI } from '../context.ts'
-import AButton from '../parts/AButton.vue'
-import type { AFormLinkNavigator, AFormLinkValue, InputProps, LinkFilter } from '../types.ts'
-import { useSearch } from '../use-search.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
-import SuggestInput from './SuggestInput.vue'
+import { useUI } from '../../context.ts'
+import AButton from '../../parts/AButton.vue'
+import type { AFormLinkNavigator, AFormLinkValue, InputProps, LinkFilter } from '../../types.ts'
+import { useSearch } from '../../use-search.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
+import SuggestInput from '../controls/SuggestInput.vue'
 
 const props = defineProps<
   InputProps & {

@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { computed } from 'vue'
-import type { Attachment } from '../../schema/api.ts'
-import Icon from '../parts/Icon.vue'
+import type { Attachment } from '../../../schema/api.ts'
+import Icon from '../../parts/Icon.vue'
 
 const { file, localUrl = undefined } = defineProps<{
   file: Attachment

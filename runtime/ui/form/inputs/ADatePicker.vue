@@ -1,9 +1,9 @@
 <script setup lang="ts">
-import { useIsMounted, useUI } from '../context.ts'
-import type { InputProps } from '../types.ts'
-import { MonthCalendar } from './calendar.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
+import { useIsMounted, useUI } from '../../context.ts'
+import type { InputProps } from '../../types.ts'
+import { MonthCalendar } from '../controls/calendar.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
 
 /** A calendar that is always open. The value is an ISO date. */
 const props = defineProps<InputProps>()

@@ -1,7 +1,7 @@
 <script setup lang="ts">
-import type { InputProps } from '../types.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
+import type { InputProps } from '../../types.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
 
 const props = defineProps<
   InputProps & { multiline?: boolean; placeholder?: string; type?: string; autocomplete?: string }

@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { computed, onBeforeUnmount, shallowRef, useId } from 'vue'
-import type { InputProps } from '../types.ts'
-import LocalText from '../parts/LocalText.vue'
+import type { InputProps } from '../../types.ts'
+import LocalText from '../../parts/LocalText.vue'
 
 /** The label, help and error around a control. In `display` mode, `text` stands in the control's place. */
 const props = defineProps<

@@ -1,8 +1,8 @@
 <script setup lang="ts">
 import { computed, shallowRef } from 'vue'
-import type { ValueSpec } from '../../schema/field-types/field-type.ts'
-import { isSameJson } from '../../schema/json.ts'
-import { useUI } from '../context.ts'
+import type { ValueSpec } from '../../../schema/field-types/field-type.ts'
+import { isSameJson } from '../../../schema/json.ts'
+import { useUI } from '../../context.ts'
 
 /** A text box for a value that has a spelling. What the user types stays as typed until they leave it. */
 const { spec, isEditable } = defineProps<{ spec: ValueSpec; isEditable: boolean }>()

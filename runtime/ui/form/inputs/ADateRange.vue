@@ -1,9 +1,9 @@
 <script setup lang="ts">
-import { useUI } from '../context.ts'
-import type { InputProps } from '../types.ts'
+import { useUI } from '../../context.ts'
+import type { InputProps } from '../../types.ts'
 import ADate from './ADate.vue'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
 
 type Range = Record<'start' | 'end', string | null>
 

@@ -15,8 +15,8 @@ import {
   CalendarRoot,
 } from 'reka-ui'
 import { computed } from 'vue'
-import { useUI } from '../context.ts'
-import Icon from '../parts/Icon.vue'
+import { useUI } from '../../context.ts'
+import Icon from '../../parts/Icon.vue'
 
 defineProps<{ label?: string; isReadOnly?: boolean; takesFocus?: boolean }>()
 const value = defineModel<string | null>()

@@ -1,15 +1,15 @@
 <script setup lang="ts">
 import { computed, shallowRef } from 'vue'
-import type { FieldOptions } from '../../schema/definitions/field.ts'
-import { hasZone } from '../../schema/field-types/temporal.ts'
-import { useUI } from '../context.ts'
-import AButton from '../parts/AButton.vue'
-import APopover from '../parts/APopover.vue'
-import type { InputProps } from '../types.ts'
-import { MonthCalendar } from './calendar.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
-import TypedInput from './TypedInput.vue'
+import type { FieldOptions } from '../../../schema/definitions/field.ts'
+import { hasZone } from '../../../schema/field-types/temporal.ts'
+import { useUI } from '../../context.ts'
+import AButton from '../../parts/AButton.vue'
+import APopover from '../../parts/APopover.vue'
+import type { InputProps } from '../../types.ts'
+import { MonthCalendar } from '../controls/calendar.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
+import TypedInput from '../controls/TypedInput.vue'
 
 /** A date, a time or both, typed as the locale spells it or picked from a calendar. The value is ISO 8601. */
 const props = defineProps<

@@ -1,11 +1,11 @@
 <script setup lang="ts">
 import { computed, shallowRef, useTemplateRef, watch } from 'vue'
-import { isSameJson } from '../../schema/json.ts'
-import { useUI } from '../context.ts'
-import { tryJson } from '../locale/locale.ts'
-import type { InputProps } from '../types.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
+import { isSameJson } from '../../../schema/json.ts'
+import { useUI } from '../../context.ts'
+import { tryJson } from '../../locale/locale.ts'
+import type { InputProps } from '../../types.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
 
 const props = defineProps<
   InputProps & { /** The value is JSON, edited as its text. */ isJson?: boolean }

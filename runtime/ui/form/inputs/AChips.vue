@@ -1,16 +1,16 @@
 <script setup lang="ts">
 import { computed, onMounted, shallowReactive, shallowRef, watch } from 'vue'
-import { choicesOf } from '../../schema/field-types/text.ts'
-import { isSameJson } from '../../schema/json.ts'
-import { useUI } from '../context.ts'
-import { isLink, type TypedFormField } from '../fields.ts'
-import AButton from '../parts/AButton.vue'
-import LocalText from '../parts/LocalText.vue'
-import type { InputProps, LinkFilter } from '../types.ts'
-import { useSearch } from '../use-search.ts'
-import FieldFrame from './FieldFrame.vue'
-import { frameOf } from './frame.ts'
-import SuggestInput from './SuggestInput.vue'
+import { choicesOf } from '../../../schema/field-types/text.ts'
+import { isSameJson } from '../../../schema/json.ts'
+import { useUI } from '../../context.ts'
+import { isLink, type TypedFormField } from '../../fields.ts'
+import AButton from '../../parts/AButton.vue'
+import LocalText from '../../parts/LocalText.vue'
+import type { InputProps, LinkFilter } from '../../types.ts'
+import { useSearch } from '../../use-search.ts'
+import FieldFrame from '../controls/FieldFrame.vue'
+import { frameOf } from '../controls/frame.ts'
+import SuggestInput from '../controls/SuggestInput.vue'
 
 /** Edits a field that holds a list. */
 const props = defineProps<InputProps & { field: TypedFormField; filterFunction?: LinkFilter }>()
