@@ -15,7 +15,7 @@ import { Workspace, WORKSPACE_KEY, type BuilderServer } from './workspace.ts'
 
 /** For the browser alone. `hrefOf` gives the page of a doctype's records, or with no slug the app's home. */
 const { server } = defineProps<{ server: BuilderServer; hrefOf: (slug?: string) => string }>()
-const place = defineModel<{ file?: string; tab?: string }>('place', { required: true })
+const selection = defineModel<{ file?: string; tab?: string }>('selection', { required: true })
 
 const workspace = new Workspace(server)
 provide(WORKSPACE_KEY, workspace)
@@ -25,7 +25,7 @@ const [isLoaded, failure, isReviewing] = [
   shallowRef<string>(),
   shallowRef(false),
 ]
-const entry = computed(() => entries.value.find(({ file }) => file === place.value.file))
+const entry = computed(() => entries.value.find(({ file }) => file === selection.value.file))
 const canWrite = computed(() => disk.value.folder !== undefined)
 const nodes = computed(
   () =>
@@ -54,7 +54,8 @@ const edges = computed(
         })),
     ) ?? [],
 )
-const openSlug = (slug: string): unknown => (place.value = { file: model.value!.find(slug)!.file })
+const openSlug = (slug: string): unknown =>
+  (selection.value = { file: model.value!.find(slug)!.file })
 const load = (): Promise<unknown> =>
   workspace.load().then(
     () => ([isLoaded.value, failure.value] = [true, undefined]),
@@ -89,7 +90,7 @@ onBeforeUnmount(() => listening.abort())
           type="button"
           class="sc-nav-link"
           :aria-current="entry ? undefined : 'page'"
-          @click="place = {}"
+          @click="selection = {}"
         >
           <Icon name="home" />Overview
         </button>
@@ -99,7 +100,7 @@ onBeforeUnmount(() => listening.abort())
           type="button"
           class="sc-nav-link"
           :aria-current="file === entry?.file ? 'page' : undefined"
-          @click="place = { ...place, file }"
+          @click="selection = { ...selection, file }"
         >
           <Icon name="list" /><span class="sc-clip">{{ name }}</span>
           <span
@@ -119,7 +120,7 @@ onBeforeUnmount(() => listening.abort())
           v-if="canWrite"
           label="New doctype"
           :taken="entries.flatMap(({ name, file }) => [name, file.replace(/^.*\/|\.\w+$/g, '')])"
-          @commit="place = { file: workspace.create($event) }"
+          @commit="selection = { file: workspace.create($event) }"
         />
       </div>
       <div class="sc-sidebar-foot">
@@ -172,8 +173,8 @@ onBeforeUnmount(() => listening.abort())
           v-if="entry"
           :key="entry.file"
           :entry="entry"
-          :tab="place.tab"
-          @update:tab="place = { ...place, tab: $event }"
+          :tab="selection.tab"
+          @update:tab="selection = { ...selection, tab: $event }"
         />
         <GraphDiagram
           v-else-if="nodes.length > 0"

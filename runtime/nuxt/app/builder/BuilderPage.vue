@@ -12,7 +12,7 @@ const [route, router, server, isMounted] = [
   useBuilderServer(),
   useIsMounted(),
 ]
-const place = computed({
+const selection = computed({
   get: () => route.query as { file?: string; tab?: string },
   set: (query) => router.replace({ query }),
 })
@@ -23,6 +23,6 @@ useHead({ title: 'DocBuilder', htmlAttrs: { lang: 'en' } })
 
 <template>
   <div>
-    <DocBuilder v-if="isMounted" v-model:place="place" :server="server" :href-of="hrefOf" />
+    <DocBuilder v-if="isMounted" v-model:selection="selection" :server="server" :href-of="hrefOf" />
   </div>
 </template>
