@@ -8,7 +8,7 @@ import { createDraft, Drafts, type Draft } from './draft.ts'
 import { checkExposure } from './exposure/check-exposure.ts'
 import { checkFieldRules } from './field-rules.ts'
 import { resolveInheritance } from './inheritance.ts'
-import { resolveKey } from './keys.ts'
+import { resolvePrimaryKey } from './primary-key.ts'
 import { resolveLinks } from './links.ts'
 import { checkPermissions } from './permissions.ts'
 import { DoctypeError, isError, Report, type Problem } from './problems.ts'
@@ -109,7 +109,7 @@ export function checkModel(
   resolveInheritance(drafts, report)
   for (const draft of drafts.all) {
     resolveWorkflow(draft, report)
-    resolveKey(draft, defaultKey, report)
+    resolvePrimaryKey(draft, defaultKey, report)
   }
   resolveLinks(drafts, report)
   for (const draft of drafts.all) resolveColumns(draft, report)

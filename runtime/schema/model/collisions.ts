@@ -7,19 +7,22 @@ const RESERVED_PATHS = ['graphql', '_nuxt', '_stonecrop', '__nuxt_error']
 const PATH_SEGMENT = /^[\p{L}\p{M}\p{N}_-][\p{L}\p{M}\p{N}_.-]*$/u
 
 function checkRoute({ file, slug }: Doctype, bySlug: Map<string, Doctype>, report: Report): void {
-  const place = { file, path: ['slug'] }
+  const location = { file, path: ['slug'] }
   const segments = slug.split('/')
   const parent = bySlug.get(segments.slice(0, -1).join('/').toLowerCase())
   if (!segments.every((segment) => PATH_SEGMENT.test(segment)))
-    report.error(place, `The slug ${show(slug)} cannot be a path. Use letters, digits and hyphens.`)
+    report.error(
+      location,
+      `The slug ${show(slug)} cannot be a path. Use letters, digits and hyphens.`,
+    )
   else if (RESERVED_PATHS.includes(segments[0]!.toLowerCase()))
     report.error(
-      place,
+      location,
       `The route /${slug} collides with /${segments[0]}, which the server uses. Set another "slug".`,
     )
   else if (parent)
     report.error(
-      place,
+      location,
       `The route /${slug} collides with /${parent.slug}/:id of ${parent.file}. Set another "slug".`,
     )
 }

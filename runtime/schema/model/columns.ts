@@ -1,11 +1,11 @@
 import { hasColumn } from '../field-types/index.ts'
 import { defaultColumnName, fitIdentifier } from '../sql-names.ts'
 import { show } from '../wording.ts'
-import { createField, placeOf, type Draft } from './draft.ts'
+import { createField, locationOf, type Draft } from './draft.ts'
 import type { Report } from './problems.ts'
 import type { Field } from './types.ts'
 
-/** The place of a child row in its parent's list. Reads can order by it. */
+/** The position of a child row in its parent's list. Reads can order by it. */
 export const POSITION = '_position'
 
 const RESERVED_NAMES = ['_id', '_titles', POSITION, '__proto__']
@@ -47,16 +47,19 @@ export function resolveColumns(draft: Draft, report: Report): void {
   const byColumn = new Map<string, Field>()
   for (const field of draft.fields) {
     const { fieldname } = field
-    const place = placeOf(draft, field, 'fieldname')
+    const location = locationOf(draft, field, 'fieldname')
     field.column = hasColumn(field)
       ? fitIdentifier(field.column ?? defaultColumnName(fieldname))
       : undefined
     const twin = byColumn.get(field.column!)
     if (byName.has(fieldname))
-      report.error(place, `The field ${show(fieldname)} is declared twice. Rename or remove one.`)
+      report.error(
+        location,
+        `The field ${show(fieldname)} is declared twice. Rename or remove one.`,
+      )
     else if (twin)
       report.error(
-        place,
+        location,
         `${show(fieldname)} and ${show(twin.fieldname)} would share the column ${show(field.column)}. Rename one, or give it a "column".`,
       )
     if (
@@ -65,7 +68,7 @@ export function resolveColumns(draft: Draft, report: Report): void {
       field.column === POSITION
     ) {
       report.error(
-        place,
+        location,
         `${show(fieldname)} cannot be a fieldname: dots, commas and ${RESERVED_NAMES.join(', ')} have a meaning in queries. Rename it; "column" can keep the name of its column.`,
       )
     }

@@ -2,8 +2,8 @@ import { compileExpression } from '../expression/compile.ts'
 import { ExpressionError } from '../expression/expression-error.ts'
 import { hasColumn } from '../field-types/index.ts'
 import { offerChoices, show } from '../wording.ts'
-import { fieldOf, placeOf, requireField, type Draft, type Drafts } from './draft.ts'
-import type { Place, Report } from './problems.ts'
+import { fieldOf, locationOf, requireField, type Draft, type Drafts } from './draft.ts'
+import type { SourceLocation, Report } from './problems.ts'
 import type { Field } from './types.ts'
 
 const CONDITION_KEYS = ['visibleWhen', 'requiredWhen', 'readOnlyWhen'] as const
@@ -41,7 +41,7 @@ function findPathFault(
 function checkExpression(
   source: string,
   draft: Draft,
-  place: Place,
+  location: SourceLocation,
   drafts: Drafts,
   report: Report,
 ): string[] {
@@ -49,29 +49,29 @@ function checkExpression(
     const { paths } = compileExpression(source)
     for (const path of paths) {
       const fault = findPathFault(draft, path, drafts)
-      if (fault) report.error(place, fault)
+      if (fault) report.error(location, fault)
     }
     return paths.map((path) => path[0] ?? '')
   } catch (error) {
     if (!(error instanceof ExpressionError)) throw error
-    report.error(place, `${show(source)} cannot be read: ${error.message}`)
+    report.error(location, `${show(source)} cannot be read: ${error.message}`)
     return []
   }
 }
 
 function checkFetchFrom(field: Field, draft: Draft, drafts: Drafts, report: Report): string[] {
-  const place = placeOf(draft, field, 'fetchFrom')
+  const location = locationOf(draft, field, 'fetchFrom')
   const [linkName = '', sourceName, ...extra] = field.fetchFrom!.split('.')
   const usable = draft.links.filter((link) => link.direction === 'forward' && !link.many)
   const link = usable.find((candidate) => candidate.name === linkName)
   if (!sourceName || extra.length > 0)
     report.error(
-      place,
+      location,
       `${show(field.fetchFrom)} must be a link and one of its fields, as in "product.price".`,
     )
   else if (!link)
     report.error(
-      place,
+      location,
       `${draft.name} has no Link ${show(linkName)}.${offerChoices(
         linkName,
         usable.map((known) => known.name),
@@ -79,11 +79,11 @@ function checkFetchFrom(field: Field, draft: Draft, drafts: Drafts, report: Repo
     )
   const source =
     link && sourceName
-      ? requireField(drafts.find(link.target)!, sourceName, place, report)
+      ? requireField(drafts.find(link.target)!, sourceName, location, report)
       : undefined
   if (source && !hasColumn(source))
     report.error(
-      place,
+      location,
       `${show(sourceName)} is a ${source.fieldtype} field, which has no value to copy.`,
     )
   return link?.sourceFields ?? []
@@ -94,12 +94,13 @@ export function resolveComputeOrder(draft: Draft, drafts: Drafts, report: Report
   const reads = new Map<string, string[]>()
   for (const field of draft.fields) {
     for (const key of CONDITION_KEYS) {
-      if (field[key]) checkExpression(field[key], draft, placeOf(draft, field, key), drafts, report)
+      if (field[key])
+        checkExpression(field[key], draft, locationOf(draft, field, key), drafts, report)
     }
     if (field.formula)
       reads.set(
         field.fieldname,
-        checkExpression(field.formula, draft, placeOf(draft, field, 'formula'), drafts, report),
+        checkExpression(field.formula, draft, locationOf(draft, field, 'formula'), drafts, report),
       )
     else if (field.fetchFrom)
       reads.set(field.fieldname, checkFetchFrom(field, draft, drafts, report))
@@ -109,7 +110,7 @@ export function resolveComputeOrder(draft: Draft, drafts: Drafts, report: Report
       checkExpression(
         condition,
         draft,
-        placeOf(draft, 'workflow', 'actions', name, 'condition'),
+        locationOf(draft, 'workflow', 'actions', name, 'condition'),
         drafts,
         report,
       )
@@ -122,7 +123,7 @@ export function resolveComputeOrder(draft: Draft, drafts: Drafts, report: Report
       const field = fieldOf(draft, name)!
       const cycle = [...chain.slice(chain.indexOf(name)), name].join(' → ')
       return report.error(
-        placeOf(draft, field, field.formula ? 'formula' : 'fetchFrom'),
+        locationOf(draft, field, field.formula ? 'formula' : 'fetchFrom'),
         `These fields are computed from each other: ${cycle}. Make one of them a plain field.`,
       )
     }

@@ -5,7 +5,7 @@ import { getDefaultComponent } from '../field-types/index.ts'
 import { isObject } from '../json.ts'
 import { camelToLabel, lookupKey, toSlug } from '../naming.ts'
 import { offerChoices, show } from '../wording.ts'
-import { within, type Place, type Report } from './problems.ts'
+import { within, type SourceLocation, type Report } from './problems.ts'
 import type { Doctype, DoctypeSource, Field, Link, Workflow } from './types.ts'
 
 /** A doctype on its way from its file into the model. Each part remembers where it was written. */
@@ -16,17 +16,17 @@ export interface Draft extends Pick<
   meta: DoctypeMeta
   declaredLinks: Map<string, LinkDeclaration>
   workflow?: Workflow
-  /** Places by top-level key, field or link. Inherited ones lie in another file. */
-  places: Map<string | Field | LinkDeclaration | Link, Place>
+  /** Locations by top-level key, field or link. Inherited ones lie in another file. */
+  locations: Map<string | Field | LinkDeclaration | Link, SourceLocation>
 }
 
-export function placeOf(
+export function locationOf(
   draft: Draft,
   part: string | Field | LinkDeclaration | Link,
   ...path: (string | number)[]
-): Place {
+): SourceLocation {
   return within(
-    draft.places.get(part) ?? { file: draft.file, path: typeof part === 'string' ? [part] : [] },
+    draft.locations.get(part) ?? { file: draft.file, path: typeof part === 'string' ? [part] : [] },
     ...path,
   )
 }
@@ -68,7 +68,7 @@ export function createDraft(source: DoctypeSource, report: Report): Draft | unde
   const data = isObject(source.data) ? { name: nameOfSource(source), ...source.data } : source.data
   const fieldsKey =
     isObject(source.data) && !source.data.fields && source.data.schema ? 'schema' : 'fields'
-  const at = (path: Place['path']): Place => ({
+  const at = (path: SourceLocation['path']): SourceLocation => ({
     file,
     path: path[0] === 'fields' ? [fieldsKey, ...path.slice(1)] : path,
   })
@@ -84,9 +84,9 @@ export function createDraft(source: DoctypeSource, report: Report): Draft | unde
   const fields = meta.fields.map(
     ({ implicit: _implicit, key: _key, generated: _generated, ...field }) => createField(field),
   )
-  const places: Draft['places'] = new Map(Object.keys(meta).map((key) => [key, at([key])]))
-  fields.forEach((field, index) => places.set(field, at(['fields', index])))
-  declaredLinks.forEach((link, name) => places.set(link, at(['links', name])))
+  const locations: Draft['locations'] = new Map(Object.keys(meta).map((key) => [key, at([key])]))
+  fields.forEach((field, index) => locations.set(field, at(['fields', index])))
+  declaredLinks.forEach((link, name) => locations.set(link, at(['links', name])))
   return {
     name: meta.name,
     slug: plainSlug(meta),
@@ -94,7 +94,7 @@ export function createDraft(source: DoctypeSource, report: Report): Draft | unde
     meta,
     fields,
     declaredLinks,
-    places,
+    locations,
     links: [],
     primaryKey: [],
     owners: [],
@@ -117,7 +117,7 @@ export class Drafts {
       const other = this.find(draft[key])
       if (!other) continue
       this.#report.error(
-        placeOf(draft, key),
+        locationOf(draft, key),
         `The ${key} ${show(draft[key])} is already the name or slug of the doctype in ${other.file}. Change one of them.`,
       )
       return
@@ -135,11 +135,11 @@ export class Drafts {
     return this.#byKey.get(lookupKey(name))
   }
 
-  require(name: string, place: Place): Draft | undefined {
+  require(name: string, location: SourceLocation): Draft | undefined {
     const draft = this.find(name)
     if (!draft && !this.#broken.has(lookupKey(name))) {
       this.#report.error(
-        place,
+        location,
         `There is no doctype ${show(name)}.${offerChoices(
           name,
           this.all.map((known) => known.slug),
@@ -154,13 +154,13 @@ export class Drafts {
 export function requireField(
   draft: Draft,
   name: string,
-  place: Place,
+  location: SourceLocation,
   report: Report,
 ): Field | undefined {
   const field = fieldOf(draft, name)
   if (!field)
     report.error(
-      place,
+      location,
       `${draft.name} has no field ${show(name)}.${offerChoices(
         name,
         draft.fields.map((known) => known.fieldname),

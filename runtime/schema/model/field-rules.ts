@@ -5,7 +5,7 @@ import { defaultValueOf, parseItem } from '../field-types/values.ts'
 import { findSeriesFault } from '../series.ts'
 import { checkValue } from '../validate-record.ts'
 import { show } from '../wording.ts'
-import { placeOf, type Draft } from './draft.ts'
+import { locationOf, type Draft } from './draft.ts'
 import type { Report } from './problems.ts'
 import type { Field } from './types.ts'
 
@@ -86,6 +86,6 @@ function findFaults(field: Field): Fault[] {
 export function checkFieldRules(draft: Draft, report: Report): void {
   for (const field of draft.fields) {
     for (const [key, message] of findFaults(field))
-      report.error(placeOf(draft, field, key), message)
+      report.error(locationOf(draft, field, key), message)
   }
 }

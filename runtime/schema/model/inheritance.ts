@@ -1,4 +1,4 @@
-import { createField, placeOf, type Draft, type Drafts } from './draft.ts'
+import { createField, locationOf, type Draft, type Drafts } from './draft.ts'
 import type { Report } from './problems.ts'
 
 const INHERITED_KEYS = [
@@ -22,18 +22,18 @@ function inherit(heir: Draft, base: Draft): void {
     const written = heir.meta.fields.find((field) => field.fieldname === baseField.fieldname)
     const keepsType = !written || written.fieldtype === baseField.fieldtype
     const field = keepsType ? createField({ ...baseField, ...written }) : override!
-    heir.places.set(field, override ? placeOf(heir, override) : placeOf(base, baseField))
+    heir.locations.set(field, override ? locationOf(heir, override) : locationOf(base, baseField))
     return field
   })
   heir.fields = [...inherited, ...ownFields]
 
-  base.declaredLinks.forEach((link) => heir.places.set(link, placeOf(base, link)))
+  base.declaredLinks.forEach((link) => heir.locations.set(link, locationOf(base, link)))
   heir.declaredLinks = new Map([...base.declaredLinks, ...heir.declaredLinks])
 
   for (const key of INHERITED_KEYS) {
     if (heir.meta[key] !== undefined || base.meta[key] === undefined) continue
     Object.assign(heir.meta, { [key]: base.meta[key] })
-    heir.places.set(key, placeOf(base, key))
+    heir.locations.set(key, locationOf(base, key))
   }
 }
 
@@ -47,11 +47,11 @@ export function resolveInheritance(drafts: Drafts, report: Report): void {
         .map((member) => member.name)
         .join(' → ')
       return report.error(
-        placeOf(draft, 'inherits'),
+        locationOf(draft, 'inherits'),
         `Inheritance goes in a circle: ${cycle}. Remove one "inherits".`,
       )
     }
-    const base = drafts.require(draft.meta.inherits, placeOf(draft, 'inherits'))
+    const base = drafts.require(draft.meta.inherits, locationOf(draft, 'inherits'))
     if (base) resolve(base, [...chain, draft])
     if (base && base !== draft) inherit(draft, base)
     done.add(draft)

@@ -4,8 +4,8 @@ import { toList } from '../json.ts'
 import { camelToLabel, camelToSnake } from '../naming.ts'
 import { defaultColumnName } from '../sql-names.ts'
 import { didYouMean, show, showList } from '../wording.ts'
-import { createField, fieldOf, placeOf, requireField, type Draft, type Drafts } from './draft.ts'
-import { within, type Place, type Report } from './problems.ts'
+import { createField, fieldOf, locationOf, requireField, type Draft, type Drafts } from './draft.ts'
+import { within, type SourceLocation, type Report } from './problems.ts'
 import type { Field, Link } from './types.ts'
 
 /** A link as written, whether in `links` or as a field. */
@@ -15,7 +15,7 @@ interface Written {
   name: string
   declaration: LinkDeclaration
   declared: boolean
-  place: Place
+  location: SourceLocation
 }
 
 const isMany = ({ cardinality }: LinkDeclaration): boolean =>
@@ -31,11 +31,11 @@ function collectWritten(source: Draft, drafts: Drafts, report: Report): Written[
     const targetName = typeof field.options === 'string' ? field.options : entry?.target
     if (!targetName)
       report.error(
-        placeOf(source, field),
+        locationOf(source, field),
         `A ${field.fieldtype} field needs its target doctype, as in "options": "customer".`,
       )
     const target = targetName
-      ? drafts.require(targetName, placeOf(source, field, 'options'))
+      ? drafts.require(targetName, locationOf(source, field, 'options'))
       : undefined
     if (!target) continue
     field.options = target.slug
@@ -70,16 +70,16 @@ function collectWritten(source: Draft, drafts: Drafts, report: Report): Written[
       name,
       declaration,
       declared: Boolean(entry ?? fetch) || field.fieldtype === 'Doctype',
-      place: placeOf(source, field),
+      location: locationOf(source, field),
     })
   }
   for (const [name, declaration] of source.declaredLinks) {
     const field = fieldOf(source, name)
     if (field?.fieldtype === 'Link' || field?.fieldtype === 'Doctype') continue
-    const target = drafts.require(declaration.target, placeOf(source, declaration, 'target'))
+    const target = drafts.require(declaration.target, locationOf(source, declaration, 'target'))
     if (field && (isMany(declaration) || declaration.owned)) {
       report.error(
-        placeOf(source, declaration),
+        locationOf(source, declaration),
         `${show(name)} is both a ${field.fieldtype} field and a link. Rename one of them.`,
       )
     } else if (target) {
@@ -89,7 +89,7 @@ function collectWritten(source: Draft, drafts: Drafts, report: Report): Written[
         name,
         declaration,
         declared: true,
-        place: placeOf(source, declaration),
+        location: locationOf(source, declaration),
       })
     }
   }
@@ -108,15 +108,18 @@ function holdKey(
   holder: Draft,
   names: string[],
   keyed: Draft,
-  place: Place,
+  location: SourceLocation,
   report: Report,
   added: Partial<Field>,
 ): string[] | undefined {
   if (keyed.primaryKey.length === 0)
-    return void report.error(place, `${keyed.name} has no key to link to. Give it a "primaryKey".`)
+    return void report.error(
+      location,
+      `${keyed.name} has no key to link to. Give it a "primaryKey".`,
+    )
   if (names.length !== keyed.primaryKey.length) {
     return void report.error(
-      place,
+      location,
       `The key of ${keyed.name} is ${showList(keyed.primaryKey)}, so the link needs one field for each part. ` +
         'Declare it under "links", with a list in "fieldname" or "backlink".',
     )
@@ -139,7 +142,10 @@ function holdKey(
           .map((field) => field.fieldname),
       )
       if (nearest)
-        report.warn(place, `${holder.name} has no field ${show(name)}, so it gets one.${nearest}`)
+        report.warn(
+          location,
+          `${holder.name} has no field ${show(name)}, so it gets one.${nearest}`,
+        )
       holder.fields.push(createField({ fieldname: name, ...type, ...added }))
     } else if (found.implicit === 'backlink' && !added.implicit) {
       Object.assign(found, added, { implicit: undefined })
@@ -147,7 +153,7 @@ function holdKey(
       Object.assign(found, type, { component: 'ALink', generated: undefined })
     } else if (names.length === 1 && found.options !== keyed.slug) {
       report.error(
-        place,
+        location,
         `${holder.name}.${found.fieldname} links to ${show(found.options)}, not to ${keyed.name}. Name another field.`,
       )
     }
@@ -157,7 +163,7 @@ function holdKey(
 
 /** The child's own Link to its parent, or else a new field named after the parent. */
 function defaultBacklink(
-  { source, target, name, declaration, place }: Written,
+  { source, target, name, declaration, location }: Written,
   all: Written[],
   report: Report,
 ): string[] {
@@ -183,7 +189,7 @@ function defaultBacklink(
   // A guess here could change when a field is added, which would part the stored rows from their parents.
   if (candidates.length > (isAlone ? 1 : 0)) {
     report.error(
-      place,
+      location,
       `It is unclear which field of ${target.name} belongs to ${show(name)}: it links here through ${showList(candidates)}. Name one in "backlink".`,
     )
   }
@@ -199,7 +205,7 @@ function join(
   all: Written[],
   report: Report,
 ): Pick<Link, 'direction' | 'sourceFields' | 'targetFields'> | undefined {
-  const { source, target, name, declaration, place } = link
+  const { source, target, name, declaration, location } = link
   const backlink = toList(declaration.backlink)
   // A backlink may also name the link that the target declares in the other direction.
   const reverse = all.find(
@@ -220,7 +226,7 @@ function join(
   if (holdsKey) {
     if (declaration.owned)
       return void report.error(
-        place,
+        location,
         'An owned link needs a "backlink" on its target, not a "fieldname".',
       )
     const names = toList(declaration.fieldname ?? name)
@@ -229,11 +235,11 @@ function join(
       !names.every(
         (field) =>
           findByNameOrColumn(source, field) ??
-          requireField(source, field, within(place, 'fieldname'), report),
+          requireField(source, field, within(location, 'fieldname'), report),
       )
     )
       return undefined
-    const sourceFields = holdKey(source, names, target, place, report, {
+    const sourceFields = holdKey(source, names, target, location, report, {
       required: declaration.cardinality === 'one',
     })
     return sourceFields && { direction: 'forward', sourceFields, targetFields: target.primaryKey }
@@ -242,7 +248,7 @@ function join(
     reverse?.declaration.fieldname ??
       (backlink.length > 0 ? backlink : defaultBacklink(link, all, report)),
   )
-  const targetFields = holdKey(target, names, source, place, report, {
+  const targetFields = holdKey(target, names, source, location, report, {
     implicit: 'backlink',
     label: camelToLabel(source.name),
     hidden: Boolean(declaration.owned),
@@ -251,7 +257,7 @@ function join(
 }
 
 function addLink(written: Written, all: Written[], report: Report): void {
-  const { source, target, name, declaration, declared, place } = written
+  const { source, target, name, declaration, declared, location } = written
   const joined = join(written, all, report)
   if (!joined) return
   const { cardinality, fetch, component } = declaration
@@ -280,12 +286,12 @@ function addLink(written: Written, all: Written[], report: Report): void {
     )
   if (twin)
     report.error(
-      place,
+      location,
       `${show(name)} and ${show(twin.name)} would hold the same rows. Give each its own "backlink".`,
     )
   if (link.owned) target.owners.push({ doctype: source.slug, link: name })
   source.links.push(link)
-  source.places.set(link, place)
+  source.locations.set(link, location)
 }
 
 /** The type of the key that a Link holds, which may itself be a Link. */
@@ -310,7 +316,7 @@ export function resolveLinks(drafts: Drafts, report: Report): void {
       field.key = keySpecOf(field, drafts)
       if (!field.key)
         report.error(
-          placeOf(source, field),
+          locationOf(source, field),
           `The key ${show(field.fieldname)} is a Link that leads back to itself. Give one of these doctypes a plain key.`,
         )
       // Backlinks and promoted fields became Links only above.
@@ -330,7 +336,7 @@ export function resolveLinks(drafts: Drafts, report: Report): void {
             name: field.fieldname,
             declaration,
             declared: false,
-            place: placeOf(source, field),
+            location: locationOf(source, field),
           },
           [],
           report,

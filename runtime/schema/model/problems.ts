@@ -1,20 +1,20 @@
 import { SetupError } from '../errors.ts'
 
 /** Where something is written. */
-export interface Place {
+export interface SourceLocation {
   file: string
   path: readonly (string | number)[]
 }
 
-export interface Problem extends Place {
+export interface Problem extends SourceLocation {
   severity: 'error' | 'warning'
   message: string
   line?: number
   column?: number
 }
 
-export function within(place: Place, ...path: (string | number)[]): Place {
-  return { file: place.file, path: [...place.path, ...path] }
+export function within(location: SourceLocation, ...path: (string | number)[]): SourceLocation {
+  return { file: location.file, path: [...location.path, ...path] }
 }
 
 /** Collects every problem, so that they can be reported at once. */
@@ -25,12 +25,12 @@ export class Report {
     return [...this.#problems.values()]
   }
 
-  error(place: Place, message: string): void {
-    this.#add({ ...place, severity: 'error', message })
+  error(location: SourceLocation, message: string): void {
+    this.#add({ ...location, severity: 'error', message })
   }
 
-  warn(place: Place, message: string): void {
-    this.#add({ ...place, severity: 'warning', message })
+  warn(location: SourceLocation, message: string): void {
+    this.#add({ ...location, severity: 'warning', message })
   }
 
   // Keyed, because a fault in an inherited field is found once for each heir.

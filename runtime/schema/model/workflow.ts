@@ -1,7 +1,7 @@
 import { choicesOf } from '../field-types/text.ts'
 import { offerChoices, show } from '../wording.ts'
 import { readWorkflow, STATUS_FIELD } from '../workflow.ts'
-import { createField, fieldOf, placeOf, type Draft } from './draft.ts'
+import { createField, fieldOf, locationOf, type Draft } from './draft.ts'
 import { checkMachine, type RequireState } from './machine-checks.ts'
 import { within, type Report } from './problems.ts'
 import type { Workflow } from './types.ts'
@@ -21,7 +21,7 @@ function resolveStatusField(draft: Draft, workflow: Workflow, report: Report): v
     )
   if (!['Select', 'Data'].includes(status.fieldtype) || status.multiple || status.formula) {
     return report.error(
-      placeOf(draft, status),
+      locationOf(draft, status),
       'The workflow keeps its state in "status", so that must be a plain Select or Data field.',
     )
   }
@@ -30,7 +30,7 @@ function resolveStatusField(draft: Draft, workflow: Workflow, report: Report): v
   )
   if (missing)
     report.error(
-      placeOf(draft, status, 'options'),
+      locationOf(draft, status, 'options'),
       `The workflow state ${show(missing)} is not among the options.${offerChoices(missing, choicesOf(status))}`,
     )
   if (status.fieldtype === 'Select' && choicesOf(status).length === 0)
@@ -42,7 +42,7 @@ function resolveStatusField(draft: Draft, workflow: Workflow, report: Report): v
 export function resolveWorkflow(draft: Draft, report: Report): void {
   const meta = draft.meta.workflow
   if (!meta) return
-  const place = placeOf(draft, 'workflow')
+  const location = locationOf(draft, 'workflow')
   const workflow = readWorkflow(meta)
   const { states } = workflow
   const requireState: RequireState = (state, at) => {
@@ -54,34 +54,34 @@ export function resolveWorkflow(draft: Draft, report: Report): void {
   }
   for (const [name, action] of Object.entries(meta.actions ?? {})) {
     action.allowedStates?.forEach((state, index) =>
-      requireState(state, within(place, 'actions', name, 'allowedStates', index)),
+      requireState(state, within(location, 'actions', name, 'allowedStates', index)),
     )
     if (action.nextState)
-      requireState(action.nextState, within(place, 'actions', name, 'nextState'))
+      requireState(action.nextState, within(location, 'actions', name, 'nextState'))
     if (action.nextState && action.stateless)
       report.error(
-        within(place, 'actions', name),
+        within(location, 'actions', name),
         'An action cannot be "stateless" and have a "nextState". Remove one.',
       )
     if (action.transitions)
       report.error(
-        within(place, 'actions', name, 'transitions'),
+        within(location, 'actions', name, 'transitions'),
         'Name the state that an action leads to in "nextState".',
       )
   }
 
-  if (meta.initial) requireState(meta.initial, within(place, 'initial'))
+  if (meta.initial) requireState(meta.initial, within(location, 'initial'))
   workflow.lockedStates.forEach((state, index) =>
-    requireState(state, within(place, 'lockedStates', index)),
+    requireState(state, within(location, 'lockedStates', index)),
   )
   states.forEach((state, index) => {
     if (states.indexOf(state) < index)
       report.error(
-        within(place, 'states', index),
+        within(location, 'states', index),
         `The state ${show(state)} is listed twice. Remove one.`,
       )
   })
-  checkMachine(meta, place, requireState, report)
+  checkMachine(meta, location, requireState, report)
   if (states.length > 0) resolveStatusField(draft, workflow, report)
   draft.workflow = workflow
 }

@@ -7,7 +7,7 @@ import {
   type ParseError,
 } from 'jsonc-parser'
 import { messageOf } from '../../schema/errors.ts'
-import type { Place, Problem } from '../../schema/model/problems.ts'
+import type { SourceLocation, Problem } from '../../schema/model/problems.ts'
 import type { DoctypeSource } from '../../schema/model/types.ts'
 import { camelToLabel } from '../../schema/naming.ts'
 import { show } from '../../schema/wording.ts'
@@ -21,7 +21,7 @@ export interface DoctypeFile extends DoctypeSource {
   /** Why the file could not be read, in which case `data` is undefined. */
   problems: Problem[]
   /** The position of a path, or of its nearest ancestor that is written. */
-  locate: (path: Place['path']) => Position
+  locate: (path: SourceLocation['path']) => Position
 }
 
 function positionAt(text: string, offset: number): Position {
@@ -56,7 +56,7 @@ export function parseDoctypeText(text: string, file: string): DoctypeFile {
   const problems: Problem[] = []
   const report = (offset: number, message: string): void =>
     void problems.push({ file, path: [], severity: 'error', message, ...positionAt(text, offset) })
-  const locate = (path: Place['path']): Position => {
+  const locate = (path: SourceLocation['path']): Position => {
     const node = tree && findNodeAtLocation(tree, [...path])
     return node || path.length === 0
       ? positionAt(text, node?.offset ?? 0)

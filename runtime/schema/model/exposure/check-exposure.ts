@@ -1,6 +1,6 @@
 import { namesReadBy } from '../../expression/evaluate.ts'
 import { show, showList } from '../../wording.ts'
-import { placeOf, type Draft, type Drafts } from '../draft.ts'
+import { locationOf, type Draft, type Drafts } from '../draft.ts'
 import type { Report } from '../problems.ts'
 import type { Field } from '../types.ts'
 import { ReadRules, type ReadRule } from './read-rules.ts'
@@ -57,13 +57,13 @@ function checkField(
   drafts: Drafts,
   report: Report,
 ): void {
-  const place = placeOf(draft, field, field.formula ? 'formula' : 'fetchFrom')
+  const location = locationOf(draft, field, field.formula ? 'formula' : 'fetchFrom')
   for (const rule of rules.of(draft)) {
     if (rule.except.includes(field.fieldname) || rule.accepted.includes(field.fieldname)) continue
     const readings = rule.rows.map((known) => ({ draft, rule, known, rules, drafts }))
     const sources = readings.flatMap((reading) => findHiddenSources(reading, field))
     if (sources.length > 0)
-      report.warn(place, describeExposure(rules.role, draft, field, rule, sources))
+      report.warn(location, describeExposure(rules.role, draft, field, rule, sources))
   }
 }
 

@@ -1,16 +1,16 @@
 import { hasColumn } from '../field-types/index.ts'
 import { toList } from '../json.ts'
 import { show } from '../wording.ts'
-import { createField, placeOf, requireField, type Draft } from './draft.ts'
+import { createField, locationOf, requireField, type Draft } from './draft.ts'
 import type { Report } from './problems.ts'
 
 /** @param defaultKey the field or column that is the key of a doctype with no `primaryKey` */
-export function resolveKey(draft: Draft, defaultKey: string, report: Report): void {
+export function resolvePrimaryKey(draft: Draft, defaultKey: string, report: Report): void {
   const written = toList(draft.meta.primaryKey)
   if (written.length === 0 && draft.meta.primaryKey) {
     if (!draft.meta.readOnly)
       report.error(
-        placeOf(draft, 'primaryKey'),
+        locationOf(draft, 'primaryKey'),
         'Only a doctype with "readOnly": true can do without a key. Name its fields.',
       )
     return
@@ -35,7 +35,7 @@ export function resolveKey(draft: Draft, defaultKey: string, report: Report): vo
   }
 
   for (const name of usesDefault ? [declared?.fieldname ?? defaultKey] : written) {
-    const field = requireField(draft, name, placeOf(draft, 'primaryKey'), report)
+    const field = requireField(draft, name, locationOf(draft, 'primaryKey'), report)
     if (!field) continue
     if (
       !hasColumn(field) ||
@@ -44,7 +44,7 @@ export function resolveKey(draft: Draft, defaultKey: string, report: Report): vo
       draft.primaryKey.includes(name)
     ) {
       report.error(
-        placeOf(draft, field),
+        locationOf(draft, field),
         `${show(name)} cannot be part of the key. Use each of its fields once, with a plain value such as Data, Int or Link.`,
       )
       continue
