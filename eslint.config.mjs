@@ -12,6 +12,28 @@ const MAY_IMPORT = {
   nuxt: LAYERS,
 }
 
+/** The folders of runtime/server, from the bottom up. Each imports only from those before it. */
+export const SERVER_FOLDERS = [
+  'database',
+  'doctypes',
+  'registry',
+  'conditions',
+  'access',
+  'read',
+  'migrate',
+  'write',
+  'identity',
+  'files',
+  'live',
+  'transfer',
+  'builder',
+  'app',
+  'graphql',
+  'stitching',
+  'http',
+  'plugin',
+]
+
 const BUILD_TIME = {
   regex: '^(\\.\\./)+src/|^@nuxt/kit',
   message: 'The runtime imports nothing that runs at build time.',
@@ -22,9 +44,9 @@ const NUXT = {
 }
 const NODE = { regex: '^node:', message: 'This folder also runs in browsers.' }
 
-function importRule(layer) {
+function layerPatterns(layer) {
   const forbidden = LAYERS.filter((other) => other !== layer && !MAY_IMPORT[layer].includes(other))
-  const patterns = [
+  return [
     BUILD_TIME,
     ...forbidden.map((other) => ({
       regex: `^(\\.\\./)+${other}/`,
@@ -33,11 +55,29 @@ function importRule(layer) {
     ...(layer === 'nuxt' ? [] : [NUXT]),
     ...(layer === 'nuxt' || layer === 'server' ? [] : [NODE]),
   ]
-  return {
-    files: [`runtime/${layer}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns }] },
-  }
 }
+
+function restrictImports(files, patterns, ignores = []) {
+  return { files: [files], ignores, rules: { 'no-restricted-imports': ['error', { patterns }] } }
+}
+
+/** ESLint takes only the last setting of a rule, so these repeat the patterns of the whole server. */
+function serverPatterns(foldersAbove) {
+  const regex = `^(\\./|(\\.\\./)+)(${[...foldersAbove.map((folder) => `${folder}/`), 'index\\.ts'].join('|')})`
+  const message = 'The folders of runtime/server import only downwards. See docs/architecture.md.'
+  return [...layerPatterns('server'), { regex, message }]
+}
+
+const IMPORT_RULES = [
+  ...LAYERS.map((layer) => restrictImports(`runtime/${layer}/**`, layerPatterns(layer))),
+  // The files beside the folders lie below them all, but for the entry of the package.
+  restrictImports('runtime/server/*.ts', serverPatterns(SERVER_FOLDERS), [
+    'runtime/server/index.ts',
+  ]),
+  ...SERVER_FOLDERS.map((folder, index) =>
+    restrictImports(`runtime/server/${folder}/**`, serverPatterns(SERVER_FOLDERS.slice(index + 1))),
+  ),
+]
 
 export default createConfigForNuxt({ features: { stylistic: false, typescript: { strict: true } } })
   .append({
@@ -60,4 +100,4 @@ export default createConfigForNuxt({ features: { stylistic: false, typescript: {
     files: ['{test,playground}/**/{pages,layouts}/**'],
     rules: { 'vue/multi-word-component-names': 'off' },
   })
-  .append(...LAYERS.map(importRule))
+  .append(...IMPORT_RULES)

@@ -3,13 +3,16 @@ import { join } from 'node:path'
 
 /** What the files of server/stonecrop/ can use without an import, by the runtime file that exports it. */
 export const SERVER_IMPORTS = {
-  'server/write/handlers.ts': ['registerHandler', 'registerHooks'],
-  'server/write/builtin-handlers.ts': ['registerBuiltinHandlers'],
-  'server/read/fetch-handlers.ts': ['registerFetchHandler'],
-  'server/access/casl.ts': ['defineStonecropAbility'],
-  'server/access/pg-settings.ts': ['definePgSettings'],
-  'server/graphql/operation-hooks.ts': ['registerOperationHooks'],
-  'server/graphql/directives.ts': ['registerDirective'],
+  'server/registry/register.ts': [
+    'registerHandler',
+    'registerHooks',
+    'registerFetchHandler',
+    'registerOperationHooks',
+    'defineStonecropAbility',
+    'definePgSettings',
+  ],
+  'server/write/actions/builtin-handlers.ts': ['registerBuiltinHandlers'],
+  'server/graphql/execution/directives.ts': ['registerDirective'],
   'server/stitching/types.ts': ['defineRemoteExecutorHooks'],
   'schema/errors.ts': ['StonecropError'],
 }

@@ -1,6 +1,6 @@
 // The rows that a save writes, history included, by hand and with no validation. It answers with the id, or like a save with the order.
 import pg from 'pg'
-import { timeOrderedUuid as uuid } from '../../runtime/server/write/uuid.ts'
+import { timeOrderedUuid as uuid } from '../../runtime/server/write/changes/uuid.ts'
 import { serveJson } from './http.ts'
 
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, max: 10 })

@@ -1,32 +1,33 @@
 import './graphile-install.ts'
 
 export { StonecropError } from '../schema/errors.ts'
-export { defineStonecropAbility } from './access/casl.ts'
-export { definePgSettings } from './access/pg-settings.ts'
-export type { StonecropUser } from './access/user.ts'
-export type { StonecropApi } from './api.ts'
+export { useStonecropServer } from './app/server-api.ts'
 export { makePgService } from './database/service.ts'
 export { loadDoctypes } from './doctypes/load.ts'
-export { defineGraphQLContext } from './graphql/context.ts'
-export { createDebugPlugin } from './graphql/debug.ts'
-export { registerDirective, type DirectiveHandler } from './graphql/directives.ts'
-export {
-  registerOperationHooks,
-  type OperationContext,
-  type OperationHooks,
-} from './graphql/operation-hooks.ts'
-export { createStonecropPlugin, type StonecropPluginOptions } from './graphql/plugin.ts'
-export { createStonecropPreset } from './graphql/preset.ts'
-export { defineStonecropUser, type CallerRequest } from './identity/callers.ts'
+export { registerDirective } from './graphql/execution/directives.ts'
 export type { Limits } from './limits.ts'
-export { registerFetchHandler, type FetchHandler } from './read/fetch-handlers.ts'
-export { defineRemoteExecutorHooks, type RemoteExecutorHooks } from './stitching/types.ts'
-export { registerBuiltinHandlers } from './write/builtin-handlers.ts'
+export { createDebugPlugin } from './plugin/debug.ts'
+export { createStonecropPlugin, type StonecropPluginOptions } from './plugin/plugin.ts'
+export { createStonecropPreset } from './plugin/preset.ts'
+export type { StonecropApi } from './registry/api.ts'
+export type { CallerRequest, StonecropUser } from './registry/callers.ts'
+export type { FetchHandler } from './registry/fetch-handlers.ts'
+export type { DirectiveHandler, OperationContext, OperationHooks } from './registry/graphql.ts'
+export type {
+  ActionContext,
+  ActionHandler,
+  DoctypeHooks,
+  HookContext,
+} from './registry/handlers.ts'
 export {
+  defineGraphQLContext,
+  definePgSettings,
+  defineStonecropAbility,
+  defineStonecropUser,
+  registerFetchHandler,
   registerHandler,
   registerHooks,
-  type ActionContext,
-  type ActionHandler,
-  type DoctypeHooks,
-  type HookContext,
-} from './write/handlers.ts'
+  registerOperationHooks,
+} from './registry/register.ts'
+export { defineRemoteExecutorHooks, type RemoteExecutorHooks } from './stitching/types.ts'
+export { registerBuiltinHandlers } from './write/actions/builtin-handlers.ts'

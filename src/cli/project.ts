@@ -138,7 +138,7 @@ export async function withService<Result>(
   project: Project,
   work: (service: PgService) => Promise<Result>,
 ): Promise<Result> {
-  const { createService } = await import('../../runtime/server/graphql/server-preset.ts')
+  const { createService } = await import('../../runtime/server/database/service.ts')
   const embedded = project.databaseUrl
     ? undefined
     : await useEmbeddedDatabase(project.dataFolder, findInstalledPrograms())

@@ -3,13 +3,14 @@ import { createServer, type Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { resolve } from 'node:path'
 import { defineCommand } from 'citty'
-import { postgraphile } from 'postgraphile'
 import { grafserv } from 'postgraphile/grafserv/node'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { show } from '../../runtime/schema/wording.ts'
-import { acceptScan, setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
-import { createServerPreset, createService } from '../../runtime/server/graphql/server-preset.ts'
+import { provideApplication } from '../../runtime/server/app/current.ts'
+import { createService } from '../../runtime/server/database/service.ts'
+import { acceptScan } from '../../runtime/server/doctypes/load.ts'
 import { endEventStreams } from '../../runtime/server/http/event-stream.ts'
+import { startServer } from '../../runtime/server/plugin/start.ts'
 import { loadAppPreset } from '../codegen/app-preset.ts'
 import { databaseArg, doctypesArg, resolveProject, scanProject, withService } from './project.ts'
 import { createLoader, loadServerFiles } from './server-files.ts'
@@ -70,7 +71,6 @@ export default defineCommand({
     const project = await resolveProject(args)
     const scan = scanProject(project)
     const model = acceptScan(scan)
-    setLoadedDoctypes(scan.sources)
     const load = createLoader(project.rootDir)
     await loadServerFiles(project.rootDir, load)
     for (const file of project.graphql?.context ?? []) await load(resolve(project.rootDir, file))
@@ -96,10 +96,15 @@ export default defineCommand({
         migrate: project.database?.migrate,
         auth: args.auth && { developer: false as const },
       }
-      const instance = postgraphile(createServerPreset(service, { ...settings, storage }))
-      await instance.getSchema()
+      const {
+        application,
+        schema,
+        preset: served,
+      } = await startServer({ ...settings, storage, service, sources: scan.sources })
+      provideApplication(async () => application)
       const server = createServer()
-      await instance.createServ(grafserv).addTo(server)
+      const instance = grafserv({ schema, preset: served })
+      await instance.addTo(server)
       console.log(
         `Serving ${scan.sources.length} ${scan.sources.length === 1 ? 'doctype' : 'doctypes'} at ${await listen(server, args.port ?? process.env.PORT ?? '4000', args.host)}`,
       )

@@ -11,7 +11,7 @@ export type LoadFile = (file: string) => Promise<unknown>
 export function createLoader(rootDir: string, alias?: Record<string, string>): LoadFile {
   for (const name of Object.values(SERVER_IMPORTS)
     .flat()
-    .concat('defineStonecropUser', 'defineGraphQLContext'))
+    .concat('useStonecropServer', 'defineStonecropUser', 'defineGraphQLContext'))
     Object.assign(globalThis, { [name]: server[name as keyof typeof server] })
   const own = Object.entries(alias ?? { '~~': rootDir, '@@': rootDir }).filter(
     ([name]) => !name.startsWith('nuxt-stonecrop'),

@@ -1,16 +1,15 @@
 import { resolvePreset } from 'graphile-config'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { ADMINISTRATOR } from '../../runtime/server/access/user.ts'
-import { admit } from '../../runtime/server/admission.ts'
-import { openBackend } from '../../runtime/server/backend.ts'
+import { admit } from '../../runtime/server/app/admission.ts'
+import { provideApplication } from '../../runtime/server/app/current.ts'
 import { acceptScan } from '../../runtime/server/doctypes/load.ts'
-import { createStonecropPreset } from '../../runtime/server/graphql/preset.ts'
+import { createStonecropPreset } from '../../runtime/server/plugin/preset.ts'
 import { findUser, noAccount, toAccountId } from '../../runtime/server/identity/accounts.ts'
-import { Identity } from '../../runtime/server/identity/callers.ts'
 import { resolveLimits } from '../../runtime/server/limits.ts'
 import { log } from '../../runtime/server/log.ts'
-import { createServer } from '../../runtime/server/server.ts'
-import type { Session } from '../../runtime/server/session.ts'
+import { openApplication } from '../../runtime/server/app/application.ts'
+import type { Session } from '../../runtime/server/access/session.ts'
 import { loadAppPreset } from '../codegen/app-preset.ts'
 import {
   databaseArg,
@@ -60,33 +59,27 @@ export async function withSession<Result>(
   await loadServerFiles(project.rootDir, load)
   const ownPreset = await loadPreset(project, load, args.user !== undefined)
   return withService(project, async (service) => {
-    const settings = {
-      limits: resolveLimits(project.limits),
-      storage: project.storage,
-      basePath: '',
-    }
-    const backend = await openBackend(
-      service,
+    const application = await openApplication({
       model,
-      settings,
-      mayMigrate && project.database?.migrate !== false,
-    )
+      service,
+      storage: project.storage,
+      limits: resolveLimits(project.limits),
+      basePath: '',
+      // A command has no request, and so no caller to identify.
+      auth: false,
+      migrate: mayMigrate && project.database?.migrate !== false,
+      preset: resolvePreset({
+        extends: [createStonecropPreset(), { pgServices: [service] }, ownPreset],
+      }),
+    })
+    provideApplication(async () => application)
+    const { backend } = application
     const id = args.user === undefined ? undefined : toAccountId(args.user)
     const user =
       id === undefined
         ? ADMINISTRATOR
         : backend.hasBookkeeping && (await backend.withOwnDatabase((db) => findUser(db, id)))
     if (!user) throw noAccount(id!)
-    const preset = resolvePreset({
-      extends: [createStonecropPreset(), { pgServices: [service] }, ownPreset],
-    })
-    // A command has no request, and so no caller to identify.
-    const server = createServer({
-      backend,
-      service,
-      preset,
-      identity: new Identity(false, backend, service),
-    })
-    return work(await admit(server, { actAs: () => user }))
+    return work(await admit(application, { actAs: () => user }))
   })
 }

@@ -2,19 +2,21 @@ import '../../runtime/server/graphile-install.ts'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { makeSchema } from 'postgraphile'
 import { lexicographicSortSchema, printSchema } from 'postgraphile/graphql'
 import { buildModel } from '../../runtime/schema/model/build.ts'
 import type { DoctypeSource } from '../../runtime/schema/model/types.ts'
-import { reportMigration } from '../../runtime/server/backend.ts'
+import { reportMigration } from '../../runtime/server/app/backend.ts'
 import { useEmbeddedDatabase } from '../../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
-import { withDatabase, type PgService } from '../../runtime/server/database/service.ts'
+import {
+  createService,
+  withDatabase,
+  type PgService,
+} from '../../runtime/server/database/service.ts'
 import { inspectTables } from '../../runtime/server/database/tables.ts'
-import { setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
-import { createServerPreset, createService } from '../../runtime/server/graphql/server-preset.ts'
 import { quietly } from '../../runtime/server/log.ts'
 import { migrate } from '../../runtime/server/migrate/migrate.ts'
+import { startServer } from '../../runtime/server/plugin/start.ts'
 
 export interface SchemaRequest {
   sources: readonly DoctypeSource[]
@@ -31,18 +33,17 @@ async function printFrom(
   preset: GraphileConfig.Preset,
   shouldMigrate: boolean,
 ): Promise<string> {
-  setLoadedDoctypes(sources)
   // What a starting server says of users and handlers is not true of this one.
   const { schema } = await quietly(() =>
-    makeSchema(
-      createServerPreset(service, {
-        url: '/graphql',
-        hasRuru: false,
-        auth: false,
-        migrate: shouldMigrate,
-        preset,
-      }),
-    ),
+    startServer({
+      sources,
+      service,
+      url: '/graphql',
+      hasRuru: false,
+      auth: false,
+      migrate: shouldMigrate,
+      preset,
+    }),
   )
   return `${printSchema(lexicographicSortSchema(schema))}\n`
 }

@@ -5,7 +5,7 @@ import {
   registerOperationHooks,
   StonecropError,
 } from '../../runtime/server/index.ts'
-import { Shortcuts } from '../../runtime/server/graphql/shortcut.ts'
+import { Shortcuts } from '../../runtime/server/graphql/shortcut/shortcut.ts'
 import { log } from '../../runtime/server/log.ts'
 import { doctype, field, link } from '../support/doctypes.ts'
 import { startGuardedApi } from '../support/users.ts'

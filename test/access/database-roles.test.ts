@@ -1,5 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest'
-import { createPoolApi } from '../../runtime/server/api.ts'
+import { createPoolApi } from '../../runtime/server/app/server-api.ts'
+import { setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
+import { applicationOf } from '../../runtime/server/graphql/schemas.ts'
 import {
   createStonecropPlugin,
   createStonecropPreset,
@@ -8,10 +10,9 @@ import {
   makePgService,
   registerHandler,
 } from '../../runtime/server/index.ts'
-import { servers } from '../../runtime/server/server.ts'
 import { servePreset } from '../support/api.ts'
 import { createDatabase } from '../support/database.ts'
-import { doctype, field } from '../support/doctypes.ts'
+import { doctype, field, sourcesOf } from '../support/doctypes.ts'
 import { cli } from '../support/processes.ts'
 import { projectOf } from '../support/serve.ts'
 import { transferOf } from '../support/transfer.ts'
@@ -76,6 +77,7 @@ const SET_UPS = {
 describe.each(Object.entries(SET_UPS))('a database role from %s', (_name, presetOf) => {
   async function start() {
     const { db, role } = await createGuardedNotes()
+    setLoadedDoctypes(sourcesOf([NOTE]))
     const served = await servePreset({
       extends: [
         {
@@ -123,7 +125,7 @@ describe.each(Object.entries(SET_UPS))('a database role from %s', (_name, preset
   it('holds for server code, with a request and with none', async () => {
     const { served } = await start()
     const headers = { 'x-user': JSON.stringify(ADA) }
-    const serverCode = (request) => createPoolApi(async () => servers.get(served.schema), request)
+    const serverCode = (request) => createPoolApi(async () => applicationOf(served.schema), request)
     expect(
       await serverCode({ headers: new Headers(headers), node: { req: { headers } } }).getRecords(
         'Note',
@@ -156,7 +158,7 @@ it("gives no database to a route for which the preset's context fails, and still
 
 it("lets the preset's context read through server code", async () => {
   const context = async (request) => ({
-    notes: await createPoolApi(async () => servers.get(api.schema), {
+    notes: await createPoolApi(async () => applicationOf(api.schema), {
       headers: new Headers(request.node.req.headers),
     }).count('Note'),
   })

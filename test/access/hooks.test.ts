@@ -1,12 +1,12 @@
 import { expect, it, vi } from 'vitest'
-import { createPoolApi } from '../../runtime/server/api.ts'
+import { createPoolApi } from '../../runtime/server/app/server-api.ts'
+import { applicationOf } from '../../runtime/server/graphql/schemas.ts'
 import {
   definePgSettings,
   registerOperationHooks,
   StonecropError,
 } from '../../runtime/server/index.ts'
 import { log } from '../../runtime/server/log.ts'
-import { servers } from '../../runtime/server/server.ts'
 import { createDatabase } from '../support/database.ts'
 import { doctype, field } from '../support/doctypes.ts'
 import { startGuardedApi } from '../support/users.ts'
@@ -50,7 +50,7 @@ it('passes the caller to a table with row-level security, on every path', async 
       (await ada.save('Note', { data: { owner: 'bob' } })).code,
     ]).toEqual(['NOT_FOUND', 'FORBIDDEN'])
     expect(
-      await createPoolApi(async () => servers.get(api.schema))
+      await createPoolApi(async () => applicationOf(api.schema))
         .as({ id: 'bob', roles: ['Staff'] })
         .getRecords('Note'),
     ).toMatchObject([{ id: 'b' }])

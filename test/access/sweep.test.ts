@@ -2,7 +2,7 @@
 // A new root field or route fails here until it has calls of its own.
 import { getNamedType, isLeafType, isObjectType } from 'postgraphile/graphql'
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest'
-import { createBuilderRoutes } from '../../runtime/server/builder/routes.ts'
+import { createBuilderRoutes } from '../../runtime/server/http/routes/builder.ts'
 import { addRoutes, listRoutes } from '../../runtime/server/http/router.ts'
 import { sourcesOf } from '../support/doctypes.ts'
 import { everyByteOf, MARKED_DOCTYPES, marksIn, startMarkedWorld } from '../support/marked-world.ts'

@@ -93,7 +93,7 @@ it("lets a doctype's name select its record type in app and server code", async 
       stonecrop: {
         auth: false,
         graphql: {
-          context: ['server/graphql/context.ts'],
+          context: ['server/graphql/execution/context.ts'],
           saveSDL: 'schema.graphql',
           saveConfig: 'graphql.config.json',
         },
@@ -107,7 +107,7 @@ it("lets a doctype's name select its record type in app and server code", async 
       ]),
       'graphql/tasks.graphql':
         'fragment TaskRow on Task { title }\nquery Tasks($first: Int!) { allTasks(first: $first) { nodes { ...TaskRow } } }\nsubscription TaskChanges { stonecropChanges(doctype: "task") { action } }',
-      'server/graphql/context.ts':
+      'server/graphql/execution/context.ts':
         'export default defineGraphQLContext(event => ({ tenant: event.path }))',
       'app/utils/probe.ts': APP_CODE,
       'server/stonecrop/probe.ts': SERVER_CODE,

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest'
+import { applicationOf } from '../../runtime/server/graphql/schemas.ts'
+import { Shortcuts } from '../../runtime/server/graphql/shortcut/shortcut.ts'
 import { registerFetchHandler } from '../../runtime/server/index.ts'
-import { Shortcuts } from '../../runtime/server/graphql/shortcut.ts'
-import { servers } from '../../runtime/server/server.ts'
 import { startApi } from '../support/api.ts'
 import { doctype, field, link, table } from '../support/doctypes.ts'
 
@@ -188,7 +188,7 @@ describe('statements', () => {
     )
     expect(await statementOf({ id: 'a' })).not.toBe(await statementOf({ customer: 'a' }))
 
-    const { compiled } = servers.get(api.schema).backend
+    const { compiled } = applicationOf(api.schema).backend
     for (let start = 0; start < 2100; start += 50) {
       await api.query(
         `{ ${Array.from({ length: 50 }, (_, index) => `r${index}: stonecropRecords(doctype: "${['Order', 'Call', 'Batch'][index % 3]}", limit: ${Math.floor((start + index) / 3)}) { hasMore }`).join(' ')} }`,

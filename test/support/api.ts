@@ -1,12 +1,13 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
-import { postgraphile } from 'postgraphile'
+import { makeSchema } from 'postgraphile'
 import { grafserv } from 'postgraphile/grafserv/node'
 import { expect, inject } from 'vitest'
 import { parseJson } from '../../runtime/schema/json.ts'
-import { setLoadedDoctypes } from '../../runtime/server/doctypes/load.ts'
+import { provideApplication } from '../../runtime/server/app/current.ts'
+import { createService } from '../../runtime/server/database/service.ts'
 import { createDiskStorage } from '../../runtime/server/files/store.ts'
-import { createServerPreset, createService } from '../../runtime/server/graphql/server-preset.ts'
+import { startServer } from '../../runtime/server/plugin/start.ts'
 import { createDatabase } from './database.ts'
 import { sourcesOf } from './doctypes.ts'
 import { tempFolder } from './files.ts'
@@ -138,10 +139,14 @@ export function callerOf(endpoint, headers = {}) {
 
 /** Serves a preset on a free port of this machine. */
 export async function servePreset(preset) {
-  const instance = postgraphile(preset)
-  const schema = await instance.getSchema()
+  const { schema } = await makeSchema(preset)
+  return listen({ schema, preset })
+}
+
+async function listen({ schema, preset }) {
+  const instance = grafserv({ schema, preset })
   const server = createServer()
-  await instance.createServ(grafserv).addTo(server)
+  await instance.addTo(server)
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const stop = async () => {
     server.closeAllConnections()
@@ -179,20 +184,25 @@ export async function startApi(
   const preset = inject('isShortcutClosed')
     ? { extends: own ? [own] : [], plugins: [CLOSES_SHORTCUT] }
     : own
-  setLoadedDoctypes(sourcesOf(doctypes))
-  const served = await servePreset(
-    createServerPreset(service, {
-      url: '/graphql',
-      hasRuru: false,
-      auth: false,
-      storage: createDiskStorage(files),
-      preset,
-      ...settings,
-    }),
-  ).catch(async (error) => {
-    await release()
-    throw error
+  const starting = startServer({
+    sources: sourcesOf(doctypes),
+    service,
+    url: '/graphql',
+    hasRuru: false,
+    auth: false,
+    storage: createDiskStorage(files),
+    preset,
+    ...settings,
   })
+  const served = await starting
+    .then((started) => {
+      provideApplication(async () => started.application)
+      return listen(started)
+    })
+    .catch(async (error) => {
+      await release()
+      throw error
+    })
   const close = () => served.stop().then(release)
   return {
     ...served,

@@ -6,9 +6,9 @@ import memoryDriver from 'unstorage/drivers/memory'
 import nullDriver from 'unstorage/drivers/null'
 import s3Driver from 'unstorage/drivers/s3'
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest'
-import { cleanUp } from '../../runtime/server/housekeeping.ts'
+import { cleanUp } from '../../runtime/server/app/housekeeping.ts'
+import { applicationOf } from '../../runtime/server/graphql/schemas.ts'
 import { log } from '../../runtime/server/log.ts'
-import { servers } from '../../runtime/server/server.ts'
 import { startApi } from '../support/api.ts'
 import { doctype, field } from '../support/doctypes.ts'
 import { tempFolder } from '../support/files.ts'
@@ -23,7 +23,7 @@ const logged = () => inspect(vi.mocked(log.error).mock.calls, { depth: 5 })
 
 async function cleanUpDaysLater(api) {
   await api.db.sql("update stonecrop.attachment set unused_since = now() - interval '2 days'")
-  await cleanUp(servers.get(api.schema).backend)
+  await cleanUp(applicationOf(api.schema).backend)
 }
 
 let s3

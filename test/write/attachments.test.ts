@@ -2,8 +2,8 @@ import { hash, randomBytes } from 'node:crypto'
 import { readdirSync } from 'node:fs'
 import { createStorage } from 'unstorage'
 import { afterAll, beforeAll, expect, it } from 'vitest'
-import { cleanUp } from '../../runtime/server/housekeeping.ts'
-import { servers } from '../../runtime/server/server.ts'
+import { cleanUp } from '../../runtime/server/app/housekeeping.ts'
+import { applicationOf } from '../../runtime/server/graphql/schemas.ts'
 import { createDatabase } from '../support/database.ts'
 import { doctype, field } from '../support/doctypes.ts'
 import { startGuardedApi } from '../support/users.ts'
@@ -149,7 +149,7 @@ it('cleans up files that no record has used for a day, and old request ids', asy
     await db.sql(
       `update stonecrop.attachment set unused_since = unused_since - interval '${days} days'; update stonecrop.request_result set at = at - interval '${days} days'`,
     )
-    await cleanUp(servers.get(second.schema).backend)
+    await cleanUp(applicationOf(second.schema).backend)
     return db.column(
       'select name from stonecrop.attachment union all select request_id from stonecrop.request_result order by 1',
     )

@@ -1,5 +1,6 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest'
-import { createPoolApi } from '../../runtime/server/api.ts'
+import { createPoolApi } from '../../runtime/server/app/server-api.ts'
+import { applicationOf } from '../../runtime/server/graphql/schemas.ts'
 import {
   registerBuiltinHandlers,
   registerHandler,
@@ -7,7 +8,6 @@ import {
   StonecropError,
 } from '../../runtime/server/index.ts'
 import { log } from '../../runtime/server/log.ts'
-import { servers } from '../../runtime/server/server.ts'
 import { startApi } from '../support/api.ts'
 import { doctype, field, table } from '../support/doctypes.ts'
 import { SHOP, stock } from './shop.ts'
@@ -277,7 +277,7 @@ it('runs hooks around each write, through a parent too', async () => {
 })
 
 it("keeps who did what, with old and new values, past the record's end", async () => {
-  const functions = createPoolApi(async () => servers.get(api.schema))
+  const functions = createPoolApi(async () => applicationOf(api.schema))
   await expect(functions.count('Order')).rejects.toMatchObject({ code: 'UNAUTHENTICATED' })
   const ada = functions.as({ id: 'ada', roles: [] }).asAdministrator()
   const {

@@ -1,7 +1,7 @@
 /** Part of the server only where DocBuilder or the DevTools tab is on. */
-import { createBuilderRoutes } from '../../server/builder/routes.ts'
 import { addRoutes } from '../../server/http/router.ts'
-import type { CallerRequest } from '../../server/identity/callers.ts'
+import { createBuilderRoutes } from '../../server/http/routes/builder.ts'
+import type { CallerRequest } from '../../server/registry/callers.ts'
 import type { NitroSettings } from './settings.ts'
 
 export function addBuilderRoutes(

@@ -4,8 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { SetupError } from '../../schema/errors.ts'
 import { useEmbeddedDatabase } from '../../server/database/embedded/index.ts'
-import type { PgService } from '../../server/database/service.ts'
-import { createService } from '../../server/graphql/server-preset.ts'
+import { createService, type PgService } from '../../server/database/service.ts'
 import { EMBEDDED_FOLDER, type NitroSecrets } from './settings.ts'
 
 export interface AppDatabase {

@@ -1,20 +1,19 @@
 import { loadBuilder, loadStitching, preset as own, settings } from '#stonecrop/server'
 import { readFileSync, statSync } from 'node:fs'
 import { useRuntimeConfig, useStorage } from 'nitropack/runtime'
-import { makeSchema } from 'postgraphile'
 import { SetupError } from '../../schema/errors.ts'
-import { setLoadedDoctypes } from '../../server/doctypes/load.ts'
+import type { Application } from '../../server/app/application.ts'
+import { provideApplication } from '../../server/app/current.ts'
 import { createDiskStorage } from '../../server/files/store.ts'
-import { createServerPreset } from '../../server/graphql/server-preset.ts'
 import { endEventStreams } from '../../server/http/event-stream.ts'
-import type { CallerRequest } from '../../server/identity/callers.ts'
 import { log } from '../../server/log.ts'
-import { servers, type Server } from '../../server/server.ts'
+import { startServer } from '../../server/plugin/start.ts'
+import type { CallerRequest } from '../../server/registry/callers.ts'
 import { openDatabase, type AppDatabase } from './database.ts'
 import { NitroGrafserv } from './grafserv.ts'
 import { DEVELOPER_HEADER, STORAGE_MOUNT, type Manifest, type NitroSecrets } from './settings.ts'
 
-export interface RunningServer extends Server {
+export interface RunningServer extends Application {
   grafserv: NitroGrafserv
 }
 
@@ -23,6 +22,8 @@ const RETRY_AFTER_MS = 1000
 let database: Promise<AppDatabase> | undefined
 let current: { version: string; server: Promise<RunningServer>; failedAt?: number } | undefined
 let lastLogged: string | undefined
+
+provideApplication(useServer)
 
 // Nitro closes only after every connection has ended.
 if (!import.meta.dev)
@@ -50,7 +51,10 @@ async function start(): Promise<RunningServer> {
     extends: own ? [own] : [],
     plugins: loadStitching ? [await loadStitching(secrets.remotes)] : [],
   }
-  const serverPreset = createServerPreset(service, {
+  if (loadBuilder) (await loadBuilder()).addBuilderRoutes(settings, developer)
+  const started = await startServer({
+    sources,
+    service,
     ...settings,
     preset,
     storage,
@@ -60,12 +64,9 @@ async function start(): Promise<RunningServer> {
     hasRuru: Boolean(import.meta.dev),
     auth: settings.auth && { developer },
   })
-  if (loadBuilder) (await loadBuilder()).addBuilderRoutes(settings, developer)
-  setLoadedDoctypes(sources)
-  const { schema } = await makeSchema(serverPreset)
-  const grafserv = new NitroGrafserv({ schema, preset: serverPreset })
+  const grafserv = new NitroGrafserv(started)
   await grafserv.ready()
-  return { ...servers.get(schema)!, grafserv }
+  return { ...started.application, grafserv }
 }
 
 /** A request that is retried must not fill the log with one message. */

@@ -1,13 +1,12 @@
 import type { H3Event } from 'h3'
-import { createPoolApi, type StonecropApi } from '../../server/api.ts'
+import { createPoolApi } from '../../server/app/server-api.ts'
+import type { StonecropApi } from '../../server/registry/api.ts'
+import type { UserResolver } from '../../server/registry/callers.ts'
+import type { ContextFactory } from '../../server/registry/graphql.ts'
 import {
   defineGraphQLContext as defineContext,
-  type ContextFactory,
-} from '../../server/graphql/context.ts'
-import {
   defineStonecropUser as defineUser,
-  type UserResolver,
-} from '../../server/identity/callers.ts'
+} from '../../server/registry/register.ts'
 import { loadServer } from './load-server.ts'
 
 /**

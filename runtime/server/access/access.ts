@@ -1,6 +1,6 @@
 import { rightsOf } from '../../schema/model/describe.ts'
+import { ALWAYS, NEVER, type Condition } from '../conditions/sql-writer.ts'
 import type { Column, Relation, Table, Tables } from '../database/tables.ts'
-import { ALWAYS, NEVER, type Condition } from '../read/condition.ts'
 import type { RuleBook } from './rule-book.ts'
 import { covers, type Rule } from './rule.ts'
 import type { View } from './view.ts'

@@ -1,8 +1,8 @@
 import type { WithPgClient } from 'postgraphile/@dataplan/pg'
 import { limitResults } from '../database/connection.ts'
-import type { Database } from '../database/sql.ts'
+import type { Database, WithDatabase } from '../database/sql.ts'
 import { applySettings, runTransaction } from '../database/transaction.ts'
-import type { Session, WithDatabase } from '../session.ts'
+import type { SessionState } from './session-state.ts'
 import { restrictClient } from './typed-access.ts'
 import { foreignWrite } from './user.ts'
 
@@ -19,9 +19,9 @@ export interface ConnectionSource {
  */
 export class CallerDatabase {
   readonly source: ConnectionSource
-  readonly #session: Session
+  readonly #session: SessionState
 
-  constructor(session: Session, source: ConnectionSource) {
+  constructor(session: SessionState, source: ConnectionSource) {
     this.#session = session
     this.source = source
   }
@@ -54,7 +54,7 @@ export class CallerDatabase {
 
   async #lend<Result>(
     lender: WithPgClient,
-    pgSettings: Session['pgSettings'],
+    pgSettings: SessionState['pgSettings'],
     work: (db: Database) => Result | Promise<Result>,
   ): Promise<Result> {
     const session = this.#session

@@ -2,45 +2,19 @@ import { isObject, toList, type JsonObject } from '../../schema/json.ts'
 import { lookupKey, namesBelow } from '../../schema/naming.ts'
 import { show } from '../../schema/wording.ts'
 import type { Table, Tables } from '../database/tables.ts'
+import type { AbilityRule, StonecropUser } from '../registry/callers.ts'
+import { Registry } from '../registry/registry.ts'
 import { toFilter } from './casl-conditions.ts'
 import { RECORD_RIGHTS, type WrittenRule } from './rule.ts'
-import type { StonecropUser } from './user.ts'
-
-/** A rule as CASL keeps it. */
-export interface AbilityRule {
-  action: string | readonly string[]
-  subject?: unknown
-  fields?: string | readonly string[]
-  conditions?: unknown
-  inverted?: boolean
-}
-
-type Ability = { rules: readonly AbilityRule[] } | readonly AbilityRule[] | null | undefined
-export type AbilityFactory = (user: StonecropUser) => Ability | Promise<Ability>
 
 /** A caller's rules from CASL count as those of one more role. No file can name it. */
 const ABILITY_ROLE = ''
 
-let factory: AbilityFactory | undefined
-
-/**
- * Gives callers rules from CASL, which add to those of the doctype files. Return an ability, its builder or its rules.
- *
- * @example
- * defineStonecropAbility((user) => {
- *   const { can, rules } = new AbilityBuilder(createMongoAbility)
- *   can('read', 'Sales Order', { createdBy: user.id })
- *   return rules
- * })
- */
-export function defineStonecropAbility(build: AbilityFactory): AbilityFactory {
-  return (factory = build)
-}
-
-export const hasAbility = (): boolean => factory !== undefined
-
-export async function abilityRulesOf(user: StonecropUser): Promise<readonly AbilityRule[]> {
-  const ability = await factory?.(user)
+export async function abilityRulesOf(
+  registry: Registry,
+  user: StonecropUser,
+): Promise<readonly AbilityRule[]> {
+  const ability = await registry.ability?.(user)
   return ability && 'rules' in ability ? ability.rules : (ability ?? [])
 }
 

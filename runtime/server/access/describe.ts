@@ -2,10 +2,10 @@ import type { CallerDescription, ResolvedDoctypeMeta } from '../../schema/api.ts
 import { isObject, type JsonObject } from '../../schema/json.ts'
 import { describeDoctype } from '../../schema/model/describe.ts'
 import type { Table } from '../database/tables.ts'
-import type { Session } from '../session.ts'
+import type { StonecropUser } from '../registry/callers.ts'
 import { abilityRulesOf } from './casl.ts'
 import { RECORD_RIGHTS, type WrittenRule } from './rule.ts'
-import type { StonecropUser } from './user.ts'
+import type { Session } from './session.ts'
 import { bindClaims, isUnknownValue } from './where.ts'
 
 /** @param table as the caller sees it */
@@ -86,11 +86,12 @@ export async function describeCaller({
   access,
   policy,
   tables,
+  registry,
 }: Session): Promise<CallerDescription> {
   const { id, roles, name } = user
   const caller = { id, roles: [...roles], name: typeof name === 'string' ? name : id }
   if (access.isUnrestricted) return { ...caller, rules: [{ action: 'manage', subject: 'all' }] }
-  const ability = await abilityRulesOf(user)
+  const ability = await abilityRulesOf(registry, user)
   const rules = access.tables.all.flatMap((table) =>
     access.rightsOn(table).flatMap((action) => {
       const names = [...new Set([...table.columns.keys(), ...table.relations.keys()])]

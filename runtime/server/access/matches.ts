@@ -1,10 +1,10 @@
 import type { JsonObject } from '../../schema/json.ts'
+import { ALWAYS, NEVER, type Condition } from '../conditions/sql-writer.ts'
 import { quoteText, type Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { castOf } from '../database/values.ts'
-import { ALWAYS, NEVER, type Condition } from '../read/condition.ts'
-import { runRead } from '../read/statement.ts'
-import type { Session } from '../session.ts'
+import type { Session } from './session.ts'
+import { runRead } from './statement.ts'
 
 /** Whether a condition that was asked about holds for the row at an index. */
 export type Holds = (condition: Condition, index: number) => boolean

@@ -3,15 +3,17 @@ import { LRUCache } from 'lru-cache'
 import { messageOf, SetupError } from '../../schema/errors.ts'
 import { claimOf } from '../../schema/filter-words.ts'
 import { isObject } from '../../schema/json.ts'
+import { FilterParser } from '../conditions/filter.ts'
+import { Parameters } from '../conditions/parameters.ts'
 import type { Table, Tables } from '../database/tables.ts'
 import type { Limits } from '../limits.ts'
-import { FilterParser } from '../read/filter.ts'
-import { Parameters } from '../read/statement.ts'
+import type { AbilityRule, StonecropUser } from '../registry/callers.ts'
+import { Registry } from '../registry/registry.ts'
 import { Access, type Restriction } from './access.ts'
-import { abilityRulesOf, hasAbility, translateAbility, type AbilityRule } from './casl.ts'
+import { abilityRulesOf, translateAbility } from './casl.ts'
 import { RuleBook, type CompiledRule } from './rule-book.ts'
 import type { WrittenRule } from './rule.ts'
-import { isAdministrator, type StonecropUser } from './user.ts'
+import { isAdministrator } from './user.ts'
 import { buildView } from './view.ts'
 import { readClaim, WhereCompiler } from './where.ts'
 
@@ -31,6 +33,7 @@ function claimsIn(written: unknown): string[][] {
 export class Policy {
   readonly #tables: Tables
   readonly #limits: Limits
+  readonly #registry: Registry
   readonly #unrestricted: Access
   /** Every claim that some rule reads. */
   readonly #claims: string[][]
@@ -38,7 +41,8 @@ export class Policy {
   readonly #byValues = new LRUCache<string, Access>({ max: MOST_CALLERS })
   readonly #restrictions = new LRUCache<string, Restriction>({ max: MOST_RESTRICTIONS })
 
-  constructor(tables: Tables, limits: Limits) {
+  constructor(tables: Tables, limits: Limits, registry: Registry) {
+    this.#registry = registry
     this.#tables = tables
     this.#limits = limits
     this.#unrestricted = new Access(tables)
@@ -51,7 +55,8 @@ export class Policy {
 
   accessOf(user: StonecropUser): Access | Promise<Access> {
     if (isAdministrator(user)) return this.#unrestricted
-    if (hasAbility()) return abilityRulesOf(user).then((ability) => this.#find(user, ability))
+    if (this.#registry.ability)
+      return abilityRulesOf(this.#registry, user).then((ability) => this.#find(user, ability))
     // Our own callers are frozen, and the same object stands for them from one request to the next.
     if (!Object.isFrozen(user)) return this.#find(user, [])
     if (!this.#byUser.has(user)) this.#byUser.set(user, this.#find(user, []))

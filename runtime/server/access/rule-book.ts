@@ -1,6 +1,7 @@
 import { namesBelow } from '../../schema/naming.ts'
+import { all, not, test } from '../conditions/condition.ts'
+import { ALWAYS, type Condition } from '../conditions/sql-writer.ts'
 import type { Relation, Table } from '../database/tables.ts'
-import { all, ALWAYS, not, test, type Condition } from '../read/condition.ts'
 import { READ, RECORD_RIGHTS, type Rule, type WrittenRule } from './rule.ts'
 
 export type CompiledRule = Omit<WrittenRule, 'where'> & { own: Condition }

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../schema/json.ts'
-import { ALWAYS, any, type Condition } from '../read/condition.ts'
+import { any } from '../conditions/condition.ts'
+import { ALWAYS, type Condition } from '../conditions/sql-writer.ts'
 
 /** A rule as a doctype file or a CASL ability gives it. */
 export interface WrittenRule {

@@ -6,11 +6,11 @@
  */
 import type { PgClient, PgClientQuery } from 'postgraphile/@dataplan/pg'
 import { sql, type SQL } from 'postgraphile/pg-sql2'
+import type { SqlWriter } from '../conditions/sql-writer.ts'
 import { quoteName, quoteTable, type TableName } from '../database/sql.ts'
-import type { Table, Tables } from '../database/tables.ts'
-import { compileRead, type SqlWriter } from '../read/statement.ts'
-import type { Session } from '../session.ts'
-import { hasAbility } from './casl.ts'
+import type { Table } from '../database/tables.ts'
+import type { Backend, SessionState } from './session-state.ts'
+import { compileRead } from './statement.ts'
 
 const MARK = '(/* doctype */ '
 const MARKED_TABLE =
@@ -20,14 +20,18 @@ export const markTable = (table: SQL): SQL =>
   sql`(/* doctype */ select * from ${table} where false)`
 
 /** Whether some caller may get null for a column that holds none. Any rule that names its field is reason enough. */
-export function mayBeHidden({ all }: Tables, tableName: TableName, columnName: string): boolean {
+export function mayBeHidden(
+  { tables: { all }, registry }: Backend,
+  tableName: TableName,
+  columnName: string,
+): boolean {
   const quoted = quoteTable(tableName)
   const table = all.find((candidate) => candidate.sql === quoted)
   const column = [...(table?.columns.values() ?? [])].find(({ name }) => name === columnName)
   if (!column || table!.key.includes(column)) return false
   const ruling = table!.owners.length > 0 ? all : [table!]
   return (
-    hasAbility() ||
+    registry.ability !== undefined ||
     ruling.some(({ doctype }) =>
       doctype.permissions.some((rule) =>
         rule.except?.some((path) => path.split('.').at(-1) === column.field.fieldname),
@@ -37,9 +41,9 @@ export function mayBeHidden({ all }: Tables, tableName: TableName, columnName: s
 }
 
 /** With every column in its place, so that a function can take the row. Those that no field declares are in no query. */
-function readableSql(writer: SqlWriter, table: Table): string {
+function readableSql(session: SessionState, writer: SqlWriter, table: Table): string {
   const alias = writer.alias()
-  const readable = writer.session.access.tables.find(table.slug)
+  const readable = session.access.tables.find(table.slug)
   const values = table.columnNames.map((name) => {
     const column = [...table.columns.values()].find((candidate) => candidate.name === name)
     const stored = `${alias}.${quoteName(name)}`
@@ -49,7 +53,7 @@ function readableSql(writer: SqlWriter, table: Table): string {
   return `(select ${values.join(', ')} from ${table.sql} ${alias} where ${writer.where(table, alias, [])})`
 }
 
-function restrictQuery(session: Session, query: PgClientQuery): PgClientQuery {
+function restrictQuery(session: SessionState, query: PgClientQuery): PgClientQuery {
   if (!query.text.includes(MARK)) return query
   if (session.access.isUnrestricted)
     return { ...query, text: query.text.replace(MARKED_TABLE, '$1') }
@@ -60,14 +64,14 @@ function restrictQuery(session: Session, query: PgClientQuery): PgClientQuery {
     (writer) =>
       query.text.replace(MARKED_TABLE, (marked, name: string) => {
         const table = session.tables.all.find((candidate) => candidate.sql === name)
-        return table ? readableSql(writer, table) : marked
+        return table ? readableSql(session, writer, table) : marked
       }),
   )
   return { ...query, text, values, name: query.name && name }
 }
 
 /** The connection, with the session's rules on every statement that PostGraphile wrote. */
-export function restrictClient(session: Session, client: PgClient): PgClient {
+export function restrictClient(session: SessionState, client: PgClient): PgClient {
   return {
     ...client,
     query: (query) => client.query(restrictQuery(session, query)),

@@ -1,11 +1,6 @@
 import { StonecropError } from '../../schema/errors.ts'
-
-/** Whoever makes a request. */
-export interface StonecropUser {
-  id: string | null
-  roles: readonly string[]
-  [claim: string]: unknown
-}
+import { show } from '../../schema/wording.ts'
+import type { StonecropUser } from '../registry/callers.ts'
 
 export const ADMINISTRATOR_ROLE = 'Administrator'
 
@@ -30,4 +25,11 @@ export function foreignWrite(): StonecropError {
     'FORBIDDEN',
     'A page of another origin may not write here. If it is yours, add it to STONECROP_TRUSTED_ORIGINS.',
   )
+}
+
+export function checkUser(user: StonecropUser): StonecropUser {
+  // With a string for roles, `includes` would find "Administrator" inside another word.
+  if (!Array.isArray(user.roles) || !['string', 'number'].includes(typeof user.id))
+    throw new TypeError(`A user must be { id, roles: [...] }, not ${show(user)}.`)
+  return { ...user, id: String(user.id) }
 }

@@ -1,6 +1,8 @@
 import { namesReadBy } from '../../schema/expression/evaluate.ts'
 import type { Doctype, Field } from '../../schema/model/types.ts'
 import { parseOrder } from '../../schema/order.ts'
+import { isColumnPath } from '../conditions/paths.ts'
+import { ALWAYS, type Condition } from '../conditions/sql-writer.ts'
 import {
   indexTables,
   type Column,
@@ -8,8 +10,6 @@ import {
   type Table,
   type Tables,
 } from '../database/tables.ts'
-import { ALWAYS, type Condition } from '../read/condition.ts'
-import { isColumnPath } from '../read/paths.ts'
 import type { RuleBook } from './rule-book.ts'
 import { covers, READ, rowsOf, type Rule } from './rule.ts'
 

@@ -1,13 +1,14 @@
 import { StonecropError } from '../../schema/errors.ts'
-import { isObject, own, toList, type JsonObject } from '../../schema/json.ts'
 import { claimOf, LOGIC_WORDS } from '../../schema/filter-words.ts'
+import { isObject, own, toList, type JsonObject } from '../../schema/json.ts'
+import { all, any, not } from '../conditions/condition.ts'
+import { FilterParser } from '../conditions/filter.ts'
+import { RuleParameters } from '../conditions/parameters.ts'
+import { ALWAYS, NEVER, type Condition } from '../conditions/sql-writer.ts'
 import type { Table } from '../database/tables.ts'
 import type { Limits } from '../limits.ts'
-import { all, ALWAYS, any, NEVER, not, type Condition } from '../read/condition.ts'
-import { FilterParser } from '../read/filter.ts'
-import { RuleParameters } from '../read/statement.ts'
+import type { StonecropUser } from '../registry/callers.ts'
 import type { WrittenRule } from './rule.ts'
-import type { StonecropUser } from './user.ts'
 
 /** The caller lacks a value that the rule needs. */
 class UnknownValue extends Error {}

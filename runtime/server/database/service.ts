@@ -5,10 +5,9 @@ import {
   makePgService as makeStockPgService,
 } from 'postgraphile/adaptors/pg'
 import { messageOf, SetupError } from '../../schema/errors.ts'
-import { DEFAULT_LIMITS } from '../limits.ts'
-import type { WithDatabase } from '../session.ts'
+import { DEFAULT_LIMITS, resolveLimits, type Limits } from '../limits.ts'
 import { Pool } from './pool.ts'
-import { isPostgresError, queryRows, type Database } from './sql.ts'
+import { isPostgresError, queryRows, type Database, type WithDatabase } from './sql.ts'
 import type { PgSettings } from './transaction.ts'
 
 export type PgService = GraphileConfig.PgServiceConfiguration
@@ -103,4 +102,26 @@ export async function withDatabase<Result>(
   } catch (error) {
     throw isConnected ? error : connectionError(service, error)
   }
+}
+
+export interface PoolSettings {
+  poolSize?: number
+  schemas?: string[]
+  limits?: Partial<Limits>
+}
+
+export function createService(
+  connectionString: string,
+  { poolSize, schemas, limits }: PoolSettings = {},
+): PgService {
+  const { statementMs, connectionMs } = resolveLimits(limits)
+  return makePgService({
+    connectionString,
+    schemas,
+    poolConfig: {
+      max: poolSize,
+      statement_timeout: statementMs,
+      connectionTimeoutMillis: connectionMs,
+    },
+  })
 }

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto'
 import type { PgClient } from 'postgraphile/@dataplan/pg'
 
 export type Database = PgClient
@@ -58,4 +59,25 @@ export interface PostgresError extends Error {
 
 export function isPostgresError(error: unknown): error is PostgresError {
   return error instanceof Error && 'severity' in error && 'code' in error
+}
+
+/** Lends a connection: one from the pool, or inside a handler the transaction's own. */
+export type WithDatabase = <Result>(work: (db: Database) => Promise<Result>) => Promise<Result>
+
+export interface Statement {
+  text: string
+  /** Postgres keeps the plan under this name. */
+  name: string
+}
+
+export function prepare(text: string): Statement {
+  return { text, name: `stonecrop_${hash('sha1', text, 'base64url')}` }
+}
+
+export async function runPrepared<Row = unknown[]>(
+  db: Database,
+  text: string,
+  values: unknown[],
+): Promise<readonly Row[]> {
+  return (await db.query<Row>({ ...prepare(text), values, arrayMode: true })).rows
 }

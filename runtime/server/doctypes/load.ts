@@ -1,5 +1,4 @@
 import { SetupError } from '../../schema/errors.ts'
-import { buildModel, type ModelOptions } from '../../schema/model/build.ts'
 import { DoctypeError, formatProblem } from '../../schema/model/problems.ts'
 import type { DoctypeSource, Model } from '../../schema/model/types.ts'
 import { log } from '../log.ts'
@@ -12,12 +11,12 @@ export function setLoadedDoctypes(sources: readonly DoctypeSource[]): void {
   loaded = sources
 }
 
-export function buildLoadedModel(options: ModelOptions): Model {
+export function loadedDoctypes(): readonly DoctypeSource[] {
   if (!loaded)
     throw new SetupError(
       "No doctypes are loaded. Call loadDoctypes('./doctypes') before the schema is built.",
     )
-  return buildModel(loaded, options)
+  return loaded
 }
 
 /** Logs the warnings of a scan, and throws its errors. */

@@ -2,26 +2,16 @@ import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { createStorage, type Storage } from 'unstorage'
 import diskDriver from 'unstorage/drivers/fs-lite'
+import type { Session } from '../access/session.ts'
 import { queryRows } from '../database/sql.ts'
 import { limitError } from '../limits.ts'
 import { log } from '../log.ts'
-import type { Session } from '../session.ts'
-import { createFileId } from './ids.ts'
+import { createFileId } from '../read/attachment-ids.ts'
+import type { StoredFile } from '../read/attachments.ts'
 import { PartWriteError, readPart, removePart, writePart } from './parts.ts'
 
 /** Unstorage reads and writes whole values, so a file is streamed as parts of this size. Stored files depend on it. */
 const PART_BYTES = 4 * 1024 * 1024
-
-/** A row of `stonecrop.attachment`. */
-export interface StoredFile {
-  id: string
-  name: string
-  type: string
-  size: number
-  uploadedBy: string | null
-  /** The doctype and id of the record that it was last saved in. */
-  holder: [doctype: string, id: string] | null
-}
 
 export const filesFolderOf = (rootDir: string): string => join(rootDir, '.data', 'stonecrop-files')
 

@@ -1,5 +1,5 @@
 import type { GrafservBase } from 'postgraphile/grafserv'
-import { CHARACTERS_PER_FIELD, checkDocumentSize } from '../graphql/operation-limits.ts'
+import { CHARACTERS_PER_FIELD, checkDocumentSize } from '../graphql/execution/operation-limits.ts'
 import type { Limits } from '../limits.ts'
 
 const LARGE_CHARACTERS = 4000

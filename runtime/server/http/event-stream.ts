@@ -5,9 +5,10 @@ import type { GrafservBase, RequestDigest, Result } from 'postgraphile/grafserv'
 import { getOperationAST, GraphQLError, type ExecutionResult } from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, parseJson, type JsonObject } from '../../schema/json.ts'
+import { callerRequestOf, requestContextOf } from '../app/request-context.ts'
 import { toGraphQLError } from '../graphql/errors.ts'
+import { applicationOf } from '../graphql/schemas.ts'
 import { maskError } from '../log.ts'
-import { callerRequestOf, requestContextOf, servers } from '../server.ts'
 import { streamOf } from './stream.ts'
 
 type Results = AsyncIterable<ExecutionResult> | ExecutionResult
@@ -96,7 +97,7 @@ async function start(
     results: (await (kind === 'subscription' ? subscribe : execute)(args)) as Results,
     isStillCaller: async () =>
       JSON.stringify(
-        (await servers.get(schema)!.identity.identify(callerRequestOf(requestContext))).user,
+        (await applicationOf(schema).identity.identify(callerRequestOf(requestContext))).user,
       ) === caller,
   }
 }

@@ -3,9 +3,10 @@ import type { GrafservBase, GrafservBody, RequestDigest, Result } from 'postgrap
 import { ROUTES_PATH } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, parseJson } from '../../schema/json.ts'
-import { Shortcuts } from '../graphql/shortcut.ts'
+import { requestContextOf } from '../app/request-context.ts'
+import { applicationOf } from '../graphql/schemas.ts'
+import { Shortcuts } from '../graphql/shortcut/shortcut.ts'
 import { limitError, type Limits } from '../limits.ts'
-import { requestContextOf, servers } from '../server.ts'
 import { checkJsonSize } from './body-limits.ts'
 import { LargeDocuments } from './documents.ts'
 import { streamOperation } from './event-stream.ts'
@@ -87,7 +88,7 @@ export function createHttpMiddleware(
       withRequestLog(digest, () => {
         if (digest.path.startsWith(prefix))
           return Promise.resolve(instance.getSchema()).then((schema) =>
-            routeRequest(servers.get(schema)!, digest, digest.path.slice(prefix.length - 1)),
+            routeRequest(applicationOf(schema), digest, digest.path.slice(prefix.length - 1)),
           )
         const { getBody } = digest
         digest.getBody = () => readBody(digest, getBody, limits)

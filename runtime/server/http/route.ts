@@ -1,7 +1,8 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, type JsonObject } from '../../schema/json.ts'
-import type { CallerRequest, Identity } from '../identity/callers.ts'
-import type { Session } from '../session.ts'
+import type { Session } from '../access/session.ts'
+import type { Identity } from '../identity/callers.ts'
+import type { CallerRequest } from '../registry/callers.ts'
 
 export interface RouteRequest {
   session: Session

@@ -1,21 +1,22 @@
 import type { RequestDigest, Result } from 'postgraphile/grafserv'
 import { HTTP_STATUS, StonecropError } from '../../schema/errors.ts'
 import { own } from '../../schema/json.ts'
-import { admit } from '../admission.ts'
-import { downloadFile, uploadFile } from '../files/routes.ts'
-import { ACCOUNT_ROUTES } from '../identity/account-routes.ts'
-import { SIGN_IN_ROUTES } from '../identity/sign-in-routes.ts'
+import { admit } from '../app/admission.ts'
+import type { Application } from '../app/application.ts'
+import { callerRequestOf, requestContextOf } from '../app/request-context.ts'
 import { maskError } from '../log.ts'
-import { callerRequestOf, requestContextOf, type Server } from '../server.ts'
-import { PROBES } from './probes.ts'
 import type { Route } from './route.ts'
+import { ACCOUNT_ROUTES } from './routes/accounts.ts'
+import { downloadFile, uploadFile } from './routes/files.ts'
+import { PROBES } from './routes/probes.ts'
+import { SIGN_IN_ROUTES } from './routes/sign-in.ts'
 import { streamOf } from './stream.ts'
 
 const ROUTES: Record<string, Route> = {
   'POST /files': uploadFile,
   'GET /files/': downloadFile,
-  'POST /import': async (request) => (await import('../transfer/routes.ts')).receiveImport(request),
-  'GET /export': async (request) => (await import('../transfer/routes.ts')).sendExport(request),
+  'POST /import': async (request) => (await import('./routes/transfer.ts')).receiveImport(request),
+  'GET /export': async (request) => (await import('./routes/transfer.ts')).sendExport(request),
   ...SIGN_IN_ROUTES,
   ...ACCOUNT_ROUTES,
 }
@@ -37,21 +38,25 @@ function bodyOf({
   return stonecropBody?.() ?? node!.req.iterator({ destroyOnReturn: false })
 }
 
-async function respond(server: Server, digest: RequestDigest, path: string): Promise<Response> {
+async function respond(
+  application: Application,
+  digest: RequestDigest,
+  path: string,
+): Promise<Response> {
   const { method, headers } = digest
   const probe = (method === 'GET' || method === 'HEAD') && own(PROBES, path)
-  if (probe) return probe(server.backend)
+  if (probe) return probe(application.backend)
   const asked = `${method} ${path}`
   const name = Object.keys(ROUTES).find((route) =>
     route.endsWith('/') ? asked.startsWith(route) : asked === route,
   )
   if (!name) throw new StonecropError('NOT_FOUND', 'There is no such route.')
   const requestContext = requestContextOf(digest)
-  const session = await admit(server, { requestContext, isWrite: method !== 'GET' })
+  const session = await admit(application, { requestContext, isWrite: method !== 'GET' })
   return ROUTES[name]!({
     session,
     headers,
-    identity: server.identity,
+    identity: application.identity,
     caller: callerRequestOf(requestContext)!,
     isSecure: digest.isSecure || headers['x-forwarded-proto'] === 'https',
     rest: asked.slice(name.length),
@@ -68,11 +73,11 @@ function toRefusal(error: unknown): Response {
 
 /** Answers a request for one of our routes, in the form that every adaptor of Grafserv can send. */
 export async function routeRequest(
-  server: Server,
+  application: Application,
   digest: RequestDigest,
   path: string,
 ): Promise<Result> {
-  const response = await respond(server, digest, path).catch(toRefusal)
+  const response = await respond(application, digest, path).catch(toRefusal)
   const statusCode = response.status
   const headers = {
     'cache-control': 'private, no-store',

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto'
 import type { Account } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
 import { show } from '../../schema/wording.ts'
-import type { StonecropUser } from '../access/user.ts'
 import { queryRows, type Database } from '../database/sql.ts'
+import type { StonecropUser } from '../registry/callers.ts'
 
 export const SHORTEST_PASSWORD = 8
 export const LONGEST_PASSWORD = 128

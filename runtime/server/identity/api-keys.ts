@@ -1,8 +1,8 @@
 import { hash, randomBytes, randomUUID } from 'node:crypto'
 import { StonecropError } from '../../schema/errors.ts'
 import { show } from '../../schema/wording.ts'
-import type { StonecropUser } from '../access/user.ts'
 import { queryRows, type Database } from '../database/sql.ts'
+import type { StonecropUser } from '../registry/callers.ts'
 import { findUser, isPlainText, noAccount } from './accounts.ts'
 
 const PREFIX = 'sck_'

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 import { StonecropError } from '../../schema/errors.ts'
+import type { Backend } from '../access/session-state.ts'
 import { queryRows } from '../database/sql.ts'
-import type { RouteRequest } from '../http/route.ts'
 
 const WINDOW = '5 minutes'
 /** An office shares one address. */
@@ -12,14 +12,11 @@ const ACCOUNTS_PER_ADDRESS = 10
  * Attempts are counted in the database before they run, so neither parallel requests nor other instances get more.
  */
 export async function withAttempt(
-  { session, identity, caller }: RouteRequest,
-  account: string,
+  { limits, withOwnDatabase }: Backend,
+  { account, address }: { account: string; address: string },
   check: () => Promise<Response>,
 ): Promise<Response> {
-  const { limits, withOwnDatabase } = session
-  const keys = [`account ${account}`, `address ${identity.addressOf(caller)}`].map((key) =>
-    hash('sha256', key),
-  )
+  const keys = [`account ${account}`, `address ${address}`].map((key) => hash('sha256', key))
   const counts = await withOwnDatabase((db) =>
     queryRows<{ key: string; attempts: number }>(
       db,

@@ -1,31 +1,21 @@
-import type { IncomingMessage } from 'node:http'
 import { LRUCache } from 'lru-cache'
 import { SetupError } from '../../schema/errors.ts'
-import { show } from '../../schema/wording.ts'
 import type { Shareholder } from '../access/caller-shares.ts'
-import { ADMINISTRATOR, GUEST, type StonecropUser } from '../access/user.ts'
+import type { Backend } from '../access/session-state.ts'
+import { ADMINISTRATOR, checkUser, GUEST } from '../access/user.ts'
+import { readFormat } from '../database/ledger.ts'
 import { withDatabase, type PgService } from '../database/service.ts'
 import { log } from '../log.ts'
-import { readFormat } from '../migrate/ledger.ts'
-import type { Backend } from '../session.ts'
+import type { CallerRequest, StonecropUser } from '../registry/callers.ts'
+import { Registry } from '../registry/registry.ts'
 import { findUser, hasAccounts } from './accounts.ts'
 import { clientAddressOf, readTrustedHops } from './address.ts'
 import { findKeyUser, isApiKey } from './api-keys.ts'
+import { headerOf } from './headers.ts'
 import { createTokenReader, type TokenReader } from './jwt.ts'
 import { isFromDeveloper } from './loopback.ts'
 import { isForeign } from './origin.ts'
 import { createSignIn, sessionCookieOf, type SignIn } from './sign-in.ts'
-
-/** What is known of a request. In a Nuxt app it is the H3 event. */
-export interface CallerRequest {
-  headers: Headers
-  node?: { req: IncomingMessage }
-}
-
-type MaybeUser = StonecropUser | null | undefined
-export type UserResolver<Request extends CallerRequest = CallerRequest> = (
-  request: Request,
-) => MaybeUser | Promise<MaybeUser>
 
 export interface AuthOptions {
   /** Tells the developer's own requests, which are an Administrator's until a user is created. `false` has no such path, as in production. */
@@ -43,33 +33,6 @@ export interface Caller {
 const TRUST_MS = 3000
 const MOST_CREDENTIALS = 10_000
 
-let resolver: UserResolver | undefined
-
-/**
- * Tells Stonecrop who makes each request. Return nothing for a caller whom the app does not know.
- *
- * @example defineStonecropUser(async event => (await getUserSession(event)).user)
- */
-export function defineStonecropUser<Request extends CallerRequest = CallerRequest>(
-  resolve: UserResolver<Request>,
-): UserResolver<Request> {
-  resolver = resolve as UserResolver
-  return resolve
-}
-
-export function checkUser(user: StonecropUser): StonecropUser {
-  // With a string for roles, `includes` would find "Administrator" inside another word.
-  if (!Array.isArray(user.roles) || !['string', 'number'].includes(typeof user.id))
-    throw new TypeError(`A user must be { id, roles: [...] }, not ${show(user)}.`)
-  return { ...user, id: String(user.id) }
-}
-
-/** From Node's own object where there is one, since building `Headers` for each request is not free. */
-export function headerOf(request: CallerRequest, name: string): string | undefined {
-  const value = request.node ? request.node.req.headers[name] : request.headers.get(name)
-  return typeof value === 'string' ? value : undefined
-}
-
 const isLocalRequest = (request: CallerRequest): boolean =>
   request.node !== undefined && isFromDeveloper(request.node.req)
 
@@ -81,12 +44,16 @@ function developerOf(auth: boolean | AuthOptions): Required<AuthOptions>['develo
 }
 
 /** Throws if nobody could get in. It runs before the migration, so that such a start changes nothing. */
-export async function requireWayIn(auth: boolean | AuthOptions, service: PgService): Promise<void> {
+export async function assertAuthConfigured(
+  auth: boolean | AuthOptions,
+  service: PgService,
+  registry: Registry,
+): Promise<void> {
   const { STONECROP_AUTH_SECRET, STONECROP_JWT_SECRET, STONECROP_JWKS_URL } = process.env
   if (
     auth === false ||
     developerOf(auth) ||
-    resolver ||
+    registry.userResolver ||
     STONECROP_AUTH_SECRET ||
     STONECROP_JWT_SECRET ||
     STONECROP_JWKS_URL
@@ -149,6 +116,7 @@ export class Identity {
       shareholder: this.#shareholderOf(user, request),
     })
     if (!this.isOn) return byBrowser(ADMINISTRATOR)
+    const resolver = this.#backend.registry.userResolver
     const own = request && resolver && (await resolver(request))
     if (own) return byBrowser(checkUser(own))
 

@@ -3,8 +3,8 @@ import { LRUCache } from 'lru-cache'
 import { SetupError } from '../../schema/errors.ts'
 import { toList } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
-import type { StonecropUser } from '../access/user.ts'
 import { log } from '../log.ts'
+import type { StonecropUser } from '../registry/callers.ts'
 
 /** Gives the user of a sound token, and nothing for any other. */
 export type TokenReader = (token: string) => StonecropUser | Promise<StonecropUser | undefined>

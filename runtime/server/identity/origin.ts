@@ -1,6 +1,7 @@
 import { SetupError } from '../../schema/errors.ts'
 import { show } from '../../schema/wording.ts'
-import { headerOf, type CallerRequest } from './callers.ts'
+import type { CallerRequest } from '../registry/callers.ts'
+import { headerOf } from './headers.ts'
 
 /** The origin at which browsers reach the app, if STONECROP_URL says so. */
 export function publicOrigin(): string | undefined {

@@ -1,11 +1,12 @@
 import type { Access } from '../access/access.ts'
+import type { Session } from '../access/session.ts'
+import { runRead } from '../access/statement.ts'
+import { replaceRuleValues } from '../conditions/parameters.ts'
+import type { Condition, SqlWriter } from '../conditions/sql-writer.ts'
 import { quoteText, type Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { castOf, parseRecordId, toSqlText } from '../database/values.ts'
-import type { Condition } from '../read/condition.ts'
-import { replaceRuleValues, runRead, type SqlWriter } from '../read/statement.ts'
-import type { Session } from '../session.ts'
-import { ruledColumnsOf, type RowNotice } from './notices.ts'
+import { ruledColumnsOf, type RowNotice } from '../write/store/notices.ts'
 
 const TEXT_LIST = { fieldtype: 'Data', multiple: true } as const
 
@@ -25,8 +26,13 @@ function valuesOf(access: Access): string {
 }
 
 /** False for a rule that reads a column of which notices say nothing. */
-function wasReadableSql(sql: SqlWriter, table: Table, condition: Condition): string {
-  const [alias, known] = [sql.alias(), ruledColumnsOf(table)]
+function wasReadableSql(
+  { registry }: Session,
+  sql: SqlWriter,
+  table: Table,
+  condition: Condition,
+): string {
+  const [alias, known] = [sql.alias(), ruledColumnsOf(table, registry)]
   const test = sql.rule(condition, alias) ?? 'true'
   if (
     known.length === 0 ||
@@ -74,7 +80,7 @@ export async function findAudience(
       const isReadable = `(select true from ${table.sql} ${alias} where ${sql.where(table, alias, matches)} limit 1)`
       return replaceRuleValues(
         `with changed as materialized (select * from jsonb_to_recordset($1::jsonb) as given (place integer, key jsonb, before jsonb))
-      select array(select changed.place from changed where ${isReadable} or ${hasPast ? wasReadableSql(sql, table, condition) : 'false'} limit $3)
+      select array(select changed.place from changed where ${isReadable} or ${hasPast ? wasReadableSql(session, sql, table, condition) : 'false'} limit $3)
       from jsonb_array_elements($2::jsonb) with ordinality caller (slots, place) order by caller.place`,
         (slot) => `(caller.slots ->> ${slot})`,
       )

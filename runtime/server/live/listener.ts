@@ -4,7 +4,7 @@ import { messageOf } from '../../schema/errors.ts'
 import { isBehindPooler } from '../database/pool.ts'
 import { poolOf, type PgService } from '../database/service.ts'
 import { log } from '../log.ts'
-import { CHANNEL } from './notices.ts'
+import { CHANNEL } from '../write/store/notices.ts'
 
 export interface Hearer {
   hear: (payload: string) => void

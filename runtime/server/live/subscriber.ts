@@ -1,6 +1,6 @@
 import type { ChangeEvent } from '../../schema/api.ts'
+import type { Session } from '../access/session.ts'
 import type { Table } from '../database/tables.ts'
-import type { Session } from '../session.ts'
 
 const MOST_WAITING = 200
 

@@ -1,8 +1,8 @@
 import type { Model } from '../../schema/model/types.ts'
 import { lookupKey, toSlug } from '../../schema/naming.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
+import type { LedgerTable } from '../database/ledger.ts'
 import { quoteTable, quoteText } from '../database/sql.ts'
-import type { LedgerTable } from './ledger.ts'
 import type { TableMatch } from './match-tables.ts'
 import type { Plan } from './plan-types.ts'
 

@@ -1,7 +1,7 @@
 /** History holds values under the names that their fields had then. The ledger notes when each name changed hands, so that rules follow the field. */
 import { toList } from '../../schema/json.ts'
 import type { Field } from '../../schema/model/types.ts'
-import type { LedgerRename } from './ledger.ts'
+import type { LedgerRename } from '../database/ledger.ts'
 import type { TablePair } from './plan-types.ts'
 
 type Names = [old: string, present: string | null][]

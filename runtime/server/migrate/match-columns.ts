@@ -5,8 +5,8 @@ import type { Field, Model } from '../../schema/model/types.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import { defaultColumnName, fitIdentifier } from '../../schema/sql-names.ts'
 import { show } from '../../schema/wording.ts'
+import type { LedgerColumn } from '../database/ledger.ts'
 import { queryRows, quoteName, quoteTable, type Database } from '../database/sql.ts'
-import type { LedgerColumn } from './ledger.ts'
 import type { ColumnPair, Plan, TablePair } from './plan-types.ts'
 
 const POSITION_FIELD = createField({ fieldname: POSITION, fieldtype: 'Int', column: POSITION })

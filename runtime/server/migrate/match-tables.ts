@@ -2,9 +2,9 @@ import type { Doctype, Model } from '../../schema/model/types.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import { show } from '../../schema/wording.ts'
 import type { Catalogue } from '../database/catalogue.ts'
+import type { LedgerTable } from '../database/ledger.ts'
 import { queryRows, quoteTable, type Database } from '../database/sql.ts'
 import { tableNameOf } from '../database/tables.ts'
-import type { LedgerTable } from './ledger.ts'
 import type { Plan, TablePair } from './plan-types.ts'
 
 export interface TableMatch {

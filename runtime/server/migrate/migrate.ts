@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { SetupError } from '../../schema/errors.ts'
 import type { Model } from '../../schema/model/types.ts'
+import { logMigration, readFormat, upgradeStatements, writeLedger } from '../database/ledger.ts'
 import { isPostgresError, queryRows, type Database } from '../database/sql.ts'
-import { logMigration, readFormat, upgradeStatements, writeLedger } from './ledger.ts'
-import { planMigration } from './plan.ts'
 import type { Plan, Step } from './plan-types.ts'
+import { planMigration } from './plan.ts'
 
 export interface MigrateOptions {
   /** Plan and check, but change nothing. */

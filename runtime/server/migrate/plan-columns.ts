@@ -1,11 +1,11 @@
 import { POSITION } from '../../schema/model/columns.ts'
 import { shortHash } from '../../schema/sql-names.ts'
 import { show } from '../../schema/wording.ts'
+import type { LedgerColumn } from '../database/ledger.ts'
 import { quoteName, quoteTable, quoteText } from '../database/sql.ts'
 import { planConversion } from './conversion.ts'
 import { defaultSqlOf, IDENTITY } from './defaults.ts'
 import { guardConversion, guardRows, isBackfilled } from './guards.ts'
-import type { LedgerColumn } from './ledger.ts'
 import type { Outlook } from './outlook.ts'
 import type { ColumnPair, Plan, SpareColumn, Step, TablePair } from './plan-types.ts'
 

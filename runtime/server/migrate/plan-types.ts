@@ -1,7 +1,7 @@
 import type { Doctype, Field } from '../../schema/model/types.ts'
 import type { LiveColumn, LiveTable } from '../database/catalogue.ts'
+import type { LedgerColumn, LedgerTable } from '../database/ledger.ts'
 import type { Database, TableName } from '../database/sql.ts'
-import type { LedgerColumn, LedgerTable } from './ledger.ts'
 
 /** Steps run in this order, across all tables, so that tables can refer to each other in any way. */
 export const PHASES = [

@@ -1,22 +1,17 @@
 import { valueTypeOf } from '../../schema/field-types/index.ts'
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
+import type { Session } from '../access/session.ts'
+import { askForRows, runRead } from '../access/statement.ts'
+import { invalidRead } from '../conditions/errors.ts'
+import { isColumnPath, Joins, resolveColumnPath } from '../conditions/paths.ts'
+import { jsonObjectSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { wireSql } from '../database/values.ts'
 import { enforceLimit } from '../limits.ts'
-import type { Session } from '../session.ts'
+import type { AggregateArguments } from '../registry/api.ts'
 import { parseRowSet } from './list.ts'
-import { isColumnPath, Joins, resolveColumnPath } from './paths.ts'
-import { jsonObjectSql } from './record-json.ts'
-import { askForRows, invalidRead, runRead } from './statement.ts'
-
-export interface AggregateArguments {
-  filters?: unknown
-  search?: string | null
-  groupBy?: readonly string[] | null
-  metrics: readonly string[]
-}
 
 /** A value that is computed for each group, and how it is then put on the wire. */
 interface Output {

@@ -1,19 +1,19 @@
 import type { JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
+import type { Session } from '../access/session.ts'
+import { askForRows } from '../access/statement.ts'
 import type { Database } from '../database/sql.ts'
-import type { Session } from '../session.ts'
-import { fetchHandlers } from './fetch-handlers.ts'
 import type { Selection } from './selection.ts'
-import { askForRows } from './statement.ts'
 
 async function runFetchHandlers(
   db: Database,
+  { registry }: Session,
   { table, custom }: Selection,
   records: readonly JsonObject[],
 ): Promise<void> {
   for (const { name, fetch, many } of custom) {
     const handlerName = fetch?.method === 'custom' ? fetch.handler : ''
-    const handler = fetchHandlers.get(handlerName)
+    const handler = registry.fetchHandlers.get(handlerName)
     if (!handler)
       throw new Error(
         `The link ${table.name}.${name} names the fetch handler ${show(handlerName)}, which is not registered.`,
@@ -70,6 +70,6 @@ export async function finishRecords(
         ...(await finishRecords(db, session, inner, children)).map((path) => `${name}.${path}`),
       )
   }
-  if (selection.custom.length > 0) await runFetchHandlers(db, selection, records)
+  if (selection.custom.length > 0) await runFetchHandlers(db, session, selection, records)
   return truncated
 }

@@ -1,10 +1,10 @@
 import type { Changes, RowHistory } from '../../schema/api.ts'
 import { POSITION } from '../../schema/model/columns.ts'
 import { covers, READ, type Rule } from '../access/rule.ts'
+import type { Session } from '../access/session.ts'
+import { ALWAYS } from '../conditions/sql-writer.ts'
+import { hasMember } from '../database/renames.ts'
 import type { Table } from '../database/tables.ts'
-import type { Session } from '../session.ts'
-import { ALWAYS } from './condition.ts'
-import { hasMember } from './renames.ts'
 
 /** One entry of history, on its way to a caller. */
 interface Reading {

@@ -4,23 +4,17 @@ import { lookupKey } from '../../schema/naming.ts'
 import { joinRecordId } from '../../schema/record.ts'
 import { testRows } from '../access/matches.ts'
 import { covers, READ, type Rule } from '../access/rule.ts'
+import type { Session } from '../access/session.ts'
+import { runRead } from '../access/statement.ts'
+import { ALWAYS } from '../conditions/sql-writer.ts'
+import type { FieldRenames } from '../database/renames.ts'
+import { listsOf, loadRows, ownerKeyOf } from '../database/rows.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { parseRecordId, wireSql } from '../database/values.ts'
-import type { Session } from '../session.ts'
-import { ownerKeyOf } from '../write/open.ts'
-import { listsOf, loadRows } from '../write/rows.ts'
-import { ALWAYS } from './condition.ts'
+import type { HistoryArguments } from '../registry/api.ts'
 import { readableChanges } from './history-access.ts'
 import { checkCount, resolveLimit } from './list.ts'
-import type { FieldRenames } from './renames.ts'
-import { runRead } from './statement.ts'
-
-export interface HistoryArguments {
-  id: string
-  limit?: number | null
-  offset?: number | null
-}
 
 /** The record whose entries hold a row's history, and the way down from it to the row. */
 interface Holder {

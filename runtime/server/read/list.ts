@@ -1,30 +1,27 @@
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
+import type { Session } from '../access/session.ts'
+import { askForRows, compileRead, runRead } from '../access/statement.ts'
+import { all } from '../conditions/condition.ts'
+import { invalidRead } from '../conditions/errors.ts'
+import { FilterParser } from '../conditions/filter.ts'
+import { Parameters } from '../conditions/parameters.ts'
+import { Joins } from '../conditions/paths.ts'
+import { searchColumnsOf, searchCondition, SearchText } from '../conditions/search.ts'
+import { ALWAYS, type Condition, type SqlWriter } from '../conditions/sql-writer.ts'
+import { naturalSpecOf } from '../database/column-types.ts'
+import { JsonText } from '../database/json-text.ts'
+import { recordIdSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { castOf, wireTextSql } from '../database/values.ts'
-import { naturalSpecOf } from '../database/column-types.ts'
 import { enforceLimit } from '../limits.ts'
-import type { Session } from '../session.ts'
-import { all, ALWAYS, type Condition } from './condition.ts'
-import { FilterParser } from './filter.ts'
 import { finishRecords, isFinished } from './finish.ts'
-import { JsonText } from './json-text.ts'
 import { keysetBranches } from './keyset.ts'
 import { runNestedRead } from './nested-rows.ts'
 import { decodeCursor, encodeCursor, resolveOrdering, type Ordering } from './ordering.ts'
-import { Joins } from './paths.ts'
-import { recordIdSql, recordSql } from './record-json.ts'
-import { searchColumnsOf, searchCondition, SearchText } from './search.ts'
+import { recordSql } from './record-json.ts'
 import { resolveSelection, type Selection } from './selection.ts'
-import {
-  askForRows,
-  compileRead,
-  invalidRead,
-  Parameters,
-  runRead,
-  type SqlWriter,
-} from './statement.ts'
 
 export interface ListArguments {
   filters?: unknown

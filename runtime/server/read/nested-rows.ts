@@ -2,12 +2,13 @@
  * Lists inside lists multiply, so a read of few records can stand for more rows than PostgreSQL could ever turn into JSON.
  * Most such reads are small in fact. So they count their rows first, in the same statement, and stop counting at the limit.
  */
+import type { Session } from '../access/session.ts'
+import { runRead } from '../access/statement.ts'
+import type { SqlWriter } from '../conditions/sql-writer.ts'
+import { linkOrderSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
 import { limitError } from '../limits.ts'
-import type { Session } from '../session.ts'
-import { linkOrderSql } from './record-json.ts'
 import type { Selection } from './selection.ts'
-import { runRead, type SqlWriter } from './statement.ts'
 
 /** A read of records with their nested links. */
 export interface NestedRead {

@@ -2,11 +2,12 @@ import { valueTypeOf } from '../../schema/field-types/index.ts'
 import { parseOrder } from '../../schema/order.ts'
 import { shortHash } from '../../schema/sql-names.ts'
 import { show } from '../../schema/wording.ts'
+import { cached } from '../access/session-state.ts'
+import type { Session } from '../access/session.ts'
+import { invalidRead } from '../conditions/errors.ts'
+import { isColumnPath, resolveColumnPath, type ColumnPath } from '../conditions/paths.ts'
 import type { Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
-import { cached, type Session } from '../session.ts'
-import { isColumnPath, resolveColumnPath, type ColumnPath } from './paths.ts'
-import { invalidRead } from './statement.ts'
 
 export interface SortKey {
   /** Absent for the hash that stands in for the key of a table without one. */

@@ -1,14 +1,16 @@
 import { parseJson, type JsonObject } from '../../schema/json.ts'
+import type { Session } from '../access/session.ts'
+import { askForRows } from '../access/statement.ts'
+import type { SqlWriter } from '../conditions/sql-writer.ts'
+import { JsonText } from '../database/json-text.ts'
+import { recordIdSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { castOf, parseRecordId } from '../database/values.ts'
-import type { Session } from '../session.ts'
 import { finishRecords, isFinished } from './finish.ts'
-import { JsonText } from './json-text.ts'
 import { runNestedRead } from './nested-rows.ts'
-import { recordIdSql, recordSql } from './record-json.ts'
+import { recordSql } from './record-json.ts'
 import { resolveSelection, type Selection } from './selection.ts'
-import { askForRows, type SqlWriter } from './statement.ts'
 
 export interface RecordQuery {
   selection: Selection & { shape: string }

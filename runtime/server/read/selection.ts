@@ -2,11 +2,12 @@ import type { GetRecordOptions } from '../../schema/api.ts'
 import { isObject } from '../../schema/json.ts'
 import { namesBelow } from '../../schema/naming.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
+import { cached } from '../access/session-state.ts'
+import type { Session } from '../access/session.ts'
+import { invalidRead } from '../conditions/errors.ts'
+import { unknownMember } from '../conditions/paths.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
-import { cached, type Session } from '../session.ts'
-import { unknownMember } from './paths.ts'
-import { invalidRead } from './statement.ts'
 
 /** What a read returns of each record. */
 export interface Selection {

@@ -14,10 +14,10 @@ import {
 } from 'postgraphile/graphql'
 import { isObject, parseJson, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
+import { callerRequestOf } from '../app/request-context.ts'
 import { maskGraphQLError } from '../graphql/errors.ts'
-import { mapResults } from '../graphql/results.ts'
+import { mapResults } from '../graphql/execution/results.ts'
 import { maskError } from '../log.ts'
-import { callerRequestOf } from '../server.ts'
 import type { RemoteRequest, RemoteSchema } from './types.ts'
 
 /** Runs the part of an operation that one schema answers. */

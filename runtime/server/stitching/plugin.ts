@@ -16,8 +16,8 @@ import { SetupError } from '../../schema/errors.ts'
 import { toPascalCase } from '../../schema/naming.ts'
 import { show } from '../../schema/wording.ts'
 import { isAdministrator, refusal } from '../access/user.ts'
-import { reportUnknownFields } from '../graphql/operation-hooks.ts'
-import { servers, type Gateway } from '../server.ts'
+import { reportUnknownFields } from '../graphql/execution/operation-hooks.ts'
+import { applicationOf, serveSchema, type Gateway } from '../graphql/schemas.ts'
 import { localExecutor, operations, ownExecutor, remoteExecutor } from './executors.ts'
 import type { LocalSchema, RemoteSchema } from './types.ts'
 
@@ -136,8 +136,9 @@ export function createStitchingPlugin(
       hooks: {
         finalize(own) {
           const { schema, gateway } = stitch(own, others)
-          reportUnknownFields(schema)
-          servers.set(schema, { ...servers.get(own)!, gateway })
+          const application = applicationOf(own)
+          reportUnknownFields(schema, application.registry)
+          serveSchema(schema, application, gateway)
           return schema
         },
       },

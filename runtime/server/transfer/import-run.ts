@@ -4,7 +4,7 @@ import { isObject, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { Relation, Table } from '../database/tables.ts'
 import { parseRecordId, recordIdOf } from '../database/values.ts'
-import type { Write } from '../write/change.ts'
+import type { Write } from '../write/changes/context.ts'
 import { isScalar } from './cells/reader.ts'
 import type { ColumnMatcher } from './columns.ts'
 import { LinkFinder } from './links.ts'
@@ -18,7 +18,7 @@ const PREVIEW_ROWS = 10
 type Outcome = 'created' | 'updated' | 'unchanged'
 
 export interface ImportParts {
-  write: Omit<Write, 'findings' | 'sent'>
+  write: Omit<Write, 'findings' | 'sent' | 'runPipeline'>
   table: Table
   headers: readonly string[]
   matcher: ColumnMatcher

@@ -2,14 +2,15 @@ import { stat } from 'node:fs/promises'
 import { StonecropError } from '../../schema/errors.ts'
 import type { ImportOptions, ImportResult } from '../../schema/transfer.ts'
 import { show } from '../../schema/wording.ts'
+import type { Session } from '../access/session.ts'
 import { isAdministrator, refusal } from '../access/user.ts'
 import type { Table } from '../database/tables.ts'
 import { enforceLimit, type Limits } from '../limits.ts'
-import type { Session } from '../session.ts'
-import { createTransaction } from '../write/change.ts'
-import { explainDatabaseError } from '../write/database-errors.ts'
-import { discloseError } from '../write/disclosure.ts'
-import { runAfterCommit } from '../write/transaction.ts'
+import { createTransactionApi } from '../write/actions/action.ts'
+import { runAfterCommit } from '../write/actions/transaction.ts'
+import { createTransaction } from '../write/changes/context.ts'
+import { discloseError } from '../write/changes/disclosure.ts'
+import { explainDatabaseError } from '../write/store/database-errors.ts'
 import { ColumnMatcher } from './columns.ts'
 import { ImportRun } from './import-run.ts'
 import { openSource } from './open-source.ts'
@@ -114,6 +115,7 @@ export async function importFile(
         transaction,
         depth: 0,
         action: 'save',
+        openApi: createTransactionApi,
         importing: { restores: isAdministrator(session.user) },
       }
       await new ImportRun({

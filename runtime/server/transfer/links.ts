@@ -1,11 +1,11 @@
 import { LRUCache } from 'lru-cache'
 import { valueTypeOf } from '../../schema/field-types/index.ts'
 import type { JsonObject } from '../../schema/json.ts'
+import type { Session } from '../access/session.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { parseRecordId } from '../database/values.ts'
 import { parseListQuery, readPage } from '../read/list.ts'
-import type { Session } from '../session.ts'
 
 const MOST_REMEMBERED = 50_000
 const TITLES_AT_ONCE = 500

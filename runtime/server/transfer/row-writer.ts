@@ -1,14 +1,15 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject } from '../../schema/json.ts'
 import { findAction } from '../../schema/machine.ts'
+import type { Session } from '../access/session.ts'
 import type { Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
-import type { Session } from '../session.ts'
-import { isDirty, type Change, type RowRequest, type Write } from '../write/change.ts'
-import { explainDatabaseError } from '../write/database-errors.ts'
-import { discloseError } from '../write/disclosure.ts'
-import { runPipeline, type Outcome } from '../write/pipeline.ts'
-import { findTakenId, skipTakenIds } from '../write/sequences.ts'
+import { isDirty, type Change, type RowRequest } from '../write/changes/change.ts'
+import type { Outcome, Write } from '../write/changes/context.ts'
+import { discloseError } from '../write/changes/disclosure.ts'
+import { runPipeline } from '../write/pipeline.ts'
+import { explainDatabaseError } from '../write/store/database-errors.ts'
+import { findTakenId, skipTakenIds } from '../write/store/sequences.ts'
 import type { Report } from './report.ts'
 import type { ImportRow } from './rows.ts'
 
@@ -37,14 +38,14 @@ export function countGuestRows(session: Session, rows: number): void {
 
 /** Sends rows through the write pipeline in sets. When a set is refused, it finds the rows at fault and goes on with the others. */
 export class RowWriter {
-  readonly #write: Omit<Write, 'findings' | 'sent'>
+  readonly #write: Omit<Write, 'findings' | 'sent' | 'runPipeline'>
   readonly #table: Table
   readonly #report: Report
   readonly #headerOf: (fieldname: string) => string
   #hasSkippedTakenIds = false
 
   constructor(
-    write: Omit<Write, 'findings' | 'sent'>,
+    write: Omit<Write, 'findings' | 'sent' | 'runPipeline'>,
     table: Table,
     report: Report,
     headerOf: (fieldname: string) => string,

@@ -1,7 +1,8 @@
 import { StonecropError } from '../../schema/errors.ts'
-import type { NamedAction } from '../../schema/machine.ts'
 import { STATUS_FIELD } from '../../schema/workflow.ts'
-import type { Table } from '../database/tables.ts'
+import { isDirty, setsOf, type Change } from './changes/change.ts'
+import type { Job, Outcome, Write } from './changes/context.ts'
+import { throwErrors } from './changes/findings.ts'
 import {
   adoptEdits,
   hasHooks,
@@ -9,40 +10,23 @@ import {
   runAfterWrite,
   runHandler,
   runNextBeforeWrite,
-} from './app-code.ts'
-import { checkFiles, claimFiles, findNewFiles } from './attachments.ts'
-import { checkLinkTargets } from './authorize-values.ts'
-import { admitLists, admitRoots, confirmGrants, isChecked } from './authorize.ts'
-import { isDirty, setsOf, type Change, type RowRequest, type Write } from './change.ts'
-import { computeChanges } from './compute.ts'
-import { checkBases } from './conflicts.ts'
-import { expandChanges } from './expand.ts'
-import { throwErrors } from './findings.ts'
-import { recordChanges } from './history.ts'
-import { checkLinks } from './integrity.ts'
-import { openChanges } from './open.ts'
-import { findAbsentOwners } from './owners.ts'
-import { persistChanges } from './persist.ts'
-import { saveRelatedRows } from './related.ts'
-import { validateEdits, validateRequired } from './validate.ts'
-import { checkCondition, checkRequiredFields, checkState, checkUnlocked } from './workflow.ts'
+} from './prepare/app-code.ts'
+import { computeChanges } from './prepare/compute.ts'
+import { expandChanges } from './prepare/expand.ts'
+import { openChanges } from './prepare/open.ts'
+import { saveRelatedRows } from './prepare/related.ts'
+import { checkLinkTargets } from './rules/authorize-values.ts'
+import { admitLists, admitRoots, confirmGrants, isChecked } from './rules/authorize.ts'
+import { checkBases } from './rules/conflicts.ts'
+import { validateEdits, validateRequired } from './rules/validate.ts'
+import { checkCondition, checkRequiredFields, checkState, checkUnlocked } from './rules/workflow.ts'
+import { checkFiles, claimFiles, findNewFiles } from './store/attachments.ts'
+import { recordChanges } from './store/history.ts'
+import { checkLinks } from './store/integrity.ts'
+import { findAbsentOwners } from './store/owners.ts'
+import { persistChanges } from './store/persist.ts'
 
 const DEEPEST_CHAIN = 32
-
-/** One action on any number of records of one doctype. */
-export interface Job {
-  table: Table
-  operation: 'save' | 'act' | 'delete'
-  requests: readonly (RowRequest & { args?: unknown; carried?: Change['carried'] })[]
-  /** The workflow's definition of the action, if it has one. */
-  action?: NamedAction
-}
-
-export interface Outcome {
-  change: Change
-  /** What the handler returned. */
-  result?: unknown
-}
 
 /** An action may run in a locked state, but it may not carry edits there. A file may repeat a locked record as it is. */
 function checkLocks({ importing }: Write, roots: readonly Change[], { operation }: Job): void {
@@ -105,7 +89,7 @@ async function prepare(
   const { table, requests, action } = job
   roots.forEach((root, index) => (root.carried = requests[index]!.carried ?? []))
   const nextStates = roots.map((root) => action && checkState(root, action))
-  await expandChanges(write, roots, action !== undefined || hasHooks(table))
+  await expandChanges(write, roots, action !== undefined || hasHooks(write.session.registry, table))
   if (isChecked(write)) {
     admitLists(write, roots)
     await checkLinkTargets(write, roots)
@@ -168,30 +152,15 @@ async function runSteps(write: Write, job: Job): Promise<Outcome[]> {
 }
 
 /** Every change goes this way: lock, authorise, check state and base, compute, validate, run the handler, write, audit, notify. */
-export async function runPipeline(outer: Omit<Write, 'findings'>, job: Job): Promise<Outcome[]> {
+export async function runPipeline(
+  outer: Omit<Write, 'findings' | 'runPipeline'>,
+  job: Job,
+): Promise<Outcome[]> {
   if (job.requests.length === 0) return []
   if (outer.depth > DEEPEST_CHAIN)
     throw new StonecropError(
       'LIMIT',
       `This action leads to more than ${DEEPEST_CHAIN} others in a row. Do records own each other, or do handlers call each other?`,
     )
-  return runSteps({ ...outer, findings: new Map(), depth: outer.depth + 1 }, job)
-}
-
-export async function saveRecords(
-  write: Write,
-  table: Table,
-  requests: readonly RowRequest[],
-): Promise<Change[]> {
-  return (
-    await runPipeline({ ...write, action: 'save' }, { table, requests, operation: 'save' })
-  ).map((outcome) => outcome.change)
-}
-
-export async function deleteRecords(
-  write: Write,
-  table: Table,
-  requests: readonly RowRequest[],
-): Promise<void> {
-  await runPipeline({ ...write, action: 'delete' }, { table, requests, operation: 'delete' })
+  return runSteps({ ...outer, findings: new Map(), runPipeline, depth: outer.depth + 1 }, job)
 }

@@ -10,7 +10,7 @@ export const PASSWORD = 'correct horse'
 const READABLE = { permissions: [{ role: 'Sales', can: ['read'] }] }
 
 const GRAPHQL = {
-  context: ['server/graphql/context.ts'],
+  context: ['server/graphql/execution/context.ts'],
   schemas: { local: { type: 'local', path: 'server/graphql/schema.ts', roles: ['Sales'] } },
 }
 
@@ -100,7 +100,7 @@ const FILES = {
   </script><template><h1>{{ data?.allProducts.nodes[0].name ?? error?.code }}</h1><p>{{ change?.stonecropChanges.id }}</p></template>`,
   'server/api/greeting.ts':
     "import { documentsMap } from '#graphql/registry'\nexport default defineEventHandler(async event => ({ ...await useGraphQLOperation(event, 'Greeting'), kind: documentsMap.Priced.kind }))",
-  'server/graphql/context.ts':
+  'server/graphql/execution/context.ts':
     'export default defineGraphQLContext(event => ({ path: event.path }))',
   'server/graphql/schema.ts':
     "import { buildSchema } from 'graphql'\nexport const schema = buildSchema('type Query { hello: String! }')\nschema.getQueryType()!.getFields().hello!.resolve = (_root, _args, { path }) => `Hello, ${path}`",

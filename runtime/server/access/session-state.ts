@@ -1,0 +1,80 @@
+import { LRUCache } from 'lru-cache'
+import type { Storage } from 'unstorage'
+import type { FieldRenames } from '../database/renames.ts'
+import type { Database, WithDatabase } from '../database/sql.ts'
+import type { Tables } from '../database/tables.ts'
+import type { PgSettings } from '../database/transaction.ts'
+import type { Limits } from '../limits.ts'
+import type { StonecropUser } from '../registry/callers.ts'
+import { Registry } from '../registry/registry.ts'
+import type { Access } from './access.ts'
+import type { CallerShares, Shareholder } from './caller-shares.ts'
+import type { Policy } from './policy.ts'
+
+const MOST_CACHED_SHAPES = 2000
+const MOST_CACHED_CHARACTERS = 20_000_000
+
+/** What stays the same from one request to the next. */
+export interface Backend {
+  /** All of them. What a caller may read is in `access.tables`. */
+  tables: Tables
+  policy: Policy
+  limits: Limits
+  /** Whether the `stonecrop` schema exists, to hold history, series and request ids. */
+  hasBookkeeping: boolean
+  /** Compiled statements and selections, by shape. */
+  compiled: LRUCache<string, { text?: string }>
+  /** Holds the attachments. */
+  storage: Storage
+  /** The app's base URL, with no slash at its end. */
+  basePath: string
+  /** Lends a connection with no caller's `pgSettings`. */
+  withOwnDatabase: WithDatabase
+  registry: Registry
+  /** Is called after each commit, for housekeeping that is due. */
+  onCommit: () => void
+  shares: CallerShares
+  /** The names that fields had earlier, which history still holds. */
+  renames: FieldRenames
+}
+
+/** One caller's use of the back end, for the length of a request. */
+export interface SessionState extends Backend {
+  user: StonecropUser
+  access: Access
+  /** All that apply to the caller's connections. */
+  pgSettings: PgSettings | undefined
+  /** Those of them that the app's preset gave the request, whoever it acts as. */
+  presetSettings: PgSettings | undefined
+  shareholder: Shareholder | undefined
+  /** A page of another origin made the request, so it may not write. */
+  isForeign: boolean
+  /** Rows that the request has asked for so far. */
+  rowsAsked: number
+  /** Rows that the request has sent to be written so far. */
+  rowsSent: number
+  /** Is told of each read that has run, for debugging. */
+  trace?: (db: Database, text: string, values: unknown[]) => Promise<void>
+}
+
+export function createShapeCache(): Backend['compiled'] {
+  return new LRUCache({
+    max: MOST_CACHED_SHAPES,
+    maxSize: MOST_CACHED_CHARACTERS,
+    sizeCalculation: (value, shape) => shape.length + (value.text?.length ?? 1000),
+  })
+}
+
+/** Shared only by callers whose rules have one shape. */
+export function cached<Value extends object>(
+  { compiled, access }: SessionState,
+  shape: string,
+  compile: () => Value,
+): Value {
+  const key = access.isUnrestricted ? shape : `#${access.shape} ${shape}`
+  const known = compiled.get(key)
+  if (known) return known as Value
+  const value = compile()
+  compiled.set(key, value)
+  return value
+}

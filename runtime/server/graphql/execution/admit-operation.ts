@@ -1,0 +1,68 @@
+/** The part of admission that is about a GraphQL operation. It only ever refuses: the caller's rules are on their session already. */
+import {
+  getOperationAST,
+  OperationTypeNode,
+  type DocumentNode,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+} from 'postgraphile/graphql'
+import { readableTable } from '../../access/readable.ts'
+import type { Session } from '../../access/session.ts'
+import { askForRows } from '../../access/statement.ts'
+import { foreignWrite, refusal } from '../../access/user.ts'
+import type { Limits } from '../../limits.ts'
+import { isOwnField } from '../schema/plans.ts'
+import { collectFields, type CollectedFields } from './collect-fields.ts'
+import { checkOperationShape } from './operation-limits.ts'
+
+export interface OperationArguments {
+  schema: GraphQLSchema
+  document: DocumentNode
+  operationName?: string | null
+  variableValues?: Readonly<Record<string, unknown>> | null
+}
+
+export interface Operation extends CollectedFields {
+  kind: OperationTypeNode
+}
+
+/** What holds whatever the variables, and whoever asks. By schema, since a gateway's operation is analysed for two. */
+const analysed = new WeakMap<GraphQLSchema, WeakMap<OperationDefinitionNode, Operation>>()
+
+/** Throws `LIMIT` for an operation that is too large. Undefined if the request names none of its document's, which GraphQL then says. */
+export function analyseOperation(
+  { schema, document, operationName, variableValues }: OperationArguments,
+  limits: Limits,
+): Operation | undefined {
+  const definition = getOperationAST(document, operationName)
+  if (!definition) return undefined
+  const cache = analysed.get(schema) ?? new WeakMap<OperationDefinitionNode, Operation>()
+  const known = cache.get(definition)
+  if (known) return known
+
+  checkOperationShape(document, definition, limits)
+  const operation = {
+    ...collectFields(schema, document, definition, variableValues, limits),
+    kind: definition.operation,
+  }
+  if (!operation.dependsOnVariables) analysed.set(schema, cache.set(definition, operation))
+  return operation
+}
+
+/** Throws if the operation is not for this caller. */
+export function admitOperation(
+  session: Session,
+  { rootFields, rows, isIntrospection }: Operation,
+): void {
+  // The schema is the same for all, so it names what this caller may not read.
+  if (isIntrospection && !session.access.isUnrestricted)
+    throw refusal(session.user, 'read the GraphQL schema')
+  for (const { kind, definition } of rootFields) {
+    // Our own mutations get no transaction from such a session, and say so in their result.
+    if (kind === OperationTypeNode.MUTATION && session.isForeign && !isOwnField(definition))
+      throw foreignWrite()
+    const { stonecropDoctype } = definition.extensions
+    if (typeof stonecropDoctype === 'string') readableTable(session, stonecropDoctype)
+  }
+  askForRows(session, rows)
+}

@@ -1,0 +1,9 @@
+export interface ActionCall {
+  doctype: string
+  action: string
+  /** The `args` of each record: one entry, unless it is a bulk action. */
+  items: readonly unknown[]
+  isBulk: boolean
+  /** The record may come back as a `JsonText`. */
+  asText?: boolean
+}
