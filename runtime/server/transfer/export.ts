@@ -12,6 +12,7 @@ import { compileAllRows, parseRowSet, type ListArguments } from '../read/list.ts
 import { resolveOrdering } from '../read/ordering.ts'
 import type { Selection } from '../read/selection.ts'
 import { targetsOf, type Target } from './columns.ts'
+import type { Sheet } from './sheet.ts'
 
 export interface ExportRequest extends Pick<ListArguments, 'filters' | 'search' | 'orderBy'> {
   doctype: string
@@ -20,14 +21,6 @@ export interface ExportRequest extends Pick<ListArguments, 'filters' | 'search' 
   fields?: readonly string[]
   /** Starts CSV with the mark by which Excel knows UTF-8. */
   hasByteOrderMark?: boolean
-}
-
-export interface Sheet {
-  title: string
-  columns: readonly Target[]
-  batches: AsyncIterable<JsonObject[]>
-  /** The writer adds what its format could not hold. They are complete after the last chunk. */
-  notes: string[]
 }
 
 /** Holds the `_id` of an exported record, where no format writes it as a field. */

@@ -2,7 +2,7 @@ import { valueTypeOf } from '../../../schema/field-types/index.ts'
 import { isObject } from '../../../schema/json.ts'
 import { guardText } from '../../../schema/spelling/formula-guard.ts'
 import type { Target } from '../columns.ts'
-import type { Sheet } from '../export.ts'
+import type { Sheet } from '../sheet.ts'
 
 /** A value that is not null, as one cell holds it. Lists, JSON and child rows are JSON. */
 export function cellTextOf({ column }: Target, value: unknown): string {
