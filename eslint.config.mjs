@@ -63,7 +63,8 @@ function restrictImports(files, patterns, ignores = []) {
 
 /** ESLint takes only the last setting of a rule, so these repeat the patterns of the whole server. */
 function serverPatterns(foldersAbove) {
-  const regex = `^(\\./|(\\.\\./)+)(${[...foldersAbove.map((folder) => `${folder}/`), 'index\\.ts'].join('|')})`
+  const folders = foldersAbove.map((folder) => `|${folder}/`).join('')
+  const regex = `^(\\./|(\\.\\./)+)((?<=\\.\\./)index\\.ts${folders})`
   const message = 'The folders of runtime/server import only downwards. See docs/architecture.md.'
   return [...layerPatterns('server'), { regex, message }]
 }
@@ -86,6 +87,7 @@ export default createConfigForNuxt({ features: { stylistic: false, typescript: {
       // Prettier decides these.
       'vue/first-attribute-linebreak': 'off',
       'vue/html-self-closing': 'off',
+      'no-unexpected-multiline': 'off',
       // An optional prop is undefined, which is what its type says.
       'vue/require-default-prop': 'off',
     },

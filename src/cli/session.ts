@@ -5,7 +5,7 @@ import { admit } from '../../runtime/server/app/admission.ts'
 import { provideApplication } from '../../runtime/server/app/current.ts'
 import { acceptScan } from '../../runtime/server/doctypes/load.ts'
 import { createStonecropPreset } from '../../runtime/server/plugin/preset.ts'
-import { findUser, noAccount, toAccountId } from '../../runtime/server/identity/accounts.ts'
+import { findUser, userNotFoundError, toAccountId } from '../../runtime/server/identity/accounts.ts'
 import { resolveLimits } from '../../runtime/server/limits.ts'
 import { log } from '../../runtime/server/log.ts'
 import { openApplication } from '../../runtime/server/app/application.ts'
@@ -79,7 +79,7 @@ export async function withSession<Result>(
       id === undefined
         ? ADMINISTRATOR
         : backend.hasBookkeeping && (await backend.withOwnDatabase((db) => findUser(db, id)))
-    if (!user) throw noAccount(id!)
+    if (!user) throw userNotFoundError(id!)
     return work(await admit(application, { actAs: () => user }))
   })
 }

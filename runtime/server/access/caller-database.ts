@@ -4,7 +4,7 @@ import type { Database, WithDatabase } from '../database/sql.ts'
 import { applySettings, runTransaction } from '../database/transaction.ts'
 import type { SessionState } from './session-state.ts'
 import { restrictClient } from './typed-access.ts'
-import { foreignWrite } from './user.ts'
+import { crossOriginWriteError } from './user.ts'
 
 /** Where a session's connections come from. */
 export interface ConnectionSource {
@@ -36,7 +36,7 @@ export class CallerDatabase {
   /** The way to write. It resolves only after the commit. */
   readonly transaction: WithDatabase = async (work) => {
     const { isForeign, pgSettings } = this.#session
-    if (isForeign) throw foreignWrite()
+    if (isForeign) throw crossOriginWriteError()
     return this.#lend(this.source.primary, undefined, (connection) =>
       runTransaction(connection, async (db) => {
         if (pgSettings) await applySettings(db, pgSettings)

@@ -3,9 +3,9 @@ import { lookupKey, namesBelow } from '../../schema/naming.ts'
 import { show } from '../../schema/wording.ts'
 import type { Table, Tables } from '../database/tables.ts'
 import type { AbilityRule, StonecropUser } from '../registry/callers.ts'
-import { Registry } from '../registry/registry.ts'
+import type { Registry } from '../registry/registry.ts'
 import { toFilter } from './casl-conditions.ts'
-import { RECORD_RIGHTS, type WrittenRule } from './rule.ts'
+import { RECORD_RIGHTS, type DeclaredRule } from './rule.ts'
 
 /** A caller's rules from CASL count as those of one more role. No file can name it. */
 const ABILITY_ROLE = ''
@@ -72,7 +72,7 @@ function translateRule(
   rule: AbilityRule,
   denials: readonly AbilityRule[],
   table: Table,
-): Pick<WrittenRule, 'where' | 'except'>[] {
+): Pick<DeclaredRule, 'where' | 'except'>[] {
   const filterOf = ({ conditions }: AbilityRule): JsonObject =>
     isObject(conditions) ? toFilter(table, conditions) : {}
   const outside = (cuts: readonly AbilityRule[]): JsonObject => ({
@@ -99,7 +99,7 @@ export function translateAbility(
   ability: readonly AbilityRule[],
   table: Table,
   tables: Tables,
-): WrittenRule[] {
+): DeclaredRule[] {
   const written = ability.filter((rule) => isAbout(rule, table, tables))
   if (written.length === 0) return []
   // A `cannot` on a child table cuts into what it inherits.

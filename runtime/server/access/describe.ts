@@ -4,7 +4,7 @@ import { describeDoctype } from '../../schema/model/describe.ts'
 import type { Table } from '../database/tables.ts'
 import type { StonecropUser } from '../registry/callers.ts'
 import { abilityRulesOf } from './casl.ts'
-import { RECORD_RIGHTS, type WrittenRule } from './rule.ts'
+import { RECORD_RIGHTS, type DeclaredRule } from './rule.ts'
 import type { Session } from './session.ts'
 import { bindClaims, isUnknownValue } from './where.ts'
 
@@ -95,7 +95,7 @@ export async function describeCaller({
   const rules = access.tables.all.flatMap((table) =>
     access.rightsOn(table).flatMap((action) => {
       const names = [...new Set([...table.columns.keys(), ...table.relations.keys()])]
-      const written: Pick<WrittenRule, 'where' | 'except' | 'isLiteral'>[] =
+      const written: Pick<DeclaredRule, 'where' | 'except' | 'isLiteral'>[] =
         table.owners.length > 0
           ? access.rulesOf(table, action)
           : policy

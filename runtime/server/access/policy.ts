@@ -8,11 +8,11 @@ import { Parameters } from '../conditions/parameters.ts'
 import type { Table, Tables } from '../database/tables.ts'
 import type { Limits } from '../limits.ts'
 import type { AbilityRule, StonecropUser } from '../registry/callers.ts'
-import { Registry } from '../registry/registry.ts'
+import type { Registry } from '../registry/registry.ts'
 import { Access, type Restriction } from './access.ts'
 import { abilityRulesOf, translateAbility } from './casl.ts'
 import { RuleBook, type CompiledRule } from './rule-book.ts'
-import type { WrittenRule } from './rule.ts'
+import type { DeclaredRule } from './rule.ts'
 import { isAdministrator } from './user.ts'
 import { buildView } from './view.ts'
 import { readClaim, WhereCompiler } from './where.ts'
@@ -64,7 +64,7 @@ export class Policy {
   }
 
   /** The rules of one table that are written for the caller, in its file or in their ability. */
-  rulesFor(table: Table, user: StonecropUser, ability: readonly AbilityRule[]): WrittenRule[] {
+  rulesFor(table: Table, user: StonecropUser, ability: readonly AbilityRule[]): DeclaredRule[] {
     return [
       ...table.doctype.permissions.filter((rule) => user.roles.includes(rule.role)),
       ...translateAbility(ability, table, this.#tables),

@@ -2,9 +2,9 @@ import { namesBelow } from '../../schema/naming.ts'
 import { all, not, test } from '../conditions/condition.ts'
 import { ALWAYS, type Condition } from '../conditions/sql-writer.ts'
 import type { Relation, Table } from '../database/tables.ts'
-import { READ, RECORD_RIGHTS, type Rule, type WrittenRule } from './rule.ts'
+import { READ, RECORD_RIGHTS, type Rule, type DeclaredRule } from './rule.ts'
 
-export type CompiledRule = Omit<WrittenRule, 'where'> & { own: Condition }
+export type CompiledRule = Omit<DeclaredRule, 'where'> & { own: Condition }
 type Owner = Table['owners'][number]
 
 const isOwnedThrough = ({ to }: Relation): Condition =>

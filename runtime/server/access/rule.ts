@@ -3,7 +3,7 @@ import { any } from '../conditions/condition.ts'
 import { ALWAYS, type Condition } from '../conditions/sql-writer.ts'
 
 /** A rule as a doctype file or a CASL ability gives it. */
-export interface WrittenRule {
+export interface DeclaredRule {
   role: string
   can: readonly string[]
   where?: JsonObject

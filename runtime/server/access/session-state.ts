@@ -6,7 +6,7 @@ import type { Tables } from '../database/tables.ts'
 import type { PgSettings } from '../database/transaction.ts'
 import type { Limits } from '../limits.ts'
 import type { StonecropUser } from '../registry/callers.ts'
-import { Registry } from '../registry/registry.ts'
+import type { Registry } from '../registry/registry.ts'
 import type { Access } from './access.ts'
 import type { CallerShares, Shareholder } from './caller-shares.ts'
 import type { Policy } from './policy.ts'
@@ -57,7 +57,7 @@ export interface SessionState extends Backend {
   trace?: (db: Database, text: string, values: unknown[]) => Promise<void>
 }
 
-export function createShapeCache(): Backend['compiled'] {
+export function createCompileCache(): Backend['compiled'] {
   return new LRUCache({
     max: MOST_CACHED_SHAPES,
     maxSize: MOST_CACHED_CHARACTERS,

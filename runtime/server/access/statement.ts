@@ -33,7 +33,7 @@ export function compileRead(
 }
 
 /** Counts rows against the limit of the whole request. */
-export function askForRows(session: SessionState, rows: number): void {
+export function countRequestedRows(session: SessionState, rows: number): void {
   enforceLimit(
     session.limits,
     'totalRows',

@@ -20,7 +20,7 @@ export function refusal(user: StonecropUser, what: string): StonecropError {
     : new StonecropError('FORBIDDEN', `You may not ${what}.`)
 }
 
-export function foreignWrite(): StonecropError {
+export function crossOriginWriteError(): StonecropError {
   return new StonecropError(
     'FORBIDDEN',
     'A page of another origin may not write here. If it is yours, add it to STONECROP_TRUSTED_ORIGINS.',

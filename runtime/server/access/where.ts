@@ -8,7 +8,7 @@ import { ALWAYS, NEVER, type Condition } from '../conditions/sql-writer.ts'
 import type { Table } from '../database/tables.ts'
 import type { Limits } from '../limits.ts'
 import type { StonecropUser } from '../registry/callers.ts'
-import type { WrittenRule } from './rule.ts'
+import type { DeclaredRule } from './rule.ts'
 
 /** The caller lacks a value that the rule needs. */
 class UnknownValue extends Error {}
@@ -50,7 +50,7 @@ export class WhereCompiler {
     this.#user = user
   }
 
-  compile(table: Table, { where = {}, isLiteral }: WrittenRule): Condition {
+  compile(table: Table, { where = {}, isLiteral }: DeclaredRule): Condition {
     return this.#compile(table, where, isLiteral ? undefined : this.#user, false)
   }
 

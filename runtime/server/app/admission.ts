@@ -3,7 +3,7 @@
  * the app's server code or a command. It names the caller, judges their origin, and binds their rules to a database handle.
  */
 import { openSession, type Session } from '../access/session.ts'
-import { foreignWrite, GUEST } from '../access/user.ts'
+import { crossOriginWriteError, GUEST } from '../access/user.ts'
 import type { Caller } from '../identity/callers.ts'
 import { noteUser } from '../log.ts'
 import type { StonecropUser } from '../registry/callers.ts'
@@ -36,7 +36,7 @@ export async function admitCaller(
     ? await identity.identify(callerRequestOf(requestContext))
     : NO_CALLER
   if (requestContext) noteUser(caller.user.id)
-  if (isWrite && caller.isForeign) throw foreignWrite()
+  if (isWrite && caller.isForeign) throw crossOriginWriteError()
   const shareholder = identity.isOn ? caller.shareholder : undefined
   return openSession(
     backend,

@@ -1,10 +1,10 @@
 import type { Model } from '../../schema/model/types.ts'
 import { CallerShares } from '../access/caller-shares.ts'
 import { Policy } from '../access/policy.ts'
-import { createShapeCache, type Backend } from '../access/session-state.ts'
+import { createCompileCache, type Backend } from '../access/session-state.ts'
 import { FORMAT_VERSION, readFormat, readLedger } from '../database/ledger.ts'
 import { FieldRenames } from '../database/renames.ts'
-import { lenderOf, poolOf, withDatabase, type PgService } from '../database/service.ts'
+import { connectionLenderOf, poolOf, withDatabase, type PgService } from '../database/service.ts'
 import { bindTables } from '../database/tables.ts'
 import { log } from '../log.ts'
 import { migrate, type Migration } from '../migrate/migrate.ts'
@@ -45,8 +45,8 @@ export function openBackend(settings: BackendSettings): Promise<Backend> {
       tables,
       hasBookkeeping,
       policy: new Policy(tables, limits, registry),
-      compiled: createShapeCache(),
-      withOwnDatabase: lenderOf(service),
+      compiled: createCompileCache(),
+      withOwnDatabase: connectionLenderOf(service),
       shares: new CallerShares(limits, poolOf(service).options.max),
       renames: new FieldRenames(tables, ledger),
       onCommit: () => cleanUpIfDue(backend),

@@ -1,7 +1,7 @@
 import type { Doctype, Model } from '../../schema/model/types.ts'
 import { show } from '../../schema/wording.ts'
 import { log } from '../log.ts'
-import { Registry } from '../registry/registry.ts'
+import type { Registry } from '../registry/registry.ts'
 
 function reportMissingHandlers({ file, workflow, links }: Doctype, registry: Registry): void {
   for (const [name, { handler }] of Object.entries(workflow?.actions ?? {})) {

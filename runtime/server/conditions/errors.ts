@@ -1,5 +1,5 @@
 import { StonecropError } from '../../schema/errors.ts'
 
-export function invalidRead(message: string): never {
+export function throwInvalidRead(message: string): never {
   throw new StonecropError('VALIDATION', message)
 }

@@ -5,10 +5,10 @@ import type { Column, Relation, Table } from '../database/tables.ts'
 import { castOf, parseRecordId } from '../database/values.ts'
 import { enforceLimit, type Limits } from '../limits.ts'
 import { all, any, not, related, test } from './condition.ts'
-import { invalidRead } from './errors.ts'
+import { throwInvalidRead } from './errors.ts'
 import { parseOperators, type FilterContext } from './operators.ts'
 import type { Parameters } from './parameters.ts'
-import { unknownMember } from './paths.ts'
+import { throwUnknownField } from './paths.ts'
 import type { Condition } from './sql-writer.ts'
 
 /** Turns the filter language into a condition, and moves its values into the parameters. */
@@ -25,7 +25,7 @@ export class FilterParser implements FilterContext {
 
   parse(table: Table, filter: unknown, depth = 1): Condition {
     if (!isObject(filter))
-      return invalidRead(
+      return throwInvalidRead(
         `A filter on ${table.name} must be an object such as { "status": "Draft" }, not ${show(filter)}.`,
       )
     this.countTerm(depth)
@@ -72,7 +72,7 @@ export class FilterParser implements FilterContext {
 
     const [first = '', ...rest] = name.split('.')
     const crossed = table.relations.get(first)
-    if (!crossed || rest.length === 0) return unknownMember(table, name, LOGIC_WORDS)
+    if (!crossed || rest.length === 0) return throwUnknownField(table, name, LOGIC_WORDS)
     return related(crossed, this.parse(crossed.table, { [rest.join('.')]: value }, depth + 1))
   }
 
@@ -86,7 +86,7 @@ export class FilterParser implements FilterContext {
           ? value
           : [value]
     if (!Array.isArray(ids) || table.key.length === 0 || ids.some(isObject))
-      return invalidRead(
+      return throwInvalidRead(
         `"_id" of ${table.name} takes an id or { "in": [ids] }, not ${show(value)}.`,
       )
     this.countListItems(ids.length)
@@ -134,7 +134,7 @@ export class FilterParser implements FilterContext {
         )
       } else if (column && isOperator(key) && (many || !isMember)) onKey[key] = inner
       else if (many)
-        invalidRead(
+        throwInvalidRead(
           `${show(name)} is a list, so it takes "some", "every" or "none", not ${show(key)}.`,
         )
       else onTarget.push([key, inner])

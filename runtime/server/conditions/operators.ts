@@ -4,14 +4,14 @@ import { parseItem, parseValue } from '../../schema/field-types/values.ts'
 import type { OperatorName } from '../../schema/filter-words.ts'
 import { isObject, own } from '../../schema/json.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
-import { naturalSpecOf } from '../database/column-types.ts'
+import { specOfColumnType } from '../database/column-types.ts'
 import { escapeLike } from '../database/search-text.ts'
 import type { Column } from '../database/tables.ts'
 import { castOf, itemToSqlText, toSqlText } from '../database/values.ts'
 import type { Limits } from '../limits.ts'
 import { all, any, not, test } from './condition.ts'
-import { invalidRead } from './errors.ts'
-import { Parameters } from './parameters.ts'
+import { throwInvalidRead } from './errors.ts'
+import type { Parameters } from './parameters.ts'
 import { searchCondition, SearchText } from './search.ts'
 import type { Condition } from './sql-writer.ts'
 
@@ -39,7 +39,7 @@ const BARE_DATE = /^\d{4}-\d{2}-\d{2}$/
 /** A filter may name a value that could not be saved, such as 1.005 against a scale of 2, or a choice that is gone. */
 function operandSpecOf({ column, isInsensitive }: Subject): ValueSpec & { cast: string } {
   const spec = valueSpecOf(column.field)
-  const natural = naturalSpecOf(column)
+  const natural = specOfColumnType(column)
   if (FIELD_TYPES[spec.fieldtype].kind === 'text') {
     const comparesAsText =
       isInsensitive ||
@@ -223,7 +223,7 @@ function parseTest(outer: Subject, written: unknown): Condition {
       .map(([name, operand]) => {
         const operator =
           own(OPERATORS, name) ??
-          invalidRead(
+          throwInvalidRead(
             `There is no filter operator ${show(name)} for ${show(field.fieldname)}.${offerChoices(name, Object.keys(OPERATORS))}`,
           )
         return operator(subject, operand)
@@ -242,7 +242,7 @@ export function parseOperators(
     return parseTest({ parser, column, depth, isInsensitive: false }, written)
   } catch (error) {
     if (error instanceof InvalidValue)
-      invalidRead(`In the filter, ${show(column.field.fieldname)} ${error.message}.`)
+      throwInvalidRead(`In the filter, ${show(column.field.fieldname)} ${error.message}.`)
     throw error
   }
 }

@@ -2,7 +2,7 @@ import { POSITION } from '../../schema/model/columns.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
 import { enforceLimit, type Limits } from '../limits.ts'
-import { invalidRead } from './errors.ts'
+import { throwInvalidRead } from './errors.ts'
 import type { SqlWriter } from './sql-writer.ts'
 
 /** A column, reached through any number of links to single records. */
@@ -11,9 +11,9 @@ export interface ColumnPath {
   column: Column
 }
 
-export function unknownMember(table: Table, name: string, also: readonly string[] = []): never {
+export function throwUnknownField(table: Table, name: string, also: readonly string[] = []): never {
   const known = new Set([...table.columns.keys(), ...table.relations.keys(), ...also])
-  return invalidRead(`${table.name} has no field ${show(name)}.${offerChoices(name, known)}`)
+  return throwInvalidRead(`${table.name} has no field ${show(name)}.${offerChoices(name, known)}`)
 }
 
 function findColumn(table: Table, name: string): Column | undefined {
@@ -47,10 +47,10 @@ export function resolveColumnPath(
     const relation =
       holder.relations.get(name) ??
       (holder.columns.has(name)
-        ? invalidRead(`${holder.name}.${name} is not a link, so ${show(path)} leads nowhere.`)
-        : unknownMember(holder, name))
+        ? throwInvalidRead(`${holder.name}.${name} is not a link, so ${show(path)} leads nowhere.`)
+        : throwUnknownField(holder, name))
     if (relation.many)
-      invalidRead(`${holder.name}.${name} is a list, so ${show(path)} has no single value.`)
+      throwInvalidRead(`${holder.name}.${name} is a list, so ${show(path)} has no single value.`)
     through.push(relation)
     holder = relation.table
   }
@@ -58,8 +58,8 @@ export function resolveColumnPath(
   const column =
     findColumn(holder, name) ??
     (holder.relations.has(name)
-      ? invalidRead(`${holder.name}.${name} is a link. Name one of its fields.`)
-      : unknownMember(holder, name))
+      ? throwInvalidRead(`${holder.name}.${name} is a link. Name one of its fields.`)
+      : throwUnknownField(holder, name))
   return { through, column }
 }
 

@@ -3,8 +3,8 @@ import { escapeLike, searchTextSql } from '../database/search-text.ts'
 import type { Column, Table } from '../database/tables.ts'
 import { enforceLimit, type Limits } from '../limits.ts'
 import { all, any, test } from './condition.ts'
-import { invalidRead } from './errors.ts'
-import { Parameters } from './parameters.ts'
+import { throwInvalidRead } from './errors.ts'
+import type { Parameters } from './parameters.ts'
 import type { Condition } from './sql-writer.ts'
 
 /** What a caller typed, as placeholders that any number of tables can share. */
@@ -16,7 +16,7 @@ export class SearchText {
 
   constructor(session: { limits: Limits }, text: string, parameters: Parameters) {
     if (text.includes('\0'))
-      invalidRead(`The search text ${show(text)} must not contain the NUL character.`)
+      throwInvalidRead(`The search text ${show(text)} must not contain the NUL character.`)
     this.#text = text.trim()
     this.#parameters = parameters
     this.words = [...new Set(this.#text.split(/\s+/).filter(Boolean))]

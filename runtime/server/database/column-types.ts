@@ -26,7 +26,7 @@ const NATURAL_SPECS: Readonly<Record<string, ValueSpec>> = {
 const UUID_LENGTH = 36
 
 /** The field type that holds every value of a column. Any type without one is text. */
-export function naturalSpecOf({
+export function specOfColumnType({
   type,
   modifiers,
 }: Pick<LiveColumn, 'type' | 'modifiers'>): ValueSpec {
@@ -43,7 +43,7 @@ export function canServe(field: Field, column: LiveColumn): boolean {
   const { kind } = FIELD_TYPES[fieldtype]
   if (kind === 'text' || field.fieldtype === 'Link') return true
   if (column.isArray && !field.multiple) return false
-  const natural = naturalSpecOf(column).fieldtype
+  const natural = specOfColumnType(column).fieldtype
   if (kind === 'number') return FIELD_TYPES[natural].kind === 'number'
   return (
     natural === fieldtype ||
@@ -53,7 +53,7 @@ export function canServe(field: Field, column: LiveColumn): boolean {
 }
 
 function settingsFor(field: Field, column: LiveColumn): object {
-  const natural = naturalSpecOf(column)
+  const natural = specOfColumnType(column)
   if (field.fieldtype === 'Data')
     return column.type === 'uuid' || settingsOf(field).uuid ? { uuid: column.type === 'uuid' } : {}
   if (field.fieldtype === 'Int')
@@ -73,7 +73,7 @@ function settingsFor(field: Field, column: LiveColumn): object {
 
 /** A field as its real column lets it be: no longer, finer or emptier than the column allows. */
 export function refineField(declared: Field, column: LiveColumn, isKey: boolean): Field {
-  const natural = naturalSpecOf(column)
+  const natural = specOfColumnType(column)
   const field: Field =
     declared.implicit === 'key'
       ? {

@@ -9,7 +9,7 @@ import { castOf, toSqlText } from './values.ts'
 /** Values for Postgres, one list for each column. */
 type Lists = (string | null)[][]
 
-export function listsOf(columns: readonly Column[], records: readonly JsonObject[]): Lists {
+export function columnListsOf(columns: readonly Column[], records: readonly JsonObject[]): Lists {
   return columns.map(({ field, type }) =>
     records.map((record) => toSqlText(field, type, record[field.fieldname])),
   )
@@ -102,7 +102,7 @@ export function loadRelated(
     db,
     relation.table,
     relation.to,
-    listsOf(relation.from, records),
+    columnListsOf(relation.from, records),
     relation.many ? `order by ${linkOrderSql(relation, 't')}` : '',
     wanted,
   )
@@ -138,7 +138,7 @@ export async function insertRows(
       records.every((record) => record[field.fieldname] === records[0]![field.fieldname]),
   )
   const varying = columns.filter((column) => !stamps.includes(column))
-  const { sql, values } = given(listsOf(varying, records), records.length)
+  const { sql, values } = given(columnListsOf(varying, records), records.length)
   const selected = [
     ...varying.map((column, index) => `v.v${index}::${castOf(column)}`),
     ...stamps.map((column, index) => `$${values.length + index + 1}::${castOf(column)}`),
@@ -153,7 +153,7 @@ export async function insertRows(
     db,
     `insert into ${table.sql} as t ${columns.length > 0 ? `(${[...varying, ...stamps].map((column) => column.sql).join(', ')}) ` : ''}` +
       `${columns.some((column) => column.isIdentity && column.isComputed) ? 'overriding system value ' : ''}select ${selected.join(', ')} from ${sql} order by v.place returning ${filled.length === 0 ? recordIdSql(table, 't') : flatRecordSql(table, 't', filled)}`,
-    [...values, ...listsOf(stamps, records.slice(0, 1)).flat()],
+    [...values, ...columnListsOf(stamps, records.slice(0, 1)).flat()],
   )
   // A trigger that routes rows to partitions returns none of them.
   if (rows.length === records.length)
@@ -171,7 +171,10 @@ export async function updateRows(
   places?: string[],
 ): Promise<void> {
   const { sql, values } = given(
-    [...listsOf(columns, records), ...(places ? [places] : listsOf(table.key, records))],
+    [
+      ...columnListsOf(columns, records),
+      ...(places ? [places] : columnListsOf(table.key, records)),
+    ],
     records.length,
   )
   const assignments = columns.map(
@@ -189,7 +192,7 @@ export async function deleteRows(
   table: Table,
   records: readonly JsonObject[],
 ): Promise<void> {
-  const { sql, values } = given(listsOf(table.key, records), records.length)
+  const { sql, values } = given(columnListsOf(table.key, records), records.length)
   await runPrepared(
     db,
     `delete from ${table.sql} t using ${sql} where ${matchSql(table.key)}`,
@@ -210,6 +213,6 @@ export function relationsReadBy(
 
 /** The key of the record that owns `row` through `relation`, if one does. */
 export function ownerKeyOf(relation: Relation, row: JsonObject | undefined): string[] | undefined {
-  const parts = row && listsOf(relation.to, [row]).map(([part]) => part ?? null)
+  const parts = row && columnListsOf(relation.to, [row]).map(([part]) => part ?? null)
   return parts?.every((part) => part !== null) ? parts : undefined
 }

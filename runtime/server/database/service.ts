@@ -58,7 +58,7 @@ export const clientsOf = (service: PgService): WithPgClient =>
  * Lends the connections of a service, for work of our own. A caller's work goes through their session.
  * The work is wrapped because @dataplan/pg 1.1 leaves a connection failing for good if its callback throws synchronously.
  */
-export function lenderOf(service: PgService, pgSettings?: PgSettings): WithDatabase {
+export function connectionLenderOf(service: PgService, pgSettings?: PgSettings): WithDatabase {
   return (work) => clientsOf(service)(pgSettings ?? null, async (db) => work(db))
 }
 
@@ -87,7 +87,7 @@ export async function withDatabase<Result>(
 ): Promise<Result> {
   let isConnected = false
   try {
-    return await lenderOf(service)(async (db) => {
+    return await connectionLenderOf(service)(async (db) => {
       const [server] = await queryRows<{ major: number }>(
         db,
         "select current_setting('server_version_num')::int / 10000 as major",

@@ -7,7 +7,7 @@ import type { Doctype, Field, Link, Model } from '../../schema/model/types.ts'
 import { indexByName } from '../../schema/naming.ts'
 import { didYouMean, offerChoices, show, showList } from '../../schema/wording.ts'
 import { readCatalogue, type LiveColumn, type LiveObject, type LiveTable } from './catalogue.ts'
-import { canServe, naturalSpecOf, refineField } from './column-types.ts'
+import { canServe, specOfColumnType, refineField } from './column-types.ts'
 import { quoteName, quoteTable, type Database, type TableName } from './sql.ts'
 
 export interface Column extends LiveColumn {
@@ -109,7 +109,7 @@ function bindTable(declared: Doctype, live: LiveTable, report: (message: string)
       if (!canServe(field, column)) {
         report(
           `The ${field.fieldtype} field ${show(field.fieldname)} cannot be served from a column of type ${column.declaredType}. ` +
-            `Make it a ${naturalSpecOf(column).fieldtype} field, with "multiple": ${column.isArray}.`,
+            `Make it a ${specOfColumnType(column).fieldtype} field, with "multiple": ${column.isArray}.`,
         )
       }
       const refined = refineField(field, column, declared.primaryKey.includes(field.fieldname))

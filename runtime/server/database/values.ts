@@ -4,7 +4,7 @@ import { parseItem } from '../../schema/field-types/values.ts'
 import type { JsonObject } from '../../schema/json.ts'
 import { joinRecordId, splitRecordId } from '../../schema/record.ts'
 import type { LiveColumn } from './catalogue.ts'
-import { naturalSpecOf } from './column-types.ts'
+import { specOfColumnType } from './column-types.ts'
 import type { Table } from './tables.ts'
 
 type StoredField = TypedField & { multiple?: boolean }
@@ -56,7 +56,7 @@ export function parseRecordId(table: Table, id: string): string[] | undefined {
   try {
     return splitRecordId(id, table.key.length)?.map((part, index) => {
       const column = table.key[index]!
-      const value = parseItem(naturalSpecOf(column), part)
+      const value = parseItem(specOfColumnType(column), part)
       if (column.type === 'smallint' && Math.abs((value as number) + 0.5) > SMALLINT_LIMIT)
         throw new InvalidValue()
       return String(value)

@@ -5,8 +5,8 @@ import { show } from '../../schema/wording.ts'
 import { queryRows, type Database } from '../database/sql.ts'
 import type { StonecropUser } from '../registry/callers.ts'
 
-export const SHORTEST_PASSWORD = 8
-export const LONGEST_PASSWORD = 128
+export const MIN_PASSWORD_LENGTH = 8
+export const MAX_PASSWORD_LENGTH = 128
 const LONGEST_TEXT = 200
 
 export interface AccountChange {
@@ -40,11 +40,14 @@ export function toAccountId(email: unknown): string {
 export function checkPassword(password: unknown): string {
   const isSound =
     typeof password === 'string' &&
-    password.length >= SHORTEST_PASSWORD &&
-    password.length <= LONGEST_PASSWORD
+    password.length >= MIN_PASSWORD_LENGTH &&
+    password.length <= MAX_PASSWORD_LENGTH
   return isSound
     ? password
-    : refuse('password', `A password needs ${SHORTEST_PASSWORD} to ${LONGEST_PASSWORD} characters.`)
+    : refuse(
+        'password',
+        `A password needs ${MIN_PASSWORD_LENGTH} to ${MAX_PASSWORD_LENGTH} characters.`,
+      )
 }
 
 function checkDetails({
@@ -73,7 +76,7 @@ async function setPassword(db: Database, id: string, password: unknown): Promise
   await queryRows(db, 'delete from stonecrop.auth_session where "userId" = $1', [id])
 }
 
-export const noAccount = (id: string): StonecropError =>
+export const userNotFoundError = (id: string): StonecropError =>
   new StonecropError(
     'NOT_FOUND',
     `There is no user ${show(id)}. Create one with: stonecrop user add`,
@@ -92,7 +95,7 @@ export function saveAccount(
   return connection.withTransaction(async (db) => {
     const saved = await queryRows(db, text, [id, ...checkDetails(change)])
     if (saved.length === 0)
-      throw isNew ? refuse('email', `There is a user ${show(id)} already.`) : noAccount(id)
+      throw isNew ? refuse('email', `There is a user ${show(id)} already.`) : userNotFoundError(id)
     if (change.password !== undefined) await setPassword(db, id, change.password)
     return id
   })
@@ -103,7 +106,7 @@ export async function removeAccount(db: Database, id: string): Promise<void> {
     (await queryRows(db, 'delete from stonecrop.auth_user where id = $1 returning id', [id]))
       .length === 0
   )
-    throw noAccount(id)
+    throw userNotFoundError(id)
 }
 
 export function listAccounts(db: Database): Promise<readonly Account[]> {

@@ -3,7 +3,7 @@ import { StonecropError } from '../../schema/errors.ts'
 import { show } from '../../schema/wording.ts'
 import { queryRows, type Database } from '../database/sql.ts'
 import type { StonecropUser } from '../registry/callers.ts'
-import { findUser, isPlainText, noAccount } from './accounts.ts'
+import { findUser, isPlainText, userNotFoundError } from './accounts.ts'
 
 const PREFIX = 'sck_'
 
@@ -29,7 +29,7 @@ export async function createApiKey(
     `insert into stonecrop.api_key (id, user_id, hash, name) select $1, id, $3, $4 from stonecrop.auth_user where id = $2 returning id`,
     [randomUUID(), userId, hashOf(key), name],
   )
-  if (created.length === 0) throw noAccount(userId)
+  if (created.length === 0) throw userNotFoundError(userId)
   return key
 }
 

@@ -6,7 +6,7 @@ import { SetupError } from '../../schema/errors.ts'
 import type { Backend } from '../access/session-state.ts'
 import type { PgService } from '../database/service.ts'
 import { log } from '../log.ts'
-import { LONGEST_PASSWORD, SHORTEST_PASSWORD } from './accounts.ts'
+import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from './accounts.ts'
 import { publicOrigin } from './origin.ts'
 
 /** The built-in sign-in. */
@@ -76,8 +76,8 @@ async function loadAuth(
     emailAndPassword: {
       enabled: true,
       disableSignUp: true,
-      minPasswordLength: SHORTEST_PASSWORD,
-      maxPasswordLength: LONGEST_PASSWORD,
+      minPasswordLength: MIN_PASSWORD_LENGTH,
+      maxPasswordLength: MAX_PASSWORD_LENGTH,
     },
     plugins: provider ? [genericOAuth({ config: [provider] })] : [],
     // Its limiter is for one instance, and trusts a header that callers can set. Ours is in attempts.ts.

@@ -4,13 +4,13 @@ import { joinRecordId } from '../../schema/record.ts'
 import type { Access } from '../access/access.ts'
 import type { Session } from '../access/session.ts'
 import { ALWAYS } from '../conditions/sql-writer.ts'
-import { lenderOf, type PgService } from '../database/service.ts'
+import { connectionLenderOf, type PgService } from '../database/service.ts'
 import type { Table, Tables } from '../database/tables.ts'
 import { parseRecordId } from '../database/values.ts'
 import { log } from '../log.ts'
-import { MOST_NAMED_ROWS, type Notice, type RowNotice } from '../write/store/notices.ts'
+import { MAX_NAMED_ROWS, type Notice, type RowNotice } from '../write/store/notices.ts'
 import { findAudience } from './audience.ts'
-import { Listener, type Hearer } from './listener.ts'
+import { Listener, type NoticeReceiver } from './listener.ts'
 import { refreshOf, Subscriber } from './subscriber.ts'
 
 /** Long enough for the notices of one commit to arrive together. */
@@ -36,7 +36,7 @@ function parseNotice(payload: string): Notice | undefined {
 }
 
 /** Hands the changes of every instance to this one's subscribers, each under their own rules. */
-export class Feed implements Hearer {
+export class Feed implements NoticeReceiver {
   readonly #service: PgService
   readonly #tables: Tables
   readonly #subscribers = new Set<Subscriber>()
@@ -74,7 +74,7 @@ export class Feed implements Hearer {
     const table = notice && this.#tables.find(notice.doctype)
     if (!table) return
     const earlier = this.#gathered.has(table) ? this.#gathered.get(table) : []
-    const isNamed = earlier && notice.rows && earlier.push(...notice.rows) <= 2 * MOST_NAMED_ROWS
+    const isNamed = earlier && notice.rows && earlier.push(...notice.rows) <= 2 * MAX_NAMED_ROWS
     this.#gathered.set(table, isNamed ? earlier : undefined)
     if (!this.#isDelivering) void this.#deliverAll()
   }
@@ -145,7 +145,7 @@ export class Feed implements Hearer {
       return accesses.map(() => rows.slice(0, MOST_EVENTS + 1).map((_, place) => place))
     try {
       // Not on the session's own handle: one subscriber whose share of the pool is used up must not hold up the others.
-      return await lenderOf(
+      return await connectionLenderOf(
         this.#service,
         session.pgSettings,
       )((db) => findAudience(db, session, table, accesses, rows, MOST_EVENTS + 1))

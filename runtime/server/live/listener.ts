@@ -6,7 +6,7 @@ import { poolOf, type PgService } from '../database/service.ts'
 import { log } from '../log.ts'
 import { CHANNEL } from '../write/store/notices.ts'
 
-export interface Hearer {
+export interface NoticeReceiver {
   hear: (payload: string) => void
   /** The connection was lost and is back. What was sent meanwhile is gone. */
   catchUp: () => void
@@ -20,7 +20,7 @@ const listeners = new WeakMap<PgService, Listener>()
 /** The one listening connection of an instance. It is outside the pool, and open only while somebody subscribes. */
 export class Listener {
   readonly #config: pg.ClientConfig
-  readonly #hearers = new Set<Hearer>()
+  readonly #hearers = new Set<NoticeReceiver>()
   #run: { stop: AbortController; ready: Promise<void> } | undefined
 
   static of(service: PgService): Listener {
@@ -41,7 +41,7 @@ export class Listener {
   }
 
   /** Resolves after the first attempt to listen. If that failed, the hearer catches up later. */
-  add(hearer: Hearer): Promise<void> {
+  add(hearer: NoticeReceiver): Promise<void> {
     this.#hearers.add(hearer)
     if (!this.#run) {
       const stop = new AbortController()
@@ -53,7 +53,7 @@ export class Listener {
     return this.#run.ready
   }
 
-  remove(hearer: Hearer): void {
+  remove(hearer: NoticeReceiver): void {
     this.#hearers.delete(hearer)
     if (this.#hearers.size > 0) return
     this.#run?.stop.abort()

@@ -11,16 +11,16 @@ import { takeSeriesValues } from '../database/series.ts'
 import { queryInBatches, quoteName, quoteTable, type Database } from '../database/sql.ts'
 import { inspectTables, tableNameOf, type Table, type Tables } from '../database/tables.ts'
 import { isBackfilled } from './guards.ts'
-import type { Outlook } from './outlook.ts'
+import type { TargetSchema } from './target-schema.ts'
 import type { ColumnPair, Step, TablePair } from './plan-types.ts'
 
 /** The names of the formula fields that are being filled, by doctype slug. */
 type Pending = Map<string, string[]>
 
-function copyStep(table: TablePair, { field, name }: ColumnPair, outlook: Outlook): Step {
+function copyStep(table: TablePair, { field, name }: ColumnPair, targetSchema: TargetSchema): Step {
   const [linkName, sourceName] = field.fetchFrom!.split('.')
   const link = table.doctype.links.find((candidate) => candidate.name === linkName)!
-  const target = outlook.model.find(link.target)!
+  const target = targetSchema.model.find(link.target)!
   const column = (doctype: Doctype, fieldname: string): string =>
     quoteName(fieldOf(doctype, fieldname)!.column!)
   const matches = link.sourceFields.map(
@@ -31,7 +31,7 @@ function copyStep(table: TablePair, { field, name }: ColumnPair, outlook: Outloo
     phase: 'copy',
     file: table.doctype.file,
     sql:
-      `update ${quoteTable(table)} t set ${quoteName(name)} = s.${column(target, sourceName!)}::text::${outlook.typeOf(field).sql} ` +
+      `update ${quoteTable(table)} t set ${quoteName(name)} = s.${column(target, sourceName!)}::text::${targetSchema.typeOf(field).sql} ` +
       `from ${quoteTable(tableNameOf(target))} s where t.${quoteName(name)} is null and ${matches.join(' and ')}`,
   }
 }
@@ -102,7 +102,7 @@ async function fillRows(
 }
 
 /** Fills the empty values of new series, fetchFrom and formula fields. A stored value is never replaced. */
-export function planBackfills(pairs: readonly TablePair[], outlook: Outlook): Step[] {
+export function planBackfills(pairs: readonly TablePair[], targetSchema: TargetSchema): Step[] {
   const steps: Step[] = []
   const pending: Pending = new Map()
   let inspected: Promise<{ tables: Tables }> | undefined
@@ -117,7 +117,7 @@ export function planBackfills(pairs: readonly TablePair[], outlook: Outlook): St
       file: doctype.file,
       sql: `-- ${what.replace(/\s/g, ' ')}`,
       async run(db) {
-        const { tables } = await (inspected ??= inspectTables(db, outlook.model))
+        const { tables } = await (inspected ??= inspectTables(db, targetSchema.model))
         await run(db, tables, tables.require(doctype.slug))
       },
     })
@@ -145,7 +145,7 @@ export function planBackfills(pairs: readonly TablePair[], outlook: Outlook): St
     steps.push(
       ...columns
         .filter((column) => column.field.fetchFrom)
-        .map((column) => copyStep(pair, column, outlook)),
+        .map((column) => copyStep(pair, column, targetSchema)),
     )
     const formulas = columns.map((column) => column.field).filter((field) => field.formula)
     if (formulas.length === 0) continue

@@ -6,9 +6,9 @@ import { parseItem } from '../../schema/field-types/values.ts'
 import { parseJson } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { LiveColumn } from '../database/catalogue.ts'
-import { naturalSpecOf } from '../database/column-types.ts'
+import { specOfColumnType } from '../database/column-types.ts'
 import { wireSql, wireTextSql } from '../database/values.ts'
-import type { StoredType } from './outlook.ts'
+import type { StoredType } from './target-schema.ts'
 
 /** How the values of a column become values of another type. */
 export interface Conversion {
@@ -73,7 +73,7 @@ function convertList(
 }
 
 export function planConversion(live: LiveColumn, to: StoredType): Conversion {
-  const from = naturalSpecOf(live)
+  const from = specOfColumnType(live)
   const toList = to.sql !== to.item
   const alwaysFits = to.item === 'text' || to.spec.fieldtype === 'JSON'
   if (!live.isArray) {

@@ -2,7 +2,7 @@ import { defaultsToNow, defaultValueOf } from '../../schema/field-types/values.t
 import type { Field } from '../../schema/model/types.ts'
 import { quoteText } from '../database/sql.ts'
 import { toSqlText } from '../database/values.ts'
-import type { StoredType } from './outlook.ts'
+import type { StoredType } from './target-schema.ts'
 
 /** Stands in the ledger for the default of an identity column. */
 export const IDENTITY = 'identity'

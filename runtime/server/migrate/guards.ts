@@ -4,7 +4,7 @@ import type { LiveTable } from '../database/catalogue.ts'
 import { queryInBatches, queryRows, quoteName, quoteTable } from '../database/sql.ts'
 import { planConversion, type Conversion } from './conversion.ts'
 import { defaultSqlOf, IDENTITY } from './defaults.ts'
-import type { Outlook } from './outlook.ts'
+import type { TargetSchema } from './target-schema.ts'
 import type { ColumnPair, Guard, TablePair } from './plan-types.ts'
 
 const MOST_ROWS_NAMED = 10
@@ -31,13 +31,15 @@ export function isBackfilled({ field, recorded }: ColumnPair): boolean {
   return source !== undefined && source !== recorded?.source
 }
 
-function previewValue(column: ColumnPair, outlook: Outlook): string {
-  const type = outlook.typeOf(column.field)
+function previewValue(column: ColumnPair, targetSchema: TargetSchema): string {
+  const type = targetSchema.typeOf(column.field)
   const written = defaultSqlOf(column.field, type)
   const fallback = written === IDENTITY ? 'row_number() over ()' : written
   if (!column.live) return fallback ?? `null::${type.sql}`
   const stored = `t.${quoteName(column.live.name)}`
-  const value = outlook.isRetyped(column) ? planConversion(column.live, type).using(stored) : stored
+  const value = targetSchema.isRetyped(column)
+    ? planConversion(column.live, type).using(stored)
+    : stored
   return fallback && column.field.required && !column.live.notNull
     ? `coalesce(${value}, ${fallback})`
     : value
@@ -47,10 +49,10 @@ function previewValue(column: ColumnPair, outlook: Outlook): string {
 export function previewSql(
   table: TablePair,
   columns: readonly ColumnPair[],
-  outlook: Outlook,
+  targetSchema: TargetSchema,
 ): string {
   const values = columns.map(
-    (column) => `${previewValue(column, outlook)} as ${quoteName(column.name)}`,
+    (column) => `${previewValue(column, targetSchema)} as ${quoteName(column.name)}`,
   )
   return `(select ${[`${rowNameSql(table.live!)} as ${ROW}`, ...values].join(', ')} from ${quoteTable(table.live!)} t)`
 }
@@ -68,13 +70,13 @@ export interface RowRule {
 export function guardRows(
   table: TablePair,
   { columns, isBroken, problem, remedy }: RowRule,
-  outlook: Outlook,
+  targetSchema: TargetSchema,
 ): Guard[] {
   if (!table.live || columns.some(isBackfilled)) return []
   const values = columns.map((column) => `p.${quoteName(column.name)}::text`).join(', ') || 'null'
   const sql = `
     select row_name, row_values, count(*) over ()::int as total
-    from (select p.${ROW} as row_name, array[${values}] as row_values, ${isBroken} as is_broken from ${previewSql(table, columns, outlook)} p) judged
+    from (select p.${ROW} as row_name, array[${values}] as row_values, ${isBroken} as is_broken from ${previewSql(table, columns, targetSchema)} p) judged
     where is_broken order by row_values, row_name limit ${MOST_ROWS_NAMED}`
   return [
     {

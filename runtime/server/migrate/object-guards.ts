@@ -2,7 +2,7 @@ import { fieldOf } from '../../schema/model/draft.ts'
 import { showList } from '../../schema/wording.ts'
 import { quoteName, quoteTable } from '../database/sql.ts'
 import { guardRows, isBackfilled, previewSql, type RowRule } from './guards.ts'
-import type { ForeignKey, Outlook } from './outlook.ts'
+import type { ForeignKey, TargetSchema } from './target-schema.ts'
 import type { Guard, TablePair } from './plan-types.ts'
 import { columnSlot, type WantedObject } from './wanted-objects.ts'
 
@@ -17,10 +17,10 @@ export const keyColumnsOf = ({ keyed }: ForeignKey): string[] =>
 function keyExistsSql(
   foreignKey: ForeignKey,
   values: string[],
-  outlook: Outlook,
+  targetSchema: TargetSchema,
 ): string | undefined {
-  const live = outlook.liveTableOf(foreignKey.keyed)
-  const pair = outlook.pairOf(foreignKey.keyed)
+  const live = targetSchema.liveTableOf(foreignKey.keyed)
+  const pair = targetSchema.pairOf(foreignKey.keyed)
   if (!live) return 'false'
   const key = pair?.columns.filter((column) =>
     foreignKey.keyed.primaryKey.includes(column.field.fieldname),
@@ -29,12 +29,12 @@ function keyExistsSql(
   const matches = keyColumnsOf(foreignKey).map(
     (name, index) => `k.${quoteName(name)} = ${values[index]}`,
   )
-  return `exists (select from ${pair && key ? previewSql(pair, key, outlook) : quoteTable(live)} k where ${matches.join(' and ')})`
+  return `exists (select from ${pair && key ? previewSql(pair, key, targetSchema) : quoteTable(live)} k where ${matches.join(' and ')})`
 }
 
 function ruleOf(
   { kind, columns, shape, purpose, foreignKey }: WantedObject,
-  outlook: Outlook,
+  targetSchema: TargetSchema,
 ): Omit<RowRule, 'columns'> | undefined {
   const values = columns.map((column) => `p.${quoteName(column.name)}`)
   const fields = showList(columns.map((column) => column.field.fieldname))
@@ -59,7 +59,7 @@ function ruleOf(
       problem: 'A singleton has one record, and this table has more.',
       remedy: 'Delete the others first.',
     }
-  const exists = foreignKey && keyExistsSql(foreignKey, values, outlook)
+  const exists = foreignKey && keyExistsSql(foreignKey, values, targetSchema)
   if (!exists) return undefined
   return {
     isBroken: `${isFilled} and not ${exists}`,
@@ -69,16 +69,20 @@ function ruleOf(
 }
 
 /** The check that the stored rows will satisfy a new constraint. */
-export function guardObject(table: TablePair, object: WantedObject, outlook: Outlook): Guard[] {
-  const rule = table.live && ruleOf(object, outlook)
-  return rule ? guardRows(table, { ...rule, columns: object.columns }, outlook) : []
+export function guardObject(
+  table: TablePair,
+  object: WantedObject,
+  targetSchema: TargetSchema,
+): Guard[] {
+  const rule = table.live && ruleOf(object, targetSchema)
+  return rule ? guardRows(table, { ...rule, columns: object.columns }, targetSchema) : []
 }
 
 /** Values that named a record by its old key could, by chance, name another by the new one. */
 export function guardRekeying(
   table: TablePair,
   { columns, foreignKey }: WantedObject,
-  outlook: Outlook,
+  targetSchema: TargetSchema,
 ): Guard[] {
   return guardRows(
     table,
@@ -88,6 +92,6 @@ export function guardRekeying(
       problem: `The key of ${foreignKey!.keyed.name} cannot change, because these rows link to it by the old one.`,
       remedy: 'Keep its "primaryKey", and make the other field "unique".',
     },
-    outlook,
+    targetSchema,
   )
 }

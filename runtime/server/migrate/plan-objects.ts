@@ -4,12 +4,12 @@ import type { LedgerObject } from '../database/ledger.ts'
 import { quoteName, quoteTable, type TableName } from '../database/sql.ts'
 import { tableNameOf } from '../database/tables.ts'
 import { fillSlots, guardObject, guardRekeying, keyColumnsOf } from './object-guards.ts'
-import type { Outlook } from './outlook.ts'
+import type { TargetSchema } from './target-schema.ts'
 import type { Plan, Step, TablePair } from './plan-types.ts'
 import type { WantedObject } from './wanted-objects.ts'
 
 export interface ObjectContext {
-  outlook: Outlook
+  targetSchema: TargetSchema
   catalogue: Catalogue
   plan: Plan
   /** The managed tables by their present, quoted names. */
@@ -83,15 +83,18 @@ function outlineOfLive(
 }
 
 /** Postgres cannot carry a foreign key or an expression across a change of type, so ours are made again. */
-function touchesRetyped({ kind, columns, foreignKey }: WantedObject, outlook: Outlook): boolean {
+function touchesRetyped(
+  { kind, columns, foreignKey }: WantedObject,
+  targetSchema: TargetSchema,
+): boolean {
   const key =
     foreignKey &&
-    outlook
+    targetSchema
       .pairOf(foreignKey.keyed)
       ?.columns.filter((column) => foreignKey.keyed.primaryKey.includes(column.field.fieldname))
   return (
     ['foreign', 'check', 'expression'].includes(kind) &&
-    [...columns, ...(key ?? [])].some((column) => outlook.isRetyped(column))
+    [...columns, ...(key ?? [])].some((column) => targetSchema.isRetyped(column))
   )
 }
 
@@ -150,7 +153,7 @@ export function planObjects(
   wanted: WantedObject[],
   context: ObjectContext,
 ): LedgerObject[] {
-  const { plan, outlook, catalogue } = context
+  const { plan, targetSchema, catalogue } = context
   const step = (phase: Step['phase'], sql: string): void =>
     void plan.steps.push({ phase, sql, file: table.doctype.file })
   const missing = new Map(wanted.map((object) => [JSON.stringify(outlineOfWanted(object)), object]))
@@ -169,7 +172,7 @@ export function planObjects(
         : [true, false].map((cascades) => ({ ...outline, cascades }))
     ).map((each) => JSON.stringify(each))
     const key = keys.find((candidate) => missing.has(candidate))
-    if (key && !(recorded && touchesRetyped(missing.get(key)!, outlook))) {
+    if (key && !(recorded && touchesRetyped(missing.get(key)!, targetSchema))) {
       if (recorded) entries.push(entryFor(live.name, missing.get(key)!))
       missing.delete(key)
     } else if (recorded) {
@@ -199,7 +202,7 @@ export function planObjects(
       object.kind === 'foreign' ? 'addForeignKeys' : 'addObjects',
       createSql(table, name, object),
     )
-    plan.guards.push(...(isRekeyed ? guardRekeying : guardObject)(table, object, outlook))
+    plan.guards.push(...(isRekeyed ? guardRekeying : guardObject)(table, object, targetSchema))
     entries.push(entryFor(name, object))
   }
   return entries.sort((first, second) => (first.name < second.name ? -1 : 1))

@@ -11,7 +11,7 @@ import { planDrops } from './drops.ts'
 import { planFieldRenames } from './field-renames.ts'
 import { findBacklinkNames, matchColumns } from './match-columns.ts'
 import { matchTables } from './match-tables.ts'
-import { Outlook } from './outlook.ts'
+import { TargetSchema } from './target-schema.ts'
 import { ColumnPlanner } from './plan-columns.ts'
 import { planObjects } from './plan-objects.ts'
 import { PHASES, type Plan, type TablePair } from './plan-types.ts'
@@ -151,14 +151,14 @@ export async function planMigration(
     db,
     "select to_json(clock_timestamp()) #>> '{}' as now",
   )
-  const outlook = new Outlook(model, catalogue, pairs)
+  const targetSchema = new TargetSchema(model, catalogue, pairs)
   const byLiveName = new Map(
     pairs.flatMap((pair) => (pair.live ? [[quoteTable(pair.live), pair]] : [])),
   )
   for (const pair of pairs) {
-    const columns = new ColumnPlanner(pair, outlook, plan).plan()
-    const objects = planObjects(pair, wantedObjectsOf(pair, outlook, trigramSchema), {
-      outlook,
+    const columns = new ColumnPlanner(pair, targetSchema, plan).plan()
+    const objects = planObjects(pair, wantedObjectsOf(pair, targetSchema, trigramSchema), {
+      targetSchema,
       catalogue,
       plan,
       byLiveName,
@@ -173,7 +173,7 @@ export async function planMigration(
       renames: planFieldRenames(pair, clock!.now),
     })
   }
-  plan.steps.push(...planBackfills(pairs, outlook))
+  plan.steps.push(...planBackfills(pairs, targetSchema))
 
   const changedFiles = new Set(plan.steps.map((step) => step.file))
   for (const [liveName, pair] of byLiveName) {

@@ -7,7 +7,7 @@ import { parseOrder } from '../../schema/order.ts'
 import type { LiveObject } from '../database/catalogue.ts'
 import { searchTextSql } from '../database/search-text.ts'
 import { quoteText } from '../database/sql.ts'
-import { foreignKeysOf, type ForeignKey, type Outlook } from './outlook.ts'
+import { foreignKeysOf, type ForeignKey, type TargetSchema } from './target-schema.ts'
 import type { ColumnPair, TablePair } from './plan-types.ts'
 
 /** A constraint or an index that a table should have. */
@@ -65,9 +65,9 @@ function checksOf(column: ColumnPair): WantedObject[] {
 }
 
 /** A foreign key needs a real table with a unique key at its far end. */
-function canReference({ keyed }: ForeignKey, outlook: Outlook): boolean {
-  if (outlook.pairOf(keyed)) return true
-  const live = outlook.liveTableOf(keyed)
+function canReference({ keyed }: ForeignKey, targetSchema: TargetSchema): boolean {
+  if (targetSchema.pairOf(keyed)) return true
+  const live = targetSchema.liveTableOf(keyed)
   const key = keyed.primaryKey
     .map((name) => keyed.fields.find((field) => field.fieldname === name)!.column)
     .sort()
@@ -94,7 +94,7 @@ const isReversed = ({ descending }: WantedObject, index: number): boolean =>
 /** @param trigramSchema where pg_trgm is, if search can be indexed */
 export function wantedObjectsOf(
   table: TablePair,
-  outlook: Outlook,
+  targetSchema: TargetSchema,
   trigramSchema: string | undefined,
 ): WantedObject[] {
   const { doctype } = table
@@ -129,12 +129,13 @@ export function wantedObjectsOf(
   for (const index of doctype.indexes) addIndex(index.fields.join(), index.unique)
   addIndex(doctype.defaultOrder ?? '', false, doctype.primaryKey)
 
-  for (const foreignKey of foreignKeysOf(outlook.model).filter(
+  for (const foreignKey of foreignKeysOf(targetSchema.model).filter(
     ({ holder }) => holder === doctype,
   )) {
     const columns = columnsOf(foreignKey.fields)
     if (columns[0]!.field.multiple) continue
-    if (canReference(foreignKey, outlook)) objects.push({ kind: 'foreign', columns, foreignKey })
+    if (canReference(foreignKey, targetSchema))
+      objects.push({ kind: 'foreign', columns, foreignKey })
     addIndex(
       [...foreignKey.fields, ...(foreignKey.owned && !foreignKey.unique ? [POSITION] : [])].join(),
       foreignKey.unique,
@@ -149,7 +150,7 @@ export function wantedObjectsOf(
   if (trigramSchema && searched.length > 0) {
     const parts = searched.map(
       ({ field }, index) =>
-        `(${searchTextSql(`${columnSlot(index)}::text`, field, outlook.catalogue.isUtf8)}) ${trigramSchema}.gin_trgm_ops`,
+        `(${searchTextSql(`${columnSlot(index)}::text`, field, targetSchema.catalogue.isUtf8)}) ${trigramSchema}.gin_trgm_ops`,
     )
     objects.push({
       kind: 'expression',

@@ -2,8 +2,8 @@ import { valueTypeOf } from '../../schema/field-types/index.ts'
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
 import type { Session } from '../access/session.ts'
-import { askForRows, runRead } from '../access/statement.ts'
-import { invalidRead } from '../conditions/errors.ts'
+import { countRequestedRows, runRead } from '../access/statement.ts'
+import { throwInvalidRead } from '../conditions/errors.ts'
 import { isColumnPath, Joins, resolveColumnPath } from '../conditions/paths.ts'
 import { jsonObjectSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
@@ -29,14 +29,16 @@ function groupOutput(session: Session, table: Table, joins: Joins, written: stri
   const value = joins.valueOf(path)
   if (colon < 0) {
     if (column.field.fieldtype === 'JSON' || column.field.fieldtype === 'Attach')
-      invalidRead(`Rows cannot be grouped by ${show(written)}, a ${column.field.fieldtype} field.`)
+      throwInvalidRead(
+        `Rows cannot be grouped by ${show(written)}, a ${column.field.fieldtype} field.`,
+      )
     return { value, toWire: (computed) => wireSql(column.field, column, computed) }
   }
   const period = written.slice(colon + 1)
   if (!PERIODS.includes(period))
-    invalidRead(`There is no period ${show(period)}.${offerChoices(period, PERIODS)}`)
+    throwInvalidRead(`There is no period ${show(period)}.${offerChoices(period, PERIODS)}`)
   if (!['Date', 'Datetime'].includes(column.field.fieldtype) || column.field.multiple)
-    invalidRead(`${show(written)} needs a Date or Datetime field.`)
+    throwInvalidRead(`${show(written)} needs a Date or Datetime field.`)
   const local =
     column.type === 'timestamp with time zone'
       ? `${value} at time zone 'UTC'`
@@ -47,11 +49,11 @@ function groupOutput(session: Session, table: Table, joins: Joins, written: stri
 function metricOutput(session: Session, table: Table, joins: Joins, written: string): Output {
   const [name = '', ...rest] = written.split(':')
   if (!METRICS.includes(name))
-    invalidRead(`There is no metric ${show(name)}.${offerChoices(name, METRICS)}`)
+    throwInvalidRead(`There is no metric ${show(name)}.${offerChoices(name, METRICS)}`)
   if (rest.length === 0)
     return name === 'count'
       ? { value: 'count(*)', toWire: (computed) => computed }
-      : invalidRead(`${show(name)} needs a field, as in "${name}:total".`)
+      : throwInvalidRead(`${show(name)} needs a field, as in "${name}:total".`)
 
   const path = resolveColumnPath(session, table, rest.join(':'))
   const { column } = path
@@ -68,7 +70,7 @@ function metricOutput(session: Session, table: Table, joins: Joins, written: str
       (isExtreme && (kind === 'temporal' || kind === 'text'))
     )
   ) {
-    invalidRead(
+    throwInvalidRead(
       `${show(written)} cannot be computed, because ${show(field.fieldname)} is a ${field.multiple ? 'list' : `${field.fieldtype} field`}.`,
     )
   }
@@ -106,7 +108,7 @@ export async function aggregate(
   const [groups, metrics] = [[...new Set(args.groupBy ?? [])], [...new Set(args.metrics)]]
   enforceLimit(limits, 'terms', groups.length + metrics.length, 'The number of groups and metrics')
   if (groups.length + metrics.length === 0)
-    invalidRead('Name at least one metric, such as "count".')
+    throwInvalidRead('Name at least one metric, such as "count".')
   const { condition, values } = parseRowSet(session, table, args)
 
   const [row] = await runRead<[string | null]>(
@@ -136,6 +138,6 @@ export async function aggregate(
     },
   )
   const rows = parseJson(row![0] ?? '[]') as JsonObject[]
-  askForRows(session, rows.length)
+  countRequestedRows(session, rows.length)
   return rows
 }

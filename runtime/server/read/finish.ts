@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { Session } from '../access/session.ts'
-import { askForRows } from '../access/statement.ts'
+import { countRequestedRows } from '../access/statement.ts'
 import type { Database } from '../database/sql.ts'
 import type { Selection } from './selection.ts'
 
@@ -34,14 +34,14 @@ function roomOf({ nested, custom }: Selection): number {
 }
 
 /** Whether the JSON that Postgres built needs no finishing, as told without parsing it. */
-export function isFinished(session: Session, selection: Selection, text: string): boolean {
+export function needsNoFinishing(session: Session, selection: Selection, text: string): boolean {
   const room = roomOf(selection)
   if (room === Infinity) return true
   // The first record is not a nested one. A JSON field can only raise the count.
   let nested = -1
   for (let at = 0; nested <= room && (at = text.indexOf(RECORD_START, at) + 1) > 0;) nested++
   if (nested > room || room < 0) return false
-  askForRows(session, nested)
+  countRequestedRows(session, nested)
   return true
 }
 
@@ -64,7 +64,7 @@ export async function finishRecords(
     if (values.filter((value) => Array.isArray(value) && value.splice(limit).length > 0).length > 0)
       truncated.push(name)
     const children = values.flatMap<JsonObject>((value) => value ?? [])
-    askForRows(session, children.length)
+    countRequestedRows(session, children.length)
     if (inner.nested.length + inner.custom.length > 0)
       truncated.push(
         ...(await finishRecords(db, session, inner, children)).map((path) => `${name}.${path}`),

@@ -8,7 +8,7 @@ import type { Session } from '../access/session.ts'
 import { runRead } from '../access/statement.ts'
 import { ALWAYS } from '../conditions/sql-writer.ts'
 import type { FieldRenames } from '../database/renames.ts'
-import { listsOf, loadRows, ownerKeyOf } from '../database/rows.ts'
+import { columnListsOf, loadRows, ownerKeyOf } from '../database/rows.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { parseRecordId, wireSql } from '../database/values.ts'
@@ -67,7 +67,7 @@ async function findReadingRules(
     db,
     session,
     table,
-    only ? listsOf(table.key, [only]) : key.map((part) => [part]),
+    only ? columnListsOf(table.key, [only]) : key.map((part) => [part]),
     table.key.length > 0 ? rules.map((rule) => rule.condition) : [],
   )
   return rules.filter((rule) => holds(rule.condition, 0))

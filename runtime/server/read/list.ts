@@ -1,22 +1,22 @@
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { Session } from '../access/session.ts'
-import { askForRows, compileRead, runRead } from '../access/statement.ts'
+import { countRequestedRows, compileRead, runRead } from '../access/statement.ts'
 import { all } from '../conditions/condition.ts'
-import { invalidRead } from '../conditions/errors.ts'
+import { throwInvalidRead } from '../conditions/errors.ts'
 import { FilterParser } from '../conditions/filter.ts'
 import { Parameters } from '../conditions/parameters.ts'
 import { Joins } from '../conditions/paths.ts'
 import { searchColumnsOf, searchCondition, SearchText } from '../conditions/search.ts'
 import { ALWAYS, type Condition, type SqlWriter } from '../conditions/sql-writer.ts'
-import { naturalSpecOf } from '../database/column-types.ts'
+import { specOfColumnType } from '../database/column-types.ts'
 import { JsonText } from '../database/json-text.ts'
 import { recordIdSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { castOf, wireTextSql } from '../database/values.ts'
 import { enforceLimit } from '../limits.ts'
-import { finishRecords, isFinished } from './finish.ts'
+import { finishRecords, needsNoFinishing } from './finish.ts'
 import { keysetBranches } from './keyset.ts'
 import { runNestedRead } from './nested-rows.ts'
 import { decodeCursor, encodeCursor, resolveOrdering, type Ordering } from './ordering.ts'
@@ -61,13 +61,13 @@ const sortColumn = (index: number): string => `"stonecrop.${index}"`
 export function checkCount(name: string, value: number): number {
   return Number.isSafeInteger(value) && value >= 0
     ? value
-    : invalidRead(`"${name}" must be a whole number from 0 up, not ${show(value)}.`)
+    : throwInvalidRead(`"${name}" must be a whole number from 0 up, not ${show(value)}.`)
 }
 
 export function resolveLimit(session: Session, written: number | null | undefined): number {
   const limit = checkCount('limit', written ?? session.limits.defaultPageSize)
   enforceLimit(session.limits, 'maxPageSize', limit, 'The page size')
-  askForRows(session, limit)
+  countRequestedRows(session, limit)
   return limit
 }
 
@@ -138,7 +138,7 @@ function pageSql(sql: SqlWriter, query: ListQuery): string {
   const alias = sql.alias()
   const sortValues = ordering.keys.map(({ path }, index) =>
     path
-      ? wireTextSql(naturalSpecOf(path.column), path.column, sortColumn(index))
+      ? wireTextSql(specOfColumnType(path.column), path.column, sortColumn(index))
       : sortColumn(index),
   )
   const { value, joins } = recordSql(sql, selection, alias)
@@ -173,7 +173,7 @@ export async function readPage(
   })
   const [text, hasMore, last] = row!
   const cursor = hasMore && last ? encodeCursor(ordering, last) : null
-  if (text && asText && isFinished(session, selection, text))
+  if (text && asText && needsNoFinishing(session, selection, text))
     return { data: new JsonText(text), hasMore, cursor, truncatedLinks: [] }
   const data = parseJson(text ?? '[]') as JsonObject[]
   return {

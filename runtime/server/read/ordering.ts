@@ -4,7 +4,7 @@ import { shortHash } from '../../schema/sql-names.ts'
 import { show } from '../../schema/wording.ts'
 import { cached } from '../access/session-state.ts'
 import type { Session } from '../access/session.ts'
-import { invalidRead } from '../conditions/errors.ts'
+import { throwInvalidRead } from '../conditions/errors.ts'
 import { isColumnPath, resolveColumnPath, type ColumnPath } from '../conditions/paths.ts'
 import type { Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
@@ -27,7 +27,7 @@ export interface Ordering {
 function toSortKey({ access }: Session, path: ColumnPath, descending: boolean): SortKey {
   const { field, notNull } = path.column
   if (field.multiple || valueTypeOf(field).kind === 'structure')
-    invalidRead(
+    throwInvalidRead(
       `${show(field.fieldname)} holds a ${field.multiple ? 'list' : field.fieldtype}, which has no order.`,
     )
   return {
@@ -90,7 +90,7 @@ export function decodeCursor({ stamp, keys }: Ordering, cursor: string): (string
   const fits = (value: unknown, index: number): boolean =>
     value === null ? keys[index]!.isNullable : typeof value === 'string' && !value.includes('\0')
   if (Array.isArray(values) && values.length === keys.length && values.every(fits)) return values
-  return invalidRead(
+  return throwInvalidRead(
     `"after" must be the cursor of an earlier page with the same doctype and order, not ${show(cursor)}.`,
   )
 }

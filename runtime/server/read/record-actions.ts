@@ -5,7 +5,13 @@ import { isLocked, stateOf } from '../../schema/workflow.ts'
 import { testRows } from '../access/matches.ts'
 import { READ, rowsOf } from '../access/rule.ts'
 import type { Session } from '../access/session.ts'
-import { listsOf, loadRelated, loadRows, ownerKeyOf, relationsReadBy } from '../database/rows.ts'
+import {
+  columnListsOf,
+  loadRelated,
+  loadRows,
+  ownerKeyOf,
+  relationsReadBy,
+} from '../database/rows.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import type { RecordQuery } from './records.ts'
@@ -62,7 +68,7 @@ export async function findRecordActions(
   const rights = new Map(
     access.rightsOn(table).map((right) => [right, rowsOf(access.rulesOf(table, right))]),
   )
-  const meets = await testRows(db, session, table, listsOf(table.key, [record]), [
+  const meets = await testRows(db, session, table, columnListsOf(table.key, [record]), [
     ...rights.values(),
   ])
   const granted = [...rights].filter(([, condition]) => meets(condition, 0)).map(([right]) => right)

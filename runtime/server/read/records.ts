@@ -1,13 +1,13 @@
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import type { Session } from '../access/session.ts'
-import { askForRows } from '../access/statement.ts'
+import { countRequestedRows } from '../access/statement.ts'
 import type { SqlWriter } from '../conditions/sql-writer.ts'
 import { JsonText } from '../database/json-text.ts'
 import { recordIdSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { castOf, parseRecordId } from '../database/values.ts'
-import { finishRecords, isFinished } from './finish.ts'
+import { finishRecords, needsNoFinishing } from './finish.ts'
 import { runNestedRead } from './nested-rows.ts'
 import { recordSql } from './record-json.ts'
 import { resolveSelection, type Selection } from './selection.ts'
@@ -32,7 +32,7 @@ export function parseRecordQuery(
   id: string,
   options: unknown,
 ): RecordQuery {
-  askForRows(session, 1)
+  countRequestedRows(session, 1)
   return {
     selection: resolveSelection(session, table, options, false),
     key: table.doctype.singleton ? [] : parseRecordId(table, id),
@@ -130,7 +130,7 @@ async function finish(
   text: string | null | undefined,
   asText: boolean,
 ): Promise<RecordResult> {
-  if (text && asText && isFinished(session, query.selection, text))
+  if (text && asText && needsNoFinishing(session, query.selection, text))
     return resultOf(query, new JsonText(text))
   const data = text ? (parseJson(text) as JsonObject) : null
   return resultOf(

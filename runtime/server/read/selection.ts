@@ -4,8 +4,8 @@ import { namesBelow } from '../../schema/naming.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
 import { cached } from '../access/session-state.ts'
 import type { Session } from '../access/session.ts'
-import { invalidRead } from '../conditions/errors.ts'
-import { unknownMember } from '../conditions/paths.ts'
+import { throwInvalidRead } from '../conditions/errors.ts'
+import { throwUnknownField } from '../conditions/paths.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
 import { enforceLimit } from '../limits.ts'
 
@@ -39,7 +39,8 @@ const isNameList = (value: unknown): value is string[] =>
 const firstName = (path: string): string => path.split('.', 1)[0]!
 
 function checkOptions(options: unknown): GetRecordOptions {
-  if (!isObject(options)) return invalidRead(`"options" must be an object, not ${show(options)}.`)
+  if (!isObject(options))
+    return throwInvalidRead(`"options" must be an object, not ${show(options)}.`)
   const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name))
   const {
     includeNested = undefined,
@@ -47,19 +48,19 @@ function checkOptions(options: unknown): GetRecordOptions {
     fields = undefined,
   } = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== null))
   if (unknown !== undefined)
-    invalidRead(`There is no option ${show(unknown)}.${offerChoices(unknown, OPTION_NAMES)}`)
+    throwInvalidRead(`There is no option ${show(unknown)}.${offerChoices(unknown, OPTION_NAMES)}`)
   if (
     includeNested !== undefined &&
     typeof includeNested !== 'boolean' &&
     !isNameList(includeNested)
   )
-    invalidRead(
+    throwInvalidRead(
       `"includeNested" must be true, false or a list of link names, not ${show(includeNested)}.`,
     )
   if (maxDepth !== undefined && (!Number.isInteger(maxDepth) || (maxDepth as number) < 0))
-    invalidRead(`"maxDepth" must be a whole number, not ${show(maxDepth)}.`)
+    throwInvalidRead(`"maxDepth" must be a whole number, not ${show(maxDepth)}.`)
   if (fields !== undefined && !isNameList(fields))
-    invalidRead(`"fields" must be a list of field names, not ${show(fields)}.`)
+    throwInvalidRead(`"fields" must be a list of field names, not ${show(fields)}.`)
   return { includeNested, maxDepth, fields } as GetRecordOptions
 }
 
@@ -87,7 +88,7 @@ class SelectionBuilder {
         !table.relations.has(name) &&
         !table.doctype.fields.some((field) => field.fieldname === name)
       )
-        unknownMember(table, name)
+        throwUnknownField(table, name)
     }
     for (const name of [
       ...wish.named,
@@ -95,7 +96,7 @@ class SelectionBuilder {
     ].map(firstName)) {
       // A Link to a doctype that the caller may not read stays a key.
       if (!table.relations.has(name) && table.columns.get(name)?.field.fieldtype !== 'Link')
-        invalidRead(
+        throwInvalidRead(
           `${table.name} has no link ${show(name)}.${offerChoices(name, table.relations.keys())}`,
         )
     }

@@ -5,7 +5,7 @@ import { offerChoices, show } from '../../schema/wording.ts'
 import { readableTable } from '../access/readable.ts'
 import type { Session } from '../access/session.ts'
 import { explainReadError } from '../access/statement.ts'
-import { unknownMember } from '../conditions/paths.ts'
+import { throwUnknownField } from '../conditions/paths.ts'
 import { queryInBatches, queryRows } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { compileAllRows, parseRowSet, type ListArguments } from '../read/list.ts'
@@ -143,7 +143,7 @@ export async function exportRecords(
   const all = targetsOf(table)
   const columns =
     request.fields?.map(
-      (name) => all.find((target) => target.name === name) ?? unknownMember(table, name),
+      (name) => all.find((target) => target.name === name) ?? throwUnknownField(table, name),
     ) ?? all
   const selection = wholeSelection(session, table, columns)
   const query = {

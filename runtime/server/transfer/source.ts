@@ -53,7 +53,7 @@ export class FileFault extends Error {
 export const BATCH_ROWS = 2000
 
 /** A title and some notes may stand above the header. */
-export const MOST_ROWS_ABOVE = 30
+export const MAX_ROWS_ABOVE_HEADER = 30
 
 /** Of some rows, the first that names the most fields. With none that names any, the first of the widest. */
 export function findHeader(

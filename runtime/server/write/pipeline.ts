@@ -1,6 +1,6 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { STATUS_FIELD } from '../../schema/workflow.ts'
-import { isDirty, setsOf, type Change } from './changes/change.ts'
+import { isDirty, changesByLevel, type Change } from './changes/change.ts'
 import type { Job, Outcome, Write } from './changes/context.ts'
 import { throwErrors } from './changes/findings.ts'
 import {
@@ -16,7 +16,7 @@ import { expandChanges } from './prepare/expand.ts'
 import { openChanges } from './prepare/open.ts'
 import { saveRelatedRows } from './prepare/related.ts'
 import { checkLinkTargets } from './rules/authorize-values.ts'
-import { admitLists, admitRoots, confirmGrants, isChecked } from './rules/authorize.ts'
+import { admitLists, admitRoots, confirmGrants, isBoundByRules } from './rules/authorize.ts'
 import { checkBases } from './rules/conflicts.ts'
 import { validateEdits, validateRequired } from './rules/validate.ts'
 import { checkCondition, checkRequiredFields, checkState, checkUnlocked } from './rules/workflow.ts'
@@ -30,7 +30,7 @@ const DEEPEST_CHAIN = 32
 
 /** An action may run in a locked state, but it may not carry edits there. A file may repeat a locked record as it is. */
 function checkLocks({ importing }: Write, roots: readonly Change[], { operation }: Job): void {
-  for (const change of importing?.completes ? [] : setsOf(roots).flat()) {
+  for (const change of importing?.completes ? [] : changesByLevel(roots).flat()) {
     if (
       change.table.doctype.workflow?.lockedStates.length &&
       ((operation !== 'act' && !change.parent && !importing) || isDirty(change))
@@ -90,7 +90,7 @@ async function prepare(
   roots.forEach((root, index) => (root.carried = requests[index]!.carried ?? []))
   const nextStates = roots.map((root) => action && checkState(root, action))
   await expandChanges(write, roots, action !== undefined || hasHooks(write.session.registry, table))
-  if (isChecked(write)) {
+  if (isBoundByRules(write)) {
     admitLists(write, roots)
     await checkLinkTargets(write, roots)
   }
@@ -115,7 +115,7 @@ async function store(
   throwErrors(write)
   await persistChanges(write, roots)
   if (files.length > 0) await claimFiles(write, files)
-  await saveRelatedRows(write, setsOf(roots).flat())
+  await saveRelatedRows(write, changesByLevel(roots).flat())
   await checkLinks(write, roots)
   await recordChanges(write, roots, isNamedAction)
   // A child that was saved on its own changes its owner's totals, and is bound by its owner's state and rules.

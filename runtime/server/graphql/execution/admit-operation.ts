@@ -8,8 +8,8 @@ import {
 } from 'postgraphile/graphql'
 import { readableTable } from '../../access/readable.ts'
 import type { Session } from '../../access/session.ts'
-import { askForRows } from '../../access/statement.ts'
-import { foreignWrite, refusal } from '../../access/user.ts'
+import { countRequestedRows } from '../../access/statement.ts'
+import { crossOriginWriteError, refusal } from '../../access/user.ts'
 import type { Limits } from '../../limits.ts'
 import { isOwnField } from '../schema/plans.ts'
 import { collectFields, type CollectedFields } from './collect-fields.ts'
@@ -60,9 +60,9 @@ export function admitOperation(
   for (const { kind, definition } of rootFields) {
     // Our own mutations get no transaction from such a session, and say so in their result.
     if (kind === OperationTypeNode.MUTATION && session.isForeign && !isOwnField(definition))
-      throw foreignWrite()
+      throw crossOriginWriteError()
     const { stonecropDoctype } = definition.extensions
     if (typeof stonecropDoctype === 'string') readableTable(session, stonecropDoctype)
   }
-  askForRows(session, rows)
+  countRequestedRows(session, rows)
 }

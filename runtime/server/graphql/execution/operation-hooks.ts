@@ -13,7 +13,7 @@ import { didYouMean, show } from '../../../schema/wording.ts'
 import type { Session } from '../../access/session.ts'
 import { log } from '../../log.ts'
 import type { AfterHook, BeforeHook, OperationContext } from '../../registry/graphql.ts'
-import { Registry } from '../../registry/registry.ts'
+import type { Registry } from '../../registry/registry.ts'
 import { toGraphQLError } from '../errors.ts'
 import type { RootField } from './collect-fields.ts'
 

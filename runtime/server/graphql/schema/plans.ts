@@ -16,7 +16,7 @@ import { readableTable, searchedTables } from '../../access/readable.ts'
 import type { Session } from '../../access/session.ts'
 import type { Database } from '../../database/sql.ts'
 import type { Table } from '../../database/tables.ts'
-import { Feed } from '../../live/feed.ts'
+import type { Feed } from '../../live/feed.ts'
 import { aggregate } from '../../read/aggregate.ts'
 import { readHistory } from '../../read/history.ts'
 import {

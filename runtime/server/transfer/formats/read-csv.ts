@@ -7,7 +7,7 @@ import {
   BATCH_ROWS,
   FileFault,
   findHeader,
-  MOST_ROWS_ABOVE,
+  MAX_ROWS_ABOVE_HEADER,
   type Cell,
   type Source,
   type SourceRequest,
@@ -76,7 +76,8 @@ async function firstRows(
 ): Promise<(Parsed & { line: number })[]> {
   const rows = []
   try {
-    for await (const row of parseCsv(text, delimiter)) if (rows.push(row) === MOST_ROWS_ABOVE) break
+    for await (const row of parseCsv(text, delimiter))
+      if (rows.push(row) === MAX_ROWS_ABOVE_HEADER) break
   } catch (error) {
     // With the wrong separator, quotes make no sense. With the right one, reading meets the fault again.
     if (!(error instanceof FileFault)) throw error

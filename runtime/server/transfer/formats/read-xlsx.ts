@@ -4,7 +4,7 @@ import {
   BATCH_ROWS,
   FileFault,
   findHeader,
-  MOST_ROWS_ABOVE,
+  MAX_ROWS_ABOVE_HEADER,
   type Cell,
   type Source,
   type SourceRequest,
@@ -140,7 +140,7 @@ export async function openXlsx({
   const trials = []
   for (const sheet of sheets) {
     const reader = readSheet(book, sheet.part)
-    const rows: SourceRow[] = (await reader.next()).value.slice(0, MOST_ROWS_ABOVE)
+    const rows: SourceRow[] = (await reader.next()).value.slice(0, MAX_ROWS_ABOVE_HEADER)
     await reader.return(undefined)
     const { index, score } = findHeader(rows.map(toHeaders), countMatches)
     trials.push({ ...sheet, score, header: rows[index] })

@@ -94,7 +94,7 @@ export async function performAction(
       action!,
       first!.args,
     )
-    return [{ data: result ?? null, isHandlers: true }]
+    return [{ data: result ?? null, isHandlerResult: true }]
   }
   const outcomes = await runPipeline(write, {
     table,

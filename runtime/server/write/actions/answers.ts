@@ -13,7 +13,7 @@ export interface Answer {
   id?: string
   data: unknown
   /** A handler returned the data, so we cannot tell what it was made from. */
-  isHandlers: boolean
+  isHandlerResult: boolean
 }
 
 type Reading = Pick<ActionCall, 'doctype' | 'isBulk' | 'asText'>
@@ -47,10 +47,10 @@ export async function answersOf(
   call: Reading,
 ): Promise<Answer[]> {
   // The record that a handler is given holds every field, whoever the caller is.
-  const isHandlers = ({ change, result }: Outcome): boolean =>
+  const isHandlerResult = ({ change, result }: Outcome): boolean =>
     result !== undefined && (result !== change.record || session.access.isUnrestricted)
   const toRead = outcomes.filter(
-    (outcome) => !isHandlers(outcome) && outcome.change.operation !== 'delete',
+    (outcome) => !isHandlerResult(outcome) && outcome.change.operation !== 'delete',
   )
   const records = await readAsCaller(
     db,
@@ -61,8 +61,8 @@ export async function answersOf(
   const recordOf = new Map(toRead.map((outcome, index) => [outcome, records[index]]))
   return outcomes.map((outcome) => {
     const id = outcome.change.record._id as string
-    const data = isHandlers(outcome) ? outcome.result : recordOf.get(outcome)
-    return { id, data: data ?? { _id: id }, isHandlers: isHandlers(outcome) }
+    const data = isHandlerResult(outcome) ? outcome.result : recordOf.get(outcome)
+    return { id, data: data ?? { _id: id }, isHandlerResult: isHandlerResult(outcome) }
   })
 }
 
@@ -128,11 +128,11 @@ export async function repeatAnswers(
   const records = await readAsCaller(db, session, ids, { ...call, asText: false })
   const recordOf = new Map(ids.map((id, index) => [id, records[index] as JsonObject | null]))
 
-  const repeat = ({ id, data, isHandlers }: Answer): unknown => {
+  const repeat = ({ id, data, isHandlerResult }: Answer): unknown => {
     if (id === undefined) return hasSameAccess ? data : null
     const current = recordOf.get(id)
     const hasLostSight = table !== undefined && !current && call.action.toLowerCase() !== 'delete'
-    if (isHandlers) return hasSameAccess && !hasLostSight ? data : { _id: id }
+    if (isHandlerResult) return hasSameAccess && !hasLostSight ? data : { _id: id }
     return table && current && isObject(data)
       ? keepReadable(session, table, data, current)
       : { _id: id }

@@ -41,8 +41,8 @@ const digestOf = (value: unknown): string =>
 
 function toStoredText(request: StoredRequest, answers: readonly Answer[]): string {
   const texts = answers.map(
-    ({ id, isHandlers, data }) =>
-      `{"id":${JSON.stringify(id ?? null)},"isHandlers":${isHandlers},"data":${stringifyJson(data) ?? 'null'}}`,
+    ({ id, isHandlerResult, data }) =>
+      `{"id":${JSON.stringify(id ?? null)},"isHandlerResult":${isHandlerResult},"data":${stringifyJson(data) ?? 'null'}}`,
   )
   return `{"${MARK}":${JSON.stringify(request)},"answers":[${texts.join()}]}`
 }
@@ -51,7 +51,7 @@ function toStoredText(request: StoredRequest, answers: readonly Answer[]): strin
 function fromEarlierRelease(data: unknown, { isBulk }: ActionCall): Answer[] {
   return (isBulk ? toList(data) : [data]).map((item) => {
     const id = isObject(item) && typeof item._id === 'string' ? item._id : undefined
-    return { id, data: item, isHandlers: id === undefined }
+    return { id, data: item, isHandlerResult: id === undefined }
   })
 }
 

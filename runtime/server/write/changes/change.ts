@@ -100,8 +100,10 @@ export function groupByTable(changes: readonly Change[]): Change[][] {
 }
 
 /** The tree as sets of changes to one table, parents before their children. */
-export function setsOf(roots: readonly Change[]): Change[][] {
-  return roots.length === 0 ? [] : [...groupByTable(roots), ...setsOf(roots.flatMap(childrenOf))]
+export function changesByLevel(roots: readonly Change[]): Change[][] {
+  return roots.length === 0
+    ? []
+    : [...groupByTable(roots), ...changesByLevel(roots.flatMap(childrenOf))]
 }
 
 /** Keys that the record lacks are left to the database's defaults. */

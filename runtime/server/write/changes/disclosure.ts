@@ -206,7 +206,7 @@ function locate(
 }
 
 /** The words of a handler or a hook are the app's own choice. Only what it says about a field that the caller may not read is held back. */
-export function markAsApps(error: unknown, change: Change): unknown {
+export function markAsAppError(error: unknown, change: Change): unknown {
   if (!(error instanceof StonecropError) || wordings.has(error) || actors.has(error)) return error
   const findings = Object.entries(error.fieldErrors ?? {}).map(([path, message]): Finding => {
     const subject = locate(change, path.split('.'))

@@ -1,6 +1,6 @@
 import { toList, type JsonObject } from '../../../schema/json.ts'
 import { show } from '../../../schema/wording.ts'
-import { listsOf } from '../../database/rows.ts'
+import { columnListsOf } from '../../database/rows.ts'
 import type { Column, Relation } from '../../database/tables.ts'
 import { itemToSqlText } from '../../database/values.ts'
 import { changedColumns, type Change } from './change.ts'
@@ -23,7 +23,7 @@ export function newKeysOf(
         ? itemsOf(change.record)
             .filter((item) => !stored.has(item))
             .map((item) => [item])
-        : [listsOf(from, [change.record]).map(([part]) => part ?? null)]
+        : [columnListsOf(from, [change.record]).map(([part]) => part ?? null)]
       return keys
         .filter((key): key is string[] => !key.includes(null as never))
         .map((key) => ({ change, key }))

@@ -3,7 +3,14 @@ import { offerChoices, show } from '../../../schema/wording.ts'
 import type { Relation } from '../../database/tables.ts'
 import { joinPath, type RowRequest } from './change.ts'
 import type { Write } from './context.ts'
-import { countRows, idOfRow, malformed, parseRowRequest, toId, toObject } from './row-requests.ts'
+import {
+  countRows,
+  idOfRow,
+  throwMalformed,
+  parseRowRequest,
+  toId,
+  toObject,
+} from './row-requests.ts'
 
 /** What a caller asks of a link's rows, whichever way it was written. */
 export interface Patch {
@@ -43,7 +50,7 @@ export function parsePatch(
     relation.many ? joinPath(list ? joinPath(path, list) : path, index) : path
   if (!isPatch(relation, written)) {
     if (written !== null && Array.isArray(written) !== relation.many) {
-      malformed(
+      throwMalformed(
         path,
         `${relation.label} takes ${relation.many ? 'a list of rows' : 'one record'} or a patch such as { "create": [...] }, not ${show(written)}.`,
       )
@@ -63,7 +70,7 @@ export function parsePatch(
 
   const unknown = Object.keys(written).find((key) => !PATCH_KEYS.includes(key))
   if (unknown !== undefined)
-    malformed(
+    throwMalformed(
       path,
       `A patch of ${relation.label} takes no ${show(unknown)}.${offerChoices(unknown, PATCH_KEYS)}`,
     )
@@ -86,7 +93,10 @@ export function parsePatch(
     update: listed('update').map((entry, index) => {
       const request = parseRowRequest(entry, pathAt(index, 'update'))
       return request.id === undefined
-        ? malformed(path, 'Each entry of "update" needs an id, as in { "id": "…", "data": { … } }.')
+        ? throwMalformed(
+            path,
+            'Each entry of "update" needs an id, as in { "id": "…", "data": { … } }.',
+          )
         : request
     }),
     delete: ids('delete'),

@@ -10,7 +10,7 @@ import { validationError } from './disclosure.ts'
 
 const REQUEST_KEYS = ['id', 'data', 'base', 'upsert']
 
-export function malformed(path: string, message: string): never {
+export function throwMalformed(path: string, message: string): never {
   throw path ? validationError({ [path]: message }) : new StonecropError('VALIDATION', message)
 }
 
@@ -27,11 +27,13 @@ export function toId(value: unknown, path: string): string {
   if (isExactNumber(value)) return value.rawJSON
   return typeof value === 'string' || typeof value === 'number'
     ? String(value)
-    : malformed(path, `An id must be a string or a number, not ${show(value)}.`)
+    : throwMalformed(path, `An id must be a string or a number, not ${show(value)}.`)
 }
 
 export function toObject(value: unknown, path: string, what: string): JsonObject {
-  return isObject(value) ? value : malformed(path, `${what} must be an object, not ${show(value)}.`)
+  return isObject(value)
+    ? value
+    : throwMalformed(path, `${what} must be an object, not ${show(value)}.`)
 }
 
 /**
@@ -50,7 +52,7 @@ export function parseRowRequest(written: unknown, path: string, isOpen = false):
     ? undefined
     : Object.keys(written).find((key) => !REQUEST_KEYS.includes(key))
   if (unknown !== undefined)
-    malformed(
+    throwMalformed(
       path,
       `The arguments take no ${show(unknown)}; the values of fields go in "data".${offerChoices(unknown, REQUEST_KEYS)}`,
     )
@@ -82,6 +84,6 @@ export function canonicalId(table: Table, id: string): string {
   return JSON.stringify(parseRecordId(table, id) ?? id)
 }
 
-export function notFound(table: Table, id: string | undefined): StonecropError {
+export function notFoundError(table: Table, id: string | undefined): StonecropError {
   return new StonecropError('NOT_FOUND', `There is no ${table.doctype.label} ${show(id)}.`)
 }

@@ -3,10 +3,16 @@ import type { NamedAction } from '../../../schema/machine.ts'
 import type { Table } from '../../database/tables.ts'
 import { enforceLimit } from '../../limits.ts'
 import type { DoctypeHooks, HookContext } from '../../registry/handlers.ts'
-import { Registry } from '../../registry/registry.ts'
-import { changedColumns, createChange, isDirty, setsOf, type Change } from '../changes/change.ts'
+import type { Registry } from '../../registry/registry.ts'
+import {
+  changedColumns,
+  createChange,
+  isDirty,
+  changesByLevel,
+  type Change,
+} from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
-import { markAsApps } from '../changes/disclosure.ts'
+import { markAsAppError } from '../changes/disclosure.ts'
 import { addError } from '../changes/findings.ts'
 import { backlinkValues, settleChildren } from './children.ts'
 import { expandChanges } from './expand.ts'
@@ -44,7 +50,7 @@ function changesWithHook(
   name: keyof DoctypeHooks,
   isNamedAction: boolean,
 ): [Change, DoctypeHooks][] {
-  return setsOf(roots).flatMap((changes) => {
+  return changesByLevel(roots).flatMap((changes) => {
     const hooks = registry.hooksOf(changes[0]!.table).filter((each) => each[name])
     return hooks.length === 0
       ? []
@@ -58,7 +64,7 @@ async function callAppCode(change: Change, call: () => unknown): Promise<unknown
   try {
     return await call()
   } catch (error) {
-    throw markAsApps(error, change)
+    throw markAsAppError(error, change)
   }
 }
 
@@ -156,7 +162,7 @@ function adoptList(write: Write, change: Change): void {
     )
       continue
     for (const child of removed.filter(({ isDetached }) => !isDetached))
-      setsOf([child])
+      changesByLevel([child])
         .flat()
         .forEach((gone) => (gone.operation = 'delete'))
     change.data = { [relation.name]: rows, ...change.data }
@@ -167,7 +173,7 @@ function adoptList(write: Write, change: Change): void {
 /** Takes in what a hook or a handler did to the records: values that it set, and rows that it added, removed or moved. */
 export async function adoptEdits(write: Write, roots: readonly Change[]): Promise<void> {
   const staying = (): Change[] =>
-    setsOf(roots)
+    changesByLevel(roots)
       .flat()
       .filter((change) => change.operation !== 'delete')
   for (const change of staying()) adoptList(write, change)

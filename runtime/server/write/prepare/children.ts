@@ -13,7 +13,7 @@ import {
 } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { parsePatch, type Patch } from '../changes/patch.ts'
-import { canonicalId, malformed } from '../changes/row-requests.ts'
+import { canonicalId, throwMalformed } from '../changes/row-requests.ts'
 import { admitRoots, type RowRights } from '../rules/authorize.ts'
 import { openChanges } from './open.ts'
 
@@ -69,7 +69,7 @@ export class ChildList {
       this.#replace(patch.rows, write.importing ? Infinity : fetchLimitOf(this.#relation))
     else await this.#patch(write, patch)
     if (!this.#relation.many && this.#kept.length > 1)
-      malformed(this.#path, `${this.#relation.label} holds one record at most.`)
+      throwMalformed(this.#path, `${this.#relation.label} holds one record at most.`)
   }
 
   /** Hands the rows to the parent. */
@@ -111,7 +111,7 @@ export class ChildList {
 
   #edit(child: Change, { data, base, id }: RowRequest): Change {
     if (child.fixed)
-      malformed(
+      throwMalformed(
         this.#path,
         `The row ${show(id)} of ${this.#relation.label} is named twice. Name each once.`,
       )
@@ -198,7 +198,7 @@ export class ChildList {
       patch.create.map((request) => [request.data._id ?? request, this.#create(request)]),
     )
     if (created.size < patch.create.length)
-      malformed(
+      throwMalformed(
         this.#path,
         `Two new rows of ${this.#relation.label} have one _id. Give each its own, or none.`,
       )
@@ -206,7 +206,7 @@ export class ChildList {
 
     if (!patch.order) return
     if (!table.position)
-      malformed(
+      throwMalformed(
         this.#path,
         `The table of ${this.#relation.label} has no _position column, so its rows have no order to change.`,
       )

@@ -10,7 +10,7 @@ import { loadRelated } from '../../database/rows.ts'
 import { takeSeriesValues } from '../../database/series.ts'
 import type { Column, Relation } from '../../database/tables.ts'
 import { TimeSlices } from '../../time-slices.ts'
-import { isDirty, setsOf, storedRecord, type Change } from '../changes/change.ts'
+import { isDirty, changesByLevel, storedRecord, type Change } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { addError } from '../changes/findings.ts'
 import { backlinkValues } from './children.ts'
@@ -157,7 +157,7 @@ const isLive = (change: Change): boolean =>
 /** Fills series and fetchFrom fields from the top down, then formulas from the bottom up, so that totals see their rows. */
 export async function computeChanges(write: Write, roots: readonly Change[]): Promise<void> {
   const { lookup } = write.session.tables
-  const sets = setsOf(roots)
+  const sets = changesByLevel(roots)
   for (const changes of sets.map((set) => set.filter(isLive)).filter((set) => set.length > 0)) {
     const { columns, doctype } = changes[0]!.table
     const sources = new Map<string, JsonObject | undefined>()

@@ -11,7 +11,7 @@ import {
   type Change,
 } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
-import { admitChildren, findRowRights, isChecked } from '../rules/authorize.ts'
+import { admitChildren, findRowRights, isBoundByRules } from '../rules/authorize.ts'
 import { ChildList } from './children.ts'
 import { saveLinkTargets } from './related.ts'
 import { applyValues } from './values.ts'
@@ -59,7 +59,7 @@ async function loadChildren(write: Write, changes: Change[], relation: Relation)
         )
       : []
   const rights =
-    isChecked(write) && existing.length > 0
+    isBoundByRules(write) && existing.length > 0
       ? await findRowRights(write, existing, relation, stored)
       : []
   let next = 0

@@ -7,7 +7,7 @@ import type { Table } from '../../database/tables.ts'
 import { parseRecordId } from '../../database/values.ts'
 import { createChange, type Change, type RowRequest } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
-import { idOfRow, malformed, notFound } from '../changes/row-requests.ts'
+import { idOfRow, throwMalformed, notFoundError } from '../changes/row-requests.ts'
 
 const DEEPEST_OWNER = 100
 const MAX_NAME_LOCKS = 32
@@ -81,9 +81,10 @@ function toChange(
   if (before)
     return createChange(table, operation === 'delete' ? 'delete' : 'update', request, before)
   if (id === undefined && operation !== 'save' && !singleton)
-    malformed(path, `${show(write.action)} needs the id of a ${label}, as in args: ["id"].`)
-  if (operation !== 'save' || (id !== undefined && !upsert && !singleton)) throw notFound(table, id)
-  if (id !== undefined && !key) malformed(path, `${show(id)} cannot be the id of a ${label}.`)
+    throwMalformed(path, `${show(write.action)} needs the id of a ${label}, as in args: ["id"].`)
+  if (operation !== 'save' || (id !== undefined && !upsert && !singleton))
+    throw notFoundError(table, id)
+  if (id !== undefined && !key) throwMalformed(path, `${show(id)} cannot be the id of a ${label}.`)
   const keyValues = key?.map((part, place) => [table.key[place]!.field.fieldname, part]) ?? []
   return createChange(table, 'create', {
     ...request,
@@ -112,7 +113,7 @@ export async function openChanges(
     (key, index) => key && operation === 'save' && (singleton || requests[index]!.upsert),
   ) as string[][]
   if (new Set(named.map((key) => JSON.stringify(key))).size < named.length)
-    malformed('', `One ${label} is named twice in this action. Name each once.`)
+    throwMalformed('', `One ${label} is named twice in this action. Name each once.`)
   if (mayCreate.length > 0) await lockNames(write, table, mayCreate)
 
   const rows =

@@ -8,8 +8,8 @@ import { parseRecordId } from '../../database/values.ts'
 import { joinPath, type Change, type RowRequest } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { parsePatch, type Patch } from '../changes/patch.ts'
-import { canonicalId, malformed, notFound } from '../changes/row-requests.ts'
-import { findRowRights, isChecked } from '../rules/authorize.ts'
+import { canonicalId, throwMalformed, notFoundError } from '../changes/row-requests.ts'
+import { findRowRights, isBoundByRules } from '../rules/authorize.ts'
 import { backlinkValues } from './children.ts'
 
 /** Whether a row only names a record, as `{ id, displayText }` from a link editor does. */
@@ -40,7 +40,7 @@ async function resolveTargets(
   const isRelease = isObject(written) && written.disconnect === true
   const patch = parsePatch(write, relation, isRelease ? null : written, path)
   if (patch.delete.length > 0 || patch.order)
-    malformed(
+    throwMalformed(
       path,
       `${relation.label} holds a key, so it takes "create", "update", "connect" and "disconnect" only.`,
     )
@@ -49,7 +49,7 @@ async function resolveTargets(
   const saved = await saveRecords(write, relation.table, [...edited.map(asSave), ...patch.update])
   const keyOf = (id: string): string[] => {
     const key = parseRecordId(relation.table, id)
-    if (!key) throw notFound(relation.table, id)
+    if (!key) throw notFoundError(relation.table, id)
     return key
   }
   const savedIds = new Map(edited.map((row, index) => [row, saved[index]!.record._id as string]))
@@ -103,7 +103,7 @@ async function applyPatch(
   const { table, label } = relation
   const path = joinPath(change.path, relation.name)
   if (patch.order)
-    malformed(path, `${label} is not a child table, so its rows have no order to change.`)
+    throwMalformed(path, `${label} is not a child table, so its rows have no order to change.`)
   const named = [
     ...patch.update.map((request) => request.id!),
     ...patch.delete,
@@ -112,7 +112,7 @@ async function applyPatch(
   const [linked = []] =
     named.length > 0 ? await loadRelated(write.db, relation, [change.record]) : []
   const [rights] =
-    isChecked(write) && linked.length > 0
+    isBoundByRules(write) && linked.length > 0
       ? await findRowRights(write, [change], relation, [linked])
       : []
   const known = linked.filter(

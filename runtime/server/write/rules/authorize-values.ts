@@ -6,7 +6,7 @@ import { testRows } from '../../access/matches.ts'
 import { covers } from '../../access/rule.ts'
 import { refusal } from '../../access/user.ts'
 import type { Relation } from '../../database/tables.ts'
-import { setsOf, type Change, type Grant } from '../changes/change.ts'
+import { changesByLevel, type Change, type Grant } from '../changes/change.ts'
 import { isSameValue, isServerOwned } from '../changes/column-values.ts'
 import type { Write } from '../changes/context.ts'
 import { addError, throwErrors } from '../changes/findings.ts'
@@ -135,7 +135,7 @@ async function checkTargets(write: Write, changes: Change[], relation: Relation)
 /** A record that the caller may not read is, for their links, one that does not exist. It must run before `fetchFrom` copies from it. */
 export async function checkLinkTargets(write: Write, roots: readonly Change[]): Promise<void> {
   const errorsBefore = write.findings.size
-  for (const changes of setsOf(roots)) {
+  for (const changes of changesByLevel(roots)) {
     for (const relation of changes[0]!.table.relations.values()) {
       if (relation.direction === 'forward')
         await checkTargets(

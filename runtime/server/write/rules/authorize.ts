@@ -6,7 +6,7 @@ import { testRows } from '../../access/matches.ts'
 import { covers, READ, RECORD_RIGHTS, type Rule } from '../../access/rule.ts'
 import { refusal } from '../../access/user.ts'
 import { ALWAYS } from '../../conditions/sql-writer.ts'
-import { listsOf } from '../../database/rows.ts'
+import { columnListsOf } from '../../database/rows.ts'
 import type { Relation } from '../../database/tables.ts'
 import { toSqlText } from '../../database/values.ts'
 import { TimeSlices } from '../../time-slices.ts'
@@ -19,12 +19,12 @@ import {
   type Grant,
 } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
-import { notFound } from '../changes/row-requests.ts'
+import { notFoundError } from '../changes/row-requests.ts'
 import { admitValues } from './authorize-values.ts'
 
 type Candidates = Omit<Grant, 'access' | 'edited'>
 
-export const isChecked = ({ session, isTrusted }: Write): boolean =>
+export const isBoundByRules = ({ session, isTrusted }: Write): boolean =>
   !session.access.isUnrestricted && !isTrusted
 
 /** A child's rules come from those that hold for its parent, so only their own part is left to test. */
@@ -43,7 +43,7 @@ async function keepHolding(
     write.db,
     write.session,
     table,
-    listsOf(
+    columnListsOf(
       table.key,
       changes.map((change) => change.record),
     ),
@@ -109,7 +109,7 @@ async function admit(
     const mayBeUnchanged = parent && candidates.right === 'update' && candidates.reading.length > 0
     if (candidates.acting.length === 0 && !mayBeUnchanged) {
       throw before && !parent && candidates.reading.length === 0
-        ? notFound(table, change.askedId)
+        ? notFoundError(table, change.askedId)
         : refuse(write, change, candidates.right)
     }
     change.grant = {
@@ -126,7 +126,7 @@ export async function admitRoots(
   roots: readonly Change[],
   action?: string,
 ): Promise<void> {
-  if (isChecked(write) && roots.length > 0)
+  if (isBoundByRules(write) && roots.length > 0)
     await admit(write, roots, (change) => action ?? change.operation)
 }
 
@@ -163,7 +163,7 @@ export async function findRowRights(
     write.db,
     write.session,
     table,
-    listsOf(table.key, lists.flat()),
+    columnListsOf(table.key, lists.flat()),
     asked,
   )
   let rowCount = 0
@@ -188,7 +188,7 @@ function rightOfChild(change: Change): string | undefined {
 
 /** @param changes of one table, before their data is applied */
 export async function admitChildren(write: Write, changes: readonly Change[]): Promise<void> {
-  const touched = isChecked(write) ? changes.filter(rightOfChild) : []
+  const touched = isBoundByRules(write) ? changes.filter(rightOfChild) : []
   if (touched.length > 0) await admit(write, touched, (change) => rightOfChild(change)!)
 }
 

@@ -3,7 +3,7 @@ import { isObject, toList, type JsonObject } from '../../../schema/json.ts'
 import { didYouMean, show } from '../../../schema/wording.ts'
 import { childrenOf, joinPath, type Change } from '../changes/change.ts'
 import { isSameValue } from '../changes/column-values.ts'
-import { malformed } from '../changes/row-requests.ts'
+import { throwMalformed } from '../changes/row-requests.ts'
 
 const MAX_NAME_LENGTH = 200
 
@@ -19,7 +19,7 @@ function findStale(change: Change, base: JsonObject): [path: string, label: stri
         ? []
         : [[at, column.field.label]]
     if (!relation && !['_id', '_titles'].includes(name))
-      malformed(
+      throwMalformed(
         at,
         `"base" names ${show(name)}, which is no field of ${table.doctype.label}.${didYouMean(name, table.columns.keys())}`,
       )

@@ -6,7 +6,7 @@ import {
   isDirty,
   isListEdited,
   isOwnAncestor,
-  setsOf,
+  changesByLevel,
   storedRecord,
   type Change,
 } from '../changes/change.ts'
@@ -68,7 +68,7 @@ function checkReadOnly(write: Write, change: Change): void {
 }
 
 const changesToCheck = (roots: readonly Change[]): Change[] =>
-  setsOf(roots)
+  changesByLevel(roots)
     .flat()
     .filter((change) => change.operation !== 'delete' && (!change.parent || isDirty(change)))
 

@@ -4,7 +4,7 @@ import { isObject, isSameJson, own, toList, type JsonObject } from '../../../sch
 import { queryRows } from '../../database/sql.ts'
 import { FILES_PATH, findPublicParts, hasOwnForm, publicPartOf } from '../../read/attachment-ids.ts'
 import { fileColumnsOf, findFiles, mayAttachFile } from '../../read/attachments.ts'
-import { setsOf, type Change } from '../changes/change.ts'
+import { changesByLevel, type Change } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { addError } from '../changes/findings.ts'
 
@@ -21,7 +21,7 @@ export interface FileUse {
 const filesIn = (value: unknown): Attachment[] => toList(value ?? undefined) as Attachment[]
 
 export function findNewFiles(roots: readonly Change[]): FileUse[] {
-  return setsOf(roots).flatMap((changes) =>
+  return changesByLevel(roots).flatMap((changes) =>
     fileColumnsOf(changes[0]!.table).flatMap(({ field: { fieldname } }) =>
       changes
         .filter((change) => change.operation !== 'delete')
@@ -78,7 +78,7 @@ function findMentionedFiles(uses: readonly FileUse[], args: readonly unknown[]):
   const roots = new Set(uses.map((use) => rootOf(use.change)))
   const values = [
     ...args,
-    ...setsOf([...roots])
+    ...changesByLevel([...roots])
       .flat()
       .flatMap(uncheckedValuesOf),
   ]

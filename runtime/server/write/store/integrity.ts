@@ -1,6 +1,6 @@
-import { findExisting, listsOf, loadRows, ownerKeyOf } from '../../database/rows.ts'
+import { findExisting, columnListsOf, loadRows, ownerKeyOf } from '../../database/rows.ts'
 import type { Relation, Table } from '../../database/tables.ts'
-import { changedColumns, setsOf, type Change } from '../changes/change.ts'
+import { changedColumns, changesByLevel, type Change } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { refuseRecord } from '../changes/disclosure.ts'
 import { addError, throwErrors } from '../changes/findings.ts'
@@ -54,7 +54,7 @@ async function checkUnused(write: Write, deleted: Change[]): Promise<void> {
       write.db,
       holder,
       relation.from,
-      listsOf(
+      columnListsOf(
         relation.to,
         deleted.map((change) => change.before!),
       ),
@@ -75,7 +75,7 @@ async function checkOwnLists(write: Write, changes: Change[], relation: Relation
           write.db,
           relation.table,
           relation.to,
-          listsOf(
+          columnListsOf(
             relation.from,
             checked.map((change) => change.record),
           ),
@@ -109,7 +109,12 @@ async function checkListsLeft(
   )
   const exists =
     holders.length > 0
-      ? await findExisting(write.db, relation.table, relation.to, listsOf(relation.from, holders))
+      ? await findExisting(
+          write.db,
+          relation.table,
+          relation.to,
+          columnListsOf(relation.from, holders),
+        )
       : []
   const emptied = holders.find((_, index) => !exists[index])
   if (!emptied) return
@@ -123,7 +128,7 @@ async function checkListsLeft(
 
 /** Enforces, once the rows are written, the rules of links that no constraint of the database covers. */
 export async function checkLinks(write: Write, roots: readonly Change[]): Promise<void> {
-  for (const changes of setsOf(roots)) {
+  for (const changes of changesByLevel(roots)) {
     const { table } = changes[0]!
     const [deleted, staying] = [
       changes.filter((change) => change.operation === 'delete'),

@@ -3,14 +3,14 @@ import { LOGIC_WORDS } from '../../../schema/filter-words.ts'
 import { isObject, isSameJson, toList } from '../../../schema/json.ts'
 import type { Column, Table } from '../../database/tables.ts'
 import { toSqlText } from '../../database/values.ts'
-import { Registry } from '../../registry/registry.ts'
-import { isDirty, isMoved, setsOf, type Change } from '../changes/change.ts'
+import type { Registry } from '../../registry/registry.ts'
+import { isDirty, isMoved, changesByLevel, type Change } from '../changes/change.ts'
 import { actionOf, type Write } from '../changes/context.ts'
 
 export const CHANNEL = 'stonecrop_change'
 
 /** Past this, a notice says only that a doctype has changed, which keeps memory flat at both ends. */
-export const MOST_NAMED_ROWS = 10_000
+export const MAX_NAMED_ROWS = 10_000
 
 /** NOTIFY takes less than 8,000. */
 const LONGEST_PAYLOAD_BYTES = 7000
@@ -95,7 +95,7 @@ export function noticesOf(
   isNamedAction: boolean,
 ): string[] {
   const { announced } = write.transaction
-  return setsOf(roots).flatMap((set) => {
+  return changesByLevel(roots).flatMap((set) => {
     const [doctype, changes] = [
       set[0]!.table.slug,
       set.filter(
@@ -104,7 +104,7 @@ export function noticesOf(
     ]
     if (changes.length === 0) return []
     announced.set(doctype, (announced.get(doctype) ?? 0) + changes.length)
-    return announced.get(doctype)! > MOST_NAMED_ROWS
+    return announced.get(doctype)! > MAX_NAMED_ROWS
       ? JSON.stringify({ doctype })
       : pack(
           doctype,

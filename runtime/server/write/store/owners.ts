@@ -1,14 +1,14 @@
 import { joinRecordId } from '../../../schema/record.ts'
 import { ownerKeyOf } from '../../database/rows.ts'
 import type { Table } from '../../database/tables.ts'
-import { isDirty, setsOf, type Change } from '../changes/change.ts'
+import { isDirty, changesByLevel, type Change } from '../changes/change.ts'
 
 /** The records that own a changed row but were not part of its save, with the changes that each must answer. */
 export function findAbsentOwners(
   roots: readonly Change[],
 ): Map<Table, Map<string, Change['carried']>> {
   const owners = new Map<Table, Map<string, Change['carried']>>()
-  for (const change of setsOf(roots).flat()) {
+  for (const change of changesByLevel(roots).flat()) {
     for (const { table, relation } of change.table.owners) {
       const keys = [
         ownerKeyOf(relation, change.before),

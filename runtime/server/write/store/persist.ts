@@ -2,7 +2,7 @@ import { parseValue } from '../../../schema/field-types/values.ts'
 import { isStamp } from '../../../schema/model/columns.ts'
 import { deleteRows, insertRows, updateRows } from '../../database/rows.ts'
 import type { Column } from '../../database/tables.ts'
-import { changedColumns, isDirty, isMoved, setsOf, type Change } from '../changes/change.ts'
+import { changedColumns, isDirty, isMoved, changesByLevel, type Change } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { tieToParent } from '../prepare/compute.ts'
 import { isRestorable } from '../prepare/values.ts'
@@ -107,7 +107,7 @@ async function insertChanges(
 /** Writes the tree in sets: deletes from the bottom up, which frees unique values, then the rest from the top down. */
 export async function persistChanges(write: Write, roots: readonly Change[]): Promise<void> {
   const { db } = write
-  const sets = setsOf(roots)
+  const sets = changesByLevel(roots)
   const now = write.transaction.now.toISOString()
   for (const set of sets.toReversed()) {
     const deleted = set.filter((change) => change.operation === 'delete')

@@ -7,7 +7,7 @@ import { settingsOf } from '../../../schema/field-types/field-type.ts'
 import { valueTypeOf } from '../../../schema/field-types/index.ts'
 import { choicesOf } from '../../../schema/field-types/text.ts'
 import type { JsonObject } from '../../../schema/json.ts'
-import { findExisting, listsOf, updateRows } from '../../database/rows.ts'
+import { findExisting, columnListsOf, updateRows } from '../../database/rows.ts'
 import { isPostgresError, runPrepared, type Database } from '../../database/sql.ts'
 import type { Column, Table } from '../../database/tables.ts'
 import { changedColumns, type Change } from '../changes/change.ts'
@@ -111,7 +111,7 @@ async function findSpareValues(
     db,
     table,
     scope,
-    listsOf(
+    columnListsOf(
       scope,
       candidates.map((value) => ({ ...before, [name]: value })),
     ),

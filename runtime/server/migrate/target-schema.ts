@@ -3,7 +3,7 @@ import { FIELD_TYPES, valueSpecOf } from '../../schema/field-types/index.ts'
 import { fieldOf } from '../../schema/model/draft.ts'
 import type { Doctype, Field, Model } from '../../schema/model/types.ts'
 import type { Catalogue, LiveTable } from '../database/catalogue.ts'
-import { canServe, naturalSpecOf } from '../database/column-types.ts'
+import { canServe, specOfColumnType } from '../database/column-types.ts'
 import { tableNameOf } from '../database/tables.ts'
 import type { ColumnPair, TablePair } from './plan-types.ts'
 
@@ -16,7 +16,7 @@ export interface StoredType {
 }
 
 /** Answers what the columns and keys of any doctype will be once the plan has run. */
-export class Outlook {
+export class TargetSchema {
   readonly model: Model
   readonly catalogue: Catalogue
   readonly #pairs: Map<Doctype, TablePair>
@@ -73,7 +73,7 @@ export class Outlook {
       ? pair.live
       : this.liveTableOf(doctype)?.columns.find((column) => column.name === key.column)
     return live && !(pair && this.isRetyped(pair, seen))
-      ? naturalSpecOf(live)
+      ? specOfColumnType(live)
       : this.typeOf(key, seen).spec
   }
 }
