@@ -5,6 +5,7 @@ import { resolve } from 'node:path'
 import { defineCommand } from 'citty'
 import { grafserv } from 'postgraphile/grafserv/node'
 import { SetupError } from '../../runtime/schema/errors.ts'
+import { holdsFiles } from '../../runtime/schema/field-types/traits.ts'
 import { show } from '../../runtime/schema/wording.ts'
 import { provideApplication } from '../../runtime/server/app/current.ts'
 import { createService } from '../../runtime/server/database/service.ts'
@@ -79,7 +80,7 @@ export default defineCommand({
     await withService(project, async (service) => {
       const { storage } = project
       const hasAttachments = model.doctypes.some(({ fields }) =>
-        fields.some((field) => field.fieldtype === 'Attach'),
+        fields.some((field) => holdsFiles(field)),
       )
       // A faulty mount should stop the start, and not the first upload.
       if (hasAttachments) await storage.open()

@@ -1,5 +1,6 @@
 /** A draft is a record as it is being edited. Its rows are frozen, so one that is the same object is known to be unchanged. */
 import type { ResolvedDoctypeMeta } from '../../schema/api.ts'
+import { blankValueOf, hasDateAndTime } from '../../schema/field-types/traits.ts'
 import { defaultValueOf } from '../../schema/field-types/values.ts'
 import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
 import type { Field } from '../../schema/model/types.ts'
@@ -50,7 +51,7 @@ function editedFields(
 function startingValueOf(field: Field): unknown {
   const now = new Date()
   const isWallClock =
-    field.fieldtype !== 'Datetime' ||
+    !hasDateAndTime(field) ||
     (field.options as { timezone?: boolean } | undefined)?.timezone === false
   return defaultValueOf(
     field,
@@ -65,13 +66,9 @@ export function createDraft(meta: ResolvedDoctypeMeta): JsonObject {
       .map((field) => [field.fieldname, startingValueOf(field)]),
     ...meta.fields
       .filter(
-        (field) =>
-          field.fieldtype === 'Check' &&
-          field.default === undefined &&
-          !field.multiple &&
-          !field.fetchFrom,
+        (field) => blankValueOf(field) !== null && field.default === undefined && !field.fetchFrom,
       )
-      .map((field) => [field.fieldname, false]),
+      .map((field) => [field.fieldname, blankValueOf(field)]),
     ...ownedLinksOf(meta).map((link) => [link.name, link.many ? [] : null]),
   ])
 }

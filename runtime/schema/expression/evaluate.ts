@@ -1,6 +1,7 @@
 import { InvalidValue } from '../field-types/field-type.ts'
-import { valueTypeOf } from '../field-types/index.ts'
-import { digitsOf, MAX_NUMBER_LENGTH } from '../field-types/number.ts'
+import { fieldTypeOf, valueTypeOf } from '../field-types/index.ts'
+import { MAX_NUMBER_LENGTH } from '../field-types/number.ts'
+import { holdsAnyJson } from '../field-types/traits.ts'
 import { isEmpty, parseValue } from '../field-types/values.ts'
 import { isExactNumber, isObject, own, type JsonObject } from '../json.ts'
 import type { DoctypeLookup, Field, RecordShape } from '../model/types.ts'
@@ -75,9 +76,10 @@ function toUnscaledText(result: Rational): string {
 
 /** The one place where the result of a formula is rounded. */
 function roundForField(field: Field, result: Rational): string | number {
-  const scale = field.fieldtype === 'Int' ? 0 : digitsOf(field)?.scale
+  const type = fieldTypeOf(field)
+  const scale = type.scale?.(field)
   if (scale !== undefined) return result.toFixed(scale)
-  if (field.fieldtype !== 'Float') return toUnscaledText(result)
+  if (type.numberKind !== 'float') return toUnscaledText(result)
   const float = result.toFloat()
   // Given the digits, the field's own parser says that the number is too large.
   return Number.isFinite(float) ? float : toUnscaledText(result)
@@ -88,7 +90,7 @@ function toFieldValue(field: Field, result: unknown): unknown {
   const { kind } = valueTypeOf(field)
   if (kind === 'boolean') return isTruthy(result)
   if (!isNumber(result)) return result
-  if (field.fieldtype === 'JSON') return result.toFloat()
+  if (holdsAnyJson(field)) return result.toFloat()
   return kind === 'number' ? roundForField(field, result) : result.toString()
 }
 

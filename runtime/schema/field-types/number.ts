@@ -1,124 +1,212 @@
 import { Decimal as DecimalNumber } from 'decimal.js'
+import type { FieldOptions } from '../definitions/field.ts'
 import { isExactNumber } from '../json.ts'
-import { expected, settingsOf, type FieldType, type ValueSpec } from './field-type.ts'
+import {
+  expected,
+  settingsOf,
+  type ColumnType,
+  type FieldType,
+  type ValueSpec,
+} from './field-type.ts'
+import { OPERATORS_FOR } from './list-operators.ts'
+
+export const MAX_NUMBER_LENGTH = 1000
+export const INTEGER_COLUMNS: readonly string[] = ['smallint', 'integer', 'bigint']
+const FLOAT_COLUMNS: readonly string[] = ['real', 'double precision']
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?$/i
-/** Most are, and need no decimal arithmetic. */
+/** Most integers are this small, and can be parsed without decimal arithmetic. */
 const SMALL_INTEGER = /^[1-9]\d{0,8}$/
 const PLAIN_DECIMAL = /^([1-9]\d*)\.(\d+)$/
-export const MAX_NUMBER_LENGTH = 1000
 const DEFAULT_PRECISION = 38
 const DEFAULT_CURRENCY_SCALE = 2
-const INTEGER_COLUMNS = new Set(['smallint', 'integer', 'bigint'])
-const FLOAT_COLUMNS = new Set(['real', 'double precision'])
 
-function numberText(value: unknown, what: string): string {
-  const text = isExactNumber(value)
-    ? value.rawJSON
-    : ['string', 'number', 'bigint'].includes(typeof value)
-      ? String(value).trim()
-      : ''
-  return text.length <= MAX_NUMBER_LENGTH && NUMBER.test(text) ? text : expected(what, value)
+interface Digits {
+  precision: number
+  scale: number
+}
+
+function textOf(value: unknown): string {
+  if (isExactNumber(value)) return value.rawJSON
+  const isScalar =
+    typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
+  return isScalar ? String(value).trim() : ''
+}
+
+/** @param what what to ask for, if the value is not a number */
+function parseNumberText(value: unknown, what: string): string {
+  const text = textOf(value)
+  const isNumber = text.length <= MAX_NUMBER_LENGTH && NUMBER.test(text)
+  return isNumber ? text : expected(what, value)
 }
 
 /** The digits that a decimal field holds. With neither setting it holds any number exactly. */
-export function digitsOf(spec: ValueSpec): { precision: number; scale: number } | undefined {
+function digitsOf(spec: ValueSpec, defaultScale?: number): Digits | undefined {
   const settings = settingsOf(spec)
-  const scale =
-    settings.scale ?? (spec.fieldtype === 'Currency' ? DEFAULT_CURRENCY_SCALE : undefined)
-  if (scale === undefined && settings.precision === undefined) return undefined
-  return { precision: settings.precision ?? Math.max(DEFAULT_PRECISION, scale!), scale: scale ?? 0 }
+  const scale = settings.scale ?? defaultScale
+  if (settings.precision !== undefined) return { precision: settings.precision, scale: scale ?? 0 }
+  if (scale === undefined) return undefined
+  return { precision: Math.max(DEFAULT_PRECISION, scale), scale }
+}
+
+const NUMBER_BASE = {
+  kind: 'number',
+  takesBounds: true,
+  isSummable: true,
+
+  component: 'ANumericInput',
+  format(text, { spec, locale, isExact }) {
+    const options = isExact ? { useGrouping: false } : { currency: settingsOf(spec).currency }
+    return locale.numbers.format(text, options)
+  },
+  readInput: (text, locale) => locale.numbers.parse(text),
+  listOperators: OPERATORS_FOR.ordered,
+
+  readCell: (text, parsers) => parsers.number(text) ?? text,
+} satisfies Partial<FieldType>
+
+/** The number of bits in the magnitude of an Int. */
+function bitsOf({ big, precision }: FieldOptions): bigint {
+  if (big) return 63n
+  // An Int on an adopted bigint column has a precision. It takes what a JSON number holds exactly.
+  return precision ? 53n : 31n
+}
+
+function parseInteger(value: unknown, spec: ValueSpec): string | number {
+  const text = parseNumberText(value, 'a whole number')
+  const settings = settingsOf(spec)
+  if (SMALL_INTEGER.test(text)) return settings.big ? text : Number(text)
+
+  const number = new DecimalNumber(text)
+  if (!number.isInteger()) expected('a whole number', value)
+  const mayHaveLostDigits = typeof value === 'number' && !Number.isSafeInteger(value)
+  if (settings.big && mayHaveLostDigits) expected('a string when it is this large', value)
+
+  const limit = 2n ** bitsOf(settings)
+  const whole = BigInt(number.toFixed())
+  if (whole < -limit || whole >= limit) expected(`between ${-limit} and ${limit - 1n}`, value)
+  return settings.big ? String(whole) : Number(whole)
 }
 
 export const Int: FieldType = {
-  component: 'ANumericInput',
-  kind: 'number',
-  column: (spec) => (settingsOf(spec).big ? 'bigint' : 'integer'),
+  ...NUMBER_BASE,
   typescript: (spec) => (settingsOf(spec).big ? 'string' : 'number'),
-  parse(value, spec) {
-    const text = numberText(value, 'a whole number')
-    const { big, precision } = settingsOf(spec)
-    if (SMALL_INTEGER.test(text)) return big ? text : Number(text)
-    const number = new DecimalNumber(text)
-    if (!number.isInteger()) expected('a whole number', value)
-    if (big && typeof value === 'number' && !Number.isSafeInteger(value))
-      expected('a string when it is this large', value)
-    // An Int on an adopted bigint column has a precision, and takes what a JSON number holds exactly.
-    const limit = 2n ** (big ? 63n : precision ? 53n : 31n)
-    const whole = BigInt(number.toFixed())
-    if (whole < -limit || whole >= limit) expected(`between ${-limit} and ${limit - 1n}`, value)
-    return big ? String(whole) : Number(whole)
-  },
+  parse: parseInteger,
+  generatedKey: 'sequence',
+  numberKind: 'integer',
+  scale: () => 0,
+
+  column: (spec) => (settingsOf(spec).big ? 'bigint' : 'integer'),
   toWire: (column, _columnType, spec) => (settingsOf(spec).big ? `${column}::text` : column),
+  nativeColumns: INTEGER_COLUMNS,
+  nativeOptions: (column) => (column.type === 'bigint' ? { big: true } : undefined),
+  imposedOptions: (column, spec) =>
+    column.type === 'bigint' && !settingsOf(spec).big ? { precision: 16 } : {},
+
+  // Most whole numbers are years, ids and other names, which take no thousands separator.
+  format: (text, { locale }) => locale.numbers.format(text, { useGrouping: false }),
+  cellWidth: 100,
+  chartRank: 7,
 }
 
 export const Float: FieldType = {
-  component: 'ANumericInput',
-  kind: 'number',
-  column: () => 'double precision',
+  ...NUMBER_BASE,
   typescript: () => 'number',
   parse(value) {
-    const number = Number(numberText(value, 'a number'))
-    return Number.isFinite(number) ? number || 0 : expected('a number below 1.8e308', value)
+    const number = Number(parseNumberText(value, 'a number'))
+    if (!Number.isFinite(number)) expected('a number below 1.8e308', value)
+    // Negative zero becomes zero.
+    return number === 0 ? 0 : number
   },
+  numberKind: 'float',
+  scale: (spec) => digitsOf(spec)?.scale,
+
+  column: () => 'double precision',
   toWire: (column) => column,
+  nativeColumns: FLOAT_COLUMNS,
+
+  cellWidth: 110,
+
+  readSheetNumber: (cell) => cell.value,
+}
+
+/** Stored and computed values are parsed again, and this spares them the decimal arithmetic. */
+function isInWireForm(text: string, digits: Digits | undefined): boolean {
+  const [, whole, fraction] = PLAIN_DECIMAL.exec(text) ?? []
+  if (!whole || !fraction) return false
+  if (!digits) return true
+  return fraction.length === digits.scale && whole.length <= digits.precision - digits.scale
+}
+
+function parseDecimal(value: unknown, digits: Digits | undefined): string {
+  const text = parseNumberText(value, 'a number such as 1234.56')
+  if (isInWireForm(text, digits)) return text
+
+  const number = new DecimalNumber(text)
+  if (!digits) {
+    // A column with no scale keeps the zeros at the end of a fraction.
+    const [, fraction] = /\.(\d+)$/.exec(text) ?? []
+    return number.toFixed(fraction ? fraction.length : number.decimalPlaces())
+  }
+  if (number.decimalPlaces() > digits.scale) {
+    expected(`a number with at most ${digits.scale} decimal places`, value)
+  }
+  const wholeDigits = digits.precision - digits.scale
+  if (number.abs().gte(`1e${wholeDigits}`)) {
+    expected(`a number with at most ${wholeDigits} digits before the point`, value)
+  }
+  return number.toFixed(digits.scale)
+}
+
+function digitsOfColumn({ type, modifiers }: ColumnType): FieldOptions | undefined {
+  const [precision, scale = 0] = modifiers
+  return type === 'numeric' && precision ? { precision, scale } : undefined
+}
+
+/** What the exact decimal types share. Their wire form is a string, so that no digit is lost. */
+function decimalType(defaultScale?: number): FieldType {
+  return {
+    ...NUMBER_BASE,
+    typescript: () => 'string',
+    parse: (value, spec) => parseDecimal(value, digitsOf(spec, defaultScale)),
+    numberKind: 'decimal',
+    scale: (spec) => digitsOf(spec, defaultScale)?.scale,
+
+    column(spec) {
+      const digits = digitsOf(spec, defaultScale)
+      return digits ? `numeric(${digits.precision},${digits.scale})` : 'numeric'
+    },
+    toWire(column, columnType) {
+      if (columnType === 'numeric' || INTEGER_COLUMNS.includes(columnType)) return `${column}::text`
+      // A direct cast from a float keeps only 6 or 15 digits, whereas its text has them all.
+      if (FLOAT_COLUMNS.includes(columnType)) return `${column}::text::numeric::text`
+      return `${column}::numeric::text`
+    },
+    // A field takes the scale of its column, since Postgres would silently round anything finer.
+    imposedOptions(column) {
+      if (INTEGER_COLUMNS.includes(column.type)) return { scale: 0 }
+      return digitsOfColumn(column) ?? {}
+    },
+
+    builderOptions: ['scale'],
+  }
 }
 
 export const Decimal: FieldType = {
-  component: 'ANumericInput',
-  kind: 'number',
-  column(spec) {
-    const digits = digitsOf(spec)
-    return digits ? `numeric(${digits.precision},${digits.scale})` : 'numeric'
-  },
-  typescript: () => 'string',
-  parse(value, spec) {
-    const text = numberText(value, 'a number such as 1234.56')
-    const digits = digitsOf(spec)
-    // Stored and computed values come this way again, spelled as they should be.
-    const [, whole, fraction] = PLAIN_DECIMAL.exec(text) ?? []
-    if (
-      whole &&
-      (!digits ||
-        (fraction!.length === digits.scale && whole.length <= digits.precision - digits.scale))
-    )
-      return text
-    const number = new DecimalNumber(text)
-    if (!digits) return number.toFixed(/\.(\d+)$/.exec(text)?.[1]!.length ?? number.decimalPlaces())
-    if (number.decimalPlaces() > digits.scale)
-      expected(`a number with at most ${digits.scale} decimal places`, value)
-    const wholeDigits = digits.precision - digits.scale
-    if (number.abs().gte(`1e${wholeDigits}`))
-      expected(`a number with at most ${wholeDigits} digits before the point`, value)
-    return number.toFixed(digits.scale)
-  },
-  toWire(column, columnType) {
-    if (columnType === 'numeric' || INTEGER_COLUMNS.has(columnType)) return `${column}::text`
-    // A direct cast from a float keeps only 6 or 15 digits; its text has them all.
-    return FLOAT_COLUMNS.has(columnType)
-      ? `${column}::text::numeric::text`
-      : `${column}::numeric::text`
-  },
+  ...decimalType(),
+  nativeColumns: ['numeric'],
+  nativeOptions: digitsOfColumn,
+  cellWidth: 120,
 }
 
-const CHECK_WORDS = new Map<unknown, boolean>([
-  [true, true],
-  [1, true],
-  ['1', true],
-  ['true', true],
-  [false, false],
-  [0, false],
-  ['0', false],
-  ['false', false],
-])
+export const Currency: FieldType = {
+  ...decimalType(DEFAULT_CURRENCY_SCALE),
+  nativeColumns: ['money'],
+  cellWidth: 130,
+  builderOptions: ['currency', 'scale'],
+}
 
-export const Check: FieldType = {
-  component: 'ACheckbox',
-  kind: 'boolean',
-  column: () => 'boolean',
-  typescript: () => 'boolean',
-  parse: (value) => CHECK_WORDS.get(value) ?? expected('true or false', value),
-  toWire: (column, columnType) => (INTEGER_COLUMNS.has(columnType) ? `(${column} <> 0)` : column),
-  toSqlText: (value: boolean, columnType) =>
-    String(INTEGER_COLUMNS.has(columnType) ? Number(value) : value),
+export const Quantity: FieldType = {
+  ...decimalType(),
+  cellWidth: 110,
 }

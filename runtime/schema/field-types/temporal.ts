@@ -1,157 +1,151 @@
-import { isObject } from '../json.ts'
-import { expected, InvalidValue, settingsOf, type FieldType, type ValueSpec } from './field-type.ts'
+import { expected, settingsOf, type FieldType, type ValueSpec } from './field-type.ts'
+import { OPERATORS_FOR } from './list-operators.ts'
 
 const DATE = /^\d{4}-\d{2}-\d{2}$/
 const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,6})0*)?)?$/
 const DATETIME = /^(\d{4}-\d{2}-\d{2})[T ]([\d:.]+)(?:(Z)|([+-](?:0\d|1[0-5]))(?::?([0-5]\d))?)?$/i
-const DURATION =
-  /^(-)?P(?=.)(?:(-?\d{1,6})Y)?(?:(-?\d{1,7})M)?(?:(-?\d{1,7})W)?(?:(-?\d{1,8})D)?(?:T(?=.)(?:(-?\d{1,9})H)?(?:(-?\d{1,10})M)?(?:(-?)(\d{1,12})(?:\.(\d{1,6}))?S)?)?$/
+const MIDNIGHT = /T00:00:00Z?$/
+const WITH_ZONE = 'timestamp with time zone'
+const WITHOUT_ZONE = 'timestamp without time zone'
+
+/** Whether a Datetime is an instant, and not a wall-clock time. */
+export function hasZone(spec: ValueSpec): boolean {
+  return settingsOf(spec).timezone !== false
+}
 
 function isDate(text: string): boolean {
-  return (
-    DATE.test(text) &&
-    !text.startsWith('0000') &&
-    new globalThis.Date(`${text}T00:00:00Z`).toJSON()?.startsWith(text) === true
-  )
+  if (!DATE.test(text) || text.startsWith('0000')) return false
+  // A day that does not exist either rolls over into the next month, or gives null.
+  const roundTrip: string | null = new Date(`${text}T00:00:00Z`).toJSON()
+  return roundTrip !== null && roundTrip.startsWith(text)
 }
 
-function parseDate(value: unknown): string {
-  return typeof value === 'string' && isDate(value)
-    ? value
-    : expected('a date such as 2025-03-31', value)
+export function parseDate(value: unknown): string {
+  if (typeof value === 'string' && isDate(value)) return value
+  return expected('a date such as 2025-03-31', value)
 }
 
-function fraction(digits = ''): string {
+/** The fraction of a second with its point and without trailing zeros, or nothing if it is zero. */
+export function formatFraction(digits = ''): string {
   return `.${digits}`.replace(/\.?0*$/, '')
 }
 
 function normalizeTime(text: string): string | undefined {
-  const [, hours, minutes, seconds = '00', digits] = TIME.exec(text) ?? []
-  return hours && `${hours}:${minutes}:${seconds}${fraction(digits)}`
+  const match = TIME.exec(text)
+  if (!match) return undefined
+  const [, hours, minutes, seconds = '00', fraction] = match
+  return `${hours}:${minutes}:${seconds}${formatFraction(fraction)}`
 }
 
-export const hasZone = (spec: ValueSpec): boolean => settingsOf(spec).timezone !== false
+function parseTime(value: unknown): string {
+  const time = typeof value === 'string' ? normalizeTime(value) : undefined
+  return time ?? expected('a time such as 14:30 or 14:30:15', value)
+}
 
 function parseDatetime(value: unknown, spec: ValueSpec): string {
-  const text = value instanceof globalThis.Date ? value.toJSON() : value
-  const [, date = '', clock = '', utc, offsetHours, offsetMinutes = '00'] =
-    (typeof text === 'string' && DATETIME.exec(text)) || []
-  const time = normalizeTime(clock)
-  const what = hasZone(spec)
+  const needsZone = hasZone(spec)
+  const what = needsZone
     ? 'a date and time with its zone, such as 2025-03-31T14:30:00Z'
     : 'a date and time with no zone, such as 2025-03-31T14:30:00'
-  if (!isDate(date) || !time || Boolean(utc ?? offsetHours) !== hasZone(spec)) expected(what, value)
-  if (!hasZone(spec)) return `${date}T${time}`
-  // The fraction stays out of Date, which would cut microseconds.
-  const instant = new globalThis.Date(
-    `${date}T${time.slice(0, 8)}${offsetHours ? `${offsetHours}:${offsetMinutes}` : 'Z'}`,
-  ).toISOString()
-  return isDate(instant.slice(0, 10))
-    ? `${instant.slice(0, 19)}${time.slice(8)}Z`
-    : expected(what, value)
+
+  const text = value instanceof Date ? value.toJSON() : value
+  const match = typeof text === 'string' ? DATETIME.exec(text) : null
+  const [, date = '', clock = '', utc, offsetHours, offsetMinutes = '00'] = match ?? []
+  const time = normalizeTime(clock)
+  const namesZone = Boolean(utc ?? offsetHours)
+  if (!isDate(date) || !time || namesZone !== needsZone) expected(what, value)
+  if (!needsZone) return `${date}T${time}`
+
+  // The fraction stays out of `Date`, which would cut off microseconds.
+  const wholeSeconds = time.slice(0, 8)
+  const fraction = time.slice(8)
+  const offset = offsetHours ? `${offsetHours}:${offsetMinutes}` : 'Z'
+  const instant = new Date(`${date}T${wholeSeconds}${offset}`).toISOString()
+  // The offset can carry the instant out of the years 1 to 9999.
+  if (!isDate(instant.slice(0, 10))) expected(what, value)
+  return `${instant.slice(0, 19)}${fraction}Z`
 }
 
-/** Returns the spelling that Postgres gives back: months carried into years, and seconds into minutes and hours. */
-function parseDuration(value: unknown): string {
-  const match =
-    (typeof value === 'string' && DURATION.exec(value)) ||
-    expected('an ISO 8601 duration such as PT1H30M or P3D', value)
-  const [
-    ,
-    negated,
-    years = 0,
-    months = 0,
-    weeks = 0,
-    days = 0,
-    hours = 0,
-    minutes = 0,
-    secondsSign,
-    seconds = 0,
-    digits = '',
-  ] = match
-  const sign = negated ? -1n : 1n
-  const allMonths = sign * (BigInt(years) * 12n + BigInt(months))
-  const allDays = sign * (BigInt(weeks) * 7n + BigInt(days))
-  const micros =
-    sign *
-    ((BigInt(hours) * 60n + BigInt(minutes)) * 60_000_000n +
-      BigInt(`${secondsSign ?? ''}${seconds}${digits.padEnd(6, '0')}`))
-  const part = (amount: bigint, unit: string): string => (amount === 0n ? '' : `${amount}${unit}`)
-  const rest = String((micros < 0n ? -micros : micros) % 60_000_000n).padStart(7, '0')
-  const secondsPart =
-    Number(rest) === 0
-      ? ''
-      : `${micros < 0n ? '-' : ''}${rest.slice(0, -6)}${fraction(rest.slice(-6))}S`
-  const datePart = part(allMonths / 12n, 'Y') + part(allMonths % 12n, 'M') + part(allDays, 'D')
-  const timePart =
-    part(micros / 3_600_000_000n, 'H') + part((micros / 60_000_000n) % 60n, 'M') + secondsPart
-  return datePart || timePart ? `P${datePart}${timePart && `T${timePart}`}` : 'PT0S'
+/** Marks a date and time as UTC, if the field needs a zone. */
+function withZoneOf(spec: ValueSpec, wallClock: string): string {
+  return hasZone(spec) ? `${wallClock}Z` : wallClock
 }
 
-/** Built from the parts, because the text of an interval depends on a session setting that a pooler may not keep. */
-function durationToWire(column: string): string {
-  const parts = (...units: string[]): string =>
-    `concat(${units.map((unit) => `nullif(trim_scale(extract(${unit} from ${column})), 0) || '${unit[0]!.toUpperCase()}'`).join(', ')})`
-  const text = `concat('P', ${parts('year', 'month', 'day')}, 'T' || nullif(${parts('hour', 'minute', 'second')}, ''))`
-  return `case when ${column} is not null then coalesce(nullif(${text}, 'P'), 'PT0S') end`
-}
-
-const temporal = {
-  component: 'ADate',
+const TEMPORAL_BASE = {
   kind: 'temporal',
   typescript: () => 'string',
+  takesBounds: true,
   toWire: (column) => column,
+  component: 'ADate',
+  listOperators: OPERATORS_FOR.ordered,
 } satisfies Partial<FieldType>
 
-export const Date: FieldType = { ...temporal, column: () => 'date', parse: parseDate }
+/** The type `Date`, under a name that does not hide JavaScript's own. */
+export const CalendarDate: FieldType = {
+  ...TEMPORAL_BASE,
+  parse: parseDate,
+  hasDate: true,
+
+  column: () => 'date',
+  nativeColumns: ['date'],
+  convertFrom: (oldType, text) =>
+    oldType.hasDate && oldType.hasTime ? text.replace(MIDNIGHT, '') : text,
+
+  format: (text, { locale, isExact }) => locale.dates.formatDate(text, isExact ? 'digits' : 'date'),
+  readInput: (text, locale) => locale.dates.parseDate(text),
+  cellWidth: 130,
+  chartRank: 4,
+
+  readCell: (text, parsers) => parsers.date(text) ?? text,
+}
 
 export const Time: FieldType = {
-  ...temporal,
+  ...TEMPORAL_BASE,
+  parse: parseTime,
+  hasTime: true,
+
   column: () => 'time without time zone',
-  parse: (value) =>
-    (typeof value === 'string' && normalizeTime(value)) ||
-    expected('a time such as 14:30 or 14:30:15', value),
+  nativeColumns: ['time without time zone'],
+
+  format: (text, { locale, isExact }) => locale.dates.formatTime(text, isExact),
+  readInput: (text, locale) => locale.dates.parseTime(text),
+  cellWidth: 110,
+
+  readCell: (text, parsers) => parsers.time(text) ?? text,
+  readSheetNumber: (cell) => cell.moment().slice('2025-03-31T'.length),
 }
 
 export const Datetime: FieldType = {
-  ...temporal,
-  column: (spec) => `timestamp ${hasZone(spec) ? 'with' : 'without'} time zone`,
+  ...TEMPORAL_BASE,
   parse: parseDatetime,
-  toWire: (column, columnType) =>
-    columnType === 'timestamp with time zone'
-      ? `replace(btrim(to_json(${column} at time zone 'UTC')::text, '"') || 'Z', 'yZ', 'y')` // "infinity" takes no Z
-      : column,
-}
+  hasDate: true,
+  hasTime: true,
 
-export const Duration: FieldType = {
-  ...temporal,
-  component: 'ATextInput',
-  column: () => 'interval',
-  parse: parseDuration,
-  toWire: durationToWire,
-}
-
-interface Range {
-  start: string | null
-  end: string | null
-}
-
-export const DateRange: FieldType = {
-  component: 'ADateRange',
-  kind: 'structure',
-  column: () => 'daterange',
-  typescript: () => '{ start: string | null, end: string | null }',
-  parse(value): Range {
-    if (!isObject(value) || Object.keys(value).some((key) => key !== 'start' && key !== 'end'))
-      expected('{ "start": date, "end": date }', value)
-    const [start = null, end = null] = [value.start, value.end].map((bound) =>
-      (bound ?? '') === '' ? null : parseDate(bound),
-    )
-    if (start && end && end < start)
-      throw new InvalidValue(`must not end (${end}) before it starts (${start})`)
-    return { start, end }
+  column: (spec) => (hasZone(spec) ? WITH_ZONE : WITHOUT_ZONE),
+  toWire(column, columnType) {
+    if (columnType !== WITH_ZONE) return column
+    const utcText = `btrim(to_json(${column} at time zone 'UTC')::text, '"')`
+    // The replacement takes the Z off "infinity" again.
+    return `replace(${utcText} || 'Z', 'yZ', 'y')`
   },
-  toWire: (column) =>
-    `case when not isempty(${column}) then json_build_object('start', lower(${column}), 'end', upper(${column}) - 1) end`,
-  toSqlText: ({ start, end }: Range) => `[${start ?? ''},${end ?? ''}]`,
+  nativeColumns: [WITH_ZONE, WITHOUT_ZONE],
+  nativeOptions: (column) => (column.type === WITHOUT_ZONE ? { timezone: false } : undefined),
+  imposedOptions: (column) => ({ timezone: column.type === WITHOUT_ZONE ? false : undefined }),
+  convertFrom(oldType, text, spec) {
+    if (!oldType.hasDate) return text
+    return withZoneOf(spec, oldType.hasTime ? text.replace(/Z$/, '') : `${text}T00:00:00`)
+  },
+
+  // A filter may name just a day, which stands for its midnight.
+  expandOperand(operand, spec) {
+    const isDay = typeof operand === 'string' && DATE.test(operand)
+    return isDay ? withZoneOf(spec, `${operand}T00:00:00`) : operand
+  },
+
+  format: (text, { locale, isExact }) => locale.dates.formatDatetime(text, isExact),
+  readInput: (text, locale, spec) => locale.dates.parseDatetime(text, hasZone(spec)),
+  cellWidth: 190,
+  chartRank: 5,
+
+  readCell: (text, parsers, spec) => parsers.datetime(text, hasZone(spec)) ?? text,
 }

@@ -1,3 +1,4 @@
+import { isFreeText, isShortText } from '../field-types/traits.ts'
 import { toList } from '../json.ts'
 import { camelToLabel, indexByName } from '../naming.ts'
 import { defaultTableName, fitIdentifier } from '../sql-names.ts'
@@ -25,7 +26,7 @@ const TITLE_NAMES = [/^(?:title|name|subject)$/i, /(?:^|_|[a-z](?=[NT]))(?:[nN]a
 
 function guessTitleField(draft: Draft): string | undefined {
   const texts = draft.fields.filter(
-    (field) => field.fieldtype === 'Data' && !field.multiple && !field.hidden && !field.generated,
+    (field) => isShortText(field) && !field.multiple && !field.hidden && !field.generated,
   )
   const title =
     texts.find((field) => field.series) ??
@@ -46,10 +47,7 @@ function toDoctype(draft: Draft, computeOrder: string[]): Doctype {
     )
     .map((field) => field.fieldname)
   const titleIsText = fields.some(
-    (field) =>
-      field.fieldname === titleField &&
-      !field.multiple &&
-      ['Data', 'Text'].includes(field.fieldtype),
+    (field) => field.fieldname === titleField && !field.multiple && isFreeText(field),
   )
   return {
     name,

@@ -1,6 +1,7 @@
 import { compileExpression } from '../expression/compile.ts'
 import { ExpressionError } from '../expression/expression-error.ts'
 import { hasColumn } from '../field-types/index.ts'
+import { isStructure } from '../field-types/traits.ts'
 import { offerChoices, show } from '../wording.ts'
 import { fieldOf, locationOf, requireField, type Draft, type Drafts } from './draft.ts'
 import type { SourceLocation, Report } from './problems.ts'
@@ -31,7 +32,7 @@ function findPathFault(
     )}`
   if (field.fieldtype === 'Display') return `${show(name)} is a Display field, which has no value.`
   const hasParts =
-    field.multiple || ['JSON', 'Attach', 'DateRange', 'Doctype', 'Link'].includes(field.fieldtype)
+    field.multiple || isStructure(field) || ['Doctype', 'Link'].includes(field.fieldtype)
   return rest.length === 0 || hasParts || isCount
     ? undefined
     : `${show(name)} is a ${field.fieldtype} field, which has no ${show(rest[0])}.`

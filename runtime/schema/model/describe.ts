@@ -1,4 +1,5 @@
 import type { ResolvedDoctypeMeta } from '../api.ts'
+import { hasChoices, isFreeText } from '../field-types/traits.ts'
 import type { Doctype, Link } from './types.ts'
 
 /** All that can be granted on a doctype. An action called save or delete goes by the built-in right. */
@@ -39,7 +40,7 @@ function textTitleOf(doctype: Doctype | undefined): string | undefined {
     (field) =>
       field.fieldname === doctype.titleField &&
       !field.multiple &&
-      ['Data', 'Text', 'Select'].includes(field.fieldtype),
+      (isFreeText(field) || hasChoices(field)),
   )?.fieldname
 }
 

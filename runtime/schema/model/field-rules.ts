@@ -1,6 +1,7 @@
 import { messageOf } from '../errors.ts'
 import { InvalidValue, settingsOf } from '../field-types/field-type.ts'
-import { hasColumn, valueTypeOf } from '../field-types/index.ts'
+import { fieldTypeOf, hasColumn, valueTypeOf } from '../field-types/index.ts'
+import { isShortText } from '../field-types/traits.ts'
 import { defaultValueOf, parseItem } from '../field-types/values.ts'
 import { findSeriesFault } from '../series.ts'
 import { checkValue } from '../validate-record.ts'
@@ -37,11 +38,7 @@ function attempt(key: string, check: () => unknown): Fault[] {
 function boundFaults(field: Field, key: 'min' | 'max'): Fault[] {
   const { kind } = valueTypeOf(field)
   if (field[key] === undefined) return []
-  if (
-    !['text', 'number', 'temporal'].includes(kind) ||
-    field.fieldtype === 'Duration' ||
-    field.fieldtype === 'Link'
-  ) {
+  if (!fieldTypeOf(field).takesBounds) {
     return [[key, `A ${field.fieldtype} field takes no ${key}. Remove it.`]]
   }
   return attempt(key, () =>
@@ -63,7 +60,7 @@ function findFaults(field: Field): Fault[] {
   const sources = VALUE_SOURCES.filter((key) => field[key])
   const seriesFault =
     field.series &&
-    (field.fieldtype === 'Data' && !field.multiple
+    (isShortText(field) && !field.multiple
       ? findSeriesFault(field.series)
       : 'A series needs a plain Data field.')
 

@@ -1,4 +1,5 @@
-import { hasColumn } from '../field-types/index.ts'
+import { fieldTypeOf, hasColumn } from '../field-types/index.ts'
+import { isStructure } from '../field-types/traits.ts'
 import { toList } from '../json.ts'
 import { show } from '../wording.ts'
 import { createField, locationOf, requireField, type Draft } from './draft.ts'
@@ -40,7 +41,7 @@ export function resolvePrimaryKey(draft: Draft, defaultKey: string, report: Repo
     if (
       !hasColumn(field) ||
       field.multiple ||
-      ['JSON', 'Attach', 'DateRange'].includes(field.fieldtype) ||
+      isStructure(field) ||
       draft.primaryKey.includes(name)
     ) {
       report.error(
@@ -50,7 +51,7 @@ export function resolvePrimaryKey(draft: Draft, defaultKey: string, report: Repo
       continue
     }
     field.required = true
-    if (usesDefault && ['Data', 'Int'].includes(field.fieldtype) && !field.series && !field.formula)
+    if (usesDefault && fieldTypeOf(field).generatedKey && !field.series && !field.formula)
       field.generated = true
     draft.primaryKey.push(name)
   }

@@ -1,4 +1,5 @@
 import { choicesOf } from '../field-types/text.ts'
+import { hasChoices, isShortText } from '../field-types/traits.ts'
 import { offerChoices, show } from '../wording.ts'
 import { readWorkflow, STATUS_FIELD } from '../workflow.ts'
 import { createField, fieldOf, locationOf, type Draft } from './draft.ts'
@@ -19,7 +20,7 @@ function resolveStatusField(draft: Draft, workflow: Workflow, report: Report): v
     draft.fields.push(
       (status = createField({ fieldname: STATUS_FIELD, fieldtype: 'Select', implicit: 'status' })),
     )
-  if (!['Select', 'Data'].includes(status.fieldtype) || status.multiple || status.formula) {
+  if (!(hasChoices(status) || isShortText(status)) || status.multiple || status.formula) {
     return report.error(
       locationOf(draft, status),
       'The workflow keeps its state in "status", so that must be a plain Select or Data field.',
@@ -33,8 +34,7 @@ function resolveStatusField(draft: Draft, workflow: Workflow, report: Report): v
       locationOf(draft, status, 'options'),
       `The workflow state ${show(missing)} is not among the options.${offerChoices(missing, choicesOf(status))}`,
     )
-  if (status.fieldtype === 'Select' && choicesOf(status).length === 0)
-    status.options = workflow.states
+  if (hasChoices(status) && choicesOf(status).length === 0) status.options = workflow.states
   if (actionsOwnStatus(workflow)) status.readOnly = true
   status.default = workflow.initial
 }

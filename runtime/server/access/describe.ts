@@ -1,4 +1,5 @@
 import type { CallerDescription, ResolvedDoctypeMeta } from '../../schema/api.ts'
+import { isCategory, isShortText } from '../../schema/field-types/traits.ts'
 import { isObject, type JsonObject } from '../../schema/json.ts'
 import { describeDoctype } from '../../schema/model/describe.ts'
 import type { Table } from '../database/tables.ts'
@@ -55,7 +56,7 @@ function plainConditions(
       if (
         !column ||
         column.field.multiple ||
-        !['Data', 'Select', 'Link', 'Check'].includes(column.field.fieldtype)
+        !(isShortText(column.field) || isCategory(column.field))
       )
         return []
       try {

@@ -1,3 +1,4 @@
+import { holdsFiles } from '../../schema/field-types/traits.ts'
 import type { Backend } from '../access/session-state.ts'
 import { readCatalogue } from '../database/catalogue.ts'
 import { FORMAT_VERSION, readLedger } from '../database/ledger.ts'
@@ -29,7 +30,7 @@ async function usedFilesSql(db: Database, { tables }: Backend): Promise<string[]
           .find(entry)
           ?.columns.filter((live) =>
             entry.columns.some(
-              ({ name, fieldtype }) => name === live.name && fieldtype === 'Attach',
+              ({ name, fieldtype }) => name === live.name && holdsFiles({ fieldtype }),
             ),
           )
           .map(({ name, isArray }) => ({ table: quoteTable(entry), name, isArray })) ?? [],

@@ -1,5 +1,11 @@
-import { InvalidValue, settingsOf, type ValueSpec } from '../../schema/field-types/field-type.ts'
-import { FIELD_TYPES, valueSpecOf, valueTypeOf } from '../../schema/field-types/index.ts'
+import { InvalidValue, type ValueSpec } from '../../schema/field-types/field-type.ts'
+import {
+  FIELD_TYPES,
+  fieldTypeOf,
+  valueSpecOf,
+  valueTypeOf,
+} from '../../schema/field-types/index.ts'
+import { holdsAnyJson, isBoolean, isShortText } from '../../schema/field-types/traits.ts'
 import { parseItem, parseValue } from '../../schema/field-types/values.ts'
 import type { OperatorName } from '../../schema/filter-words.ts'
 import { isObject, own } from '../../schema/json.ts'
@@ -34,7 +40,6 @@ interface Subject {
 type Operator = (subject: Subject, operand: unknown) => Condition
 
 const TEXT: ValueSpec = { fieldtype: 'Text' }
-const BARE_DATE = /^\d{4}-\d{2}-\d{2}$/
 
 /** A filter may name a value that could not be saved, such as 1.005 against a scale of 2, or a choice that is gone. */
 function operandSpecOf({ column, isInsensitive }: Subject): ValueSpec & { cast: string } {
@@ -43,18 +48,18 @@ function operandSpecOf({ column, isInsensitive }: Subject): ValueSpec & { cast: 
   if (FIELD_TYPES[spec.fieldtype].kind === 'text') {
     const comparesAsText =
       isInsensitive ||
-      (natural.fieldtype !== 'Data' && natural.fieldtype !== 'Int') ||
+      (!isShortText(natural) && fieldTypeOf(natural).numberKind !== 'integer') ||
       column.isArray !== Boolean(column.field.multiple)
     return comparesAsText ? { ...TEXT, cast: 'text' } : { ...natural, cast: column.type }
   }
-  if (spec.fieldtype === 'Check') return { ...spec, cast: column.type }
-  if (natural.fieldtype === 'Int')
+  if (isBoolean(spec)) return { ...spec, cast: column.type }
+  if (fieldTypeOf(natural).numberKind === 'integer')
     return {
       fieldtype: 'Int',
       options: { big: true },
       cast: column.isArray ? column.type : 'bigint',
     }
-  return natural.fieldtype === 'Decimal'
+  return column.type === 'numeric'
     ? { fieldtype: 'Decimal', cast: 'numeric' }
     : { ...natural, cast: column.type === 'json' ? 'jsonb' : column.type }
 }
@@ -62,15 +67,11 @@ function operandSpecOf({ column, isInsensitive }: Subject): ValueSpec & { cast: 
 function operandText({ column }: Subject, spec: ValueSpec, operand: unknown): string {
   if (operand === null)
     throw new InvalidValue('cannot be compared with null by this operator; use "equals" or "not"')
-  const isDay =
-    spec.fieldtype === 'Datetime' && typeof operand === 'string' && BARE_DATE.test(operand)
+  const { expandOperand } = fieldTypeOf(spec)
   return itemToSqlText(
     spec,
     column.type,
-    parseItem(
-      spec,
-      isDay ? `${operand}T00:00:00${settingsOf(spec).timezone === false ? '' : 'Z'}` : operand,
-    ),
+    parseItem(spec, expandOperand ? expandOperand(operand, spec) : operand),
   )
 }
 
@@ -165,17 +166,16 @@ const search: Operator = (subject, operand) => {
 
 const has: Operator = (subject, operand) => {
   const { column, parser, isInsensitive } = subject
-  const { multiple, fieldtype } = column.field
-  if (!multiple && fieldtype !== 'DateRange' && fieldtype !== 'JSON')
+  const { multiple } = column.field
+  const containment = multiple ? undefined : fieldTypeOf(column.field).containment
+  if (!multiple && !containment)
     throw new InvalidValue('holds no list, range or JSON, which "has" needs')
-  const spec = multiple
-    ? operandSpecOf(subject)
-    : fieldtype === 'JSON'
-      ? { fieldtype, cast: 'jsonb' }
-      : { fieldtype: 'Date' as const, cast: 'date' }
+  const spec = containment
+    ? { ...containment.item, cast: fieldTypeOf(containment.item).column(containment.item) }
+    : operandSpecOf(subject)
   const item = parser.parameters.add(operandText(subject, spec, operand), spec.cast)
   return test([column], `has ${item} ${isInsensitive}`, ([value]) => {
-    if (!multiple) return `${value}${fieldtype === 'JSON' ? '::jsonb' : ''} @> ${item}`
+    if (containment) return containment.toSql(value!, item)
     return isInsensitive
       ? `exists (select from unnest(${value}) item where lower(item::text) = lower(${item}))`
       : `${value}::${spec.cast}[] @> array[${item}]`
@@ -206,8 +206,7 @@ const OPERATORS: Readonly<Record<OperatorName, Operator>> = {
 function parseTest(outer: Subject, written: unknown): Condition {
   const { field } = outer.column
   outer.parser.countTerm(outer.depth)
-  if (Array.isArray(written) && !field.multiple && field.fieldtype !== 'JSON')
-    return isIn(outer, written)
+  if (Array.isArray(written) && !field.multiple && !holdsAnyJson(field)) return isIn(outer, written)
   if (!isObject(written)) return equals(outer, written)
 
   const { mode, ...operators } = written

@@ -1,9 +1,8 @@
 import { Decimal } from 'decimal.js'
 import { InvalidValue, type ValueSpec } from '../../schema/field-types/field-type.ts'
-import { FIELD_TYPES } from '../../schema/field-types/index.ts'
-import { hasZone } from '../../schema/field-types/temporal.ts'
+import { fieldTypeOf } from '../../schema/field-types/index.ts'
+import { holdsAnyJson, holdsFiles, isBoolean } from '../../schema/field-types/traits.ts'
 import { parseItem } from '../../schema/field-types/values.ts'
-import { parseJson } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { LiveColumn } from '../database/catalogue.ts'
 import { specOfColumnType } from '../database/column-types.ts'
@@ -16,99 +15,110 @@ export interface Conversion {
   using: (stored: string) => string
   /** SQL for the text that `check` judges. */
   probe: (stored: string) => string
-  /** Throws an `InvalidValue` if the value would be rounded, cut or rejected. Absent if every value fits. */
+  /**
+   * Throws an `InvalidValue` if the value would be rounded, cut or rejected. It is absent if every
+   * value fits.
+   */
   check?: (text: string) => void
 }
 
-const MIDNIGHT = /T00:00:00Z?$/
+/** A plus sign, a leading zero or a space, which would be lost when the text became a number. */
 const SPELLED_NUMBER = /^[+\s]|^-?0\d|\s$/
 
-/** Mirrors what the casts in `convertItem` do between the kinds that Postgres converts and the parsers do not. */
-function asInputFor(to: ValueSpec, from: ValueSpec, text: string): string {
-  if (from.fieldtype === 'Check' && FIELD_TYPES[to.fieldtype].kind === 'number')
-    return text === 'true' ? '1' : '0'
-  if (from.fieldtype === 'Datetime' && to.fieldtype === 'Date') return text.replace(MIDNIGHT, '')
-  if (to.fieldtype !== 'Datetime' || !['Date', 'Datetime'].includes(from.fieldtype)) return text
-  return `${from.fieldtype === 'Date' ? `${text}T00:00:00` : text.replace(/Z$/, '')}${hasZone(to) ? 'Z' : ''}`
-}
+const isNumber = (spec: ValueSpec): boolean => fieldTypeOf(spec).kind === 'number'
+const isList = (type: StoredType): boolean => type.sql !== type.item
+const takesAnyItem = (type: StoredType): boolean => type.item === 'text' || holdsAnyJson(type.spec)
 
-function checkItem(to: ValueSpec, from: ValueSpec, text: string): void {
-  if (text === '' && to.fieldtype !== 'Attach') return
-  const input = asInputFor(to, from, text)
-  const parsed = parseItem(
-    to,
-    to.fieldtype === 'Attach' && from.fieldtype === 'JSON' && text.startsWith('{')
-      ? parseJson(text)
-      : input,
-  )
-  if (FIELD_TYPES[to.fieldtype].kind !== 'number') return
-  if (SPELLED_NUMBER.test(input) || !new Decimal(input).equals(parsed as string))
+function assertNumberFits(from: ValueSpec, to: ValueSpec, text: string): void {
+  // The cast in `convertItemSql` turns true and false into 1 and 0.
+  const input = isBoolean(from) ? String(Number(text === 'true')) : text
+  const parsed = parseItem(to, input) as string | number
+  if (SPELLED_NUMBER.test(input) || !new Decimal(input).equals(parsed)) {
     throw new InvalidValue(`would become ${show(parsed)} instead of ${show(text)}`)
+  }
 }
 
-function convertItem(live: LiveColumn, from: ValueSpec, to: StoredType, stored: string): string {
-  const item = { type: live.type, isArray: false }
-  const text = wireTextSql(from, item, stored)
-  if (to.item === 'jsonb') return `to_jsonb(${wireSql(from, item, stored)})`
+function assertItemFits(from: ValueSpec, to: ValueSpec, text: string): void {
+  // Empty text becomes null, except in a column of files, where it would stay as a JSON string.
+  if (text === '' && !holdsFiles(to)) return
+  if (isNumber(to)) {
+    assertNumberFits(from, to, text)
+    return
+  }
+  const { convertFrom } = fieldTypeOf(to)
+  parseItem(to, convertFrom ? convertFrom(fieldTypeOf(from), text, to) : text)
+}
+
+function convertItemSql(live: LiveColumn, to: StoredType, stored: string): string {
+  const from = specOfColumnType(live)
+  const itemColumn = { type: live.type, isArray: false }
+  if (to.item === 'jsonb') return `to_jsonb(${wireSql(from, itemColumn, stored)})`
+
+  const text = wireTextSql(from, itemColumn, stored)
   if (to.item === 'text') return text
-  if (FIELD_TYPES[to.spec.fieldtype].kind !== 'number') return `nullif(${text}, '')::${to.item}`
-  return `${from.fieldtype === 'Check' ? `${stored}::integer` : `nullif(${text}, '')`}::numeric::${to.item}`
+  const textOrNull = `nullif(${text}, '')`
+  if (!isNumber(to.spec)) return `${textOrNull}::${to.item}`
+  const number = isBoolean(from) ? `${stored}::integer` : textOrNull
+  return `${number}::numeric::${to.item}`
 }
 
-/** Lists convert as a whole, so only between types whose Postgres text is also their wire text. */
-function convertList(
-  live: LiveColumn,
-  from: ValueSpec,
-  to: StoredType,
-): Pick<Conversion, 'using'> & { isPossible: boolean } {
-  const kinds = [from, to.spec].map((spec) => FIELD_TYPES[spec.fieldtype].kind)
-  const isPossible =
-    kinds.every((kind) => kind === 'text' || kind === 'number') ||
-    (from.fieldtype === 'Check' && to.item === 'text')
-  const through = kinds[1] === 'number' ? '::numeric[]' : ''
+/** Converts a column of single values. If the new type is a list, each becomes its only item. */
+function planFromSingle(live: LiveColumn, to: StoredType): Conversion {
+  const from = specOfColumnType(live)
   return {
-    isPossible,
-    using: (stored) => (live.type === to.item ? stored : `${stored}::text[]${through}::${to.sql}`),
+    using(stored) {
+      const item = convertItemSql(live, to, stored)
+      return isList(to) ? `case when ${item} is not null then array[${item}] end` : item
+    },
+    probe: (stored) => wireTextSql(from, live, stored),
+    check: takesAnyItem(to) ? undefined : (text) => assertItemFits(from, to.spec, text),
+  }
+}
+
+/** A list is cast as a whole, which needs types whose text in Postgres is also their wire text. */
+function canCastList(from: ValueSpec, to: StoredType): boolean {
+  if (isBoolean(from)) return to.item === 'text'
+  return [from, to.spec].every((spec) => isNumber(spec) || fieldTypeOf(spec).kind === 'text')
+}
+
+function castListSql(live: LiveColumn, to: StoredType, stored: string): string {
+  if (live.type === to.item) return stored
+  const throughNumeric = isNumber(to.spec) ? '::numeric[]' : ''
+  return `${stored}::text[]${throughNumeric}::${to.sql}`
+}
+
+/** Converts a column of lists into other lists, into JSON arrays, or into their only items. */
+function planFromList(live: LiveColumn, to: StoredType): Conversion {
+  const from = specOfColumnType(live)
+  const becomesJson = holdsAnyJson(to.spec) && !isList(to)
+  return {
+    using(stored) {
+      if (isList(to)) return castListSql(live, to, stored)
+      if (!becomesJson) return convertItemSql(live, to, `${stored}[1]`)
+      // The wire form of a decimal is a string.
+      const isDecimal = fieldTypeOf(from).numberKind === 'decimal'
+      return isDecimal ? `to_jsonb(${stored}::text[])` : `to_jsonb(${stored})`
+    },
+    probe(stored) {
+      const itemText = wireTextSql(from, { type: live.type, isArray: false }, 'item')
+      const texts = `array(select ${itemText} from unnest(${stored}) item)`
+      return `(to_json(case when ${stored} is not null then ${texts} end)::text)`
+    },
+    check(text) {
+      const items = JSON.parse(text) as (string | null)[]
+      if (becomesJson || items.length === 0) return
+      const isPossible = isList(to) ? canCastList(from, to) : items.length === 1
+      if (!isPossible) {
+        throw new InvalidValue(`holds the list ${show(items)}, which has no ${to.sql} form`)
+      }
+      if (takesAnyItem(to)) return
+      for (const item of items) {
+        if (item !== null) assertItemFits(from, to.spec, item)
+      }
+    },
   }
 }
 
 export function planConversion(live: LiveColumn, to: StoredType): Conversion {
-  const from = specOfColumnType(live)
-  const toList = to.sql !== to.item
-  const alwaysFits = to.item === 'text' || to.spec.fieldtype === 'JSON'
-  if (!live.isArray) {
-    const convert = (stored: string): string => convertItem(live, from, to, stored)
-    return {
-      using: (stored) =>
-        toList
-          ? `case when ${convert(stored)} is not null then array[${convert(stored)}] end`
-          : convert(stored),
-      probe: (stored) => wireTextSql(from, live, stored),
-      check: alwaysFits ? undefined : (text) => checkItem(to.spec, from, text),
-    }
-  }
-
-  const list = convertList(live, from, to)
-  const becomesJson = to.spec.fieldtype === 'JSON' && !toList
-  const wireOf = (stored: string): string =>
-    FIELD_TYPES[from.fieldtype] === FIELD_TYPES.Decimal ? `${stored}::text[]` : stored
-  return {
-    using: (stored) =>
-      becomesJson
-        ? `to_jsonb(${wireOf(stored)})`
-        : toList
-          ? list.using(stored)
-          : convertItem(live, from, to, `${stored}[1]`),
-    probe: (stored) =>
-      `(to_json(case when ${stored} is not null then array(select ${wireTextSql(from, { ...live, isArray: false }, 'item')} from unnest(${stored}) item) end)::text)`,
-    check(text) {
-      const items = JSON.parse(text) as (string | null)[]
-      if (becomesJson || items.length === 0) return
-      if (toList ? !list.isPossible : items.length > 1)
-        throw new InvalidValue(`holds the list ${show(items)}, which has no ${to.sql} form`)
-      for (const item of items) {
-        if (item !== null && !alwaysFits) checkItem(to.spec, from, item)
-      }
-    },
-  }
+  return live.isArray ? planFromList(live, to) : planFromSingle(live, to)
 }

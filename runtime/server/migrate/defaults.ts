@@ -1,3 +1,5 @@
+import { fieldTypeOf } from '../../schema/field-types/index.ts'
+import { blankValueOf } from '../../schema/field-types/traits.ts'
 import { defaultsToNow, defaultValueOf } from '../../schema/field-types/values.ts'
 import type { Field } from '../../schema/model/types.ts'
 import { quoteText } from '../database/sql.ts'
@@ -13,16 +15,14 @@ const TIME_ORDERED_UUID =
 
 /** The column's default, so that rows inserted by plain SQL look like ours. */
 export function defaultSqlOf(field: Field, type: StoredType): string | undefined {
-  if (field.generated && field.fieldtype === 'Int') return IDENTITY
+  if (field.generated && fieldTypeOf(field).generatedKey === 'sequence') return IDENTITY
   if (field.generated) return `(${TIME_ORDERED_UUID})::uuid${type.item === 'uuid' ? '' : '::text'}`
   if (defaultsToNow(field))
     return type.item === 'timestamp with time zone'
       ? 'now()'
       : `(now() at time zone 'UTC')::${type.item}`
   if (field.formula || field.series) return undefined
-  const value =
-    defaultValueOf(field) ??
-    (field.fieldtype === 'Check' && !field.multiple && !field.fetchFrom ? false : null)
+  const value = defaultValueOf(field) ?? (field.fetchFrom ? null : blankValueOf(field))
   return value === null
     ? undefined
     : `${quoteText(toSqlText(field, type.item, value)!)}::${type.sql}`

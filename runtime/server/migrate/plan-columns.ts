@@ -1,3 +1,4 @@
+import { holdsFiles } from '../../schema/field-types/traits.ts'
 import { POSITION } from '../../schema/model/columns.ts'
 import { shortHash } from '../../schema/sql-names.ts'
 import { show } from '../../schema/wording.ts'
@@ -144,14 +145,14 @@ export class ColumnPlanner {
 
     if (dropsDefault)
       this.#alter('shape', `alter column ${name} drop ${live.isIdentity ? 'identity' : 'default'}`)
-    if (isRetyped || (field.fieldtype === 'Attach' && recorded?.fieldtype !== 'Attach')) {
+    if (isRetyped || (holdsFiles(field) && recorded?.fieldtype !== field.fieldtype)) {
       const conversion = planConversion(live, type)
       this.#plan.guards.push(
         ...guardConversion(
           this.#table,
           column,
           conversion,
-          field.fieldtype === 'Attach' ? 'Attach' : type.sql,
+          holdsFiles(field) ? field.fieldtype : type.sql,
         ),
       )
       if (isRetyped)

@@ -1,5 +1,6 @@
 import { valueTypeOf } from '../../schema/field-types/index.ts'
 import { choicesOf } from '../../schema/field-types/text.ts'
+import { hasChoices } from '../../schema/field-types/traits.ts'
 import { parseItem } from '../../schema/field-types/values.ts'
 import { POSITION } from '../../schema/model/columns.ts'
 import type { Field } from '../../schema/model/types.ts'
@@ -47,8 +48,7 @@ function boundsShape(field: Field): string {
 
 function checksOf(column: ColumnPair): WantedObject[] {
   const { field } = column
-  const choices =
-    field.fieldtype === 'Select' ? choicesOf(field).toSorted().map(quoteText).join(', ') : ''
+  const choices = hasChoices(field) ? choicesOf(field).toSorted().map(quoteText).join(', ') : ''
   const options =
     choices &&
     (field.multiple

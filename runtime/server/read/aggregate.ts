@@ -1,4 +1,5 @@
-import { valueTypeOf } from '../../schema/field-types/index.ts'
+import { fieldTypeOf, valueTypeOf } from '../../schema/field-types/index.ts'
+import { hasDate } from '../../schema/field-types/traits.ts'
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
 import type { Session } from '../access/session.ts'
@@ -28,7 +29,7 @@ function groupOutput(session: Session, table: Table, joins: Joins, written: stri
   const { column } = path
   const value = joins.valueOf(path)
   if (colon < 0) {
-    if (column.field.fieldtype === 'JSON' || column.field.fieldtype === 'Attach')
+    if (fieldTypeOf(column.field).refusesGrouping)
       throwInvalidRead(
         `Rows cannot be grouped by ${show(written)}, a ${column.field.fieldtype} field.`,
       )
@@ -37,7 +38,7 @@ function groupOutput(session: Session, table: Table, joins: Joins, written: stri
   const period = written.slice(colon + 1)
   if (!PERIODS.includes(period))
     throwInvalidRead(`There is no period ${show(period)}.${offerChoices(period, PERIODS)}`)
-  if (!['Date', 'Datetime'].includes(column.field.fieldtype) || column.field.multiple)
+  if (!hasDate(column.field) || column.field.multiple)
     throwInvalidRead(`${show(written)} needs a Date or Datetime field.`)
   const local =
     column.type === 'timestamp with time zone'
@@ -66,7 +67,7 @@ function metricOutput(session: Session, table: Table, joins: Joins, written: str
     field.multiple ||
     !(
       kind === 'number' ||
-      field.fieldtype === 'Duration' ||
+      fieldTypeOf(field).isSummable ||
       (isExtreme && (kind === 'temporal' || kind === 'text'))
     )
   ) {
@@ -80,7 +81,8 @@ function metricOutput(session: Session, table: Table, joins: Joins, written: str
 
   // Through numeric, so that a sum of `real` values is not held in 24 bits, and one of decimals stays exact.
   const exact =
-    column.type === 'real' || (column.type === 'double precision' && field.fieldtype !== 'Float')
+    column.type === 'real' ||
+    (column.type === 'double precision' && fieldTypeOf(field).numberKind !== 'float')
       ? `${value}::text::numeric`
       : column.type === 'money'
         ? `${value}::numeric`

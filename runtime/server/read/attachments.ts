@@ -1,3 +1,4 @@
+import { holdsFiles } from '../../schema/field-types/traits.ts'
 import type { Session } from '../access/session.ts'
 import { runRead } from '../access/statement.ts'
 import { all, any, test } from '../conditions/condition.ts'
@@ -12,7 +13,7 @@ const SELECT_FILES = `
   from stonecrop.attachment`
 
 export const fileColumnsOf = (table: Table): Column[] =>
-  [...table.columns.values()].filter((column) => column.field.fieldtype === 'Attach')
+  [...table.columns.values()].filter((column) => holdsFiles(column.field))
 
 /** SQL for the ids of the files in an Attach column, one row for each. */
 export const fileIdsSql = (value: string, isArray: boolean): string =>

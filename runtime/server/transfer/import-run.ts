@@ -1,4 +1,5 @@
 import { InvalidValue } from '../../schema/field-types/field-type.ts'
+import { fieldTypeOf } from '../../schema/field-types/index.ts'
 import { isEmpty, parseValue } from '../../schema/field-types/values.ts'
 import { isObject, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
@@ -50,7 +51,8 @@ export class ImportRun {
     const { reader, table, matcher } = this.#parts
     // A row with no key waits for all those that have one, or it could be given a number that a later row brings.
     const isNumbered = table.key.some(
-      ({ field }) => field.series ?? (field.generated && field.fieldtype === 'Int'),
+      ({ field }) =>
+        field.series ?? (field.generated && fieldTypeOf(field).generatedKey === 'sequence'),
     )
     const mustWait = (row: ImportRow): boolean =>
       isNumbered &&

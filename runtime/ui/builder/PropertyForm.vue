@@ -2,6 +2,7 @@
 import type { JSONPath } from 'jsonc-parser'
 import { computed } from 'vue'
 import type { JsonText } from '../../schema/editing/json-text.ts'
+import { isShortText } from '../../schema/field-types/traits.ts'
 import { isObject } from '../../schema/json.ts'
 import { isError } from '../../schema/model/problems.ts'
 import AForm from '../form/AForm.vue'
@@ -46,7 +47,7 @@ const data = computed(() =>
         fieldname,
         multiple && typeof value === 'string'
           ? value.split('\n').filter(Boolean)
-          : fieldtype === 'Data' && typeof value === 'number'
+          : fieldtype && isShortText({ fieldtype }) && typeof value === 'number'
             ? String(value)
             : value,
       ]

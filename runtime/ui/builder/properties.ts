@@ -1,6 +1,7 @@
 /** The keys of each part of a doctype, as the fields of a form. A dot leads into an object. */
 import type { FieldMeta } from '../../schema/definitions/field.ts'
-import { FIELD_TYPE_NAMES, FIELD_TYPES } from '../../schema/field-types/index.ts'
+import { FIELD_TYPE_NAMES, FIELD_TYPES, fieldTypeOf } from '../../schema/field-types/index.ts'
+import { hasChoices } from '../../schema/field-types/traits.ts'
 import { own } from '../../schema/json.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import type { FormField } from '../types.ts'
@@ -48,14 +49,14 @@ export const typeOf = ({ fieldtype }: FieldMeta): FieldMeta['fieldtype'] =>
 function optionsOf(fieldtype: string, doctypes: readonly string[]): Property[] {
   if (fieldtype === 'Link' || fieldtype === 'Doctype')
     return [wide(choice('options', fieldtype === 'Link' ? 'Links to' : 'Rows of', doctypes))]
-  if (fieldtype === 'Select')
+  if (hasChoices({ fieldtype }))
     return [choices('options', 'Choices', [], 'Type one, then press Enter.')]
-  const scale: Property = { fieldname: 'options.scale', label: 'Decimal places', fieldtype: 'Int' }
-  return fieldtype === 'Currency'
-    ? [text('options.currency', 'Currency code'), scale]
-    : fieldtype === 'Decimal' || fieldtype === 'Quantity'
-      ? [scale]
-      : []
+  const inputs = {
+    currency: text('options.currency', 'Currency code'),
+    scale: { fieldname: 'options.scale', label: 'Decimal places', fieldtype: 'Int' },
+  } satisfies Record<string, Property>
+  const { builderOptions = [] } = fieldTypeOf({ fieldtype })
+  return builderOptions.map((name) => inputs[name])
 }
 
 function defaultOf(field: FieldMeta): Property[] {
@@ -67,7 +68,7 @@ function defaultOf(field: FieldMeta): Property[] {
     {
       fieldname: 'default',
       label: 'Default',
-      ...(kind === 'number' || fieldtype === 'Select'
+      ...(kind === 'number' || hasChoices({ fieldtype })
         ? { fieldtype, options: field.options }
         : { fieldtype: 'Data' }),
       help: kind === 'temporal' ? 'A value, "today" or "now".' : undefined,

@@ -3,6 +3,7 @@ import { createDraft } from '../../core/records/draft.ts'
 import { MAX_FORM_DEPTH } from '../../core/records/loader.ts'
 import type { ResolvedDoctypeMeta } from '../../schema/api.ts'
 import { namesReadBy } from '../../schema/expression/evaluate.ts'
+import { isLong, isShortText } from '../../schema/field-types/traits.ts'
 import { own } from '../../schema/json.ts'
 import type { Field } from '../../schema/model/types.ts'
 import { STATUS_FIELD } from '../../schema/workflow.ts'
@@ -10,15 +11,13 @@ import type { FormField } from '../types.ts'
 
 const MOST_COLUMNS = 6
 const TITLE_WIDTH = '260px'
-const TOO_LONG_FOR_A_CELL = ['Text', 'Code', 'JSON']
 
 /** The fields marked `inList`, or else the first few that fit a cell. */
 function listedFieldsOf(fields: readonly Field[]): Field[] {
   const stored = fields.filter((field) => field.column)
   const marked = stored.filter((field) => field.inList)
   const fitting = stored.filter(
-    (field) =>
-      !field.hidden && field.inList !== false && !TOO_LONG_FOR_A_CELL.includes(field.fieldtype),
+    (field) => !field.hidden && field.inList !== false && !isLong(field),
   )
   return marked.length > 0
     ? marked
@@ -93,8 +92,7 @@ export function listColumnsOf(meta: ResolvedDoctypeMeta): FormField[] {
   return [...first, ...others].map((field) => ({
     ...toFormField(meta, field),
     hidden: false,
-    width:
-      field === title[0] && field.fieldtype === 'Data' && !field.series ? TITLE_WIDTH : undefined,
+    width: field === title[0] && isShortText(field) && !field.series ? TITLE_WIDTH : undefined,
     inList: first.includes(field),
   }))
 }

@@ -1,5 +1,5 @@
 import { computed, onMounted, shallowRef, type WritableComputedRef } from 'vue'
-import { tryJson } from '../locale/locale.ts'
+import { tryJson } from '../../schema/spelling/json.ts'
 
 /** A setting that this browser keeps. It is read once mounted, since the server cannot know it, and storage may be forbidden or full. */
 export function useStored<Value>(key: string, fallback: Value): WritableComputedRef<Value> {

@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import type { StyleValue } from 'vue'
 import type { FieldErrors } from '../../schema/errors.ts'
+import { isLong } from '../../schema/field-types/traits.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { camelToLabel } from '../../schema/naming.ts'
 import { useUI } from '../context.ts'
@@ -30,7 +31,6 @@ const emit = defineEmits<{
 
 const { t } = useUI()
 const NO_ROWS: readonly JsonObject[] = Object.freeze([])
-const WIDE_TYPES = ['Text', 'Code', 'JSON', 'Doctype']
 
 const isShown = (field: FormField): boolean =>
   !field.hidden &&
@@ -45,7 +45,7 @@ const changeOf = ({ fieldname }: FormField): FieldChange => ({
 
 /** A percentage gives up its share of the gaps, so that two halves fit one row. */
 function styleOf(field: FormField): StyleValue {
-  const { width = WIDE_TYPES.includes(typed(field).fieldtype) ? '100%' : undefined } = field
+  const { width = isLong(typed(field)) ? '100%' : undefined } = field
   const share = width?.endsWith('%') ? Number.parseFloat(width) / 100 : undefined
   return (
     width && {

@@ -1,7 +1,15 @@
 import type { Component } from 'vue'
 import { settingsOf } from '../../schema/field-types/field-type.ts'
-import { FIELD_TYPES } from '../../schema/field-types/index.ts'
+import { FIELD_TYPES, fieldTypeOf } from '../../schema/field-types/index.ts'
 import { choicesOf } from '../../schema/field-types/text.ts'
+import {
+  hasDateAndTime,
+  hasTime,
+  holdsAnyJson,
+  holdsFiles,
+  isFreeText,
+  isLong,
+} from '../../schema/field-types/traits.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { isNumeric, type TypedFormField } from '../fields.ts'
 import ACheckbox from './inputs/ACheckbox.vue'
@@ -28,14 +36,10 @@ const typeAndOptions = (field: TypedFormField): JsonObject => ({
 /** By the name that a field or its type gives as `component`. */
 const EDITORS: Readonly<Record<string, Editor>> = {
   ACheckbox: () => [ACheckbox],
-  ACodeEditor: ({ fieldtype }) => [ACodeEditor, { isJson: fieldtype === 'JSON' }],
+  ACodeEditor: (field) => [ACodeEditor, { isJson: holdsAnyJson(field) }],
   AComboBox: (field) => [AComboBox, { options: choicesOf(field) }],
-  ADate: (field) => [
-    ADate,
-    ['Time', 'Datetime'].includes(field.fieldtype) ? typeAndOptions(field) : {},
-  ],
-  ADatePicker: (field) =>
-    field.fieldtype === 'Datetime' ? [ADate, typeAndOptions(field)] : [ADatePicker],
+  ADate: (field) => [ADate, hasTime(field) ? typeAndOptions(field) : {}],
+  ADatePicker: (field) => (hasDateAndTime(field) ? [ADate, typeAndOptions(field)] : [ADatePicker]),
   ADateRange: () => [ADateRange],
   ADisplay: () => [ADisplay],
   ADropdown: (field) =>
@@ -45,15 +49,15 @@ const EDITORS: Readonly<Record<string, Editor>> = {
   ALink: (field) => EDITORS.AFormLink!(field),
   ANumericInput: (field) => [ANumericInput, isNumeric(field) ? typeAndOptions(field) : {}],
   ATextInput: (field) =>
-    field.fieldtype === 'Duration'
+    fieldTypeOf(field).textEditor
       ? [ANumericInput, typeAndOptions(field)]
-      : [ATextInput, { multiline: field.fieldtype === 'Text' }],
+      : [ATextInput, { multiline: isFreeText(field) && isLong(field) }],
 }
 
 /** Our editor for a field, with what it needs to know. A `component` that is not one of ours gives the editor of the field's type. */
 export function editorOf(field: TypedFormField, isCell: boolean): ReturnType<Editor> {
-  if (field.multiple && field.fieldtype !== 'Attach')
-    return field.fieldtype === 'JSON' ? EDITORS.ACodeEditor!(field) : [AChips, { field }]
+  if (field.multiple && !holdsFiles(field))
+    return holdsAnyJson(field) ? EDITORS.ACodeEditor!(field) : [AChips, { field }]
   const name = isCell && field.component === 'ADatePicker' ? 'ADate' : (field.component ?? '')
   return (
     own(EDITORS, name) ??

@@ -2,6 +2,7 @@
 import { computed } from 'vue'
 import type { Attachment } from '../../schema/api.ts'
 import { choicesOf } from '../../schema/field-types/text.ts'
+import { hasChoices, holdsFiles, isBoolean } from '../../schema/field-types/traits.ts'
 import { isObject, own, type JsonObject } from '../../schema/json.ts'
 import { useUI } from '../context.ts'
 import { isLink, textOf, type TypedFormField } from '../fields.ts'
@@ -48,18 +49,14 @@ const custom = computed(() => overrideFor(field, doctype, 'display'))
       ui.locale.format({ ...field, multiple: false }, item)
     }}</span>
   </template>
-  <span v-else-if="field.fieldtype === 'Check'" :class="['sc-tick', { 'sc-tick--on': value }]"
+  <span v-else-if="isBoolean(field)" :class="['sc-tick', { 'sc-tick--on': value }]"
     ><Icon v-if="value" name="check" /><span class="sc-unseen">{{
       ui.t(value ? 'yes' : 'no')
     }}</span></span
   >
-  <ABadge
-    v-else-if="field.fieldtype === 'Select' && value"
-    :text="String(value)"
-    :among="choicesOf(field)"
-  />
+  <ABadge v-else-if="hasChoices(field) && value" :text="String(value)" :among="choicesOf(field)" />
   <FileLink
-    v-else-if="field.fieldtype === 'Attach' && isObject(value)"
+    v-else-if="holdsFiles(field) && isObject(value)"
     :file="value as unknown as Attachment"
     tabindex="-1"
   />

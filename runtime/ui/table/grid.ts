@@ -8,6 +8,7 @@ import {
   type ShallowRef,
 } from 'vue'
 import { getStonecrop } from '../../core/plugin.ts'
+import { blankValueOf, isBoolean, isSortable } from '../../schema/field-types/traits.ts'
 import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
 import { applies, isReadOnly } from '../fields.ts'
 import { focusFirstControl } from '../focus.ts'
@@ -123,7 +124,7 @@ export class Grid {
     const [row, column] = [this.rowAt(place), this.columnAt(at)]
     if (!this.canEdit(row, column)) return false
     const { field, record } = leafOf(column.field, row!)
-    if (field.fieldtype === 'Check' && !field.multiple) {
+    if (isBoolean(field) && !field.multiple) {
       this.#send(
         place,
         liftChanges(column.field, row!, { [field.fieldname]: !own(record, field.fieldname) }),
@@ -199,7 +200,7 @@ export class Grid {
     const { top, bottom, left, right } = this.selection.range.value
     this.rows.edit(
       this.editsOf(span(top, bottom), span(left, right), ({ field }) => ({
-        [field.fieldname]: field.fieldtype === 'Check' && !field.multiple ? false : null,
+        [field.fieldname]: blankValueOf(field),
       })),
     )
   }
@@ -263,10 +264,7 @@ export class Grid {
   }
 
   canSort({ field }: Column): boolean {
-    return (
-      !this.props.manualSort ||
-      !(field.multiple || ['JSON', 'Attach', 'DateRange'].includes(field.fieldtype))
-    )
+    return !this.props.manualSort || isSortable(field)
   }
 
   /** Ascending, descending, not at all. */

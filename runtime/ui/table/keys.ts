@@ -1,4 +1,5 @@
 import { undoKeyOf } from '../../core/undo-shortcuts.ts'
+import { isBoolean } from '../../schema/field-types/traits.ts'
 import type { Grid } from './grid.ts'
 import type { Cell } from './types.ts'
 import { span } from './use-selection.ts'
@@ -100,7 +101,7 @@ function onRowKey(grid: Grid, event: KeyboardEvent): unknown {
   // AltGr comes as Ctrl with Alt.
   const isTyping =
     ([...key].length === 1 && (!hasCommand || altKey)) || key === 'Process' || key === 'Dead'
-  if (isTyping && grid.columnAt(cell.column).field.fieldtype !== 'Check') grid.startEditing('all')
+  if (isTyping && !isBoolean(grid.columnAt(cell.column).field)) grid.startEditing('all')
   return false
 }
 

@@ -1,4 +1,5 @@
 import { onBeforeUnmount, onMounted } from 'vue'
+import { hasDate, hasTime, isBoolean } from '../../schema/field-types/traits.ts'
 import { useUI } from '../context.ts'
 import { isLink, isNumeric, linkChange, textOf } from '../fields.ts'
 import { useLinkFilters } from '../links.ts'
@@ -9,7 +10,6 @@ import { leafOf } from './paths.ts'
 import type { Cell } from './types.ts'
 import { span } from './use-selection.ts'
 
-const VALUE_TYPES = ['Date', 'Time', 'Datetime', 'Check']
 const LOOKUPS_AT_ONCE = 6
 
 /** Copy, cut and paste, while the grid has the focus. Browsers send these events to the document. */
@@ -28,7 +28,7 @@ export function useClipboard(grid: Grid): void {
           text,
           isText: isNumeric(field)
             ? ui.locale.numbers.parse(text) === undefined
-            : !VALUE_TYPES.includes(field.fieldtype) || /^\W/.test(text),
+            : !(hasDate(field) || hasTime(field) || isBoolean(field)) || /^\W/.test(text),
         }
       }),
     )

@@ -7,6 +7,7 @@ import {
   useTable,
 } from '@tanstack/vue-table'
 import { computed, type ComputedRef, type Ref } from 'vue'
+import { fieldTypeOf } from '../../schema/field-types/index.ts'
 import { isNumeric, typed, type TypedFormField } from '../fields.ts'
 import type { FormField } from '../types.ts'
 import type { ColumnView } from './types.ts'
@@ -21,21 +22,6 @@ export interface Column {
   toggleShown: () => void
 }
 
-const SIZES: Record<string, number> = {
-  Check: 90,
-  Int: 100,
-  Float: 110,
-  Decimal: 120,
-  Quantity: 110,
-  Currency: 130,
-  Date: 130,
-  Time: 110,
-  Select: 130,
-  Datetime: 190,
-  DateRange: 220,
-  Link: 200,
-  Text: 240,
-}
 const PIXELS_PER_UNIT: Record<string, number> = { px: 1, ch: 8, em: 14, rem: 16 }
 
 /** Rows stay out of TanStack's model, which would make an object for each of 100,000. */
@@ -47,7 +33,9 @@ const features = tableFeatures({
 
 function startingSizeOf({ width = '', fieldtype }: TypedFormField): number {
   const [, amount, unit = ''] = /^([\d.]+)(px|ch|r?em)$/.exec(width) ?? []
-  return amount ? Number(amount) * PIXELS_PER_UNIT[unit]! : (SIZES[fieldtype] ?? 170)
+  return amount
+    ? Number(amount) * PIXELS_PER_UNIT[unit]!
+    : (fieldTypeOf({ fieldtype }).cellWidth ?? 170)
 }
 
 /** The columns as the user has sized, pinned and hidden them. `tracks` is for a CSS grid, in which text takes the spare room. */

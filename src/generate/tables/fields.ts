@@ -1,6 +1,6 @@
 import type { FieldMeta } from '../../../runtime/schema/definitions/field.ts'
 import { camelToSnake } from '../../../runtime/schema/naming.ts'
-import { naturalSpecOf } from '../../../runtime/server/database/column-types.ts'
+import { specOfColumnType } from '../../../runtime/server/database/column-types.ts'
 import { compact } from '../generated.ts'
 import { SECRET } from '../presentation.ts'
 import type { SourceColumn, SourceTable } from './source.ts'
@@ -15,7 +15,7 @@ const isText = ({ type }: SourceColumn): boolean =>
 /** The type of a column's field, and why, if it is not the column's own. */
 function specOf(column: SourceColumn): Partial<FieldMeta> & { remark?: string } {
   const { name, modifiers, dimensions, choices } = column.type
-  const natural = naturalSpecOf({ type: name, modifiers })
+  const natural = specOfColumnType({ type: name, modifiers })
   const multiple = dimensions === 1 || undefined
   if (dimensions > 1) return { fieldtype: 'Data', remark: 'An array of arrays is shown as text' }
   if (choices && natural.fieldtype === 'Data')

@@ -1,61 +1,24 @@
+import type { CellParsers, SheetNumber } from '../../../schema/field-types/contexts.ts'
 import { InvalidValue } from '../../../schema/field-types/field-type.ts'
-import { valueSpecOf, valueTypeOf } from '../../../schema/field-types/index.ts'
-import { hasZone } from '../../../schema/field-types/temporal.ts'
-import { choicesOf } from '../../../schema/field-types/text.ts'
+import { fieldTypeOf, valueTypeOf, type TypedField } from '../../../schema/field-types/index.ts'
+import { holdsAnyJson } from '../../../schema/field-types/traits.ts'
 import { isExactNumber, parseJson } from '../../../schema/json.ts'
 import type { Field } from '../../../schema/model/types.ts'
 import { toInstant, toIsoTime } from '../../../schema/spelling/dates.ts'
-import { parseDuration } from '../../../schema/spelling/durations.ts'
 import { readingsOfNumber, type DecimalMark } from '../../../schema/spelling/numbers.ts'
 import type { ImportOptions } from '../../../schema/transfer.ts'
 import { show } from '../../../schema/wording.ts'
 import type { Cell, TypedCell } from '../source.ts'
+import { readBoolean } from './booleans.ts'
 import { assertNotCut } from './cut-text.ts'
 import { readingsOfDate, splitDatetime, type DateOrder } from './dates.ts'
-import { Habit } from './habit.ts'
+import { InferredFormat } from './inferred-format.ts'
 
-const YES = new Set([
-  'true',
-  't',
-  'yes',
-  'y',
-  '1',
-  'x',
-  'on',
-  '✓',
-  'ja',
-  'j',
-  'wahr',
-  'oui',
-  'vrai',
-  'si',
-  'sí',
-  'sì',
-  'sim',
-  'verdadero',
-  'vero',
-  'waar',
-])
-const NO = new Set([
-  'false',
-  'f',
-  'no',
-  'n',
-  '0',
-  'off',
-  'nein',
-  'falsch',
-  'non',
-  'faux',
-  'não',
-  'nee',
-  'nei',
-  'nej',
-  'falso',
-  'onwaar',
-])
-/** In a column that holds no text, these can only mean that there is no value. */
-const NOTHING = /^(?:null|none|n\/a|na|nan|\\N|-|–|—|)$/i
+/** In a column that holds no text, these words can only mean that there is no value. */
+const NO_VALUE = /^(?:null|none|n\/a|na|nan|\\N|-|–|—|)$/i
+const INTEGER = /^-?\d+$/
+const ISO_DATE = /^\d{4}-\d\d-\d\d$/
+const MIDNIGHT = /^[0:.]+$/
 
 export function parseJsonCell(text: string): unknown {
   assertNotCut(text)
@@ -66,18 +29,35 @@ export function parseJsonCell(text: string): unknown {
   }
 }
 
-/** Turns cells into the values of fields. What it cannot read it passes on as it is, for the validator to name. */
+export function isScalar(value: unknown): boolean {
+  return typeof value !== 'object' || isExactNumber(value)
+}
+
+/**
+ * Turns the cells of one file into the values of fields, as the entry of each field type directs.
+ * What it cannot read it passes on as it is, for the validator to report.
+ */
 export class CellReader {
-  readonly decimal: Habit<DecimalMark>
-  readonly dateOrder: Habit<DateOrder>
-  /** A time with no zone was read for a field that needs one. */
+  readonly decimal: InferredFormat<DecimalMark>
+  readonly dateOrder: InferredFormat<DateOrder>
+  /** Whether a time with no zone was read for a field that needs one. */
   hasAssumedZone = false
   readonly #timeZone: string
   readonly #usualDecimal: DecimalMark | undefined
 
+  readonly #parsers: CellParsers = {
+    boolean: readBoolean,
+    number: (text) => this.#readNumber(text),
+    date: (text) => this.#readDate(text),
+    time: (text) => toIsoTime(text),
+    datetime: (text, needsZone) => this.#readDatetime(text, needsZone),
+    json: parseJsonCell,
+    part: (spec, text) => this.#readText(spec, text),
+  }
+
   constructor({ decimal, dateOrder, timeZone = 'UTC' }: ImportOptions, hasDecimalPoint: boolean) {
-    this.decimal = new Habit('decimal', decimal)
-    this.dateOrder = new Habit('dateOrder', dateOrder)
+    this.decimal = new InferredFormat('decimal', decimal)
+    this.dateOrder = new InferredFormat('dateOrder', dateOrder)
     this.#timeZone = timeZone
     this.#usualDecimal = hasDecimalPoint ? '.' : undefined
   }
@@ -86,108 +66,87 @@ export class CellReader {
   read(field: Field, cell: NonNullable<Cell>): unknown {
     if (typeof cell !== 'string') return this.#readTyped(field, cell)
     assertNotCut(cell)
-    if (!field.multiple) return this.#readText(field, cell)
-    const items = cell.startsWith('[')
-      ? (parseJsonCell(cell) as unknown[])
-      : cell
-          .replace(/^\{(.*)\}$/, '$1')
-          .split(cell.includes(';') || valueTypeOf(field).kind === 'number' ? ';' : ',')
-          .map((item) => item.trim())
-          .filter(Boolean)
-    return items.map((item) =>
-      cell.startsWith('[') ? item : this.#readText(field, item as string),
-    )
+    return field.multiple ? this.#readList(field, cell) : this.#readText(field, cell)
   }
 
+  /** Takes a JSON array, a Postgres array, or items between semicolons or commas. */
+  #readList(field: Field, cell: string): unknown {
+    if (cell.startsWith('[')) return parseJsonCell(cell)
+    // A comma between digits may be a decimal mark.
+    const separator = cell.includes(';') || valueTypeOf(field).kind === 'number' ? ';' : ','
+    const items = cell.replace(/^\{(.*)\}$/, '$1').split(separator)
+    return items
+      .map((item) => item.trim())
+      .filter(Boolean)
+      .map((item) => this.#readText(field, item))
+  }
+
+  #readText(field: TypedField, cell: string): unknown {
+    const { kind, readCell } = fieldTypeOf(field)
+    // The cell may hold the title of the linked record, so it is not read as a key yet.
+    if (kind === 'link') return cell.trim() || null
+
+    const text = kind === 'text' ? cell : cell.trim()
+    if (kind !== 'text' && NO_VALUE.test(text)) return null
+    return readCell ? readCell(text, this.#parsers, field) : text
+  }
+
+  /** Reads a cell of a JSON file or a spreadsheet, which has a type of its own. */
   #readTyped(field: Field, { value, shown, moment, isMoment, fault }: TypedCell): unknown {
-    const { fieldtype } = field
-    const { kind } = valueTypeOf(field)
     if (fault) throw new InvalidValue(fault)
-    if (!moment)
-      return fieldtype === 'JSON' || typeof value !== 'string'
-        ? kind === 'text' && typeof value === 'boolean'
-          ? String(value)
-          : value
-        : this.read(field, value)
-    const asNumber = (): unknown => {
-      if (fieldtype === 'Duration')
-        return isMoment ? `PT${Math.round(Number(value) * 86_400)}S` : value
-      if (kind === 'temporal')
-        return fieldtype === 'Time' ? moment().slice(11) : this.#readText(field, moment())
-      if (isMoment && kind === 'number')
-        throw new InvalidValue(
-          `must be a number, but its cell holds the date ${moment().slice(0, 10)}. Did the spreadsheet change what was typed?`,
-        )
-      if (isMoment) return moment().replace(/T00:00:00\.000$|\.000$/, '')
-      return fieldtype === 'JSON'
-        ? parseJsonCell(String(value))
-        : fieldtype === 'Float' || fieldtype === 'Check'
-          ? value
-          : shown
+    if (moment) {
+      const item = this.#readSheetNumber(field, { value, moment, isMoment }, shown)
+      return field.multiple ? [item] : item
     }
-    return field.multiple ? [asNumber()] : asNumber()
+    if (typeof value === 'string' && !holdsAnyJson(field)) return this.read(field, value)
+    if (typeof value === 'boolean' && valueTypeOf(field).kind === 'text') return String(value)
+    return value
   }
 
-  #readText(field: Field, cell: string): unknown {
-    const spec = valueSpecOf(field)
-    if (field.fieldtype === 'Link') return cell.trim() || null
-    if (spec.fieldtype === 'Select')
-      return choicesOf(spec).includes(cell)
-        ? cell
-        : (choicesOf(spec).find((choice) => choice.toLowerCase() === cell.trim().toLowerCase()) ??
-            cell)
-    if (valueTypeOf(field).kind === 'text') return cell
-    const text = cell.trim()
-    if (NOTHING.test(text)) return null
-    switch (spec.fieldtype) {
-      case 'Check':
-        return YES.has(text.toLowerCase()) || (NO.has(text.toLowerCase()) ? false : text)
-      case 'Time':
-        return toIsoTime(text) ?? text
-      case 'Date':
-      case 'Datetime':
-        return this.#readMoment(field, text) ?? text
-      case 'Duration':
-        return parseDuration(text) ?? text
-      case 'DateRange':
-        return text.startsWith('{') ? parseJsonCell(text) : this.#readRange(field, text)
-      case 'JSON':
-      case 'Attach':
-        return parseJsonCell(text)
-      default:
-        return /^-?\d+$/.test(text)
-          ? text
-          : (this.decimal.choose(
-              text,
-              readingsOfNumber(text),
-              text.includes(',') ? undefined : this.#usualDecimal,
-            ) ?? text)
+  #readSheetNumber(field: Field, cell: SheetNumber, shown: TypedCell['shown']): unknown {
+    const { kind } = valueTypeOf(field)
+    if (cell.isMoment && kind === 'number') {
+      const date = cell.moment().slice(0, 10)
+      throw new InvalidValue(
+        `must be a number, but its cell holds the date ${date}. Did the spreadsheet change what was typed?`,
+      )
     }
+    if (cell.isMoment && kind !== 'temporal') {
+      return cell.moment().replace(/T00:00:00\.000$|\.000$/, '')
+    }
+
+    const { readSheetNumber } = fieldTypeOf(field)
+    if (readSheetNumber) return readSheetNumber(cell, this.#parsers)
+    return kind === 'temporal' ? this.#readText(field, cell.moment()) : shown
   }
 
-  #readRange(field: Field, text: string): unknown {
-    const ends = text
-      .split(/\.\.|–| - /)
-      .map((end) => this.#readText({ ...field, fieldtype: 'Date' }, end))
-    return ends.length === 2 ? { start: ends[0], end: ends[1] } : text
+  #readNumber(text: string): string | undefined {
+    if (INTEGER.test(text)) return text
+    const usualMark = text.includes(',') ? undefined : this.#usualDecimal
+    return this.decimal.choose(text, readingsOfNumber(text), usualMark)
   }
 
-  #readMoment(field: Field, text: string): string | undefined {
-    if (field.fieldtype === 'Date' && /^\d{4}-\d\d-\d\d$/.test(text)) return text
-    const { day, time = '00:00:00', zone } = splitDatetime(text)
+  /** Reads a date that has no time with it. */
+  #readDay(text: string): string | undefined {
     // Nobody writes the month first with dots.
-    const date = this.dateOrder.choose(
-      day,
-      readingsOfDate(day),
-      day.includes('.') ? 'dmy' : undefined,
-    )
+    const usualOrder = text.includes('.') ? 'dmy' : undefined
+    return this.dateOrder.choose(text, readingsOfDate(text), usualOrder)
+  }
+
+  /** A time may follow the date only if it is midnight, since it would be lost. */
+  #readDate(text: string): string | undefined {
+    if (ISO_DATE.test(text)) return text
+    const { day, time = '00:00:00' } = splitDatetime(text)
+    const date = this.#readDay(day)
+    return MIDNIGHT.test(time) ? date : undefined
+  }
+
+  #readDatetime(text: string, needsZone: boolean): string | undefined {
+    const { day, time = '00:00:00', zone } = splitDatetime(text)
+    const date = this.#readDay(day)
     if (!date) return undefined
-    if (field.fieldtype === 'Date') return /^[0:.]+$/.test(time) ? date : undefined
-    if (zone || !hasZone(field)) return `${date}T${time}${zone ?? ''}`
+    if (zone || !needsZone) return `${date}T${time}${zone ?? ''}`
     this.hasAssumedZone = true
     return toInstant(date, time, this.#timeZone)
   }
 }
-
-export const isScalar = (value: unknown): boolean =>
-  typeof value !== 'object' || isExactNumber(value)

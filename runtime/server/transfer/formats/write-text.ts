@@ -1,4 +1,4 @@
-import { valueTypeOf } from '../../../schema/field-types/index.ts'
+import { fieldTypeOf, valueTypeOf } from '../../../schema/field-types/index.ts'
 import { isObject } from '../../../schema/json.ts'
 import { guardText } from '../../../schema/spelling/formula-guard.ts'
 import type { Target } from '../columns.ts'
@@ -6,10 +6,9 @@ import type { Sheet } from '../sheet.ts'
 
 /** A value that is not null, as one cell holds it. Lists, JSON and child rows are JSON. */
 export function cellTextOf({ column }: Target, value: unknown): string {
-  const { fieldtype, multiple } = column?.field ?? {}
-  if (fieldtype === 'DateRange' && isObject(value))
-    return `${value.start ?? ''}..${value.end ?? ''}`
-  return typeof value === 'object' || fieldtype === 'JSON' || multiple
+  const type = column && fieldTypeOf(column.field)
+  if (type?.writeCell && isObject(value)) return type.writeCell(value)
+  return typeof value === 'object' || type?.holdsAnyJson || column?.field.multiple
     ? JSON.stringify(value)
     : String(value)
 }

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream'
 import { finished } from 'node:stream/promises'
 import yazl from 'yazl'
+import { fieldTypeOf } from '../../../schema/field-types/index.ts'
 import type { JsonObject } from '../../../schema/json.ts'
 import { cutToCell, MAX_CELL_LENGTH, NOTES_SHEET, truncate } from '../cells/cut-text.ts'
 import type { Target } from '../columns.ts'
@@ -52,11 +53,11 @@ function typedCell(
     const digits = whole.replace(/^0/, '').length + fraction.length
     return digits <= MAX_DIGITS ? numberCell(address, text, fraction.length) : undefined
   }
-  const fieldtype = target.column?.field.fieldtype
-  if (fieldtype === 'Check' && typeof value === 'boolean') {
+  const type = target.column && fieldTypeOf(target.column.field)
+  if (type?.kind === 'boolean' && typeof value === 'boolean') {
     return `<c r="${address}" t="b"><v>${Number(value)}</v></c>`
   }
-  if (fieldtype === 'Date' && /^\d{4}-\d\d-\d\d$/.test(text) && text >= '1900-03') {
+  if (type?.hasDate && !type.hasTime && /^\d{4}-\d\d-\d\d$/.test(text) && text >= '1900-03') {
     return numberCell(address, (Date.parse(text) - SHEET_EPOCH_MS) / DAY_MS, STYLES.date)
   }
   return undefined

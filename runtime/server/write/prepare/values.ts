@@ -1,3 +1,4 @@
+import { fieldTypeOf } from '../../../schema/field-types/index.ts'
 import { defaultValueOf, isEmpty } from '../../../schema/field-types/values.ts'
 import { own } from '../../../schema/json.ts'
 import { isStamp } from '../../../schema/model/columns.ts'
@@ -74,7 +75,7 @@ function fillKey({ table, record }: Change): void {
     (column) => column.field.generated && isEmpty(own(record, column.field.fieldname)),
   )) {
     const isOurs =
-      field.fieldtype === 'Data' &&
+      fieldTypeOf(field).generatedKey === 'uuid' &&
       (!hasDefault || table.columns.get('createdAt')?.field.implicit === 'stamp')
     record[field.fieldname] = isOurs ? timeOrderedUuid() : undefined
   }

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util'
 import type { Attachment } from '../../../schema/api.ts'
+import { holdsFiles } from '../../../schema/field-types/traits.ts'
 import { isObject, isSameJson, own, toList, type JsonObject } from '../../../schema/json.ts'
 import { queryRows } from '../../database/sql.ts'
 import { FILES_PATH, findPublicParts, hasOwnForm, publicPartOf } from '../../read/attachment-ids.ts'
@@ -68,7 +69,7 @@ function withoutRowsOfHooks({ data, children }: Change): JsonObject {
 function uncheckedValuesOf(change: Change): unknown[] {
   const otherFields = [...change.table.columns.values()]
     .map((column) => column.field)
-    .filter((field) => field.fieldtype !== 'Attach')
+    .filter((field) => !holdsFiles(field))
   const storedValues = otherFields.map((field) => own(change.before, field.fieldname))
   return [withoutRowsOfHooks(change), ...storedValues]
 }
@@ -90,7 +91,7 @@ function isFetchedFromOtherType({ change: { table }, fieldname }: FileUse): bool
   const [linkName, sourceName] = table.columns.get(fieldname)?.field.fetchFrom?.split('.') ?? []
   if (!linkName || !sourceName) return false
   const source = table.relations.get(linkName)?.table.columns.get(sourceName)
-  return source?.field.fieldtype !== 'Attach'
+  return !source || !holdsFiles(source.field)
 }
 
 /** It goes by the value alone, so that the answer does not tell whether a file exists. */

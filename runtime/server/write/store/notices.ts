@@ -1,4 +1,5 @@
 /** What an action tells the listening instances. PostgreSQL delivers it at the commit, and never after a rollback. */
+import { isCategory } from '../../../schema/field-types/traits.ts'
 import { LOGIC_WORDS } from '../../../schema/filter-words.ts'
 import { isObject, isSameJson, toList } from '../../../schema/json.ts'
 import type { Column, Table } from '../../database/tables.ts'
@@ -40,7 +41,7 @@ export function ruledColumnsOf(table: Table, registry: Registry): Column[] {
   if (!ruledColumns.has(table)) {
     const names = table.doctype.permissions.flatMap(({ where }) => namesIn(where))
     const isUsual = ({ field }: Column): boolean =>
-      ['Link', 'Select', 'Check'].includes(field.fieldtype) || field.fieldname === 'createdBy'
+      isCategory(field) || field.fieldname === 'createdBy'
     ruledColumns.set(table, [
       ...new Set([
         ...names.flatMap(

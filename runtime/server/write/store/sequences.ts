@@ -4,6 +4,7 @@
  * Above that, it steps over them when it gets there.
  */
 import { settingsOf } from '../../../schema/field-types/field-type.ts'
+import { fieldTypeOf } from '../../../schema/field-types/index.ts'
 import { isPostgresError, quoteText, runPrepared, type Database } from '../../database/sql.ts'
 import type { Column, Table } from '../../database/tables.ts'
 
@@ -24,7 +25,7 @@ const takenIds = new WeakMap<object, SequenceKey>()
 
 export function sequenceKeysOf(table: Table): SequenceKey[] {
   return table.key
-    .filter((column) => column.hasDefault && column.field.fieldtype === 'Int')
+    .filter((column) => column.hasDefault && fieldTypeOf(column.field).generatedKey === 'sequence')
     .map((column) => ({ table, column }))
 }
 

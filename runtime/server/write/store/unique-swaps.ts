@@ -6,6 +6,7 @@ import { randomUUID } from 'node:crypto'
 import { settingsOf } from '../../../schema/field-types/field-type.ts'
 import { valueTypeOf } from '../../../schema/field-types/index.ts'
 import { choicesOf } from '../../../schema/field-types/text.ts'
+import { hasChoices, hasDate, hasTime } from '../../../schema/field-types/traits.ts'
 import type { JsonObject } from '../../../schema/json.ts'
 import { findExisting, columnListsOf, updateRows } from '../../database/rows.ts'
 import { isPostgresError, runPrepared, type Database } from '../../database/sql.ts'
@@ -57,7 +58,7 @@ async function candidatesFor(
   const series = <Value>(make: (index: number) => Value): Value[] =>
     Array.from({ length: count }, (_, index) => make(index))
   if (field.multiple || field.fieldtype === 'Link') return []
-  if (field.fieldtype === 'Select' && choicesOf(field).length > 0) return choicesOf(field)
+  if (hasChoices(field) && choicesOf(field).length > 0) return choicesOf(field)
   const { kind } = valueTypeOf(field)
   if (kind === 'text') {
     const length = settingsOf(field).uuid ? undefined : field.max
@@ -67,12 +68,10 @@ async function candidatesFor(
         .slice(0, length === undefined ? undefined : Number(length)),
     )
   }
-  if (field.fieldtype === 'Date' || field.fieldtype === 'Datetime') {
+  if (hasDate(field)) {
     const last = Date.parse(String(field.max ?? '9000-01-01').slice(0, 10))
     return series((index) =>
-      new Date(last - index * DAY_MS)
-        .toISOString()
-        .slice(0, field.fieldtype === 'Date' ? 10 : undefined),
+      new Date(last - index * DAY_MS).toISOString().slice(0, hasTime(field) ? undefined : 10),
     )
   }
   if (kind !== 'number') return []

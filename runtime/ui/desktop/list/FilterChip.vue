@@ -4,6 +4,7 @@ import { titleOf } from '../../../core/meta.ts'
 import { requireStonecrop } from '../../../core/plugin.ts'
 import { sourceOf } from '../../../core/records/source.ts'
 import { useLoad } from '../../../core/records/use-load.ts'
+import { isBoolean } from '../../../schema/field-types/traits.ts'
 import type { JsonObject } from '../../../schema/json.ts'
 import { useUI } from '../../context.ts'
 import { isLink } from '../../fields.ts'
@@ -36,7 +37,7 @@ const text = computed(() => {
     title.value ??
     ui.locale.format(
       field.value,
-      field.value.fieldtype === 'Check' ? condition.value === 'true' : condition.value,
+      isBoolean(field.value) ? condition.value === 'true' : condition.value,
     )
   return `${field.value.label} ${ui.t(condition.operator)} ${needsValue(condition.operator) ? value : ''}`.trim()
 })

@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import { computed, shallowRef, watch } from 'vue'
+import { isBoolean } from '../../../schema/field-types/traits.ts'
 import { isEmpty } from '../../../schema/field-types/values.ts'
 import type { JsonObject } from '../../../schema/json.ts'
 import { validateRecord } from '../../../schema/validate-record.ts'
@@ -26,7 +27,7 @@ watch(
   () =>
     ([operator.value, record.value] = [
       operatorsFor(column.value)[0]!,
-      column.value.fieldtype === 'Check' ? { [fieldname.value]: true } : {},
+      isBoolean(typed(column.value)) ? { [fieldname.value]: true } : {},
     ]),
   { immediate: true },
 )

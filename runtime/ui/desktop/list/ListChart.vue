@@ -4,6 +4,7 @@ import { requireStonecrop } from '../../../core/plugin.ts'
 import { useChanges } from '../../../core/records/use-changes.ts'
 import { useLoad } from '../../../core/records/use-load.ts'
 import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
+import { hasDate } from '../../../schema/field-types/traits.ts'
 import { useUI } from '../../context.ts'
 import { isNumeric, typed } from '../../fields.ts'
 import ADropdown from '../../form/inputs/ADropdown.vue'
@@ -37,7 +38,7 @@ const group = computed(() =>
 const summed = computed(() =>
   summable.value.find((field) => field.fieldname === textIn(props.query, 'sum')),
 )
-const isByMonth = computed(() => ['Date', 'Datetime'].includes(group.value.fieldtype))
+const isByMonth = computed(() => hasDate(group.value))
 
 const request = computed(() => ({
   ...rowSetOf(props.query),

@@ -11,7 +11,14 @@ import TransferMenu from '../transfer/TransferMenu.vue'
 import type { Query } from '../types.ts'
 import FilterChip from './FilterChip.vue'
 import FilterForm from './FilterForm.vue'
-import { conditionsIn, rowSetOf, textIn, withConditions, type Condition } from './query.ts'
+import {
+  chartGroupsOf,
+  conditionsIn,
+  rowSetOf,
+  textIn,
+  withConditions,
+  type Condition,
+} from './query.ts'
 import SavedViews from './SavedViews.vue'
 import SearchBox from './SearchBox.vue'
 
@@ -27,18 +34,11 @@ const view = defineModel<ColumnView>('view', { required: true })
 const filtering = defineModel<string | undefined>('filtering')
 
 const ListChart = defineAsyncComponent(() => import('./ListChart.vue'))
-const GROUPING_TYPES = ['Select', 'Link', 'Check', 'Date', 'Datetime', 'Data', 'Int']
 
 const { t } = useUI()
 const client = requireStonecrop().getClient()
 const conditions = computed(() => conditionsIn(props.query))
-const groupable = computed(() =>
-  client?.aggregate
-    ? GROUPING_TYPES.flatMap((type) =>
-        props.columns.filter((field) => field.fieldtype === type && !field.multiple),
-      )
-    : [],
-)
+const groupable = computed(() => (client?.aggregate ? chartGroupsOf(props.columns) : []))
 const change = (changes: Query): void => emit('change', { ...props.query, ...changes }, true)
 
 function setConditions(next: readonly Condition[]): void {

@@ -1,8 +1,8 @@
 <script setup lang="ts">
 import { computed, shallowRef, useTemplateRef, watch } from 'vue'
 import { isSameJson } from '../../../schema/json.ts'
+import { tryJson } from '../../../schema/spelling/json.ts'
 import { useUI } from '../../context.ts'
-import { tryJson } from '../../locale/locale.ts'
 import type { InputProps } from '../../types.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
 import { frameOf } from '../controls/frame.ts'
