@@ -82,7 +82,7 @@ export const Duration: FieldType = {
   isSummable: true,
 
   component: 'ATextInput',
-  textEditor: 'ANumericInput',
+  isTypedAsAmount: true,
   format: formatDuration,
   readInput: toIsoDuration,
   listOperators: OPERATORS_FOR.ordered,

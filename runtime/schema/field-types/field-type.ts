@@ -106,10 +106,10 @@ interface Queries {
 }
 
 interface Presentation {
-  /** The default component. `ui/form` maps the name to an editor. */
+  /** The default component. `ui/form/editors.ts` maps the name to an editor. */
   component: string
-  /** The editor that takes the place of `ATextInput`, where the text typed is not the value. */
-  textEditor?: string
+  /** It is typed as an amount with units, so `ANumericInput` takes the place of `ATextInput`. */
+  isTypedAsAmount?: boolean
   /** Shows a value that is a string or a number. Default: its text. */
   format?: (text: string, context: FormatContext) => string
   /** Shows a value that is an object. Default: its JSON. */

@@ -1,47 +1,66 @@
 import { parseDateTime, toZoned } from '@internationalized/date'
 
-/** A year of two digits is within this many years ahead, or else in the past. */
-const YEARS_AHEAD = 30
+/** A year of two digits lies at most this many years ahead. Otherwise it is in the past. */
+const MAX_YEARS_AHEAD = 30
+const ISO_DATE = /^\d{4}-\d\d-\d\d$/
+const CLOCK = /^\D*(\d{1,2})(?:[:.h](\d{2})(?:[:.](\d{2})(?:[.,](\d{1,9}))?)?)?\D*$/
+
+/** A language's own words for before and after noon, as `toWord` gives them. */
+interface DayPeriods {
+  am?: string
+  pm?: string
+}
+
+const twoDigits = (number: string | number): string => String(number).padStart(2, '0')
+
+/** Keeps only the letters, in lower case, so that "P.M." and "pm" are the same word. */
+export function toWord(text: string): string {
+  return text.toLowerCase().replace(/[^\p{L}\p{M}]/gu, '')
+}
+
+function toFullYear(year: string): string {
+  if (year.length !== 2) return year
+  const latest = new Date().getFullYear() + MAX_YEARS_AHEAD
+  const yearsBeforeLatest = (latest - Number(year)) % 100
+  return String(latest - yearsBeforeLatest)
+}
 
 /** The ISO date of some digits, if there is such a day. */
 export function toIsoDate(year: string, month: string | number, day: string): string | undefined {
-  const latest = new Date().getFullYear() + YEARS_AHEAD
-  const date = `${year.length === 2 ? latest - ((latest - Number(year)) % 100) : year}-${String(month).padStart(2, '0')}-${day.padStart(2, '0')}`
-  return /^\d{4}-\d\d-\d\d$/.test(date) && new Date(`${date}T00:00:00Z`).toJSON()?.startsWith(date)
-    ? date
-    : undefined
+  const date = `${toFullYear(year)}-${twoDigits(month)}-${twoDigits(day)}`
+  if (!ISO_DATE.test(date)) return undefined
+  // A day that does not exist either rolls over into the next month, or gives null.
+  const exists = new Date(`${date}T00:00:00Z`).toJSON()?.startsWith(date)
+  return exists ? date : undefined
 }
 
-const CLOCK = /^\D*(\d{1,2})(?:[:.h](\d{2})(?:[:.](\d{2})(?:[.,](\d{1,9}))?)?)?\D*$/
-
-export const toWord = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{M}]/gu, '')
-
-/**
- * The ISO form of `14:30`, `14.30.15` or `2:30 pm`.
- *
- * @param halves a language's own words for before and after noon
- */
-export function toIsoTime(written: string, halves: readonly string[] = []): string | undefined {
-  const [, hours, minutes = '00', seconds = '00', fraction] = CLOCK.exec(written) ?? []
-  const word = toWord(written.replace(/(?<=\d)h(?=\d)/, ''))
-  const half = [
-    ['am', 'a'],
-    ['pm', 'p'],
-  ].findIndex((english, index) => [...english, halves[index]].includes(word))
-  if (
-    !hours ||
-    (word && half < 0) ||
-    Number(hours) > (word ? 12 : 23) ||
-    Number(minutes) > 59 ||
-    Number(seconds) > 59
-  )
-    return undefined
-  return `${String(word ? (Number(hours) % 12) + half * 12 : hours).padStart(2, '0')}:${minutes}:${seconds}${fraction ? `.${fraction}` : ''}`
+/** @param word the word that stands with the time, such as "pm", or empty text */
+function toHourOfDay(hour: number, word: string, periods: DayPeriods): number | undefined {
+  if (word === '') return hour <= 23 ? hour : undefined
+  if (hour > 12) return undefined
+  if (['am', 'a', periods.am].includes(word)) return hour % 12
+  if (['pm', 'p', periods.pm].includes(word)) return (hour % 12) + 12
+  return undefined
 }
 
-/** The instant that clocks in a zone show as this date and time. The fraction stays out of the arithmetic, which would cut microseconds. */
+/** The ISO form of `14:30`, `14.30.15`, `14h30` or `2:30 pm`. */
+export function toIsoTime(input: string, periods: DayPeriods = {}): string | undefined {
+  const [, hours, minutes = '00', seconds = '00', fraction] = CLOCK.exec(input) ?? []
+  if (!hours || Number(minutes) > 59 || Number(seconds) > 59) return undefined
+
+  // The "h" of "14h30" is a separator, and not a word.
+  const word = toWord(input.replace(/(?<=\d)h(?=\d)/, ''))
+  const hour = toHourOfDay(Number(hours), word, periods)
+  if (hour === undefined) return undefined
+  const time = `${twoDigits(hour)}:${minutes}:${seconds}`
+  return fraction ? `${time}.${fraction}` : time
+}
+
+/** The instant, in UTC, at which the clocks of a zone show this date and time. */
 export function toInstant(date: string, time: string, timeZone: string): string {
-  return `${toZoned(parseDateTime(`${date}T${time.slice(0, 8)}`), timeZone)
-    .toAbsoluteString()
-    .slice(0, 19)}${time.slice(8)}Z`
+  // The fraction stays out of the arithmetic, which would cut off microseconds.
+  const wholeSeconds = time.slice(0, 8)
+  const fraction = time.slice(8)
+  const instant = toZoned(parseDateTime(`${date}T${wholeSeconds}`), timeZone).toAbsoluteString()
+  return `${instant.slice(0, 19)}${fraction}Z`
 }

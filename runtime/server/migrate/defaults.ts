@@ -9,21 +9,33 @@ import type { StoredType } from './target-schema.ts'
 /** Stands in the ledger for the default of an identity column. */
 export const IDENTITY = 'identity'
 
-/** A version 7 UUID: the time in milliseconds, then the random part of a version 4. PostgreSQL has its own only from 18. */
-const TIME_ORDERED_UUID =
-  "lpad(to_hex((extract(epoch from clock_timestamp()) * 1000)::bigint), 12, '0') || '7' || substr(replace(gen_random_uuid()::text, '-', ''), 14)"
+const MILLISECONDS_IN_HEX =
+  "lpad(to_hex((extract(epoch from clock_timestamp()) * 1000)::bigint), 12, '0')"
+const RANDOM_HEX = "substr(replace(gen_random_uuid()::text, '-', ''), 14)"
+
+/**
+ * A version 7 UUID: the time, the version, and then the random part of a version 4. PostgreSQL has
+ * a function for it only from version 18.
+ */
+const TIME_ORDERED_UUID = `(${MILLISECONDS_IN_HEX} || '7' || ${RANDOM_HEX})::uuid`
+
+function generatedKeySql(field: Field, type: StoredType): string {
+  if (fieldTypeOf(field).generatedKey === 'sequence') return IDENTITY
+  return type.item === 'uuid' ? TIME_ORDERED_UUID : `${TIME_ORDERED_UUID}::text`
+}
+
+function nowSql(type: StoredType): string {
+  if (type.item === 'timestamp with time zone') return 'now()'
+  return `(now() at time zone 'UTC')::${type.item}`
+}
 
 /** The column's default, so that rows inserted by plain SQL look like ours. */
 export function defaultSqlOf(field: Field, type: StoredType): string | undefined {
-  if (field.generated && fieldTypeOf(field).generatedKey === 'sequence') return IDENTITY
-  if (field.generated) return `(${TIME_ORDERED_UUID})::uuid${type.item === 'uuid' ? '' : '::text'}`
-  if (defaultsToNow(field))
-    return type.item === 'timestamp with time zone'
-      ? 'now()'
-      : `(now() at time zone 'UTC')::${type.item}`
+  if (field.generated) return generatedKeySql(field, type)
+  if (defaultsToNow(field)) return nowSql(type)
   if (field.formula || field.series) return undefined
-  const value = defaultValueOf(field) ?? (field.fetchFrom ? null : blankValueOf(field))
-  return value === null
-    ? undefined
-    : `${quoteText(toSqlText(field, type.item, value)!)}::${type.sql}`
+
+  const blankValue = field.fetchFrom ? null : blankValueOf(field)
+  const text = toSqlText(field, type.item, defaultValueOf(field) ?? blankValue)
+  return text === null ? undefined : `${quoteText(text)}::${type.sql}`
 }

@@ -1,6 +1,6 @@
 import type { Component } from 'vue'
 import { settingsOf } from '../../schema/field-types/field-type.ts'
-import { FIELD_TYPES, fieldTypeOf } from '../../schema/field-types/index.ts'
+import { fieldTypeOf } from '../../schema/field-types/index.ts'
 import { choicesOf } from '../../schema/field-types/text.ts'
 import {
   hasDateAndTime,
@@ -26,42 +26,62 @@ import AFormLink from './inputs/AFormLink.vue'
 import ANumericInput from './inputs/ANumericInput.vue'
 import ATextInput from './inputs/ATextInput.vue'
 
-type Editor = (field: TypedFormField) => [component: Component, props?: JsonObject]
+/** A component, and the props that it needs beyond those that every input gets. */
+type Editor = [component: Component, props?: JsonObject]
 
-const typeAndOptions = (field: TypedFormField): JsonObject => ({
-  fieldtype: field.fieldtype,
-  options: settingsOf(field),
-})
-
-/** By the name that a field or its type gives as `component`. */
-const EDITORS: Readonly<Record<string, Editor>> = {
-  ACheckbox: () => [ACheckbox],
-  ACodeEditor: (field) => [ACodeEditor, { isJson: holdsAnyJson(field) }],
-  AComboBox: (field) => [AComboBox, { options: choicesOf(field) }],
-  ADate: (field) => [ADate, hasTime(field) ? typeAndOptions(field) : {}],
-  ADatePicker: (field) => (hasDateAndTime(field) ? [ADate, typeAndOptions(field)] : [ADatePicker]),
-  ADateRange: () => [ADateRange],
-  ADisplay: () => [ADisplay],
-  ADropdown: (field) =>
-    choicesOf(field).length > 0 ? [ADropdown, { options: choicesOf(field) }] : [ATextInput],
-  AFileAttach: ({ multiple }) => [AFileAttach, { multiple }],
-  AFormLink: ({ formatter, icon, isAsync = true }) => [AFormLink, { formatter, icon, isAsync }],
-  ALink: (field) => EDITORS.AFormLink!(field),
-  ANumericInput: (field) => [ANumericInput, isNumeric(field) ? typeAndOptions(field) : {}],
-  ATextInput: (field) =>
-    fieldTypeOf(field).textEditor
-      ? [ANumericInput, typeAndOptions(field)]
-      : [ATextInput, { multiline: isFreeText(field) && isLong(field) }],
+function typeProps(field: TypedFormField): JsonObject {
+  return { fieldtype: field.fieldtype, options: settingsOf(field) }
 }
 
-/** Our editor for a field, with what it needs to know. A `component` that is not one of ours gives the editor of the field's type. */
-export function editorOf(field: TypedFormField, isCell: boolean): ReturnType<Editor> {
-  if (field.multiple && !holdsFiles(field))
-    return holdsAnyJson(field) ? EDITORS.ACodeEditor!(field) : [AChips, { field }]
-  const name = isCell && field.component === 'ADatePicker' ? 'ADate' : (field.component ?? '')
-  return (
-    own(EDITORS, name) ??
-    own(EDITORS, FIELD_TYPES[field.fieldtype].component) ??
-    EDITORS.ADisplay!
-  )(field)
+function codeEditor(field: TypedFormField): Editor {
+  return [ACodeEditor, { isJson: holdsAnyJson(field) }]
+}
+
+function dateEditor(field: TypedFormField): Editor {
+  return [ADate, hasTime(field) ? typeProps(field) : {}]
+}
+
+function dropdownEditor(field: TypedFormField): Editor {
+  const options = choicesOf(field)
+  return options.length > 0 ? [ADropdown, { options }] : [ATextInput]
+}
+
+function linkEditor({ formatter, icon, isAsync = true }: TypedFormField): Editor {
+  return [AFormLink, { formatter, icon, isAsync }]
+}
+
+function textEditor(field: TypedFormField): Editor {
+  if (fieldTypeOf(field).isTypedAsAmount) return [ANumericInput, typeProps(field)]
+  return [ATextInput, { multiline: isFreeText(field) && isLong(field) }]
+}
+
+/** Our editors, by the name that a field or its type gives as `component`. */
+const EDITORS: Readonly<Record<string, (field: TypedFormField) => Editor>> = {
+  ACheckbox: () => [ACheckbox],
+  ACodeEditor: codeEditor,
+  AComboBox: (field) => [AComboBox, { options: choicesOf(field) }],
+  ADate: dateEditor,
+  // A calendar alone would lose the time.
+  ADatePicker: (field) => (hasDateAndTime(field) ? dateEditor(field) : [ADatePicker]),
+  ADateRange: () => [ADateRange],
+  ADisplay: () => [ADisplay],
+  ADropdown: dropdownEditor,
+  AFileAttach: ({ multiple }) => [AFileAttach, { multiple }],
+  AFormLink: linkEditor,
+  ALink: linkEditor,
+  ANumericInput: (field) => [ANumericInput, isNumeric(field) ? typeProps(field) : {}],
+  ATextInput: textEditor,
+}
+
+/** Our editor for a field. A `component` that is not one of ours gives that of the field's type. */
+export function editorOf(field: TypedFormField, isCell: boolean): Editor {
+  if (field.multiple && !holdsFiles(field)) {
+    return holdsAnyJson(field) ? codeEditor(field) : [AChips, { field }]
+  }
+  // An open calendar does not fit into a cell.
+  if (isCell && field.component === 'ADatePicker') return dateEditor(field)
+
+  const createEditor =
+    own(EDITORS, field.component ?? '') ?? own(EDITORS, fieldTypeOf(field).component)
+  return createEditor ? createEditor(field) : [ADisplay]
 }

@@ -12,11 +12,24 @@ const STYLES = {
   twelveHours: { hour: 'numeric', hour12: true },
 } satisfies Record<string, Intl.DateTimeFormatOptions>
 
-/** Writes and reads dates as a locale spells them. Only an instant has a zone: a date or a time never shifts. */
+type Style = keyof typeof STYLES
+
+const ISO_ORDER = ['year', 'month', 'day']
+const WIRE_DATETIME = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d+)?(Z)?$/
+const DATETIME_WITH_ZONE = /^\d{4}-\d\d-\d\dT.*(?:Z|[+-]\d\d:?\d\d)$/
+/** The places at which a date may end and its time begin. */
+const DATE_TIME_GAPS = /\s+|(?<=\d)T/g
+/** Any year will do for asking Intl what a month or a half of the day is called. */
+const SAMPLE_YEAR = 2001
+
+/**
+ * Writes and reads dates as a locale spells them. Only an instant is shown in the user's zone: a
+ * date or a time never shifts. Text that is not a valid value is shown as it is.
+ */
 export class Dates {
   readonly timeZone: string
   readonly #locale: string | undefined
-  readonly #formats = new Map<string, Intl.DateTimeFormat>()
+  readonly #formatters = new Map<Style, Intl.DateTimeFormat>()
 
   constructor(locale: string | undefined, timeZone = getLocalTimeZone()) {
     this.#locale = locale
@@ -24,123 +37,134 @@ export class Dates {
   }
 
   formatDate(date: string, style: 'date' | 'digits' | 'month' = 'date'): string {
-    const instant = new Date(`${date}T00:00:00Z`)
     // Intl drops the zeros before an early year, which would then be read as a recent one.
-    return /^[1-9]/.test(date) && instant.toJSON()?.startsWith(`${date}T`)
-      ? this.#format(style).format(instant)
-      : date
+    if (!/^[1-9]/.test(date)) return date
+    const instant = new Date(`${date}T00:00:00Z`)
+    const isValid = instant.toJSON()?.startsWith(`${date}T`)
+    return isValid ? this.#formatter(style).format(instant) : date
   }
 
   /** @param isExact keeps the seconds and their fraction, as text that is to be edited must */
   formatTime(time: string, isExact = false): string {
     const instant = new Date(`1970-01-01T${time}Z`)
-    if (Number.isNaN(instant.getTime()) || (isExact && time.includes('.'))) return time
-    const text = this.#format(isExact && instant.getUTCSeconds() > 0 ? 'timeWithSeconds' : 'time')
-      .format(instant)
-      .replace(/\s/g, ' ')
-    return !isExact || this.parseTime(text) === instant.toJSON().slice(11, 19)
-      ? text
-      : time.replace(/(?<=:\d\d):00$/, '')
+    if (Number.isNaN(instant.getTime())) return time
+    if (!isExact) return this.#formatClock(instant, 'time')
+    if (time.includes('.')) return time
+
+    const style = instant.getUTCSeconds() > 0 ? 'timeWithSeconds' : 'time'
+    const text = this.#formatClock(instant, style)
+    // Some locales spell a time in a way that `parseTime` cannot read. They get the ISO form.
+    const readsBack = this.parseTime(text) === instant.toJSON().slice(11, 19)
+    return readsBack ? text : time.replace(/(?<=:\d\d):00$/, '')
   }
 
   formatDatetime(value: string, isExact = false): string {
-    const [date, time] = this.toWallClock(value) ?? []
-    return date
-      ? `${this.formatDate(date, isExact ? 'digits' : 'date')} ${this.formatTime(time!, isExact)}`
-      : value
+    const wallClock = this.toWallClock(value)
+    if (!wallClock) return value
+    const [date, time] = wallClock
+    return `${this.formatDate(date, isExact ? 'digits' : 'date')} ${this.formatTime(time, isExact)}`
   }
 
-  /** The date and time that a clock here shows. */
+  /** The date and time that a clock in the user's zone shows. */
   toWallClock(value: string): [date: string, time: string] | undefined {
-    const [, seconds, fraction = '', zone] =
-      /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d+)?(Z)?$/.exec(value) ?? []
-    if (!seconds || Number.isNaN(Date.parse(seconds))) return undefined
-    return `${zone ? toCalendarDateTime(parseAbsolute(`${seconds}Z`, this.timeZone)) : seconds}${fraction}`.split(
-      'T',
-    ) as [string, string]
+    const [, wholeSeconds, fraction = '', zone] = WIRE_DATETIME.exec(value) ?? []
+    if (!wholeSeconds || Number.isNaN(Date.parse(wholeSeconds))) return undefined
+    const local = zone
+      ? toCalendarDateTime(parseAbsolute(`${wholeSeconds}Z`, this.timeZone)).toString()
+      : wholeSeconds
+    const [date = '', time = ''] = local.split('T')
+    return [date, `${time}${fraction}`]
+  }
+
+  /** @param isInstant converts to UTC, by the offset that the user's zone has on that day */
+  fromWallClock(date: string, time: string, isInstant: boolean): string {
+    return isInstant ? toInstant(date, time, this.timeZone) : `${date}T${time}`
   }
 
   /** Takes ISO, digits in the locale's order, or a month's name. With no year it is this year. */
   parseDate(typed: string): string | undefined {
     const words = typed.match(/[\p{L}\p{M}]+/gu)?.map(toWord) ?? []
-    const named = words.length > 0 ? this.#findMonth(words) : undefined
-    const numbers = typed.match(/\d+/g) ?? []
-    const own = this.#format('digits')
-      .formatToParts(0)
-      .map((part) => part.type)
-      .filter((type) => type !== 'literal')
-    const order = (numbers[0]?.length === 4 ? ['year', 'month', 'day'] : own).filter(
-      (type) => type !== 'month' || !named,
-    )
-    const present =
-      numbers.length === order.length ? order : order.filter((type) => type !== 'year')
-    if (
-      numbers.length !== present.length ||
-      (words.length > 0 && !named && /[a-z]{2}/i.test(typed))
-    )
-      return undefined
-    const {
-      year = String(today(this.timeZone).year),
-      month = named,
-      day,
-    } = Object.fromEntries(present.map((type, index) => [type, numbers[index]]))
-    return toIsoDate(year, month!, day!)
+    const namedMonth = words.length > 0 ? this.#findMonth(words) : undefined
+    // Single letters and other scripts may be marks for year, month and day, as in "2024年3月1日".
+    const hasUnknownWord = words.length > 0 && !namedMonth && /[a-z]{2}/i.test(typed)
+    if (hasUnknownWord) return undefined
+
+    const numbers: string[] = typed.match(/\d+/g) ?? []
+    let order = numbers[0]?.length === 4 ? ISO_ORDER : this.#orderOfParts()
+    if (namedMonth) order = order.filter((part) => part !== 'month')
+    if (numbers.length !== order.length) order = order.filter((part) => part !== 'year')
+    if (numbers.length !== order.length) return undefined
+
+    const numberFor = (part: string): string | undefined => numbers[order.indexOf(part)]
+    const year = numberFor('year') ?? String(today(this.timeZone).year)
+    const month = namedMonth ?? numberFor('month')
+    const day = numberFor('day')
+    return month && day ? toIsoDate(year, month, day) : undefined
   }
 
   parseTime(typed: string): string | undefined {
-    return toIsoTime(
-      typed,
-      [9, 21].map((hour) => this.#wordFor('twelveHours', 'dayPeriod', Date.UTC(2001, 0, 1, hour))),
-    )
+    const morning = this.#wordFor('twelveHours', 'dayPeriod', Date.UTC(SAMPLE_YEAR, 0, 1, 9))
+    const evening = this.#wordFor('twelveHours', 'dayPeriod', Date.UTC(SAMPLE_YEAR, 0, 1, 21))
+    return toIsoTime(typed, { am: morning, pm: evening })
   }
 
-  /** @param isInstant gives UTC, by the offset that holds on that day */
+  /**
+   * Takes a date alone, which means its midnight, or a date and then a time.
+   *
+   * @param isInstant as in `fromWallClock`
+   */
   parseDatetime(typed: string, isInstant: boolean): string | undefined {
-    if (/^\d{4}-\d\d-\d\dT.*(?:Z|[+-]\d\d:?\d\d)$/.test(typed)) return typed
-    const splits = [...typed.matchAll(/\s+|(?<=\d)T/g)].map(({ index, 0: gap }) => [
-      this.parseDate(typed.slice(0, index)),
-      this.parseTime(typed.slice(index + gap.length)),
-    ])
-    const [date, time] =
-      [[this.parseDate(typed), '00:00:00'], ...splits].find((parts) => parts.every(Boolean)) ?? []
-    return date && time ? this.fromWallClock(date, time, isInstant) : undefined
+    if (DATETIME_WITH_ZONE.test(typed)) return typed
+    const dateAlone = this.parseDate(typed)
+    if (dateAlone) return this.fromWallClock(dateAlone, '00:00:00', isInstant)
+
+    // Both parts may hold spaces, so each gap is tried in turn.
+    for (const gap of typed.matchAll(DATE_TIME_GAPS)) {
+      const date = this.parseDate(typed.slice(0, gap.index))
+      const time = this.parseTime(typed.slice(gap.index + gap[0].length))
+      if (date && time) return this.fromWallClock(date, time, isInstant)
+    }
+    return undefined
   }
 
-  fromWallClock(date: string, time: string, isInstant: boolean): string {
-    return isInstant ? toInstant(date, time, this.timeZone) : `${date}T${time}`
+  /** Versions of Intl differ in the kind of space before "PM", so it is made a plain one. */
+  #formatClock(instant: Date, style: Style): string {
+    return this.#formatter(style).format(instant).replace(/\s/g, ' ')
   }
 
-  #findMonth(words: string[]): number | undefined {
-    const namesOf = (month: number): string[] =>
-      (['longMonth', 'shortMonth'] as const).map((style) =>
-        this.#wordFor(style, 'month', Date.UTC(2001, month, 1)),
-      )
-    return (
-      Array.from({ length: 12 }, (_, month) => namesOf(month)).findIndex((names) =>
-        names.some((name) => words.includes(name)),
-      ) + 1 || undefined
-    )
+  /** The order in which the locale writes `year`, `month` and `day`. */
+  #orderOfParts(): string[] {
+    const parts = this.#formatter('digits').formatToParts(0)
+    return parts.map((part) => part.type).filter((type) => type !== 'literal')
   }
 
-  #wordFor(style: keyof typeof STYLES, type: string, instant: number): string {
-    return toWord(
-      this.#format(style)
-        .formatToParts(instant)
-        .find((part) => part.type === type)?.value ?? '',
-    )
+  /** The number, from 1, of the first month whose long or short name is among the words. */
+  #findMonth(words: readonly string[]): number | undefined {
+    for (let month = 1; month <= 12; month++) {
+      const instant = Date.UTC(SAMPLE_YEAR, month - 1, 1)
+      const longName = this.#wordFor('longMonth', 'month', instant)
+      const shortName = this.#wordFor('shortMonth', 'month', instant)
+      if (words.includes(longName) || words.includes(shortName)) return month
+    }
+    return undefined
   }
 
-  #format(style: keyof typeof STYLES): Intl.DateTimeFormat {
-    if (!this.#formats.has(style))
-      this.#formats.set(
-        style,
-        new Intl.DateTimeFormat(this.#locale, {
-          ...STYLES[style],
-          timeZone: 'UTC',
-          calendar: 'gregory',
-          numberingSystem: 'latn',
-        }),
-      )
-    return this.#formats.get(style)!
+  #wordFor(style: Style, partType: Intl.DateTimeFormatPartTypes, instant: number): string {
+    const parts = this.#formatter(style).formatToParts(instant)
+    return toWord(parts.find((part) => part.type === partType)?.value ?? '')
+  }
+
+  #formatter(style: Style): Intl.DateTimeFormat {
+    let formatter = this.#formatters.get(style)
+    if (!formatter) {
+      formatter = new Intl.DateTimeFormat(this.#locale, {
+        ...STYLES[style],
+        timeZone: 'UTC',
+        calendar: 'gregory',
+        numberingSystem: 'latn',
+      })
+      this.#formatters.set(style, formatter)
+    }
+    return formatter
   }
 }

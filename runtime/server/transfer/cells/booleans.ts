@@ -1,4 +1,4 @@
-/** The words for yes and no, in the languages whose months `dates.ts` knows. */
+/** The words for yes and no, in several languages. */
 const YES = new Set(
   'true t yes y 1 x on ✓ ja j wahr oui vrai si sí sì sim verdadero vero waar'.split(' '),
 )

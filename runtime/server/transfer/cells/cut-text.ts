@@ -19,7 +19,10 @@ export function cutToCell(text: string): string {
   return truncate(text, MAX_CELL_LENGTH - mark.length) + mark
 }
 
-/** A cut cell may have been edited since. A text that is far shorter only quotes the mark. */
+/**
+ * Refuses a text that an export has cut. It may have been edited since, so its length need not be
+ * exact. A text that is far shorter than a full cell is taken to quote the mark.
+ */
 export function assertNotCut(text: string): void {
   if (text.length < MAX_CELL_LENGTH / 2 || !CUT_MARK.test(text)) return
   throw new InvalidValue(
