@@ -19,28 +19,48 @@ export interface DoctypeConfig {
   links?: Readonly<Record<string, object>>
   /** States with actions, an XState config, or an XState machine. */
   workflow?: object | null
-  /** What runs in the browser, in order: by field path when it changes, and by event in capitals on a transition. */
+  /**
+   * The functions that run in the browser, in order. A key is either the path of a field, for when
+   * that field changes, or a workflow event in capitals, for its transition.
+   */
   actions?: Readonly<Record<string, ActionList>> | ReadonlyMap<string, ActionList> | null
 }
 
+/** A workflow action that is allowed in some state, and where it leads. */
 export interface AvailableTransition {
   name: string
   label: string
-  /** The present state, for an action that does not leave it. */
+  /** The state after the action. For an action that changes no state, it is the present one. */
   targetState: string
   confirm?: boolean | string
 }
 
-/** A doctype as the browser holds it. */
+/** Reads a workflow in any of its forms. An XState machine holds its definition in `config`. */
+function normalizeWorkflow(workflow: object): Workflow {
+  const isMachine = 'resolveState' in workflow && 'config' in workflow
+  const definition = isMachine ? workflow.config : workflow
+  return readWorkflow(definition as WorkflowMeta)
+}
+
+/**
+ * A doctype as the browser holds it: its fields, links, workflow and client actions.
+ *
+ * @example
+ * const task = Doctype.fromObject(taskJson)
+ * registry.addDoctype(task)
+ * const transitions = task.getAvailableTransitions('Draft')
+ */
 export class Doctype {
   readonly name: string
   readonly slug: string
   readonly label: string
+  /** The fields. */
   readonly schema: FieldMeta[]
   readonly links: Record<string, LinkDeclaration>
-  /** As it was given. */
+  /** The workflow in the form in which it was given. `getWorkflow` normalises it. */
   readonly workflow: object | undefined
   readonly actions: ReadonlyMap<string, ActionList>
+  /** The plain data from which the doctype was made. */
   readonly config: DoctypeConfig
   readonly #workflow: Workflow | undefined
 
@@ -48,6 +68,7 @@ export class Doctype {
     const { name = config.slug, workflow, actions } = config
     if (!name) throw new TypeError('A doctype needs a "name" or a "slug".')
     this.name = name
+    // A slug may be written as a route, such as `task/:id`.
     this.slug = config.slug?.replace(/\/:.*/, '') ?? toSlug(name)
     this.label = config.label ?? name
     this.schema = [...(config.fields ?? config.schema ?? [])] as FieldMeta[]
@@ -55,25 +76,25 @@ export class Doctype {
     this.workflow = workflow ?? undefined
     this.actions = new Map(actions instanceof Map ? actions : Object.entries(actions ?? {}))
     this.config = config
-    this.#workflow = workflow
-      ? readWorkflow(
-          ('resolveState' in workflow && 'config' in workflow
-            ? workflow.config
-            : workflow) as WorkflowMeta,
-        )
-      : undefined
+    this.#workflow = workflow ? normalizeWorkflow(workflow) : undefined
   }
 
-  /** @example Doctype.fromObject({ name: 'plan', fields: [{ fieldname: 'title', fieldtype: 'Data' }] }) */
+  /**
+   * Makes a doctype from plain data. A `Doctype` is returned as it is.
+   *
+   * @example
+   * Doctype.fromObject({ name: 'plan', fields: [{ fieldname: 'title', fieldtype: 'Data' }] })
+   */
   static fromObject(config: DoctypeConfig | Doctype): Doctype {
     return config instanceof Doctype ? config : new Doctype(config)
   }
 
-  /** The name, as the Stonecrop API also calls it. */
+  /** An alias of `name`, which the Stonecrop API has. */
   get doctype(): string {
     return this.name
   }
 
+  /** A copy of the list of fields. */
   getSchemaArray(): FieldMeta[] {
     return [...this.schema]
   }
@@ -83,7 +104,10 @@ export class Doctype {
     return this.#workflow
   }
 
-  /** The actions that the workflow allows in a state. Conditions, guards and rights are not judged. */
+  /**
+   * The actions that the workflow allows in a state. Conditions, guards and permissions are not
+   * checked.
+   */
   getAvailableTransitions(
     state: string | undefined = this.#workflow?.initial,
   ): AvailableTransition[] {

@@ -12,29 +12,44 @@ export interface TreeHooks {
   ) => Promise<TransitionResult>
 }
 
-/** A node of the Hierarchical State Tree. Paths are relative to it. */
+/** A record lies two keys below the root, at `slug.id`, and a nested record two keys below it. */
+const KEYS_PER_RECORD = 2
+
+/**
+ * A node of the Hierarchical State Tree. The paths that its methods take are relative to it.
+ *
+ * @example
+ * const task = stonecrop.getStore().getNode('task.t-1')
+ * task.set('title', 'Call the supplier')
+ * task.get('title')
+ */
 export class HST {
   readonly #tree: Tree
   readonly #hooks: TreeHooks
   readonly #keys: readonly string[]
 
-  /** Use `createHST`. */
+  /** For internal use. Call `createHST` or `stonecrop.getStore()` to get a node. */
   constructor(tree: Tree, hooks: TreeHooks = {}, keys: readonly string[] = []) {
     this.#tree = tree
     this.#hooks = hooks
     this.#keys = keys
   }
 
+  /** The value at a path, or with no path the node's own value. Vue tracks the read. */
   get<Value = unknown>(path: HSTPath = ''): Value | undefined {
     const value = this.#tree.read(this.#resolve(path))
     return value === ABSENT ? undefined : (value as Value)
   }
 
+  /** Whether the key exists, even if its value is undefined. */
   has(path: HSTPath): boolean {
     return this.#tree.read(this.#resolve(path)) !== ABSENT
   }
 
-  /** Creates the objects along the way. A frozen one is replaced by a changed copy. */
+  /**
+   * Writes a value, and creates the missing objects along its path. A frozen object on the path is
+   * replaced by a changed copy.
+   */
   set(path: HSTPath, value: unknown): void {
     const keys = this.#resolve(path)
     if (keys.length === 0)
@@ -43,20 +58,22 @@ export class HST {
     if (change) this.#hooks.onChange?.(change)
   }
 
-  /** In a list, the later items move up. */
+  /** Removes a key. In a list, the later items move up. */
   delete(path: HSTPath): void {
     this.set(path, ABSENT)
   }
 
+  /** The node at a path, whether or not it has a value yet. */
   getNode(path: HSTPath): HST {
     return this.#at(this.#resolve(path))
   }
 
+  /** The dotted path from the root to this node. */
   getPath(): string {
     return joinKeys(this.#keys)
   }
 
-  /** The root's is 0. */
+  /** How many keys lie between the root and this node. The depth of the root is 0. */
   getDepth(): number {
     return this.#keys.length
   }
@@ -70,30 +87,44 @@ export class HST {
     return this.#at([])
   }
 
+  /** The node one key up, or null for the root. */
   getParent(): HST | null {
     return this.#keys.length > 0 ? this.#at(this.#keys.slice(0, -1)) : null
   }
 
-  /** The nearest record above: `project.p1` for both `project.p1.title` and `project.p1.tasks.t1`. Above a record, it is the parent. */
+  /**
+   * The nearest record above this node: `project.p1` for both `project.p1.title` and
+   * `project.p1.tasks.t1`. A node that has no record above it gives its parent.
+   */
   getAncestor(): HST | null {
     const depth = this.#keys.length
-    return depth > 2 ? this.#at(this.#keys.slice(0, depth - 2 + (depth % 2))) : this.getParent()
+    if (depth <= KEYS_PER_RECORD) return this.getParent()
+    const isRecord = depth % KEYS_PER_RECORD === 0
+    const levelsUp = isRecord ? KEYS_PER_RECORD : 1
+    return this.#at(this.#keys.slice(0, -levelsUp))
   }
 
+  /** A node for each key of this node's object or list. */
   getChildren(): HST[] {
     const value = this.get()
-    return Object.keys(isContainer(value) ? value : {}).map((key) => this.getNode([key]))
+    if (!isContainer(value)) return []
+    return Object.keys(value).map((key) => this.getNode([key]))
   }
 
+  /** The other children of this node's parent. */
   getSiblings(): HST[] {
-    return (
-      this.getParent()
-        ?.getChildren()
-        .filter((node) => node.#keys.at(-1) !== this.#keys.at(-1)) ?? []
-    )
+    const parent = this.getParent()
+    if (!parent) return []
+    const ownKey = this.#keys.at(-1)
+    return parent.getChildren().filter((node) => node.#keys.at(-1) !== ownKey)
   }
 
-  /** Sends an event to the workflow of the record that this node is in, and runs the doctype's actions for it. */
+  /**
+   * Sends an event to the workflow of the record that this node is in, and runs the doctype's
+   * client actions for it. Only the tree changes: nothing is sent to the server.
+   *
+   * @example const { success, state } = await node.triggerTransition('SUBMIT')
+   */
   async triggerTransition(
     name: string,
     options: TransitionOptions = {},
@@ -115,7 +146,7 @@ export class HST {
 }
 
 /**
- * A tree over a plain, frozen or reactive object, a ref, or a Pinia store.
+ * Makes a state tree over a plain, frozen or reactive object, a ref, or a Pinia store.
  *
  * @example createHST({}).set('task.t-1.title', 'Call the supplier')
  */

@@ -5,14 +5,17 @@ import type { Tree, TreeChange } from './tree.ts'
 /** One step of the log. */
 export interface Operation {
   readonly id: number
-  /** `set` and `batch` are edits. The others only say what happened. */
+  /** `set` and `batch` are edits. `transition` and `action` only record that something happened. */
   readonly type: 'set' | 'batch' | 'transition' | 'action'
-  /** Of the first change, or of the record. */
+  /** The path of the first change or, for an action or a transition, of the record. */
   readonly path: string
   readonly description?: string
   readonly changes: readonly TreeChange[]
   readonly timestamp: number
-  /** False for what undo must not claim to reverse: a transition, an action, and the edits that came before either. */
+  /**
+   * False for the steps that undo must not claim to reverse: a transition, an action, and the edits
+   * that came before either.
+   */
   readonly reversible: boolean
   readonly isUndone: boolean
   /** Why an action failed. */
@@ -20,7 +23,10 @@ export interface Operation {
 }
 
 export interface OperationLogOptions {
-  /** @default 100 */
+  /**
+   * How many steps the log keeps.
+   * @default 100
+   */
   maxOperations?: number
   /**
    * Changes of one value that follow each other within this time are one step.
@@ -29,108 +35,124 @@ export interface OperationLogOptions {
   typingMs?: number
 }
 
+/** An operation as the log itself sees it, which may change it. */
 type Step = { -readonly [Key in keyof Operation]: Operation[Key] }
 
-/** A record lies at `slug.id`. */
-const recordOf = ({ keys }: TreeChange): readonly string[] => keys.slice(0, 2)
-const touches = ({ changes }: Operation, scope: readonly string[]): boolean =>
-  changes.some((change) => overlaps(recordOf(change), scope))
+/** The path of the record that a change is in. A record lies at `slug.id`. */
+const recordKeysOf = ({ keys }: TreeChange): readonly string[] => keys.slice(0, 2)
 
-/** Every edit of the tree, for undo, redo and time travel. A `scope` such as `task.t-1` keeps a call to one record. */
+const touches = ({ changes }: Operation, scope: readonly string[]): boolean =>
+  changes.some((change) => overlaps(recordKeysOf(change), scope))
+
+const isUndoable = (step: Operation): boolean => step.reversible && !step.isUndone
+
+const isSamePath = (first: TreeChange, second: TreeChange): boolean =>
+  joinKeys(first.keys) === joinKeys(second.keys)
+
+/** Whether a value could have been typed, as opposed to ticked or chosen as a whole. */
+const isTypable = (value: unknown): boolean => !isContainer(value) && typeof value !== 'boolean'
+
+/** Adds a change to a step. Consecutive changes of one value are merged into one. */
+function appendChange(step: Step, change: TreeChange): void {
+  const previous = step.changes.at(-1)
+  if (previous && isSamePath(previous, change)) {
+    step.changes = step.changes.with(-1, { ...change, before: previous.before })
+  } else {
+    step.changes = [...step.changes, change]
+  }
+  step.path = joinKeys(step.changes[0]!.keys)
+  step.timestamp = Date.now()
+}
+
+/**
+ * Records every edit of the state tree, for undo, redo and time travel.
+ * A `scope` such as `task.t-1` limits a call to one record.
+ *
+ * @example
+ * const { operationLog } = useStonecrop()
+ * operationLog.batch(() => {
+ *   task.set('title', 'Call the supplier')
+ *   task.set('done', false)
+ * })
+ * operationLog.undo('task.t-1')
+ */
 export class OperationLog {
-  /** Oldest first. */
+  /** The steps, oldest first. */
   readonly operations: ShallowRef<readonly Operation[]> = shallowRef([])
   readonly canUndo: ComputedRef<boolean> = computed(() => this.nextUndo() !== undefined)
   readonly canRedo: ComputedRef<boolean> = computed(() => this.nextRedo() !== undefined)
-  /** Of the last operation that is not undone; -1 with none. */
+  /** The index of the last operation that is not undone, or -1 if there is none. */
   readonly currentIndex: ComputedRef<number> = computed(() =>
     this.operations.value.findLastIndex((operation) => !operation.isUndone),
   )
   readonly #tree: Tree
   readonly #options: Required<OperationLogOptions> = { maxOperations: 100, typingMs: 1000 }
   #nextId = 1
-  /** In the order of their undoing. */
+  /** The steps that can be redone, in the order in which they were undone. */
   #undone: Step[] = []
+  /** The batch that is being collected. `depth` counts nested calls of `startBatch`. */
   #batch: { step: Step; depth: number } | undefined
   /** The step that more typing may still join. */
-  #open: Step | undefined
+  #typingStep: Step | undefined
 
   constructor(tree: Tree) {
     this.#tree = tree
   }
 
+  /** Changes the options. A lower `maxOperations` drops the oldest steps at once. */
   configure(options: OperationLogOptions): void {
     Object.assign(this.#options, options)
     this.#publish()
   }
 
   /**
-   * Takes note of a change, and returns its step.
+   * Records a change of the tree, and returns the step that it became part of.
    *
-   * @param cause the step that led to it, with which it will be undone
+   * @param cause the step that led to the change, together with which it will be undone
    */
   record(change: TreeChange, cause?: Operation): Operation {
-    const last = this.operations.value.findLast(
-      ({ reversible, isUndone }) => reversible && !isUndone,
-    ) as Step | undefined
-    const first = last?.changes[0]
-    const isTyping =
-      last === this.#open &&
-      first &&
-      Date.now() - last!.timestamp < this.#options.typingMs &&
-      joinKeys(first.keys) === joinKeys(change.keys) &&
-      [first.after, change.after].every(
-        (value) => !isContainer(value) && typeof value !== 'boolean',
-      )
-    // Only the newest step can grow, or undoing it would reach under a later one.
-    const step =
-      this.#batch?.step ??
-      ((cause ? cause === last : isTyping) ? last! : (this.#open = this.#create('set')))
-    const previous = step.changes.at(-1)
-    const isRepeat = previous && joinKeys(previous.keys) === joinKeys(change.keys)
-    step.changes = isRepeat
-      ? step.changes.with(-1, { ...change, before: previous.before })
-      : [...step.changes, change]
-    Object.assign(step, { path: joinKeys(step.changes[0]!.keys), timestamp: Date.now() })
+    const step = this.#batch?.step ?? this.#findStepToJoin(change, cause) ?? this.#create('set')
+    appendChange(step, change)
     if (!this.#batch) this.#add(step)
     return step
   }
 
-  /** Notes something that undo cannot reverse, such as an email that was sent. */
+  /** Records something that undo cannot reverse, such as an email that was sent. */
   logAction(
     description: string,
     path: HSTPath = '',
     details: Pick<Operation, 'error'> & { type?: 'action' | 'transition' } = {},
   ): void {
-    this.#publish([
-      ...this.operations.value,
-      {
-        ...this.#create('action'),
-        ...details,
-        description,
-        path: joinKeys(toKeys(path)),
-        reversible: false,
-      },
-    ])
+    const step: Step = {
+      ...this.#create('action'),
+      ...details,
+      description,
+      path: joinKeys(toKeys(path)),
+      reversible: false,
+    }
+    this.#publish([...this.operations.value, step])
   }
 
-  /** Ends undo for the edits below a path so far, as when the server has taken or replaced them. */
+  /**
+   * Makes the edits so far below a path irreversible, as when the server has saved or replaced
+   * them.
+   */
   seal(scope: HSTPath): void {
-    const scopes = [toKeys(scope) as readonly string[]]
-    const isInside = (step: Operation): boolean => scopes.some((keys) => touches(step, keys))
-    for (const step of (this.operations.value as Step[])
-      .toReversed()
-      .filter(({ reversible }) => reversible)) {
-      if (!isInside(step)) continue
+    const scopes: (readonly string[])[] = [toKeys(scope)]
+    const newestFirst: Step[] = this.operations.value.toReversed()
+    for (const step of newestFirst) {
+      const shouldSeal = step.reversible && scopes.some((keys) => touches(step, keys))
+      if (!shouldSeal) continue
       step.reversible = false
-      // A batch may span records, and no earlier edit of any can be undone from under it.
-      if (!step.isUndone) scopes.push(...step.changes.map(recordOf))
+      // A batch may span several records. The earlier edits of each lie under it, so they cannot
+      // be undone either.
+      if (!step.isUndone) scopes.push(...step.changes.map(recordKeysOf))
     }
     if (this.#undone.some((step) => !step.reversible)) this.#dropUndone()
     this.#publish()
   }
 
-  /** Makes the changes of `work` one step. If it throws, they are taken back. */
+  /** Makes the changes of `work` one step. If it throws, they are rolled back. */
   batch<Result>(work: () => Result, description?: string): Result {
     this.startBatch()
     try {
@@ -143,77 +165,119 @@ export class OperationLog {
     }
   }
 
+  /** Collects the changes that follow into one step. Batches may be nested. */
   startBatch(): void {
-    ;(this.#batch ??= { step: this.#create('batch'), depth: 0 }).depth++
+    this.#batch ??= { step: this.#create('batch'), depth: 0 }
+    this.#batch.depth++
   }
 
+  /** Ends a batch. Its step enters the log when the outermost batch ends. */
   commitBatch(description?: string): void {
-    if (!this.#batch || --this.#batch.depth > 0) return
+    if (!this.#batch) return
+    this.#batch.depth--
+    if (this.#batch.depth > 0) return
+
     const { step } = this.#batch
-    this.#batch = this.#open = undefined
-    if (step.changes.length > 0) this.#add(Object.assign(step, { description }))
+    this.#batch = undefined
+    this.#typingStep = undefined
+    if (step.changes.length === 0) return
+    step.description = description
+    this.#add(step)
   }
 
+  /** Rolls back the open batch, together with any batches around it. */
   cancelBatch(): void {
     if (this.#batch) this.#reverse(this.#batch.step)
     this.#batch = undefined
   }
 
+  /** The step that `undo` would reverse. */
   nextUndo(scope: HSTPath = ''): Operation | undefined {
     const keys = toKeys(scope)
-    return this.operations.value.findLast(
-      (step) => step.reversible && !step.isUndone && touches(step, keys),
-    )
+    return this.operations.value.findLast((step) => isUndoable(step) && touches(step, keys))
   }
 
+  /** The step that `redo` would apply again. */
   nextRedo(scope: HSTPath = ''): Operation | undefined {
     const keys = toKeys(scope)
-    return this.operations.value.length > 0
-      ? this.#undone.findLast((step) => touches(step, keys))
-      : undefined
+    // `#undone` is not reactive. Reading `operations` is what keeps `canRedo` up to date.
+    if (this.operations.value.length === 0) return undefined
+    return this.#undone.findLast((step) => touches(step, keys))
   }
 
-  /** Returns whether there was anything to undo. */
+  /** Reverses the newest edit, and returns whether there was one. It does nothing in a batch. */
   undo(scope?: HSTPath): boolean {
-    const step = this.#batch ? undefined : (this.nextUndo(scope) as Step | undefined)
+    if (this.#batch) return false
+    const step: Step | undefined = this.nextUndo(scope)
     if (!step) return false
     this.#reverse(step)
-    this.#undone.push(Object.assign(step, { isUndone: true }))
+    step.isUndone = true
+    this.#undone.push(step)
     this.#publish()
     return true
   }
 
+  /** Applies the last undone edit, and returns whether there was one. It does nothing in a batch. */
   redo(scope?: HSTPath): boolean {
-    const step = this.#batch ? undefined : (this.nextRedo(scope) as Step | undefined)
+    if (this.#batch) return false
+    const step: Step | undefined = this.nextRedo(scope)
     if (!step) return false
     for (const { keys, after } of step.changes) this.#tree.write(keys, after)
-    this.#undone = this.#undone.filter(
-      (other) => other !== Object.assign(step, { isUndone: false }),
-    )
+    step.isUndone = false
+    this.#undone = this.#undone.filter((other) => other !== step)
     this.#publish()
     return true
   }
 
-  /** Undoes and redoes until the tree is as it was after the operation at an index, or with -1 before them all, as far as that is reversible. */
+  /**
+   * Undoes and redoes until the tree is as it was after the operation at an index, as far as the
+   * steps are reversible. An index of -1 goes back to before all of them.
+   */
   goTo(index: number): void {
-    const placeOf = (step: Operation | undefined): number =>
-      step ? this.operations.value.indexOf(step) : Number.NaN
-    while (this.#undone.some((step) => placeOf(step) <= index) && this.redo());
-    while (placeOf(this.nextUndo()) > index && this.undo());
+    const indexOf = (step: Operation): number => this.operations.value.indexOf(step)
+    while (this.#undone.some((step) => indexOf(step) <= index)) {
+      if (!this.redo()) break
+    }
+    let newest = this.nextUndo()
+    while (newest && indexOf(newest) > index) {
+      if (!this.undo()) break
+      newest = this.nextUndo()
+    }
   }
 
+  /** The edits, actions and transitions within a scope, oldest first. */
   getOperationsFor(scope: HSTPath): Operation[] {
     const keys = toKeys(scope)
-    return this.operations.value.filter((step) =>
-      step.changes.length > 0
-        ? touches(step, keys)
-        : step.path !== '' && overlaps(toKeys(step.path), keys),
-    )
+    return this.operations.value.filter((step) => {
+      if (step.changes.length > 0) return touches(step, keys)
+      return step.path !== '' && overlaps(toKeys(step.path), keys)
+    })
   }
 
+  /** Forgets every step. The tree stays as it is. */
   clear(): void {
     this.#undone = []
     this.#publish([])
+  }
+
+  /** Only the newest step can grow. Undoing an older one would change values under a later step. */
+  #findStepToJoin(change: TreeChange, cause: Operation | undefined): Step | undefined {
+    const newest = this.operations.value.findLast(isUndoable)
+    if (!newest) return undefined
+    const canJoin = cause ? cause === newest : this.#continuesTyping(newest, change)
+    return canJoin ? newest : undefined
+  }
+
+  #continuesTyping(step: Operation, change: TreeChange): boolean {
+    const [firstChange] = step.changes
+    if (step !== this.#typingStep || !firstChange) return false
+    const isRecent = Date.now() - step.timestamp < this.#options.typingMs
+    return (
+      isRecent &&
+      isSamePath(firstChange, change) &&
+      isTypable(firstChange.after) &&
+      isTypable(change.after)
+    )
   }
 
   #create(type: Operation['type']): Step {
@@ -228,17 +292,18 @@ export class OperationLog {
     }
   }
 
+  /** Publishes a new or grown step. After an edit, nothing can be redone. */
   #add(step: Step): void {
     this.#dropUndone()
-    this.#publish(
-      this.operations.value.includes(step) ? undefined : [...this.operations.value, step],
-    )
-    this.#open = step.type === 'set' ? step : undefined
+    const operations = this.operations.value
+    this.#publish(operations.includes(step) ? operations : [...operations, step])
+    this.#typingStep = step.type === 'set' ? step : undefined
   }
 
   #dropUndone(): void {
-    if (this.#undone.length > 0)
+    if (this.#undone.length > 0) {
       this.operations.value = this.operations.value.filter((step) => !step.isUndone)
+    }
     this.#undone = []
   }
 
@@ -246,11 +311,12 @@ export class OperationLog {
     for (const { keys, before } of changes.toReversed()) this.#tree.write(keys, before)
   }
 
+  /** Trims the list to `maxOperations`. It is always a new array, so that Vue notices. */
   #publish(operations = this.operations.value): void {
-    this.#open = undefined
-    const kept = (this.operations.value = operations.slice(
-      Math.max(0, operations.length - this.#options.maxOperations),
-    ))
+    this.#typingStep = undefined
+    const excess = Math.max(0, operations.length - this.#options.maxOperations)
+    const kept = operations.slice(excess)
+    this.operations.value = kept
     if (this.#undone.some((step) => !kept.includes(step))) this.#dropUndone()
   }
 }

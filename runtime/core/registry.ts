@@ -1,15 +1,19 @@
 import type { Component } from 'vue'
+import type { LinkDeclaration } from '../schema/definitions/doctype.ts'
 import type { FieldMeta } from '../schema/definitions/field.ts'
 import { own } from '../schema/json.ts'
 import { lookupKey } from '../schema/naming.ts'
 import { Doctype, type DoctypeConfig } from './doctype.ts'
 
+/** What `getMeta` is asked for. The first segment is the name or slug of the doctype. */
 export interface RouteContext {
   path: string
   segments: string[]
 }
 
 type MaybeDoctype = Doctype | DoctypeConfig | null | undefined
+
+/** Loads a doctype that is not registered yet. */
 export type GetMeta = (context: RouteContext) => MaybeDoctype | Promise<MaybeDoctype>
 
 /** The part of a Vue Router that is used, so that an app without one need not install it. */
@@ -33,9 +37,31 @@ export interface RouterLike {
 export type ResolvedField = Pick<FieldMeta, 'fieldname'> &
   Partial<FieldMeta> & { doctype?: string; schema?: ResolvedField[] }
 
-/** The doctypes that an app knows so far. */
+/** The link that a doctype's file declares under a field's name. */
+function declaredLinkOf(doctype: Doctype, fieldname: string): LinkDeclaration | undefined {
+  const link = own(doctype.links, fieldname)
+  // The server's metadata lists every Link field among the links, and marks those that no file
+  // declares.
+  return link?.declared === false ? undefined : link
+}
+
+/** Stand-in fields for the links that have no field of their own. */
+function fieldsForUnlistedLinks({ links, schema }: Doctype): ResolvedField[] {
+  return Object.entries(links)
+    .filter(([name]) => !schema.some((field) => field.fieldname === name))
+    .map(([fieldname, { label }]) => ({ fieldname, label }))
+}
+
+/**
+ * The doctypes that an app knows so far.
+ *
+ * @example
+ * const registry = new Registry(router)
+ * registry.addDoctype(Doctype.fromObject(taskJson))
+ * createApp(App).use(StonecropPlugin, { registry })
+ */
 export class Registry {
-  /** By slug. */
+  /** The registered doctypes, by slug. */
   readonly registry: Record<string, Doctype> = Object.create(null)
   router: RouterLike | undefined
   /** Loads a doctype that is not registered yet. */
@@ -46,7 +72,11 @@ export class Registry {
     this.getMeta = getMeta
   }
 
-  /** @param options.component with a router, it becomes the page of `/<slug>` and `/<slug>/<id>` */
+  /**
+   * Registers a doctype, in place of any earlier one with the same slug.
+   *
+   * @param options.component with a router, it becomes the page of `/<slug>` and `/<slug>/<id>`
+   */
   addDoctype(doctype: Doctype, { component }: { component?: Component } = {}): void {
     const { slug, schema } = doctype
     this.registry[slug] = doctype
@@ -59,7 +89,7 @@ export class Registry {
       })
   }
 
-  /** By name or slug, in any casing. */
+  /** Finds a registered doctype by its name or slug, in any casing. */
   getDoctype(nameOrSlug: string): Doctype | undefined {
     const key = lookupKey(nameOrSlug)
     return (
@@ -81,41 +111,53 @@ export class Registry {
     return doctype
   }
 
-  /** The fields for `AForm`. A Link becomes an `AFormLink`; a child table or declared link whose target is registered, a nested form or table. */
-  resolveSchema(doctype: Doctype, above: readonly Doctype[] = []): ResolvedField[] {
-    const unlisted = Object.keys(doctype.links).filter(
-      (name) => !doctype.schema.some((field) => field.fieldname === name),
-    )
-    return [
-      ...doctype.schema,
-      ...unlisted.map(
-        (fieldname) => ({ fieldname, label: doctype.links[fieldname]!.label }) as ResolvedField,
-      ),
-    ].flatMap((field): ResolvedField[] => {
-      const { fieldtype, options, ...rest } = field
-      const entry = own(doctype.links, field.fieldname)
-      // The server's metadata lists every Link among the links, and marks those that no file declares.
-      const link = entry?.declared === false ? undefined : entry
-      const target =
-        link || fieldtype === 'Doctype'
-          ? this.getDoctype(link?.target ?? String(options))
-          : undefined
-      if (target && target !== doctype && !above.includes(target)) {
-        const isOne = link?.cardinality === 'one' || link?.cardinality === 'atMostOne'
-        const schema = this.resolveSchema(target, [...above, doctype]).filter(
-          (inner) =>
-            ![link?.backlink ?? link?.targetFields].flat().includes(inner.fieldname) || isOne,
-        )
-        return [{ ...rest, component: link?.component ?? (isOne ? 'AForm' : 'ATable'), schema }]
-      }
-      if (fieldtype !== 'Link') return fieldtype ? [field] : []
-      return [
-        {
-          ...rest,
-          component: field.component && field.component !== 'ALink' ? field.component : 'AFormLink',
-          doctype: link?.target ?? String(options),
-        },
-      ]
+  /**
+   * The fields of a doctype as `AForm` takes them. A Link becomes an `AFormLink`. A child table or
+   * a declared link becomes a nested form or table, if its target is registered.
+   *
+   * @param ancestors the doctypes that this one is nested in, so that a cycle ends
+   */
+  resolveSchema(doctype: Doctype, ancestors: readonly Doctype[] = []): ResolvedField[] {
+    const fields = [...doctype.schema, ...fieldsForUnlistedLinks(doctype)]
+    const chain = [...ancestors, doctype]
+    return fields.flatMap((field) => {
+      const link = declaredLinkOf(doctype, field.fieldname)
+      return resolveField(this, field, link, chain) ?? []
     })
   }
+}
+
+/**
+ * Resolves one field. A link that has no field and cannot be nested gives undefined.
+ *
+ * @param chain the field's doctype, and those that it is nested in
+ */
+function resolveField(
+  registry: Registry,
+  field: ResolvedField,
+  link: LinkDeclaration | undefined,
+  chain: readonly Doctype[],
+): ResolvedField | undefined {
+  const { fieldtype, options, ...rest } = field
+  const targetName = (): string => link?.target ?? String(options)
+
+  const canNest = link !== undefined || fieldtype === 'Doctype'
+  const target = canNest ? registry.getDoctype(targetName()) : undefined
+  if (target && !chain.includes(target)) {
+    const isSingle = link?.cardinality === 'one' || link?.cardinality === 'atMostOne'
+    const component = link?.component ?? (isSingle ? 'AForm' : 'ATable')
+    // A table leaves out the columns that point back at the parent.
+    const backlinks = [link?.backlink ?? link?.targetFields].flat()
+    const schema = registry
+      .resolveSchema(target, chain)
+      .filter(({ fieldname }) => isSingle || !backlinks.includes(fieldname))
+    return { ...rest, component, schema }
+  }
+
+  if (fieldtype === 'Link') {
+    const hasCustomComponent = field.component && field.component !== 'ALink'
+    const component = hasCustomComponent ? field.component : 'AFormLink'
+    return { ...rest, component, doctype: targetName() }
+  }
+  return fieldtype ? field : undefined
 }

@@ -13,6 +13,7 @@ export interface TransitionOptions {
   fsmContext?: Record<string, unknown>
 }
 
+/** The outcome of `triggerTransition`. */
 export interface TransitionResult {
   success: boolean
   /** The record's state afterwards. */
@@ -26,87 +27,112 @@ export interface TransitionParts {
   triggers: Triggers
 }
 
-const stateName = (value: StateValue): string =>
-  typeof value === 'string'
-    ? value
-    : Object.entries(value).map(([name, inner]) => `${name}.${stateName(inner!)}`)[0]!
+/** A transition that can happen. It has no target if the record has no workflow or no state. */
+interface PossibleTransition {
+  target?: string
+}
 
-/** Where an event leads, or undefined if it cannot happen now. XState is loaded by the first. */
-async function findTarget(
+/** Turns XState's `{ review: 'legal' }` into `review.legal`. Of parallel states, it takes the first. */
+function toStateName(value: StateValue | undefined): string | undefined {
+  if (typeof value !== 'object') return value
+  const [first] = Object.entries(value)
+  if (!first) return undefined
+  const [name, inner] = first
+  return `${name}.${toStateName(inner)}`
+}
+
+/** Turns `review.legal` into XState's `{ review: 'legal' }`. */
+function toStateValue(state: string): StateValue {
+  const names = state.split('.')
+  return names.reduceRight<StateValue>((inner, name) => (inner ? { [name]: inner } : name), '')
+}
+
+async function findMachineTransition(
+  machine: AnyStateMachine,
+  state: string,
+  eventName: string,
+  context: object,
+): Promise<PossibleTransition | undefined> {
+  const event = { type: eventName }
+  const snapshot = machine.resolveState({
+    value: toStateValue(state),
+    context: { ...machine.config.context, ...context },
+  })
+  if (!snapshot.can(event)) return undefined
+  const { transition } = await import('xstate')
+  const [nextSnapshot] = transition(machine, snapshot, event)
+  return { target: toStateName(nextSnapshot.value) }
+}
+
+/**
+ * Finds where an event leads, or undefined if it cannot happen now.
+ * XState is imported only here, so that pages do not load it before their first transition.
+ */
+async function findTransition(
   doctype: Doctype,
   state: string | undefined,
-  name: string,
+  eventName: string,
   context: object,
-): Promise<{ target?: string } | undefined> {
-  const { workflow } = doctype
-  if (state === undefined || !workflow) return {}
-  if ('resolveState' in workflow) {
-    const machine = workflow as unknown as AnyStateMachine
-    const value = state
-      .split('.')
-      .reduceRight<StateValue | undefined>(
-        (inner, key) => (inner ? { [key]: inner } : key),
-        undefined,
-      )!
-    const snapshot = machine.resolveState({
-      value,
-      context: { ...machine.config.context, ...context },
-    })
-    return snapshot.can({ type: name })
-      ? {
-          target: stateName(
-            (await import('xstate')).transition(machine, snapshot, { type: name })[0].value,
-          ),
-        }
-      : undefined
+): Promise<PossibleTransition | undefined> {
+  if (state === undefined || !doctype.workflow) return {}
+  if ('resolveState' in doctype.workflow) {
+    const machine = doctype.workflow as unknown as AnyStateMachine
+    return findMachineTransition(machine, state, eventName, context)
   }
+
   const { findAction, runTransition } = await import('../schema/machine.ts')
-  const action = findAction({ workflow: doctype.getWorkflow() }, name)
-  const target = action && runTransition(doctype.getWorkflow()!, state, action)
+  const workflow = doctype.getWorkflow()
+  const action = findAction({ workflow }, eventName)
+  if (!workflow || !action) return undefined
+  const target = runTransition(workflow, state, action)
   return target === undefined ? undefined : { target }
 }
 
-/** Moves a record in the tree alone. Whatever must reach a server is for the doctype's actions to send. */
+/**
+ * Moves a record to its next state in the tree alone. Whatever must reach a server is for the
+ * doctype's client actions to send.
+ */
 export async function runLocalTransition(
   { tree, log, triggers }: TransitionParts,
   doctype: Doctype,
-  keys: readonly string[],
+  keys: readonly [slug: string, recordId: string],
   state: string | undefined,
-  name: string,
+  eventName: string,
   { fsmContext }: TransitionOptions,
 ): Promise<TransitionResult> {
+  const [, recordId] = keys
   const chain: Chain = { writes: [] }
   try {
-    const found = await findTarget(doctype, state, name, { ...fsmContext })
-    if (!found)
-      return {
-        success: false,
-        state,
-        error: `${show(name)} is not possible while this ${doctype.label} is ${show(state)}.`,
-      }
+    const transition = await findTransition(doctype, state, eventName, { ...fsmContext })
+    if (!transition) {
+      const error = `${show(eventName)} is not possible while this ${doctype.label} is ${show(state)}.`
+      return { success: false, state, error }
+    }
+
+    const { target } = transition
     const store = triggers.storeFor(chain)
-    const place = {
+    await runActions(doctype, eventName.toUpperCase(), {
       doctype: doctype.slug,
-      recordId: keys[1]!,
+      recordId,
       path: joinKeys(keys),
       store,
       record: store.getNode(keys),
-    }
-    await runActions(doctype, name.toUpperCase(), {
-      ...place,
-      transition: name,
+      transition: eventName,
       currentState: state,
-      targetState: found.target,
+      targetState: target,
       fsmContext,
     })
-    const hasMoved = found.target !== state
-    if (hasMoved) tree.write([...keys, 'status'], found.target)
-    if (hasMoved) log.seal(keys)
-    log.logAction(name, keys, { type: hasMoved ? 'transition' : 'action' })
-    return { success: true, state: found.target, error: null }
+
+    const hasMoved = target !== state
+    if (hasMoved) {
+      tree.write([...keys, 'status'], target)
+      log.seal(keys)
+    }
+    log.logAction(eventName, keys, { type: hasMoved ? 'transition' : 'action' })
+    return { success: true, state: target, error: null }
   } catch (error) {
     triggers.rollBack(chain)
-    log.logAction(name, keys, { error: messageOf(error) })
+    log.logAction(eventName, keys, { error: messageOf(error) })
     return { success: false, state, error: messageOf(error) }
   }
 }

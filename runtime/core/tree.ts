@@ -4,7 +4,7 @@ import { isContainer } from './paths.ts'
 /** Stands for a key that is not there, which differs from one that holds undefined. */
 export const ABSENT: unique symbol = Symbol('absent')
 
-/** One write, told so that writing `before` back reverses it. */
+/** One write to the tree. Writing `before` back to `keys` reverses it. */
 export interface TreeChange {
   keys: readonly string[]
   before: unknown
@@ -13,103 +13,133 @@ export interface TreeChange {
 
 type Container = Record<string, unknown>
 
-/** Keys that mean something to JavaScript or to Vue's proxies, and must be only keys here. */
+/**
+ * Whether a key means something to JavaScript or to Vue's proxies. The tree must treat such a key
+ * as plain data.
+ */
 const isSpecial = (key: string): boolean =>
   key === '__proto__' || key === 'hasOwnProperty' || key.startsWith('__v_')
-const isIndex = (list: unknown[], key: string): boolean =>
+
+const isExistingIndex = (list: unknown[], key: string): boolean =>
   /^(?:0|[1-9]\d*)$/.test(key) && Number(key) < list.length
 
-function withKey(holder: unknown, key: string, value: unknown): Container {
+/** The value that is stored under a key, past Vue's proxy, which would unwrap a ref. */
+const rawValueAt = (holder: Container, key: string): unknown =>
+  Object.getOwnPropertyDescriptor(toRaw(holder), key)?.value
+
+/** A copy of an object or list with one key set or removed. Any other value becomes an object. */
+function copyWithKey(holder: unknown, key: string, value: unknown): object {
   const raw = toRaw(holder)
-  const isList = Array.isArray(raw) && /^\d{1,7}$/.test(key)
-  if (isList)
-    return (
-      value === ABSENT ? raw.toSpliced(Number(key), 1) : Object.assign([...raw], { [key]: value })
-    ) as never
-  const copy = { ...(isContainer(raw) ? raw : {}), [key]: value }
+  const isListItem = Array.isArray(raw) && /^\d{1,7}$/.test(key)
+  if (isListItem) {
+    if (value === ABSENT) return raw.toSpliced(Number(key), 1)
+    return Object.assign([...raw], { [key]: value })
+  }
+  const entries = isContainer(raw) ? raw : {}
+  const copy = { ...entries, [key]: value }
   if (value === ABSENT) Reflect.deleteProperty(copy, key)
   return copy
 }
 
-/** The data behind a state tree: reads that Vue tracks key by key, and writes that copy what is frozen. */
+/** Whether a holder can be changed in place. Otherwise it must be replaced by a copy. */
+function canWriteInPlace(holder: unknown, key: string, value: unknown): holder is Container {
+  if (!isContainer(holder)) return false
+  const isRemoval = value === ABSENT
+  if (isRef(rawValueAt(holder, key)) && !isRemoval) return true
+  if (!Object.isExtensible(holder)) return false
+  // A list is copied whenever its length changes.
+  if (Array.isArray(holder)) return isExistingIndex(holder, key) && !isRemoval
+  return true
+}
+
+/** The data behind a state tree. Vue tracks its reads key by key, and its writes copy frozen data. */
 export class Tree {
   readonly #root: Ref<unknown>
-  /** Vue does not track the special keys. */
+  /** Counts the writes to special keys. Vue does not track those keys, so readers track this. */
   readonly #specialWrites = shallowRef(0)
 
   constructor(state: object) {
     this.#root = isRef(state) ? state : shallowRef(reactive(state))
   }
 
+  /** The value at a path, or `ABSENT`. */
   read(keys: readonly string[]): unknown {
-    return keys.reduce((holder, key) => this.#child(holder, key), this.#root.value)
+    return keys.reduce((holder, key) => this.#readKey(holder, key), this.#root.value)
   }
 
+  /** Whether the value at a path is this very value. */
   holds(keys: readonly string[], value: unknown): boolean {
     return Object.is(toRaw(this.read(keys)), value)
   }
 
-  /** Creates the objects along the way. `ABSENT` removes the key. */
+  /**
+   * Writes a value, and creates the missing objects along its path. `ABSENT` removes the key.
+   * Returns the change, or undefined if the value was there already.
+   */
   write(keys: readonly string[], value: unknown): TreeChange | undefined {
     const reserved = keys.find((key) => key.startsWith('__v_'))
     if (reserved)
       throw new TypeError(`The key "${reserved}" is kept by Vue for its own use. Choose another.`)
-    const holders = keys.map((_, depth) => this.read(keys.slice(0, depth)))
-    let [depth, after] = [keys.length, value === ABSENT ? value : toRaw(value)]
-    if (this.holds(keys, after)) return undefined
-    // A holder that cannot take the write in place is replaced in its own holder.
-    for (; depth > 0 && !this.#takes(holders[depth - 1], keys[depth - 1]!, after); depth--) {
-      const [holder, copy] = [
-        holders[depth - 1],
-        withKey(holders[depth - 1], keys[depth - 1]!, after),
-      ]
-      after = isContainer(holder) && Object.isFrozen(holder) ? Object.freeze(copy) : copy
-    }
-    const change = {
-      keys: keys.slice(0, depth),
-      before: toRaw(this.read(keys.slice(0, depth))),
-      after,
-    }
-    if (depth === 0)
-      this.#root.value = isContainer(after) && !isReactive(after) ? reactive(after) : after
-    else this.#assign(holders[depth - 1] as Container, keys[depth - 1]!, after)
-    return change
+    const rawValue = value === ABSENT ? value : toRaw(value)
+    if (this.holds(keys, rawValue)) return undefined
+    return this.#writeOrCopy([...keys], rawValue)
   }
 
-  #child(holder: unknown, key: string): unknown {
+  /** If the holder of the last key cannot be changed in place, a changed copy replaces it. */
+  #writeOrCopy(keys: readonly string[], after: unknown): TreeChange {
+    const key = keys.at(-1)
+    if (key === undefined) return this.#replaceRoot(after)
+
+    const holderKeys = keys.slice(0, -1)
+    const holder = this.read(holderKeys)
+    if (canWriteInPlace(holder, key, after)) {
+      const before = toRaw(this.read(keys))
+      this.#assign(holder, key, after)
+      return { keys, before, after }
+    }
+
+    const copy = copyWithKey(holder, key, after)
+    const isFrozen = isContainer(holder) && Object.isFrozen(holder)
+    return this.#writeOrCopy(holderKeys, isFrozen ? Object.freeze(copy) : copy)
+  }
+
+  #replaceRoot(after: unknown): TreeChange {
+    const before = toRaw(this.#root.value)
+    this.#root.value = isContainer(after) && !isReactive(after) ? reactive(after) : after
+    return { keys: [], before, after }
+  }
+
+  #readKey(holder: unknown, key: string): unknown {
     if (!isContainer(holder)) return ABSENT
-    if (isSpecial(key) && this.#specialWrites.value >= 0) {
-      const { value = ABSENT } = Object.getOwnPropertyDescriptor(toRaw(holder), key) ?? {}
-      return isContainer(value) ? reactive(value) : value
-    }
-    // `in` is what makes Vue track a key that is not there yet, but an inherited one is tracked only by reading it.
-    const value = key in holder ? holder[key] : ABSENT
-    if (value === ABSENT || !Object.hasOwn(holder, key)) return ABSENT
-    return isContainer(unref(value)) ? reactive(unref(value) as object) : unref(value)
+    if (isSpecial(key)) return this.#readSpecialKey(holder, key)
+    // The `in` check makes Vue track a key that is not there yet. An inherited key, such as
+    // `toString`, is tracked only by reading it, so the read comes before the `hasOwn` check.
+    const stored = key in holder ? holder[key] : ABSENT
+    if (stored === ABSENT || !Object.hasOwn(holder, key)) return ABSENT
+    const value = unref(stored)
+    return isContainer(value) ? reactive(value) : value
   }
 
-  #takes(holder: unknown, key: string, value: unknown): boolean {
-    if (!isContainer(holder)) return false
-    if (isRef(Object.getOwnPropertyDescriptor(toRaw(holder), key)?.value) && value !== ABSENT)
-      return true
-    return (
-      Object.isExtensible(holder) &&
-      (!Array.isArray(holder) || (isIndex(holder, key) && value !== ABSENT))
-    )
+  #readSpecialKey(holder: Container, key: string): unknown {
+    // Reading the counter makes the caller depend on it.
+    void this.#specialWrites.value
+    const value = rawValueAt(holder, key)
+    if (value === undefined) return ABSENT
+    return isContainer(value) ? reactive(value) : value
   }
 
   #assign(holder: Container, key: string, value: unknown): void {
-    const present = Object.getOwnPropertyDescriptor(toRaw(holder), key)?.value
-    if (value === ABSENT) Reflect.deleteProperty(holder, key)
-    else if (isRef(present)) present.value = value
-    else if (isSpecial(key))
-      Object.defineProperty(toRaw(holder), key, {
-        value,
-        writable: true,
-        enumerable: true,
-        configurable: true,
-      })
-    else holder[key] = value
+    const present = rawValueAt(holder, key)
+    if (value === ABSENT) {
+      Reflect.deleteProperty(holder, key)
+    } else if (isRef(present)) {
+      present.value = value
+    } else if (isSpecial(key)) {
+      const descriptor = { value, writable: true, enumerable: true, configurable: true }
+      Object.defineProperty(toRaw(holder), key, descriptor)
+    } else {
+      holder[key] = value
+    }
     if (isSpecial(key)) this.#specialWrites.value++
   }
 }

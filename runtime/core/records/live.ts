@@ -1,116 +1,165 @@
 import type { ResolvedDoctypeMeta } from '../../schema/api.ts'
+import { required } from '../../schema/assert.ts'
 import type { FieldErrors } from '../../schema/errors.ts'
 import { namesReadBy } from '../../schema/expression/evaluate.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import type { RecordShape } from '../../schema/model/types.ts'
 import { applyFormulas, validateRecord } from '../../schema/validate-record.ts'
-import { rowsOf, type MetaLink, type Metas } from '../meta.ts'
+import { childMetaOf, rowsOf, type MetaLink, type Metas } from '../meta.ts'
 import { childLinksOf, freeze } from './draft.ts'
 
-export const shapeOf = (meta: ResolvedDoctypeMeta): RecordShape => ({
+type ErrorEntry = [path: string, message: string]
+
+const shapeOf = (meta: ResolvedDoctypeMeta): RecordShape => ({
   ...meta,
   links: Object.values(meta.links),
 })
 
-function remember<Value>(known: WeakMap<object, Value>, key: object, find: () => Value): Value {
-  if (!known.has(key)) known.set(key, find())
-  return known.get(key)!
+function memoize<Value extends object>(
+  cache: WeakMap<object, Value>,
+  key: object,
+  compute: () => Value,
+): Value {
+  const cached = cache.get(key)
+  if (cached) return cached
+  const value = compute()
+  cache.set(key, value)
+  return value
 }
 
-/** Works out the formulas and errors of a draft as the server will, but only for what has changed since the last time. */
+const prefixPaths = (prefix: string | number, errors: ErrorEntry[]): ErrorEntry[] =>
+  errors.map(([path, message]) => [`${prefix}.${path}`, message])
+
+/**
+ * Computes the formulas and errors of a draft as the server will. Results are cached for each
+ * frozen row and list, so only what has changed since the last call is computed again.
+ */
 export class LiveRecord {
   readonly #metas: Metas
   readonly #shapes = new WeakMap<object, RecordShape>()
+  /** For each row or list of rows, its copy with the formulas computed. */
   readonly #computed = new WeakMap<object, object>()
-  readonly #errors = new WeakMap<object, [string, string][]>()
-  /** The last version of the record itself, whose formulas may run over many rows. */
+  /** For each row or list of rows, its errors. */
+  readonly #errors = new WeakMap<object, ErrorEntry[]>()
+  /**
+   * The last version of the record itself. Its formulas may run over many rows, so each is computed
+   * again only if its inputs differ from this version.
+   */
   #last: JsonObject | undefined
 
   constructor(metas: Metas) {
     this.#metas = metas
   }
 
+  /** Finds a doctype by slug, in the form that the validator and the evaluator take. */
   readonly lookup = (slug: string): RecordShape | undefined => {
     const meta = this.#metas[slug]
-    return meta && remember(this.#shapes, meta, () => shapeOf(meta))
+    return meta && memoize(this.#shapes, meta, () => shapeOf(meta))
   }
 
-  /** Takes a record as it is stored. Its values stand until they are edited, even if today's rules would give others. */
-  accept(meta: ResolvedDoctypeMeta, record: JsonObject, isRoot = true): void {
-    for (const link of childLinksOf(meta, this.#metas))
-      rowsOf(record, link.name).forEach((row) => this.accept(this.#metas[link.target]!, row, false))
-    this.#computed.set(record, record)
-    this.#errors.set(record, [])
-    if (isRoot) this.#last = record
+  /**
+   * Accepts a stored record as it is. Its values stand until they are edited, even if today's
+   * formulas and rules would give other results.
+   */
+  accept(meta: ResolvedDoctypeMeta, record: JsonObject): void {
+    this.#acceptRow(meta, record)
+    this.#last = record
   }
 
-  /** A frozen copy of the draft, with its formulas worked out. */
+  /** A frozen copy of the draft, with its formulas computed. */
   compute(meta: ResolvedDoctypeMeta, draft: JsonObject): JsonObject {
-    return (this.#last = this.#withFormulas(meta, draft, this.#last))
+    this.#last = this.#withFormulas(meta, draft, this.#last)
+    return this.#last
   }
 
-  /** By path. Rows that are as they were stored have none. */
+  /**
+   * The errors of a record, by path. Rows that are as they were stored have none.
+   *
+   * @param filledByParent for a child row, the fields that the server fills in from its parent
+   */
   validate(
     meta: ResolvedDoctypeMeta,
     record: JsonObject,
     filledByParent: readonly string[] = [],
   ): FieldErrors {
-    const shape = this.lookup(meta.slug)!
-    const lists = childLinksOf(meta, this.#metas).filter((link) => own(record, link.name))
-    const errorsOf = (link: MetaLink): [string, string][] =>
-      remember(this.#errors, record[link.name] as object, () =>
-        rowsOf(record, link.name).flatMap((row, index) => {
-          const validateRow = (): [string, string][] =>
-            Object.entries(this.validate(this.#metas[link.target]!, row, link.targetFields))
-          return link.many
-            ? remember(this.#errors, row, validateRow).map(([path, message]): [string, string] => [
-                `${index}.${path}`,
-                message,
-              ])
-            : validateRow()
-        }),
-      )
-    const ownErrors = validateRecord({ ...shape, links: [] }, record, this.lookup, filledByParent)
-    return {
-      ...ownErrors,
-      ...Object.fromEntries(
-        lists.flatMap((link) =>
-          errorsOf(link).map(([path, message]) => [`${link.name}.${path}`, message]),
-        ),
-      ),
-    }
+    // The validator is not shown the links, since the rows are validated here, with the cache.
+    const shapeWithoutLinks = { ...this.#requireShape(meta), links: [] }
+    const ownErrors = validateRecord(shapeWithoutLinks, record, this.lookup, filledByParent)
+    const rowErrors = this.#presentChildLinks(meta, record).flatMap((link) =>
+      prefixPaths(link.name, this.#validateRows(link, record)),
+    )
+    return { ...ownErrors, ...Object.fromEntries(rowErrors) }
   }
 
+  #requireShape(meta: ResolvedDoctypeMeta): RecordShape {
+    return required(this.lookup(meta.slug), "A record's doctype is loaded before the record")
+  }
+
+  #presentChildLinks(meta: ResolvedDoctypeMeta, record: JsonObject): MetaLink[] {
+    return childLinksOf(meta, this.#metas).filter((link) => own(record, link.name))
+  }
+
+  #acceptRow(meta: ResolvedDoctypeMeta, row: JsonObject): void {
+    for (const link of childLinksOf(meta, this.#metas)) {
+      const childMeta = childMetaOf(link, this.#metas)
+      for (const child of rowsOf(row, link.name)) this.#acceptRow(childMeta, child)
+    }
+    this.#computed.set(row, row)
+    this.#errors.set(row, [])
+  }
+
+  #validateRows(link: MetaLink, record: JsonObject): ErrorEntry[] {
+    const childMeta = childMetaOf(link, this.#metas)
+    const validateRow = (row: JsonObject): ErrorEntry[] =>
+      Object.entries(this.validate(childMeta, row, link.targetFields))
+
+    return memoize(this.#errors, record[link.name] as object, () => {
+      const rows = rowsOf(record, link.name)
+      if (!link.many) return rows.flatMap(validateRow)
+      return rows.flatMap((row, index) => {
+        const errors = memoize(this.#errors, row, () => validateRow(row))
+        return prefixPaths(index, errors)
+      })
+    })
+  }
+
+  /** @param last an earlier result, whose values are reused for formulas with the same inputs */
   #withFormulas(meta: ResolvedDoctypeMeta, draft: JsonObject, last?: JsonObject): JsonObject {
+    // The values are frozen now, and the record itself once its formulas are in.
     const record = { ...freeze({ ...draft }) }
-    for (const link of childLinksOf(meta, this.#metas).filter(({ name }) => own(record, name)))
+    for (const link of this.#presentChildLinks(meta, record)) {
       record[link.name] = this.#computeRows(link, record)
-    const shape = this.lookup(meta.slug)!
-    for (const { fieldname, formula } of meta.computeOrder.flatMap((name) =>
-      meta.fields.filter((field) => field.fieldname === name && field.formula),
-    )) {
-      if (last && namesReadBy(formula!).every((name) => own(last, name) === own(record, name)))
-        record[fieldname] = last[fieldname]
-      else applyFormulas({ ...shape, computeOrder: [fieldname] }, record, this.lookup)
+    }
+
+    for (const name of meta.computeOrder) {
+      const formula = meta.fields.find((field) => field.fieldname === name)?.formula
+      if (!formula) continue
+      const hasSameInputs =
+        last && namesReadBy(formula).every((input) => own(last, input) === own(record, input))
+      if (hasSameInputs) record[name] = last[name]
+      else applyFormulas({ ...this.#requireShape(meta), computeOrder: [name] }, record, this.lookup)
     }
     return Object.freeze(record)
   }
 
+  /** The result is cached as its own result too, since it comes back as part of the next draft. */
+  #computeOnce<Value extends object>(input: Value, compute: () => Value): Value {
+    const result = memoize(this.#computed, input, compute) as Value
+    this.#computed.set(result, result)
+    return result
+  }
+
   #computeRows(link: MetaLink, record: JsonObject): object {
-    const once = <Value extends object>(written: Value, compute: () => Value): Value => {
-      const result = remember(this.#computed, written, compute) as Value
-      this.#computed.set(result, result)
-      return result
-    }
+    const childMeta = childMetaOf(link, this.#metas)
     const computeRow = (row: JsonObject): JsonObject =>
-      once(row, () => this.#withFormulas(this.#metas[link.target]!, row))
+      this.#computeOnce(row, () => this.#withFormulas(childMeta, row))
     if (!link.many) return computeRow(record[link.name] as JsonObject)
-    const rows = record[link.name] as JsonObject[]
-    return once(rows, () => {
-      const computed = rows.map(computeRow)
-      return computed.every((row, index) => row === rows[index])
-        ? rows
-        : (Object.freeze(computed) as JsonObject[])
+
+    const rows = record[link.name] as readonly JsonObject[]
+    return this.#computeOnce(rows, () => {
+      const computedRows = rows.map(computeRow)
+      const isUnchanged = computedRows.every((row, index) => row === rows[index])
+      return isUnchanged ? rows : Object.freeze(computedRows)
     })
   }
 }

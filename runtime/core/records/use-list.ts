@@ -1,7 +1,6 @@
 import {
   computed,
   ref,
-  shallowRef,
   toValue,
   watch,
   type ComputedRef,
@@ -9,194 +8,200 @@ import {
   type Ref,
 } from 'vue'
 import type { ActionResult, GetRecordsOptions, ResolvedDoctypeMeta } from '../../schema/api.ts'
-import { messageOf } from '../../schema/errors.ts'
+import { required } from '../../schema/assert.ts'
 import type { JsonObject } from '../../schema/json.ts'
 import type { DoctypeName, DoctypeRecord, RecordInput } from '../../schema/record.ts'
 import { idOf } from '../meta.ts'
 import { requireStonecrop } from '../plugin.ts'
+import type { Stonecrop } from '../stonecrop.ts'
 import { requireMeta, sourceOf } from './source.ts'
 import { useChanges, whenNotEditing } from './use-changes.ts'
+import { useListWrites } from './use-list-writes.ts'
 import { awaitable, useLoad, type Awaitable, type Load } from './use-load.ts'
 
+/** Which records `useStonecropList` loads. */
 export interface ListOptions<Row = JsonObject> extends Pick<
   GetRecordsOptions<Row>,
   'filters' | 'search' | 'orderBy' | 'fields' | 'includeNested'
 > {
   /** @default 50 */
   pageSize?: number
-  /** From 1. Give it to keep the page yourself, as in a URL. */
+  /** The page number, from 1. Give it if you keep the page yourself, such as in the URL. */
   page?: number
   /**
-   * In a component, follow other people's changes.
+   * Whether to follow other people's changes. It has an effect only in a component.
    * @default true
    */
   live?: boolean
 }
 
+/** What `useStonecropList` returns. */
 export interface ListState<Row = JsonObject> extends Omit<Load<unknown>, 'data'> {
+  /** The doctype, once it is loaded. */
   meta: ComputedRef<ResolvedDoctypeMeta | undefined>
+  /** The records of the present page. */
   records: ComputedRef<Row[]>
-  /** From 1, to which it goes back when the filters, the search or the order change. */
+  /** The page number, from 1. It is reset when the filters, the search or the order change. */
   page: Ref<number>
+  /** Whether there is a next page. */
   hasMore: ComputedRef<boolean>
-  /** Of all that match. It comes after the records, which never wait for it. */
+  /** How many records match, on all pages. It loads apart, so the records never wait for it. */
   count: ComputedRef<number | undefined>
   /** The `_id`s that `runBulkAction` takes by default. */
   selected: Ref<string[]>
-  /** All or nothing. The list is then loaded again. */
+  /** Runs an action on several records, all or nothing. The list is then loaded again. */
   runBulkAction: (action: string, ids?: readonly string[]) => Promise<ActionResult>
-  /** Saves edits of listed records, with the values that they replace as `base`. They show at once. */
+  /** Saves edits of listed records, with the listed values as `base`. The edits show at once. */
   update: (edits: readonly { id: string; data: RecordInput<Row> }[]) => Promise<ActionResult>
 }
 
 const DEFAULT_PAGE_SIZE = 50
 
+interface LoadedPage {
+  slug: string
+  hasMore: boolean
+  records: JsonObject[]
+}
+
+async function fetchPage(
+  stonecrop: Stonecrop,
+  doctype: string,
+  options: ListOptions,
+  page: number,
+  signal: AbortSignal,
+): Promise<LoadedPage> {
+  const { pageSize = DEFAULT_PAGE_SIZE, page: _page, live: _live, ...listQuery } = options
+  const query = { ...listQuery, offset: (page - 1) * pageSize, signal }
+  const client = sourceOf(stonecrop)
+  const meta = await requireMeta(stonecrop, doctype)
+
+  let answer = await client.getPage?.(meta, { ...query, limit: pageSize })
+  // For a client without `getPage`, one extra record shows whether there is a next page.
+  answer ??= { data: await client.getRecords(meta, { ...query, limit: pageSize + 1 }) }
+  const { data, hasMore = data.length > pageSize } = answer
+  return { slug: meta.slug, hasMore, records: data.slice(0, pageSize) as JsonObject[] }
+}
+
+/** The records in the state tree, for an app that has no other source of them. Otherwise null. */
+function localRecordsOf(stonecrop: Stonecrop, doctype: string): unknown {
+  if (stonecrop.getClient() || stonecrop.options.fetchRecords) return null
+  return stonecrop.getStore().get([stonecrop.slugOf(doctype)])
+}
+
 /**
- * A page of records, which follows its options.
+ * A page of records, which is loaded again whenever its options change. The result can be used at
+ * once, or awaited until the first page is loaded.
  *
- * @example const { records, page } = await useStonecropList('Task', () => ({ filters: { done: false }, search: text.value }))
+ * @example
+ * const { records, page, hasMore } = await useStonecropList('Task', () => ({
+ *   filters: { done: false },
+ *   search: text.value,
+ * }))
  */
 export function useStonecropList<Name extends DoctypeName>(
   doctype: MaybeRefOrGetter<Name>,
-  written: MaybeRefOrGetter<ListOptions<DoctypeRecord<Name>>> = {},
+  listOptions: MaybeRefOrGetter<ListOptions<DoctypeRecord<Name>>> = {},
 ): Awaitable<ListState<DoctypeRecord<Name>>> {
   const stonecrop = requireStonecrop()
-  const options = computed(() => toValue(written) as ListOptions)
-  const rowSet = computed(() =>
+  const options = computed(() => toValue(listOptions) as ListOptions)
+  /** Identifies the set of matching records, whatever their order and page. */
+  const matchKey = computed(() =>
     JSON.stringify([toValue(doctype), options.value.filters, options.value.search]),
   )
+
   const page = ref(options.value.page ?? 1)
   const selected = ref<string[]>([])
-  /** Edits on their way to the server, by id. */
-  const unsaved = shallowRef<readonly { id: string; data: JsonObject }[]>([])
   watch(
-    [rowSet, () => options.value.orderBy, () => options.value.page],
-    () => (page.value = options.value.page ?? 1),
+    [matchKey, () => options.value.orderBy, () => options.value.page],
+    () => {
+      page.value = options.value.page ?? 1
+    },
     { flush: 'sync' },
   )
-  watch([rowSet, page], () => (selected.value = []))
+  watch([matchKey, page], () => {
+    selected.value = []
+  })
 
-  /** The load that runs is for somebody else's change. */
-  let isFollowing = false
-  const fromTree = (): unknown =>
-    stonecrop.getClient() || stonecrop.options.fetchRecords
-      ? null
-      : stonecrop.getStore().get([stonecrop.slugOf(toValue(doctype))])
-  const loading = useLoad(
+  /** Whether the running load is for somebody else's change, and so must wait for open editors. */
+  let isLiveUpdate = false
+
+  function pageCacheKey(): string {
+    const name = toValue(doctype)
+    const revision = stonecrop.revision.value
+    const localRecords = localRecordsOf(stonecrop, name)
+    return JSON.stringify(['list', name, options.value, page.value, revision, localRecords])
+  }
+  const pageLoad = useLoad(stonecrop, pageCacheKey, async (signal) => {
+    const loaded = await fetchPage(stonecrop, toValue(doctype), options.value, page.value, signal)
+    if (isLiveUpdate) await whenNotEditing(stonecrop)
+    return loaded
+  })
+
+  const countLoad = useLoad(
     stonecrop,
-    () =>
-      JSON.stringify([
-        'list',
-        toValue(doctype),
-        options.value,
-        page.value,
-        stonecrop.revision.value,
-        fromTree(),
-      ]),
+    () => `count ${stonecrop.revision.value} ${matchKey.value}`,
     async (signal) => {
-      const [{ pageSize: limit = DEFAULT_PAGE_SIZE, page: _page, live: _live, ...query }, client] =
-        [options.value, sourceOf(stonecrop)]
-      const asked = { ...query, offset: (page.value - 1) * limit, signal }
-      const meta = await requireMeta(stonecrop, toValue(doctype))
-      const { data, hasMore = data.length > limit } = (await client.getPage?.(meta, {
-        ...asked,
-        limit,
-      })) ?? { data: await client.getRecords(meta, { ...asked, limit: limit + 1 }) }
-      if (isFollowing) await whenNotEditing(stonecrop)
-      return { slug: meta.slug, hasMore, records: data.slice(0, limit) as JsonObject[] }
-    },
-  )
-  const counting = useLoad(
-    stonecrop,
-    () => `count ${stonecrop.revision.value} ${rowSet.value}`,
-    async (signal) => {
-      const [counted, { filters, search }] = [rowSet.value, options.value]
-      return {
-        counted,
-        count: await sourceOf(stonecrop).count?.(toValue(doctype), { filters, search, signal }),
-      }
+      const countedKey = matchKey.value
+      const { filters, search } = options.value
+      const count = await sourceOf(stonecrop).count?.(toValue(doctype), { filters, search, signal })
+      return { countedKey, count }
     },
     { isLazy: true },
   )
+  // The last count stays while the next one loads, but it is wrong for other filters.
+  const count = computed(() => {
+    const counted = countLoad.data.value
+    return counted?.countedKey === matchKey.value ? counted.count : undefined
+  })
 
-  const meta = computed(() => loading.data.value && stonecrop.findMeta(loading.data.value.slug))
-  const records = computed(() =>
-    (loading.data.value?.records ?? []).map((record) =>
-      unsaved.value
-        .filter(({ id }) => id === idOf(meta.value!, record))
-        .reduce((shown, { data }) => ({ ...shown, ...data }), record),
-    ),
-  )
+  const meta = computed(() => pageLoad.data.value && stonecrop.findMeta(pageLoad.data.value.slug))
+  const getMeta = (): ResolvedDoctypeMeta => required(meta.value, 'The list must be loaded')
+  const { records, runOnItems, update } = useListWrites(stonecrop, {
+    getMeta,
+    getRecords: () => pageLoad.data.value?.records ?? [],
+    reload: pageLoad.refresh,
+  })
 
-  useChanges(
-    stonecrop,
-    () => (options.value.live === false ? undefined : meta.value?.name),
-    async () => {
-      isFollowing = true
-      await Promise.all([loading.refresh({ isQuiet: true }), counting.refresh({ isQuiet: true })])
-      isFollowing = false
-      selected.value = selected.value.filter((id) =>
-        records.value.some((record) => idOf(meta.value!, record) === id),
-      )
-    },
-  )
+  async function takeInChanges(): Promise<void> {
+    isLiveUpdate = true
+    await Promise.all([pageLoad.refresh({ isQuiet: true }), countLoad.refresh({ isQuiet: true })])
+    isLiveUpdate = false
+    const isListed = (id: string): boolean =>
+      records.value.some((record) => idOf(getMeta(), record) === id)
+    selected.value = selected.value.filter(isListed)
+  }
+  const doctypeToFollow = (): string | undefined =>
+    options.value.live === false ? undefined : meta.value?.name
+  useChanges(stonecrop, doctypeToFollow, takeInChanges)
 
-  async function runAll(action: string, items: readonly unknown[]): Promise<ActionResult> {
-    const client = sourceOf(stonecrop)
-    let result: ActionResult = { success: true, data: null, error: null }
-    try {
-      if (client.runBulkAction) result = await client.runBulkAction(meta.value!, action, items)
-      for (const item of client.runBulkAction ? [] : items)
-        result = result.success ? await client.runAction(meta.value!, action, [item]) : result
-    } catch (error) {
-      result = { success: false, data: null, error: messageOf(error), code: 'INTERNAL' }
-    }
-    stonecrop.operationLog.logAction(action, [meta.value!.slug], {
-      error: result.error ?? undefined,
-    })
-    if (result.success || result.code === 'CONFLICT')
-      await Promise.all([stonecrop.revision.value++, loading.refresh()])
-    return result
+  async function refresh(): Promise<void> {
+    const pageLoaded = pageLoad.refresh()
+    // The count loads too, but the caller does not wait for it.
+    void countLoad.refresh()
+    await pageLoaded
   }
 
-  /** In turn, so that a second edit of a cell has the first for its base. */
-  let saving: Promise<unknown> = Promise.resolve()
+  async function runBulkAction(
+    action: string,
+    ids: readonly string[] = selected.value,
+  ): Promise<ActionResult> {
+    const result = await runOnItems(action, [...ids])
+    if (result.success) selected.value = []
+    return result
+  }
 
   const state: ListState = {
     meta,
     records,
     page,
     selected,
-    error: loading.error,
-    isLoading: loading.isLoading,
-    refresh: async () => void (await Promise.all([loading.refresh(), void counting.refresh()])),
-    hasMore: computed(() => loading.data.value?.hasMore ?? false),
-    count: computed(() =>
-      counting.data.value?.counted === rowSet.value ? counting.data.value.count : undefined,
-    ),
-    async runBulkAction(action, ids = selected.value) {
-      const result = await runAll(action, [...ids])
-      if (result.success) selected.value = []
-      return result
-    },
-    update(edits) {
-      const items = edits.map(({ id, data: { _titles, ...data } }) => {
-        const shown = records.value.find((record) => idOf(meta.value!, record) === id) ?? {}
-        return {
-          id,
-          data,
-          base: Object.fromEntries(
-            Object.keys(data)
-              .filter((name) => name in shown)
-              .map((name) => [name, shown[name]]),
-          ),
-        }
-      })
-      unsaved.value = [...unsaved.value, ...edits]
-      return (saving = saving
-        .then(() => runAll('save', items))
-        .finally(() => (unsaved.value = unsaved.value.filter((edit) => !edits.includes(edit)))))
-    },
+    error: pageLoad.error,
+    isLoading: pageLoad.isLoading,
+    refresh,
+    hasMore: computed(() => pageLoad.data.value?.hasMore ?? false),
+    count,
+    runBulkAction,
+    update,
   }
-  return awaitable(state as unknown as ListState<DoctypeRecord<Name>>, loading.loaded)
+  return awaitable(state as unknown as ListState<DoctypeRecord<Name>>, pageLoad.loaded)
 }
