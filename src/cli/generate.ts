@@ -1,24 +1,21 @@
 import { defineCommand, type ParsedArgs } from 'citty'
+import type { GraphQLSchema } from 'graphql'
+import type { DoctypeMeta } from '../../runtime/schema/definitions/doctype.ts'
 import { SetupError } from '../../runtime/schema/errors.ts'
+import type { JsonObject } from '../../runtime/schema/json.ts'
 import { formatProblem, isError } from '../../runtime/schema/model/problems.ts'
 import { lookupKey } from '../../runtime/schema/naming.ts'
 import { show } from '../../runtime/schema/wording.ts'
-import { makePgService, withDatabase } from '../../runtime/server/database/service.ts'
 import { scanDoctypes } from '../../runtime/server/doctypes/scan.ts'
 import { convertFrappe } from '../generate/frappe/convert.ts'
 import type { Generated, Note } from '../generate/generated.ts'
 import { convertGraphQL, type GraphQLOptions } from '../generate/graphql.ts'
-import {
-  fetchSchema,
-  fromIntrospection,
-  readJsonObject,
-  readSdl,
-  readText,
-} from '../generate/inputs.ts'
-import { OutputFolder } from '../generate/output.ts'
+import { fetchSchema, fromIntrospection, readSdl } from '../generate/graphql-sources.ts'
+import { readJsonObject, readText } from '../generate/inputs.ts'
+import { OutputFolder, type WriteResult } from '../generate/output.ts'
 import { convertTables, tableOfDoctype, type TableOptions } from '../generate/tables/convert.ts'
-import { readDdl } from '../generate/tables/ddl.ts'
-import { introspect } from '../generate/tables/introspect.ts'
+import { readDatabaseTables } from '../generate/tables/database.ts'
+import { readDdl } from '../generate/tables/ddl/read.ts'
 import type { SourceTable } from '../generate/tables/source.ts'
 import { readAll, readRepeated } from './project.ts'
 
@@ -93,88 +90,138 @@ const ARGS = {
 } as const
 
 const SOURCES = ['database', 'ddl', 'endpoint', 'introspection', 'sdl', 'frappe'] as const
-const MOST_SUBJECTS = 8
+const MAX_SUBJECTS_SHOWN = 8
 
 type Args = ParsedArgs<typeof ARGS>
-type Lists = Record<'include' | 'exclude' | 'schemas', string[] | undefined>
+type Source = (typeof SOURCES)[number]
+
+/** The values of the flags that may be repeated, which citty cannot collect. */
+interface Lists {
+  include: string[] | undefined
+  exclude: string[] | undefined
+  schemas: string[] | undefined
+  headers: string[]
+}
+
+function resolveSource(args: Args): Source {
+  const given = SOURCES.filter((source) => args[source] !== undefined)
+  const listFlags = (sources: readonly Source[]): string =>
+    sources.map((source) => `--${source}`).join(', ')
+  if (given.length > 1)
+    throw new SetupError(`generate reads one source. Give only one of ${listFlags(given)}.`)
+  const [source] = given
+  if (!source) throw new SetupError(`generate reads one source. Give one of ${listFlags(SOURCES)}.`)
+  return source
+}
+
+function readLists(args: Args, rawArgs: string[]): Lists {
+  const readList = (flag: 'include' | 'exclude' | 'schemas'): string[] | undefined =>
+    args[flag] === undefined ? undefined : readRepeated(rawArgs, flag)
+  return {
+    include: readList('include'),
+    exclude: readList('exclude'),
+    schemas: readList('schemas'),
+    headers: readAll(rawArgs, 'header'),
+  }
+}
+
+function readOptionalJson(file: string | undefined): JsonObject | undefined {
+  return file === undefined ? undefined : readJsonObject(file)
+}
+
+const readsTables = (args: Args): boolean => Boolean(args.database ?? args.ddl)
 
 async function readTables(
   { database, ddl }: Args,
   schemas: string[] | undefined,
 ): Promise<{ tables: SourceTable[]; notes: Note[] }> {
-  if (ddl) {
-    const { tables, notes } = readDdl(readText(ddl), ddl)
-    return { notes, tables: tables.filter((table) => schemas?.includes(table.schema) ?? true) }
-  }
-  const service = makePgService({ connectionString: database })
-  return {
-    notes: [],
-    tables: await withDatabase(service, (db) => introspect(db, schemas ?? ['public'])).finally(() =>
-      service.release?.(),
-    ),
-  }
+  if (!ddl) return { tables: await readDatabaseTables(database, schemas ?? ['public']), notes: [] }
+  const { tables, notes } = readDdl(readText(ddl), ddl)
+  return { tables: tables.filter((table) => !schemas || schemas.includes(table.schema)), notes }
 }
 
-async function convert(
+async function generateFromTables(
   args: Args,
   { include, exclude, schemas }: Lists,
-  headers: string[],
-  folder: OutputFolder,
+  overrides: JsonObject | undefined,
+  existing: DoctypeMeta[],
 ): Promise<Generated> {
-  const overrides = args.overrides === undefined ? undefined : readJsonObject(args.overrides)
-  if (args.frappe)
-    return convertFrappe(
-      args.frappe,
-      (name) => (include?.includes(name) ?? true) && !exclude?.includes(name),
-    )
-  if (args.database ?? args.ddl) {
-    if (![undefined, 'flatten', 'reference'].includes(args.inheritance))
-      throw new SetupError(
-        `--inheritance takes flatten or reference, not ${show(args.inheritance)}.`,
-      )
-    const { tables, notes } = await readTables(args, schemas)
-    const options = {
-      include,
-      exclude,
-      typeOverrides: overrides,
-      inheritanceMode: args.inheritance,
-      useCamelCase: args['camel-case'],
-      includeUnmappedMeta: args['include-unmapped'],
-    } as TableOptions
-    const generated = convertTables(tables, {
-      ...options,
-      isAdopting: Boolean(args.database),
-      present: folder.doctypes,
-    })
-    return { ...generated, notes: [...notes, ...generated.notes] }
-  }
-  const schema = args.sdl
-    ? readSdl(args.sdl)
-    : args.introspection
-      ? fromIntrospection(readJsonObject(args.introspection), args.introspection)
-      : await fetchSchema(args.endpoint!, headers)
-  const customScalars =
-    args['custom-scalars'] === undefined ? undefined : readJsonObject(args['custom-scalars'])
+  if (![undefined, 'flatten', 'reference'].includes(args.inheritance))
+    throw new SetupError(`--inheritance takes flatten or reference, not ${show(args.inheritance)}.`)
+  const { tables, notes } = await readTables(args, schemas)
+  const generated = convertTables(tables, {
+    include,
+    exclude,
+    existing,
+    isAdopting: Boolean(args.database),
+    typeOverrides: overrides as TableOptions['typeOverrides'],
+    inheritanceMode: args.inheritance as TableOptions['inheritanceMode'],
+    useCamelCase: args['camel-case'],
+    includeUnmappedMeta: args['include-unmapped'],
+  })
+  return { ...generated, notes: [...notes, ...generated.notes] }
+}
+
+async function readGraphQLSchema(args: Args, headers: string[]): Promise<GraphQLSchema> {
+  if (args.sdl) return readSdl(args.sdl)
+  if (args.introspection)
+    return fromIntrospection(readJsonObject(args.introspection), args.introspection)
+  // There is no endpoint if the flag of another source was given an empty value. `fetchSchema`
+  // then says that it is not a URL.
+  return fetchSchema(String(args.endpoint), headers)
+}
+
+async function generateFromGraphQL(
+  args: Args,
+  { include, exclude, headers }: Lists,
+  overrides: JsonObject | undefined,
+): Promise<Generated> {
+  const schema = await readGraphQLSchema(args, headers)
   return convertGraphQL(schema, {
     include,
     exclude,
-    overrides,
-    customScalars,
+    overrides: overrides as GraphQLOptions['overrides'],
+    customScalars: readOptionalJson(args['custom-scalars']) as GraphQLOptions['customScalars'],
     includeUnmapped: args['include-unmapped'],
-  } as GraphQLOptions)
+  })
 }
 
-function printNotes(notes: readonly Note[], most: number): void {
+function generateFromFrappe(folder: string, { include, exclude }: Lists): Generated {
+  return convertFrappe(folder, (name) => {
+    const isIncluded = !include || include.includes(name)
+    return isIncluded && !exclude?.includes(name)
+  })
+}
+
+async function generate(args: Args, lists: Lists, folder: OutputFolder): Promise<Generated> {
+  const overrides = readOptionalJson(args.overrides)
+  if (args.frappe) return generateFromFrappe(args.frappe, lists)
+  if (readsTables(args)) return generateFromTables(args, lists, overrides, folder.doctypes)
+  return generateFromGraphQL(args, lists, overrides)
+}
+
+/** Prints each message once, with the doctypes and fields that it is about. */
+function printNotes(notes: readonly Note[], maxSubjects: number): void {
   for (const [message, group] of Map.groupBy(notes, (note) => note.message)) {
-    console.log(
-      `${message} (${group.length}):\n  ${group
-        .slice(0, most)
-        .map((note) => note.subject)
-        .join(
-          ', ',
-        )}${group.length > most ? ` and ${group.length - most} more; see --verbose` : ''}`,
-    )
+    const subjects = group.slice(0, maxSubjects).map((note) => note.subject)
+    const omitted = group.length - subjects.length
+    const more = omitted > 0 ? ` and ${omitted} more; see --verbose` : ''
+    console.log(`${message} (${group.length}):\n  ${subjects.join(', ')}${more}`)
   }
+}
+
+function printSummary({ summary, doctypes, counts }: WriteResult, folder: string): void {
+  if (summary) console.log(summary)
+  const noun = doctypes.length === 1 ? 'doctype' : 'doctypes'
+  const outcomes = Object.entries(counts).map(([outcome, count]) => `${count} ${outcome}`)
+  console.log(`${doctypes.length} ${noun} in ${folder}: ${outcomes.join(', ')}.`)
+}
+
+function assertFolderIsValid(folder: string): void {
+  const errors = scanDoctypes([[folder]], process.cwd()).problems.filter(isError)
+  if (errors.length === 0) return
+  const list = errors.map(formatProblem).join('\n')
+  throw new SetupError(`With the edits that were kept, the folder has errors:\n${list}`)
 }
 
 export default defineCommand({
@@ -184,49 +231,25 @@ export default defineCommand({
   },
   args: ARGS,
   async run({ args, rawArgs }) {
-    const sources = SOURCES.filter((source) => args[source] !== undefined)
-    if (sources.length !== 1)
-      throw new SetupError(
-        `generate reads one source. Give ${sources.length > 1 ? 'only ' : ''}one of ${(sources.length > 1 ? sources : SOURCES).map((source) => `--${source}`).join(', ')}.`,
-      )
+    const source = resolveSource(args)
     if (!args.output)
       throw new SetupError('generate needs a folder to write to, as in: -o doctypes')
-    const lists = Object.fromEntries(
-      (['include', 'exclude', 'schemas'] as const).map((flag) => [
-        flag,
-        args[flag] === undefined ? undefined : readRepeated(rawArgs, flag),
-      ]),
-    ) as Lists
+    const lists = readLists(args, rawArgs)
     const folder = new OutputFolder(args.output)
-    const generated = await convert(args, lists, readAll(rawArgs, 'header'), folder)
+
+    const generated = await generate(args, lists, folder)
     if (generated.doctypes.length === 0) {
-      printNotes(generated.notes, MOST_SUBJECTS)
+      printNotes(generated.notes, MAX_SUBJECTS_SHOWN)
+      const flags = args.database ? `--${source} and --schemas` : `--${source}`
       throw new SetupError(
-        `There is nothing to make a doctype of. Check --${sources[0]}${args.database ? ' and --schemas' : ''}, and any --include or --exclude.`,
+        `There is nothing to make a doctype of. Check ${flags}, and any --include or --exclude.`,
       )
     }
 
-    const { counts, notes, summary, doctypes } = folder.write(
-      generated,
-      (args.database ?? args.ddl) ? tableOfDoctype : (doctype) => lookupKey(doctype.name),
-    )
-    printNotes(notes, args.verbose ? Infinity : MOST_SUBJECTS)
-    console.log(
-      [
-        summary,
-        `${doctypes.length} ${doctypes.length === 1 ? 'doctype' : 'doctypes'} in ${args.output}: ${Object.entries(
-          counts,
-        )
-          .map(([word, count]) => `${count} ${word}`)
-          .join(', ')}.`,
-      ]
-        .filter(Boolean)
-        .join('\n'),
-    )
-    const errors = scanDoctypes([[args.output]], process.cwd()).problems.filter(isError)
-    if (errors.length > 0)
-      throw new SetupError(
-        `With the edits that were kept, the folder has errors:\n${errors.map(formatProblem).join('\n')}`,
-      )
+    const nameOfDoctype = (doctype: DoctypeMeta): string => lookupKey(doctype.name)
+    const result = folder.write(generated, readsTables(args) ? tableOfDoctype : nameOfDoctype)
+    printNotes(result.notes, args.verbose ? Infinity : MAX_SUBJECTS_SHOWN)
+    printSummary(result, args.output)
+    assertFolderIsValid(args.output)
   },
 })

@@ -6,7 +6,7 @@ import { buildSchema } from 'graphql'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { DEFAULT_DOCUMENTS, findDocumentFiles } from '../codegen/document-files.ts'
 import { requireDocumentFiles, writeSdk } from '../codegen/sdk/generate.ts'
-import { readSdl } from '../generate/inputs.ts'
+import { readSdl } from '../generate/graphql-sources.ts'
 import { settled } from '../settled.ts'
 import { databaseArg, doctypesArg, resolveProject } from './project.ts'
 

@@ -1,52 +1,29 @@
 import type { DoctypeMeta } from '../../runtime/schema/definitions/doctype.ts'
-import { lookupKey } from '../../runtime/schema/naming.ts'
 import { defaultColumnName } from '../../runtime/schema/sql-names.ts'
 
-/** Something that a generator could not carry over as it was. */
+/** Reports something that a generator could not carry over as it was. */
 export interface Note {
-  /** A doctype, or `doctype.field`. */
+  /** The name of a doctype, or `doctype.field`. */
   subject: string
-  /** The same for all notes of a kind, so that they can be listed together. */
+  /** All notes of one kind have the same message, so that they can be listed together. */
   message: string
 }
 
+/** The result of a generator. */
 export interface Generated {
   doctypes: DoctypeMeta[]
   notes: Note[]
-  /** A line on how much was carried over. */
+  /** One line that says how much of the source was carried over. */
   summary?: string
 }
 
-/** Hands out names that differ from each other, by whatever `keyOf` makes of them. */
-export class Names {
-  readonly #taken: Set<string>
-  readonly #keyOf: (name: string) => string
-
-  constructor(taken: Iterable<string>, keyOf: (name: string) => string = lookupKey) {
-    this.#keyOf = keyOf
-    this.#taken = new Set([...taken].map(keyOf))
-  }
-
-  /** The first of the wishes that is free, or else the last with a number. */
-  claim(...wishes: string[]): string {
-    let name = wishes.find((wish) => !this.#taken.has(this.#keyOf(wish)))
-    for (let number = 2; name === undefined || this.#taken.has(this.#keyOf(name)); number++)
-      name = `${wishes.at(-1)}_${number}`
-    this.#taken.add(this.#keyOf(name))
-    return name
-  }
+/** Returns the `column` setting of a field, or no setting if the column has the default name. */
+export function columnSetting(fieldname: string, column: string): { column?: string } {
+  return defaultColumnName(fieldname) === column ? {} : { column }
 }
 
-/** What the server's own routes take. */
-export const RESERVED_SLUGS = ['graphql', 'docbuilder']
-
-export const createFieldNames = (taken: Iterable<string> = []): Names =>
-  new Names(['_id', '_titles', '_position', '__proto__', ...taken], (name) => name)
-
-/** A field's `column`, which is left out where it is the default. */
-export const columnSetting = (fieldname: string, column: string): { column?: string } =>
-  defaultColumnName(fieldname) === column ? {} : { column }
-
-/** Drops the keys that say nothing. */
-export const compact = <Value extends object>(value: Value): Value =>
-  Object.fromEntries(Object.entries(value).filter(([, inner]) => inner !== undefined)) as Value
+/** Copies an object without the keys whose value is undefined. */
+export function omitUndefined<Value extends object>(object: Value): Value {
+  const entries = Object.entries(object).filter(([, value]) => value !== undefined)
+  return Object.fromEntries(entries) as Value
+}

@@ -1,3 +1,4 @@
+/** Makes doctypes from the object types of a GraphQL schema. */
 import {
   getNamedType,
   getNullableType,
@@ -12,38 +13,37 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql'
-import type { DoctypeMeta } from '../../runtime/schema/definitions/doctype.ts'
+import { required } from '../../runtime/schema/assert.ts'
+import type { DoctypeMeta, LinkDeclaration } from '../../runtime/schema/definitions/doctype.ts'
 import type { FieldMeta } from '../../runtime/schema/definitions/field.ts'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { own } from '../../runtime/schema/json.ts'
 import { camelToLabel, toSlug } from '../../runtime/schema/naming.ts'
 import { defaultColumnName } from '../../runtime/schema/sql-names.ts'
 import { offerChoices, show } from '../../runtime/schema/wording.ts'
-import {
-  columnSetting,
-  compact,
-  createFieldNames,
-  Names,
-  RESERVED_SLUGS,
-  type Generated,
-  type Note,
-} from './generated.ts'
+import { columnSetting, omitUndefined, type Generated, type Note } from './generated.ts'
 import { choosePresentation } from './presentation.ts'
+import { createDoctypeNames, createFieldNames, UniqueNames } from './unique-names.ts'
 
-type Template = Partial<FieldMeta>
+type FieldSettings = Partial<FieldMeta>
+/** A field of a GraphQL type. It is called a member here, to tell it from a field of a doctype. */
 type Member = GraphQLField<unknown, unknown>
 
 export interface GraphQLOptions {
+  /** Converts only these object types. It may name types that are otherwise skipped. */
   include?: readonly string[]
+  /** Leaves these object types out. */
   exclude?: readonly string[]
-  /** By type, then by field. */
-  overrides?: Record<string, Record<string, Template>>
-  customScalars?: Record<string, Template>
+  /** Settings for fields, by the name of the type and then of the field. */
+  overrides?: Record<string, Record<string, FieldSettings>>
+  /** The field that each scalar becomes, by the name of the scalar. */
+  customScalars?: Record<string, FieldSettings>
+  /** Adds `_unmapped` and `_graphqlType` to a field whose type has no match. */
   includeUnmapped?: boolean
 }
 
-/** By name in lower case. */
-const SCALARS: Record<string, Template> = {
+/** The field for each well-known scalar, by the scalar's name in lower case. */
+const SCALARS: Record<string, FieldSettings> = {
   id: { fieldtype: 'Data' },
   string: { fieldtype: 'Data' },
   int: { fieldtype: 'Int' },
@@ -62,37 +62,55 @@ const SCALARS: Record<string, Template> = {
   url: { fieldtype: 'Data' },
   html: { fieldtype: 'Code' },
 }
-const PLUMBING = /^__|^PageInfo$|^Stonecrop|.(?:Connection|Edge|Payload)$/
+/** Matches the names of types that belong to the API's machinery and stand for no record. */
+const INFRASTRUCTURE_TYPE = /^__|^PageInfo$|^Stonecrop|.(?:Connection|Edge|Payload)$/
 
-/** The type of one item of a list or a connection, or else the type itself. */
-function itemOf({ type }: Member): { item: GraphQLNamedType; isMany: boolean } {
-  const named = getNamedType(type)
-  const fieldIn = (
-    holder: GraphQLNamedType | undefined,
-    name: string,
-  ): GraphQLNamedType | undefined =>
-    isObjectType(holder) ? getNamedType(holder.getFields()[name]?.type) : undefined
-  const node = named.name.endsWith('Connection')
-    ? (fieldIn(named, 'nodes') ?? fieldIn(fieldIn(named, 'edges'), 'node'))
-    : undefined
-  return { item: node ?? named, isMany: node !== undefined || isListType(getNullableType(type)) }
+const membersOf = (type: GraphQLObjectType): Member[] => Object.values(type.getFields())
+const needsArguments = (member: Member): boolean => member.args.some(isRequiredArgument)
+
+function typeOfMember(
+  parent: GraphQLNamedType | undefined,
+  name: string,
+): GraphQLNamedType | undefined {
+  return isObjectType(parent) ? getNamedType(parent.getFields()[name]?.type) : undefined
 }
 
-class Converter {
+/** Finds the type of one item if the member is a list or a connection, and else its own type. */
+function unwrap({ type }: Member): { itemType: GraphQLNamedType; isMany: boolean } {
+  const namedType = getNamedType(type)
+  if (namedType.name.endsWith('Connection')) {
+    const edgeType = typeOfMember(namedType, 'edges')
+    const nodeType = typeOfMember(namedType, 'nodes') ?? typeOfMember(edgeType, 'node')
+    if (nodeType) return { itemType: nodeType, isMany: true }
+  }
+  return { itemType: namedType, isMany: isListType(getNullableType(type)) }
+}
+
+function isGlobalId(member: Member): boolean {
+  return member.name === 'nodeId' && unwrap(member).itemType.name === 'ID'
+}
+
+function applyOverride(field: FieldMeta, override: FieldSettings | undefined): void {
+  const changesType = override?.fieldtype && override.fieldtype !== field.fieldtype
+  if (changesType) field.options = undefined
+  Object.assign(field, override)
+}
+
+class TypeConverter {
   readonly notes: Note[] = []
   readonly #options: GraphQLOptions
-  /** The names of the doctypes, by type. */
-  readonly #names: Map<GraphQLNamedType, string>
+  readonly #doctypeNames = new Map<GraphQLNamedType, string>()
 
   constructor(types: readonly GraphQLObjectType[], options: GraphQLOptions) {
-    const names = new Names(RESERVED_SLUGS)
     this.#options = options
-    this.#names = new Map(types.map((type) => [type, names.claim(type.name, `${type.name}Type`)]))
+    const names = createDoctypeNames()
+    for (const type of types)
+      this.#doctypeNames.set(type, names.claim(type.name, `${type.name}Type`))
   }
 
   convert(type: GraphQLObjectType): DoctypeMeta {
-    const name = this.#names.get(type)!
-    const members = Object.values(type.getFields())
+    const name = required(this.#doctypeNames.get(type), 'The constructor has named every type')
+    // Later steps fill in the undefined keys. Listing them here fixes their order in the file.
     const doctype: DoctypeMeta = {
       name,
       slug: toSlug(name),
@@ -101,147 +119,160 @@ class Converter {
       searchFields: undefined,
       fields: [],
     }
-    const [fieldnames, columns] = [createFieldNames(), new Names([], (column) => column)]
-    for (const member of members) {
-      const { item, isMany } = itemOf(member)
-      const backlinks =
-        isMany && isObjectType(item) && this.#names.has(item) ? this.#backlinksOf(item, type) : []
-      const backlink =
-        backlinks.length === 1 && item !== type
-          ? backlinks[0]
-          : backlinks.find((other) =>
-              member.name.toLowerCase().endsWith(`by${other.toLowerCase()}`),
-            )
-      if (member.args.some(isRequiredArgument))
-        this.#note(type, member, 'It needs arguments, and is left out')
-      else if (backlink)
-        (doctype.links ??= {})[fieldnames.claim(member.name)] = {
-          target: toSlug(this.#names.get(item)!),
-          cardinality: 'noneOrMany',
-          backlink,
-          fetch: { method: 'lazy' },
-        }
-      else if (
-        !this.#keyFieldOf(type, member) &&
-        !(member.name === 'nodeId' && item.name === 'ID')
-      ) {
-        const fieldname = fieldnames.claim(member.name)
-        doctype.fields.push(
-          compact({
-            fieldname,
-            ...this.#fieldOf(type, member),
-            ...columnSetting(fieldname, columns.claim(defaultColumnName(fieldname))),
-          }) as FieldMeta,
-        )
-      }
-    }
+    this.#addMembers(doctype, type)
     choosePresentation(doctype)
-    for (const field of doctype.fields) {
-      const override = own(own(this.#options.overrides, type.name), field.fieldname)
-      Object.assign(
-        field,
-        override?.fieldtype && override.fieldtype !== field.fieldtype && { options: undefined },
-        override,
-      )
-    }
+    const overrides = own(this.#options.overrides, type.name)
+    for (const field of doctype.fields) applyOverride(field, own(overrides, field.fieldname))
     return doctype
   }
 
-  /** The field that holds the key of a linked object, as `customerId` does for `customerByCustomerId` or `customer`. */
-  #keyFieldOf(type: GraphQLObjectType, member: Member): Member | undefined {
-    const { item, isMany } = itemOf(member)
-    const names = [
-      /By([A-Z]\w*)$/.exec(member.name)?.[1],
-      `${member.name}Id`,
-      `${member.name}_id`,
-    ].map((name) => name?.toLowerCase())
-    return isMany || !this.#names.has(item)
-      ? undefined
-      : Object.values(type.getFields()).find(
-          (other) =>
-            names.includes(other.name.toLowerCase()) && isScalarType(getNullableType(other.type)),
-        )
-  }
+  #addMembers(doctype: DoctypeMeta, type: GraphQLObjectType): void {
+    const fieldNames = createFieldNames()
+    const columnNames = new UniqueNames([])
+    for (const member of membersOf(type)) {
+      if (needsArguments(member)) {
+        this.#note(type, member, 'It needs arguments, and is left out')
+        continue
+      }
+      const link = this.#toReverseLink(type, member)
+      if (link) {
+        doctype.links ??= {}
+        doctype.links[fieldNames.claim(member.name)] = link
+        continue
+      }
+      // If another member holds the key of a linked object, that member becomes the Link.
+      if (this.#findKeyMember(type, member) || isGlobalId(member)) continue
 
-  #backlinksOf(holder: GraphQLObjectType, target: GraphQLObjectType): string[] {
-    return Object.values(holder.getFields())
-      .filter(
-        (member) =>
-          getNullableType(member.type) === target && !member.args.some(isRequiredArgument),
-      )
-      .map((member) => (this.#keyFieldOf(holder, member) ?? member).name)
-  }
-
-  #fieldOf(type: GraphQLObjectType, member: Member): Template {
-    const linked = Object.values(type.getFields()).find(
-      (other) => this.#keyFieldOf(type, other) === member,
-    )
-    const { item, isMany } = itemOf(linked ?? member)
-    const target = this.#names.get(item)
-    const mapped =
-      own(this.#options.customScalars, item.name) ??
-      (target
-        ? {
-            fieldtype: 'Link' as const,
-            options: toSlug(target),
-            label: linked && camelToLabel(member.name.replace(/(?<=.)_?id$/i, '')),
-          }
-        : isEnumType(item)
-          ? { fieldtype: 'Select' as const, options: item.getValues().map((value) => value.name) }
-          : isScalarType(item)
-            ? own(SCALARS, item.name.toLowerCase())
-            : undefined)
-    if (!mapped)
-      this.#note(
-        type,
-        member,
-        isScalarType(item)
-          ? `The scalar ${item.name} is shown as text. Map it with --custom-scalars`
-          : 'Its type is no doctype, so it is JSON',
-      )
-    const spec = mapped ?? {
-      fieldtype: isScalarType(item) ? 'Data' : 'JSON',
-      ...(this.#options.includeUnmapped && { _unmapped: true, _graphqlType: item.name }),
+      const fieldname = fieldNames.claim(member.name)
+      const column = columnNames.claim(defaultColumnName(fieldname))
+      const settings = this.#toFieldSettings(type, member)
+      const field = omitUndefined({ fieldname, ...settings, ...columnSetting(fieldname, column) })
+      doctype.fields.push(field as FieldMeta)
     }
-    // An empty list or an unticked box meets GraphQL's "!", but not "required".
-    const isRequired = isNonNullType(member.type) && !isMany && spec.fieldtype !== 'Check'
+  }
+
+  /** A list of records becomes a link if it is clear which of their fields points back. */
+  #toReverseLink(type: GraphQLObjectType, member: Member): LinkDeclaration | undefined {
+    const { itemType, isMany } = unwrap(member)
+    const target = this.#doctypeNames.get(itemType)
+    if (!isMany || !isObjectType(itemType) || target === undefined) return undefined
+
+    const candidates = this.#findBacklinks(itemType, type)
+    const isUnambiguous = candidates.length === 1 && itemType !== type
+    const isNamedByMember = (candidate: string): boolean =>
+      member.name.toLowerCase().endsWith(`by${candidate.toLowerCase()}`)
+    const backlink = isUnambiguous ? candidates[0] : candidates.find(isNamedByMember)
+    if (!backlink) return undefined
     return {
-      ...spec,
-      multiple: (isMany && spec.fieldtype !== 'JSON') || undefined,
+      target: toSlug(target),
+      cardinality: 'noneOrMany',
+      backlink,
+      fetch: { method: 'lazy' },
+    }
+  }
+
+  /**
+   * Finds the member that holds the key of a linked object, as `customerId` does for
+   * `customerByCustomerId` or for `customer`.
+   */
+  #findKeyMember(type: GraphQLObjectType, member: Member): Member | undefined {
+    const { itemType, isMany } = unwrap(member)
+    if (isMany || !this.#doctypeNames.has(itemType)) return undefined
+
+    const suffix = /By([A-Z]\w*)$/.exec(member.name)?.[1]
+    const names = [suffix, `${member.name}Id`, `${member.name}_id`]
+    const lowerNames = names.map((name) => name?.toLowerCase())
+    return membersOf(type).find(
+      (other) =>
+        lowerNames.includes(other.name.toLowerCase()) && isScalarType(getNullableType(other.type)),
+    )
+  }
+
+  /** Lists the names of the fields by which `type` points at one `target`. */
+  #findBacklinks(type: GraphQLObjectType, target: GraphQLObjectType): string[] {
+    return membersOf(type)
+      .filter((member) => getNullableType(member.type) === target && !needsArguments(member))
+      .map((member) => (this.#findKeyMember(type, member) ?? member).name)
+  }
+
+  #toFieldSettings(type: GraphQLObjectType, member: Member): FieldSettings {
+    const linkedObject = membersOf(type).find(
+      (other) => this.#findKeyMember(type, other) === member,
+    )
+    const { itemType, isMany } = unwrap(linkedObject ?? member)
+    const linkLabel = linkedObject && camelToLabel(member.name.replace(/(?<=.)_?id$/i, ''))
+    const settings =
+      own(this.#options.customScalars, itemType.name) ??
+      this.#mapType(itemType, linkLabel) ??
+      this.#fallBackForType(type, member, itemType)
+
+    // An empty list or an unticked box satisfies GraphQL's `!`, but would fail our `required`.
+    const isRequired = isNonNullType(member.type) && !isMany && settings.fieldtype !== 'Check'
+    const isMultiple = isMany && settings.fieldtype !== 'JSON'
+    return {
+      ...settings,
+      multiple: isMultiple || undefined,
       required: isRequired || undefined,
       help: member.description?.trim() || undefined,
     }
   }
 
+  /** Returns undefined for a type that has no matching field type. */
+  #mapType(type: GraphQLNamedType, linkLabel: string | undefined): FieldSettings | undefined {
+    const target = this.#doctypeNames.get(type)
+    if (target) return { fieldtype: 'Link', options: toSlug(target), label: linkLabel }
+    if (isEnumType(type))
+      return { fieldtype: 'Select', options: type.getValues().map((value) => value.name) }
+    return isScalarType(type) ? own(SCALARS, type.name.toLowerCase()) : undefined
+  }
+
+  /** Keeps an unknown scalar as text and any other unknown type as JSON, with a note. */
+  #fallBackForType(
+    type: GraphQLObjectType,
+    member: Member,
+    itemType: GraphQLNamedType,
+  ): FieldSettings {
+    const isScalar = isScalarType(itemType)
+    const message = isScalar
+      ? `The scalar ${itemType.name} is shown as text. Map it with --custom-scalars`
+      : 'Its type is no doctype, so it is JSON'
+    this.#note(type, member, message)
+
+    const fieldtype = isScalar ? 'Data' : 'JSON'
+    if (!this.#options.includeUnmapped) return { fieldtype }
+    return { fieldtype, _unmapped: true, _graphqlType: itemType.name }
+  }
+
   #note(type: GraphQLObjectType, member: Member, message: string): void {
-    this.notes.push({ subject: `${this.#names.get(type)}.${member.name}`, message })
+    this.notes.push({ subject: `${this.#doctypeNames.get(type)}.${member.name}`, message })
   }
 }
 
-/** One doctype for each object type that stands for a thing. `include` may name any object type. */
+function assertTypesExist(
+  objectTypes: readonly GraphQLObjectType[],
+  { include, overrides }: GraphQLOptions,
+): void {
+  const known = objectTypes.map((type) => type.name)
+  const named = [...(include ?? []), ...Object.keys(overrides ?? {})]
+  const unknown = named.find((name) => !known.includes(name))
+  if (unknown === undefined) return
+  throw new SetupError(
+    `The schema has no object type ${show(unknown)}.${offerChoices(unknown, known)}`,
+  )
+}
+
+/** Makes one doctype for each object type that stands for a record, or that `include` names. */
 export function convertGraphQL(schema: GraphQLSchema, options: GraphQLOptions): Generated {
-  const objects = Object.values(schema.getTypeMap()).filter(isObjectType)
-  const unknown = [...(options.include ?? []), ...Object.keys(options.overrides ?? {})].find(
-    (name) => !objects.some((type) => type.name === name),
-  )
-  if (unknown !== undefined)
-    throw new SetupError(
-      `The schema has no object type ${show(unknown)}.${offerChoices(
-        unknown,
-        objects.map((type) => type.name),
-      )}`,
-    )
-  const roots: unknown[] = [
-    schema.getQueryType(),
-    schema.getMutationType(),
-    schema.getSubscriptionType(),
-  ]
-  const types = objects.filter(
-    (type) =>
-      (options.include?.includes(type.name) ??
-        (!roots.includes(type) && !PLUMBING.test(type.name))) &&
-      !options.exclude?.includes(type.name),
-  )
-  const converter = new Converter(types, options)
-  return { doctypes: types.map((type) => converter.convert(type)), notes: converter.notes }
+  const objectTypes = Object.values(schema.getTypeMap()).filter(isObjectType)
+  assertTypesExist(objectTypes, options)
+
+  const rootTypes = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()]
+  const types = objectTypes.filter((type) => {
+    if (options.exclude?.includes(type.name)) return false
+    if (options.include) return options.include.includes(type.name)
+    return !rootTypes.includes(type) && !INFRASTRUCTURE_TYPE.test(type.name)
+  })
+  const converter = new TypeConverter(types, options)
+  const doctypes = types.map((type) => converter.convert(type))
+  return { doctypes, notes: converter.notes }
 }

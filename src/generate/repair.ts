@@ -1,13 +1,14 @@
+import { required } from '../../runtime/schema/assert.ts'
 import type { DoctypeMeta } from '../../runtime/schema/definitions/doctype.ts'
-import type { FieldMeta } from '../../runtime/schema/definitions/field.ts'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { checkModel } from '../../runtime/schema/model/build.ts'
 import { formatProblem, isError, type Problem } from '../../runtime/schema/model/problems.ts'
-import { indexByName, toSlug } from '../../runtime/schema/naming.ts'
 import type { Generated, Note } from './generated.ts'
+import { unlink } from './unlink.ts'
 
-const MOST_ROUNDS = 20
-const OPTIONAL_FIELD_KEYS = [
+const MAX_ROUNDS = 20
+const MAX_ERRORS_SHOWN = 10
+const DROPPABLE_FIELD_KEYS = [
   'default',
   'min',
   'max',
@@ -19,116 +20,75 @@ const OPTIONAL_FIELD_KEYS = [
   'requiredWhen',
   'readOnlyWhen',
 ]
-const OPTIONAL_KEYS = ['titleField', 'searchFields', 'defaultOrder', 'indexes']
+const DROPPABLE_DOCTYPE_KEYS = ['titleField', 'searchFields', 'defaultOrder', 'indexes']
 
-export const slugOf = ({ name, slug }: DoctypeMeta): string => slug ?? toSlug(name)
-const finderOf = (doctypes: readonly DoctypeMeta[]): ((name: string) => DoctypeMeta | undefined) =>
-  indexByName(doctypes.map((doctype) => ({ ...doctype, slug: slugOf(doctype) })))
-
-/** Makes a Link a plain field of the type of its target's key. */
-function unlink(field: FieldMeta, find: ReturnType<typeof finderOf>, depth = 0): void {
-  const target = find(String(field.options))
-  const key = {
-    fieldtype: 'Data' as const,
-    options: undefined,
-    ...target?.fields.find(({ fieldname }) => fieldname === String(target.primaryKey ?? 'id')),
-  }
-  if (key.fieldtype === 'Link')
-    unlink(key as FieldMeta, depth < MOST_ROUNDS ? find : () => undefined, depth + 1)
-  Object.assign(field, { fieldtype: key.fieldtype, options: key.options })
-}
-
-/** Takes the names of fields that are gone out of a layout and out of the rules. */
-function forget(doctype: DoctypeMeta, name: string): void {
-  const { sections = [], tabs = [] } = doctype.layout ?? {}
-  for (const section of [...sections, ...tabs.flatMap((tab) => tab.sections)])
-    section.fields = section.fields.filter((other) => other !== name)
-  for (const rule of doctype.permissions ?? [])
-    rule.except &&= rule.except.filter((path) => path.split('.')[0] !== name)
-}
-
-/** Leaves some doctypes out, and loosens whatever led to them. */
-export function withoutDoctypes(
-  { doctypes, notes, ...rest }: Generated,
-  isLeftOut: (doctype: DoctypeMeta) => boolean,
-): Generated {
-  const [kept, findGone] = [
-    doctypes.filter((doctype) => !isLeftOut(doctype)),
-    finderOf(doctypes.filter(isLeftOut)),
-  ]
-  for (const doctype of kept) {
-    for (const field of doctype.fields.filter(
-      ({ fieldtype, options }) =>
-        ['Link', 'Doctype'].includes(fieldtype) && findGone(String(options)),
-    )) {
-      if (field.fieldtype === 'Link') unlink(field, finderOf(doctypes))
-      else
-        forget(
-          Object.assign(doctype, { fields: doctype.fields.filter((other) => other !== field) }),
-          field.fieldname,
-        )
-    }
-    doctype.links &&= Object.fromEntries(
-      Object.entries(doctype.links).filter(([, link]) => !findGone(link.target)),
-    )
-  }
-  return {
-    ...rest,
-    doctypes: kept,
-    notes: notes.filter(({ subject }) => !findGone(subject.split('.')[0]!)),
-  }
-}
-
-/** Gives up the setting that a problem is about. Returns what was given up, if that is possible. */
-function giveUp(
+/** Drops the setting that a problem is about. Returns a note on it, or undefined if it must stay. */
+function dropSetting(
   doctype: DoctypeMeta,
-  { path: [part, name, key] }: Problem,
+  problem: Problem,
   all: readonly DoctypeMeta[],
 ): Note | undefined {
-  const field = part === 'fields' ? doctype.fields[name as number] : undefined
-  if (field && OPTIONAL_FIELD_KEYS.includes(String(key)) && Reflect.deleteProperty(field, key!))
-    return {
-      subject: `${doctype.name}.${field.fieldname}`,
-      message: `Its "${key}" does not hold here, and is left out`,
+  const [topKey, entry, entryKey] = problem.path
+  const doctypeKey = String(topKey)
+
+  const field = doctypeKey === 'fields' ? doctype.fields[entry as number] : undefined
+  if (field) {
+    const subject = `${doctype.name}.${field.fieldname}`
+    const fieldKey = String(entryKey)
+    if (DROPPABLE_FIELD_KEYS.includes(fieldKey)) {
+      Reflect.deleteProperty(field, fieldKey)
+      return { subject, message: `Its "${fieldKey}" does not hold here, and is left out` }
     }
-  if (field?.fieldtype === 'Link') {
-    unlink(field, finderOf(all))
-    return {
-      subject: `${doctype.name}.${field.fieldname}`,
-      message: 'It cannot be a link, and is a plain field',
+    if (field.fieldtype === 'Link') {
+      unlink(field, all)
+      return { subject, message: 'It cannot be a link, and is a plain field' }
     }
   }
-  if (part === 'links' && Reflect.deleteProperty(doctype.links!, name!))
-    return {
-      subject: `${doctype.name}.${name}`,
-      message: 'This link cannot be made, and is left out',
-    }
-  return OPTIONAL_KEYS.includes(String(part)) && Reflect.deleteProperty(doctype, part!)
-    ? { subject: doctype.name, message: `Its "${part}" does not hold here, and is left out` }
-    : undefined
+  if (doctypeKey === 'links') {
+    const links = required(doctype.links, 'A problem with a link lies in a doctype that has links')
+    Reflect.deleteProperty(links, String(entry))
+    const subject = `${doctype.name}.${entry}`
+    return { subject, message: 'This link cannot be made, and is left out' }
+  }
+  if (DROPPABLE_DOCTYPE_KEYS.includes(doctypeKey)) {
+    Reflect.deleteProperty(doctype, doctypeKey)
+    const message = `Its "${doctypeKey}" does not hold here, and is left out`
+    return { subject: doctype.name, message }
+  }
+  return undefined
 }
 
-/** Makes the doctypes pass `stonecrop check`, by giving up the settings that do not. Each is noted. */
+/** Makes doctypes pass `stonecrop check` by dropping the settings that fail it, each with a note. */
 export function repair(generated: Generated): Generated {
-  const doctypes = generated.doctypes
+  const { doctypes } = generated
   const notes = [...generated.notes]
+  // One error can hide another, so the check is repeated until it finds none.
   for (let round = 1; ; round++) {
-    const sources = doctypes.map((data, index) => ({
-      file: `${data.name} (${index})`,
-      data: JSON.parse(JSON.stringify(data)),
+    const sources = doctypes.map((doctype, index) => ({
+      file: `${doctype.name} (${index})`,
+      data: JSON.parse(JSON.stringify(doctype)),
     }))
     const errors = checkModel(sources).problems.filter(isError)
     if (errors.length === 0)
       return { ...generated, notes, doctypes: sources.map(({ data }) => data) }
-    const given = errors.flatMap(
-      (error) =>
-        giveUp(doctypes[sources.findIndex(({ file }) => file === error.file)]!, error, doctypes) ??
-        [],
-    )
-    if (given.length === 0 || round === MOST_ROUNDS)
-      throw new SetupError(
-        `These doctypes would not be valid:\n${errors.slice(0, 10).map(formatProblem).join('\n')}\nCorrect the overrides, or leave them out with --exclude.`,
+
+    // Several errors may be about one setting, which gets only one note.
+    const newNotes = new Map<string, Note>()
+    for (const error of errors) {
+      const index = sources.findIndex(({ file }) => file === error.file)
+      const doctype = required(
+        doctypes[index],
+        'A problem names one of the files that were checked',
       )
-    notes.push(...new Map(given.map((note) => [note.subject + note.message, note])).values())
+      const note = dropSetting(doctype, error, doctypes)
+      if (note) newNotes.set(note.subject + note.message, note)
+    }
+    if (newNotes.size === 0 || round === MAX_ROUNDS) {
+      const list = errors.slice(0, MAX_ERRORS_SHOWN).map(formatProblem).join('\n')
+      throw new SetupError(
+        `These doctypes would not be valid:\n${list}\nCorrect the overrides, or leave them out with --exclude.`,
+      )
+    }
+    notes.push(...newNotes.values())
   }
 }

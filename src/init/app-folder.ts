@@ -1,18 +1,22 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, relative, resolve } from 'node:path'
 
-/** The app that the installer works on, and the account of what it did there. */
+const BYTE_ORDER_MARK = '\uFEFF'
+
+/** Edits the files of the app that the installer works on, and keeps a list of what it did. */
 export class AppFolder {
   readonly root: string
+  /** The steps that the installer has taken, as it reports them. */
   readonly done: string[] = []
-  /** What the user must do by hand. */
+  /** The steps that the user must take by hand. */
   readonly todo: string[] = []
 
   constructor(root: string) {
     this.root = root
   }
 
-  name(path: string): string {
+  /** Returns a path as messages show it: from the app's root, and with forward slashes. */
+  relativePath(path: string): string {
     return relative(this.root, resolve(this.root, path)).replaceAll('\\', '/')
   }
 
@@ -21,30 +25,37 @@ export class AppFolder {
     return existsSync(file) ? readFileSync(file, 'utf8') : undefined
   }
 
-  /** A file that is there already stays as it is. */
+  /** Creates a file, unless it exists. */
   create(path: string, text: string): void {
     const file = resolve(this.root, path)
     if (existsSync(file)) return
     mkdirSync(dirname(file), { recursive: true })
     writeFileSync(file, text, { flag: 'wx' })
-    this.done.push(`Created ${this.name(path)}`)
+    this.done.push(`Created ${this.relativePath(path)}`)
   }
 
-  /** `change` sees plain line feeds and no byte-order mark, and the file keeps what it had of both. */
-  edit(path: string, what: string, change: (text: string) => string): void {
-    const before = this.read(path) ?? ''
-    const plain = before.replace(/^\uFEFF/, '').replaceAll('\r\n', '\n')
-    const after = change(plain)
-    if (after === plain) return
-    writeFileSync(
-      resolve(this.root, path),
-      (before.startsWith('\uFEFF') ? '\uFEFF' : '') +
-        (before.includes('\r\n') ? after.replaceAll('\n', '\r\n') : after),
-    )
-    this.done.push(`${what} ${this.name(path)}`)
+  /**
+   * Changes the text of a file. `change` sees plain line feeds and no byte-order mark, but the file
+   * keeps the line endings and the mark that it had.
+   *
+   * @param description the words that come before the file's name in the report
+   */
+  edit(path: string, description: string, change: (text: string) => string): void {
+    const original = this.read(path) ?? ''
+    const mark = original.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : ''
+    const lineEnding = original.includes('\r\n') ? '\r\n' : '\n'
+
+    const before = original.slice(mark.length).replaceAll('\r\n', '\n')
+    const after = change(before)
+    if (after === before) return
+    writeFileSync(resolve(this.root, path), mark + after.replaceAll('\n', lineEnding))
+    this.done.push(`${description} ${this.relativePath(path)}`)
   }
 
-  appendLine(path: string, what: string, line: string): void {
-    this.edit(path, what, (text) => `${text}${/^$|\n$/.test(text) ? '' : '\n'}${line}\n`)
+  appendLine(path: string, description: string, line: string): void {
+    this.edit(path, description, (text) => {
+      const separator = text === '' || text.endsWith('\n') ? '' : '\n'
+      return `${text}${separator}${line}\n`
+    })
   }
 }

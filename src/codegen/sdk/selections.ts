@@ -8,7 +8,7 @@ import {
   type GraphQLNamedType,
   type GraphQLSchema,
 } from 'graphql'
-import { Names } from '../../generate/generated.ts'
+import { UniqueNames } from '../../generate/unique-names.ts'
 import { capitalize } from '../documents.ts'
 import { rootFieldsOf } from './manifest.ts'
 
@@ -35,7 +35,7 @@ function plainFieldsOf(type: GraphQLNamedType): Field[] {
 
 /** A map of each type's own values, and for each root field one that goes `depth` objects down. The first hold no objects, so none depends on another. */
 export function generateSelections(schema: GraphQLSchema, depth: number): string {
-  const names = new Names(
+  const names = new UniqueNames(
     [...KEYWORDS, ...OTHER_EXPORTS, ...Object.keys(schema.getTypeMap()).map(capitalize)],
     (name) => name,
   )

@@ -1,19 +1,20 @@
+/** Translates the JavaScript of Frappe's conditions into Stonecrop's expressions. */
 import jsep from 'jsep'
 
-/** What a condition may read: the expression for `doc.<name>`, or undefined if there is none. */
-export type Resolve = (name: string) => string | undefined
+/** Returns the expression that stands for `doc.<name>`, or undefined if there is none. */
+export type ResolveName = (name: string) => string | undefined
 
-class Untranslatable extends Error {}
+class UntranslatableError extends Error {}
 
-/** Whether a comparison of `indexOf` asks for a value that is there, or for one that is not. */
-const INDEX_TESTS: Record<string, boolean> = {
+/** The comparisons of `list.indexOf(item)` that we know, and whether each means "is in the list". */
+const INDEX_OF_TESTS: Record<string, boolean> = {
   '!= -1': true,
   '> -1': true,
   '>= 0': true,
   '== -1': false,
   '< 0': false,
 }
-const PRECEDENCE: Record<string, number> = {
+const BINARY_PRECEDENCE: Record<string, number> = {
   '||': 1,
   '&&': 2,
   '==': 3,
@@ -28,90 +29,125 @@ const PRECEDENCE: Record<string, number> = {
   '/': 6,
   '%': 6,
 }
-const TIGHTEST = 7
+const UNARY_PRECEDENCE = 7
 
-function refuse(): never {
-  throw new Untranslatable()
+/** If the node is the call `list.method(item)`, returns `[list, item]`. */
+function matchMethodCall(node: jsep.Expression, method: string): jsep.Expression[] | undefined {
+  if (node.type !== 'CallExpression') return undefined
+  const call = node as jsep.CallExpression
+  const { object, property } = call.callee as Partial<jsep.MemberExpression>
+  if (!object || property?.name !== method) return undefined
+  return [object, ...call.arguments]
 }
 
-/** The parts of `list.method(item)`. */
-function callOf(node: jsep.Expression, method: string): jsep.Expression[] | undefined {
-  const { type, callee, arguments: args } = node as jsep.CallExpression
-  const { object, property } = (
-    type === 'CallExpression' ? callee : {}
-  ) as Partial<jsep.MemberExpression>
-  return object && property?.name === method ? [object, ...args] : undefined
+function printString(value: string): string {
+  const escaped = JSON.stringify(value).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")
+  return `'${escaped}'`
 }
 
-function print(written: jsep.Expression, resolve: Resolve, above = 0): string {
-  const node = written as jsep.CoreExpression
-  const inner = (child: jsep.Expression | null, binding = 0): string =>
-    print(child ?? refuse(), resolve, binding)
-  const includes = (args: jsep.Expression[]): string =>
-    `includes(${args.map((arg) => inner(arg)).join(', ')})`
+function printList(items: readonly (jsep.Expression | null)[], resolve: ResolveName): string {
+  return items.map((item) => print(item, resolve)).join(', ')
+}
+
+function printMember(node: jsep.MemberExpression, resolve: ResolveName): string {
+  const name = String(node.computed ? node.property.value : node.property.name)
+  if (node.object.name === 'doc') {
+    const expression = resolve(name)
+    if (expression === undefined) throw new UntranslatableError()
+    const needsParentheses = expression.includes(' ') && !expression.startsWith('length(')
+    return needsParentheses ? `(${expression})` : expression
+  }
+  if (name === 'length') return `length(${print(node.object, resolve)})`
+  throw new UntranslatableError()
+}
+
+function printCall(node: jsep.CallExpression, resolve: ResolveName, minPrecedence: number): string {
+  const operands = matchMethodCall(node, 'includes')
+  if (operands) return `includes(${printList(operands, resolve)})`
+
+  const { name } = node.callee
+  if (name === 'in_list') return `includes(${printList(node.arguments, resolve)})`
+  // These two only turn their argument into a number, which a numeric field is already.
+  if (name === 'cint' || name === 'flt') return print(node.arguments[0], resolve, minPrecedence)
+  throw new UntranslatableError()
+}
+
+function printBinary(
+  node: jsep.BinaryExpression,
+  resolve: ResolveName,
+  minPrecedence: number,
+): string {
+  const operator = node.operator.replace(/^([!=]=)=$/, '$1')
+  const precedence = BINARY_PRECEDENCE[operator]
+  if (precedence === undefined) throw new UntranslatableError()
+
+  const indexOfOperands = matchMethodCall(node.left, 'indexOf')
+  if (indexOfOperands) {
+    const isIncluded = INDEX_OF_TESTS[`${operator} ${print(node.right, resolve)}`]
+    if (isIncluded !== undefined) {
+      const test = `includes(${printList(indexOfOperands, resolve)})`
+      return isIncluded ? test : `!${test}`
+    }
+  }
+
+  const left = print(node.left, resolve, precedence)
+  const right = print(node.right, resolve, precedence + 1)
+  const text = `${left} ${operator} ${right}`
+  return precedence < minPrecedence ? `(${text})` : text
+}
+
+/** @param minPrecedence an operator that binds less tightly than this gets parentheses */
+function print(
+  expression: jsep.Expression | null | undefined,
+  resolve: ResolveName,
+  minPrecedence = 0,
+): string {
+  if (!expression) throw new UntranslatableError()
+  const node = expression as jsep.CoreExpression
   switch (node.type) {
     case 'Literal':
-      return typeof node.value === 'string'
-        ? `'${JSON.stringify(node.value).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`
-        : node.raw
+      return typeof node.value === 'string' ? printString(node.value) : node.raw
     case 'Identifier':
-      return node.name === 'undefined' ? 'null' : refuse()
+      if (node.name !== 'undefined') throw new UntranslatableError()
+      return 'null'
     case 'ArrayExpression':
-      return `[${node.elements.map((item) => inner(item)).join(', ')}]`
+      return `[${printList(node.elements, resolve)}]`
     case 'UnaryExpression':
-      return `${node.operator}${inner(node.argument, TIGHTEST)}`
-    case 'MemberExpression': {
-      const name = String(node.computed ? node.property.value : node.property.name)
-      const found =
-        node.object.name === 'doc'
-          ? resolve(name)
-          : name === 'length'
-            ? `length(${inner(node.object)})`
-            : undefined
-      return found?.includes(' ') && !found.startsWith('length(')
-        ? `(${found})`
-        : (found ?? refuse())
-    }
-    case 'CallExpression': {
-      const [name, method] = [node.callee.name, callOf(node, 'includes')]
-      return method || name === 'in_list'
-        ? includes(method ?? node.arguments)
-        : name === 'cint' || name === 'flt'
-          ? inner(node.arguments[0]!, above)
-          : refuse()
-    }
-    case 'BinaryExpression': {
-      const operator = node.operator.replace(/^([!=]=)=$/, '$1')
-      const [binding = refuse(), search] = [PRECEDENCE[operator], callOf(node.left, 'indexOf')]
-      const isFound = search && INDEX_TESTS[`${operator} ${inner(node.right)}`]
-      if (isFound !== undefined) return `${isFound ? '' : '!'}${includes(search!)}`
-      const text = `${inner(node.left, binding)} ${operator} ${inner(node.right, binding + 1)}`
-      return binding < above ? `(${text})` : text
-    }
+      return `${node.operator}${print(node.argument, resolve, UNARY_PRECEDENCE)}`
+    case 'MemberExpression':
+      return printMember(node, resolve)
+    case 'CallExpression':
+      return printCall(node, resolve, minPrecedence)
+    case 'BinaryExpression':
+      return printBinary(node, resolve, minPrecedence)
     default:
-      return refuse()
+      throw new UntranslatableError()
   }
 }
 
-/** Frappe's `depends_on`, a field's name or `eval:` and JavaScript, as an expression. Undefined if it reads more than the record. */
-export function translateCondition(written: string, resolve: Resolve): string | undefined {
-  const text = written.trim().replace(/;\s*$/, '')
+function toJavaScript(condition: string): string {
+  const text = condition.trim().replace(/;\s*$/, '')
+  if (text.startsWith('eval:')) return text.slice('eval:'.length)
+  const isFieldname = /^\w+$/.test(text)
+  return isFieldname ? `doc.${text}` : text
+}
+
+/**
+ * Translates a setting such as `depends_on`, which holds either the name of a field or `eval:` and
+ * some JavaScript. Returns undefined if the condition reads anything but the record.
+ */
+export function translateCondition(condition: string, resolve: ResolveName): string | undefined {
+  const source = toJavaScript(condition)
   let tree: jsep.Expression
   try {
-    tree = jsep(
-      text.startsWith('eval:')
-        ? text.slice('eval:'.length)
-        : /^\w+$/.test(text)
-          ? `doc.${text}`
-          : text,
-    )
+    tree = jsep(source)
   } catch {
     return undefined
   }
   try {
     return print(tree, resolve)
   } catch (error) {
-    if (error instanceof Untranslatable) return undefined
+    if (error instanceof UntranslatableError) return undefined
     throw error
   }
 }

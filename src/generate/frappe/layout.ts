@@ -1,50 +1,82 @@
 import type { DoctypeMeta } from '../../../runtime/schema/definitions/doctype.ts'
-import { compact } from '../generated.ts'
+import type { FieldMeta } from '../../../runtime/schema/definitions/field.ts'
+import { omitUndefined } from '../generated.ts'
 import { isOn, type FrappeField } from './source.ts'
 
-type Section = NonNullable<NonNullable<DoctypeMeta['layout']>['sections']>[number]
+type Layout = NonNullable<DoctypeMeta['layout']>
+type Section = NonNullable<Layout['sections']>[number]
+type Tab = NonNullable<Layout['tabs']>[number]
 
-/** The tab and the section that each field lies in. */
-export function containersOf(fields: readonly FrappeField[]): Map<FrappeField, FrappeField[]> {
-  let [tab, section]: (FrappeField | undefined)[] = []
-  return new Map(
-    fields.map((field) => {
-      if (field.fieldtype === 'Tab Break') [tab, section] = [field, undefined]
-      if (field.fieldtype === 'Section Break') section = field
-      return [field, [tab, section].filter((container) => container !== undefined)]
-    }),
-  )
+const LAYOUT_TYPES = ['Section Break', 'Column Break', 'Tab Break', 'Fold']
+const DEFAULT_TAB_LABEL = 'Details'
+
+/** Frappe lays out a form with breaks, which it lists among the fields. */
+export function isLayoutField({ fieldtype }: FrappeField): boolean {
+  return LAYOUT_TYPES.includes(fieldtype)
 }
 
-/** @param nameOf gives the name that a field has here, if it was kept */
-export function convertLayout(
-  fields: readonly FrappeField[],
-  nameOf: (field: FrappeField) => string | undefined,
-): DoctypeMeta['layout'] {
-  const tabs = [{ label: 'Details', sections: [{ fields: [] }] as Section[] }]
+/** Maps each field to the breaks that open its tab and its section. */
+export function containersOf(fields: readonly FrappeField[]): Map<FrappeField, FrappeField[]> {
+  const containers = new Map<FrappeField, FrappeField[]>()
+  let tab: FrappeField | undefined
+  let section: FrappeField | undefined
   for (const field of fields) {
-    const { sections } = tabs.at(-1)!
-    if (field.fieldtype === 'Tab Break')
-      tabs.push({ label: field.label || 'Details', sections: [{ fields: [] }] })
-    else if (field.fieldtype === 'Section Break')
-      sections.push(
-        compact({
-          label: field.label || undefined,
-          collapsible: isOn(field.collapsible) || undefined,
-          fields: [],
-        }),
-      )
-    else sections.at(-1)!.fields.push(...[nameOf(field) ?? []].flat())
+    if (field.fieldtype === 'Tab Break') {
+      tab = field
+      section = undefined
+    } else if (field.fieldtype === 'Section Break') {
+      section = field
+    }
+    const enclosing = [tab, section].filter((container) => container !== undefined)
+    containers.set(field, enclosing)
   }
-  const filled = tabs
-    .map(({ label, sections }) => ({
-      label,
-      sections: sections.filter((section) => section.fields.length > 0),
-    }))
-    .filter(({ sections }) => sections.length > 0)
-  return filled.length > 1
-    ? { tabs: filled }
-    : filled[0]?.sections.some((section, index) => index > 0 || section.label)
-      ? { sections: filled[0].sections }
-      : undefined
+  return containers
+}
+
+function groupIntoTabs(
+  sourceFields: readonly FrappeField[],
+  converted: ReadonlyMap<string, FieldMeta>,
+): Tab[] {
+  let section: Section = { fields: [] }
+  let tab: Tab = { label: DEFAULT_TAB_LABEL, sections: [section] }
+  const tabs = [tab]
+  for (const sourceField of sourceFields) {
+    if (sourceField.fieldtype === 'Tab Break') {
+      section = { fields: [] }
+      tab = { label: sourceField.label || DEFAULT_TAB_LABEL, sections: [section] }
+      tabs.push(tab)
+    } else if (sourceField.fieldtype === 'Section Break') {
+      section = omitUndefined({
+        label: sourceField.label || undefined,
+        collapsible: isOn(sourceField.collapsible) || undefined,
+        fields: [],
+      })
+      tab.sections.push(section)
+    } else if (!isLayoutField(sourceField)) {
+      const field = converted.get(sourceField.fieldname)
+      if (field) section.fields.push(field.fieldname)
+    }
+  }
+  return tabs
+}
+
+/**
+ * Turns Frappe's breaks into tabs and sections. A form with one unnamed section needs no layout.
+ *
+ * @param converted the fields that were kept, by the names that they have in Frappe
+ */
+export function convertLayout(
+  sourceFields: readonly FrappeField[],
+  converted: ReadonlyMap<string, FieldMeta>,
+): DoctypeMeta['layout'] {
+  const tabs: Tab[] = []
+  for (const tab of groupIntoTabs(sourceFields, converted)) {
+    const sections = tab.sections.filter((section) => section.fields.length > 0)
+    if (sections.length > 0) tabs.push({ label: tab.label, sections })
+  }
+  if (tabs.length > 1) return { tabs }
+
+  const sections = tabs[0]?.sections ?? []
+  const needsSections = sections.length > 1 || sections.some((section) => section.label)
+  return needsSections ? { sections } : undefined
 }

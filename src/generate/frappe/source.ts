@@ -1,84 +1,98 @@
+/** Reads the JSON files in which Frappe defines its doctypes. */
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { messageOf, SetupError } from '../../../runtime/schema/errors.ts'
-import { isObject } from '../../../runtime/schema/json.ts'
+import { isObject, type JsonObject } from '../../../runtime/schema/json.ts'
 import type { Note } from '../generated.ts'
 import { readJsonObject } from '../inputs.ts'
 
-type Flags<Name extends string> = Partial<Record<Name, number | boolean | string>>
+/** Frappe writes its flags and small numbers as numbers, and now and then as text. */
+type Numeric = number | boolean | string
 
-export interface FrappeField
-  extends
-    Flags<
-      | 'reqd'
-      | 'unique'
-      | 'hidden'
-      | 'read_only'
-      | 'in_list_view'
-      | 'search_index'
-      | 'collapsible'
-      | 'non_negative'
-      | 'set_only_once'
-      | 'allow_on_submit'
-      | 'is_virtual'
-      | 'permlevel'
-      | 'length'
-      | 'precision'
-    >,
-    Partial<
-      Record<
-        | 'label'
-        | 'options'
-        | 'description'
-        | 'fetch_from'
-        | 'depends_on'
-        | 'mandatory_depends_on'
-        | 'read_only_depends_on',
-        string
-      >
-    > {
+export interface FrappeField {
   fieldname: string
   fieldtype: string
+  label?: string
+  options?: string
+  description?: string
   default?: string | number
+  fetch_from?: string
+  depends_on?: string
+  mandatory_depends_on?: string
+  read_only_depends_on?: string
+  reqd?: Numeric
+  unique?: Numeric
+  hidden?: Numeric
+  read_only?: Numeric
+  in_list_view?: Numeric
+  search_index?: Numeric
+  collapsible?: Numeric
+  non_negative?: Numeric
+  set_only_once?: Numeric
+  allow_on_submit?: Numeric
+  is_virtual?: Numeric
+  permlevel?: Numeric
+  length?: Numeric
+  precision?: Numeric
 }
 
-export type FrappePermission = Flags<
-  'read' | 'write' | 'create' | 'delete' | 'submit' | 'cancel' | 'if_owner' | 'permlevel'
-> & { role: string }
+export interface FrappePermission {
+  role: string
+  read?: Numeric
+  write?: Numeric
+  create?: Numeric
+  delete?: Numeric
+  submit?: Numeric
+  cancel?: Numeric
+  if_owner?: Numeric
+  permlevel?: Numeric
+}
 
-export interface FrappeDoctype
-  extends
-    Flags<'istable' | 'issingle' | 'is_submittable' | 'is_virtual'>,
-    Partial<
-      Record<
-        'autoname' | 'title_field' | 'search_fields' | 'sort_field' | 'sort_order' | 'description',
-        string
-      >
-    > {
+export interface FrappeDoctype {
   name: string
-  /** In the order of the form. */
+  /** `readFrappeFolder` sorts these into the order of the form. */
   fields: FrappeField[]
   field_order?: string[]
   permissions?: FrappePermission[]
+  description?: string
+  autoname?: string
+  title_field?: string
+  search_fields?: string
+  sort_field?: string
+  sort_order?: string
+  istable?: Numeric
+  issingle?: Numeric
+  is_submittable?: Numeric
+  is_virtual?: Numeric
 }
 
-/** Frappe writes its flags as numbers, and now and then as text. */
-export const isOn = (flag: unknown): boolean => Number(flag) > 0
+const IGNORED_FOLDER = /(?:^|[/\\])(?:node_modules|\.\w+)[/\\]/
 
-function inFormOrder({ fields, field_order: order = [] }: FrappeDoctype): FrappeField[] {
-  const placeOf = ({ fieldname }: FrappeField): number =>
+/** Says whether a flag is set, or a number is above 0. */
+export const isOn = (flag: Numeric | undefined): boolean => Number(flag) > 0
+
+function sortIntoFormOrder({ fields, field_order: order = [] }: FrappeDoctype): FrappeField[] {
+  const positionOf = ({ fieldname }: FrappeField): number =>
     order.includes(fieldname) ? order.indexOf(fieldname) : order.length
-  return fields.toSorted((first, second) => placeOf(first) - placeOf(second))
+  return fields.toSorted((first, second) => positionOf(first) - positionOf(second))
 }
 
-/** The DocType files anywhere below a folder, such as a whole Frappe app. Its other JSON files are passed over. */
-export function readFrappeFolder(folder: string): { doctypes: FrappeDoctype[]; notes: Note[] } {
-  let paths: string[]
+function isFrappeField(field: unknown): boolean {
+  return (
+    isObject(field) && typeof field.fieldname === 'string' && typeof field.fieldtype === 'string'
+  )
+}
+
+function isFrappeDoctype(data: JsonObject): data is JsonObject & FrappeDoctype {
+  return (
+    typeof data.name === 'string' && Array.isArray(data.fields) && data.fields.every(isFrappeField)
+  )
+}
+
+function listJsonFiles(folder: string): string[] {
   try {
-    paths = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-      .filter(
-        (path) => path.endsWith('.json') && !/(?:^|[/\\])(?:node_modules|\.\w+)[/\\]/.test(path),
-      )
+    return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+      .filter((path) => path.endsWith('.json') && !IGNORED_FOLDER.test(path))
       .sort()
   } catch (cause) {
     throw new SetupError(
@@ -86,33 +100,29 @@ export function readFrappeFolder(folder: string): { doctypes: FrappeDoctype[]; n
       { cause },
     )
   }
-  const [doctypes, notes] = [new Map<string, FrappeDoctype>(), [] as Note[]]
-  for (const path of paths) {
-    const skip = (why: string): void =>
-      void notes.push({ subject: path, message: `Skipped: ${why}` })
+}
+
+/**
+ * Reads the DocType files anywhere below a folder, which may be a whole Frappe app.
+ * Other JSON files are ignored, and each broken file gets a note.
+ */
+export function readFrappeFolder(folder: string): { doctypes: FrappeDoctype[]; notes: Note[] } {
+  const doctypes = new Map<string, FrappeDoctype>()
+  const notes: Note[] = []
+  for (const path of listJsonFiles(folder)) {
+    const skip = (reason: string): void => {
+      notes.push({ subject: path, message: `Skipped: ${reason}` })
+    }
     try {
       const data = readJsonObject(join(folder, path))
       if (data.doctype !== 'DocType') continue
-      const isSound =
-        typeof data.name === 'string' &&
-        Array.isArray(data.fields) &&
-        data.fields.every(
-          (field) =>
-            isObject(field) &&
-            typeof field.fieldname === 'string' &&
-            typeof field.fieldtype === 'string',
-        )
-      if (!isSound) skip('it has no name, or a field with no fieldname or fieldtype')
-      else if (doctypes.has(data.name as string)) skip('an earlier file has the same doctype')
-      else
-        doctypes.set(data.name as string, {
-          ...(data as unknown as FrappeDoctype),
-          fields: inFormOrder(data as unknown as FrappeDoctype),
-        })
+      if (!isFrappeDoctype(data)) skip('it has no name, or a field with no fieldname or fieldtype')
+      else if (doctypes.has(data.name)) skip('an earlier file has the same doctype')
+      else doctypes.set(data.name, { ...data, fields: sortIntoFormOrder(data) })
     } catch (error) {
-      // Fixtures and test records are lists.
-      if (!messageOf(error).endsWith('must hold a JSON object.'))
-        skip(messageOf(error).replace(/\.$/, ''))
+      // Frappe's fixtures and test records hold lists. They are not broken, so they get no note.
+      const message = messageOf(error)
+      if (!message.endsWith('must hold a JSON object.')) skip(message.replace(/\.$/, ''))
     }
   }
   return { doctypes: [...doctypes.values()], notes }

@@ -1,75 +1,64 @@
-/** Reads the few SQL expressions that a doctype can say too. */
-import type { Node } from '@pgsql/types'
-import { loadModule, parseSync } from 'libpg-query'
+/** Reads the few SQL expressions that a doctype can express too. */
+import type { A_Const, Node } from '@pgsql/types'
 import type { SourceColumn } from './source.ts'
-
-await loadModule()
+import { mandatory, namesIn, nodeOfKind } from './syntax-tree.ts'
 
 const NOW_FUNCTIONS = ['now', 'transaction_timestamp', 'statement_timestamp', 'clock_timestamp']
 
-export const namesIn = (nodes: readonly Node[] = []): string[] =>
-  nodes.flatMap((node) => ('String' in node ? (node.String.sval ?? '') : []))
-
-export const parseStatements = (sql: string): Node[] =>
-  sql.trim() === '' ? [] : parseSync(sql).stmts!.map((statement) => statement.stmt as Node)
-
-export function parseExpression(sql: string): Node {
-  const [{ SelectStmt }] = parseStatements(`select where ${sql}`) as [
-    Extract<Node, { SelectStmt: unknown }>,
-  ]
-  return SelectStmt.whereClause!
+function withoutCasts(node: Node | undefined): Node | undefined {
+  return node && 'TypeCast' in node ? withoutCasts(node.TypeCast.arg) : node
 }
 
-const withoutCasts = (node: Node | undefined): Node | undefined =>
-  node && 'TypeCast' in node ? withoutCasts(node.TypeCast.arg) : node
-
-function itemsOf(node: Node | undefined): Node[] | undefined {
-  return node && 'List' in node
-    ? node.List.items
-    : node && 'A_ArrayExpr' in node
-      ? (node.A_ArrayExpr.elements ?? [])
-      : undefined
+/** Returns the items of a list or of an `ARRAY[…]`, and undefined for any other node. */
+function itemsOf(node: Node): Node[] | undefined {
+  if ('List' in node) return node.List.items
+  if ('A_ArrayExpr' in node) return node.A_ArrayExpr.elements ?? []
+  return undefined
 }
 
-/** A number with a fraction stays text, so that it keeps its digits. The parser leaves out a value of 0, false or "". */
-export function constantOf(written: Node | undefined): unknown {
-  const node = withoutCasts(written)
-  const items = itemsOf(node)?.map(constantOf)
-  if (items) return items.includes(undefined) ? undefined : items
-  if (!node || !('A_Const' in node)) return undefined
-  const { sval, ival, fval, boolval } = node.A_Const
-  return sval
-    ? (sval.sval ?? '')
-    : ival
-      ? (ival.ival ?? 0)
-      : boolval
-        ? (boolval.boolval ?? false)
-        : (fval?.fval ?? null)
+function valueOf({ sval, ival, fval, boolval }: A_Const): unknown {
+  // The parser leaves out a value of "", 0 or false.
+  if (sval) return sval.sval ?? ''
+  if (ival) return ival.ival ?? 0
+  if (boolval) return boolval.boolval ?? false
+  // A number with a fraction stays text, so that it keeps its digits.
+  return fval?.fval ?? null
 }
 
-export function defaultOf(written: Node | undefined): SourceColumn['default'] {
-  const [node, constant] = [withoutCasts(written), constantOf(written)]
+/** Returns the value of a constant or of a list of constants, and undefined for anything else. */
+export function constantOf(expression: Node | undefined): unknown {
+  const node = withoutCasts(expression)
+  if (!node) return undefined
+  if ('A_Const' in node) return valueOf(node.A_Const)
+  const values = itemsOf(node)?.map(constantOf)
+  return values?.includes(undefined) ? undefined : values
+}
+
+function isCurrentTime(node: Node): boolean {
+  if ('SQLValueFunction' in node) return /DATE|TIME/.test(mandatory(node.SQLValueFunction.op))
+  return 'FuncCall' in node && NOW_FUNCTIONS.includes(namesIn(node.FuncCall.funcname).at(-1)!)
+}
+
+export function defaultOf(expression: Node | undefined): SourceColumn['default'] {
+  const node = withoutCasts(expression)
+  const constant = constantOf(node)
   if (!node || constant === null) return undefined
-  const isNow =
-    'SQLValueFunction' in node
-      ? /DATE|TIME/.test(node.SQLValueFunction.op!)
-      : 'FuncCall' in node && NOW_FUNCTIONS.includes(namesIn(node.FuncCall.funcname).at(-1)!)
-  return isNow ? 'now' : constant === undefined ? 'computed' : { constant }
+  if (isCurrentTime(node)) return 'now'
+  return constant === undefined ? 'computed' : { constant }
 }
 
-/** For a check such as `status IN ('a', 'b')`, which Postgres gives back as `= ANY`. */
+/** Reads a check such as `status IN ('a', 'b')`, which PostgreSQL prints with `= ANY`. */
 export function choicesOfCheck(
   check: Node | undefined,
 ): { column: string; choices: string[] } | undefined {
-  if (!check || !('A_Expr' in check)) return undefined
-  const { kind, name, lexpr, rexpr } = check.A_Expr
-  const [subject, choices] = [withoutCasts(lexpr), constantOf(rexpr)]
-  const isList =
-    ['AEXPR_IN', 'AEXPR_OP_ANY'].includes(kind!) &&
-    namesIn(name).join() === '=' &&
-    Array.isArray(choices) &&
-    choices.every((choice) => typeof choice === 'string')
-  return isList && subject && 'ColumnRef' in subject
-    ? { column: namesIn(subject.ColumnRef.fields).at(-1)!, choices }
-    : undefined
+  const comparison = nodeOfKind(check, 'A_Expr')
+  if (!comparison) return undefined
+
+  const { kind, name, lexpr, rexpr } = comparison
+  const isIn = (kind === 'AEXPR_IN' || kind === 'AEXPR_OP_ANY') && namesIn(name).join() === '='
+  const column = nodeOfKind(withoutCasts(lexpr), 'ColumnRef')
+  const choices = constantOf(rexpr)
+  const areStrings = Array.isArray(choices) && choices.every((item) => typeof item === 'string')
+  if (!isIn || !column || !areStrings) return undefined
+  return { column: namesIn(column.fields).at(-1)!, choices }
 }

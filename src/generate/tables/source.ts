@@ -2,10 +2,11 @@
 import type { TableName } from '../../../runtime/server/database/sql.ts'
 
 export interface SourceType {
-  /** As `format_type` spells it, below any domain or array, with no length or scale. */
+  /** The type below any domain or array, as `format_type` spells it without a length or scale. */
   name: string
+  /** The numbers in parentheses, as in `numeric(10, 2)`. */
   modifiers: number[]
-  /** 0 for a plain value. */
+  /** The dimensions of an array, or 0 for a plain value. */
   dimensions: number
   /** The labels of an enum, or the values that a check allows. */
   choices?: string[]
@@ -15,20 +16,21 @@ export interface SourceColumn {
   name: string
   type: SourceType
   notNull: boolean
-  /** `computed` is any default that is neither a constant nor the present time. */
+  /** `computed` stands for any default that is neither a constant nor the current time. */
   default?: { constant: unknown } | 'now' | 'computed'
-  /** Postgres computes it, and refuses a value. */
+  /** PostgreSQL computes the column, and refuses any value for it. */
   isGenerated?: boolean
   comment?: string
-  /** It comes from the table that this one inherits. */
+  /** The column comes from the table that this one inherits. */
   isInherited?: boolean
 }
 
 export interface ForeignKey {
   columns: string[]
   target: TableName
-  /** Empty for the target's key. */
+  /** An empty list stands for the target's primary key. */
   targetColumns: string[]
+  /** The key has `ON DELETE CASCADE`. */
   cascades: boolean
 }
 
@@ -42,4 +44,5 @@ export interface SourceTable extends TableName {
   inherits?: TableName
 }
 
+/** Makes the key under which a map holds a table. */
 export const keyOfTable = ({ schema, name }: TableName): string => JSON.stringify([schema, name])
