@@ -9,5 +9,7 @@ import { configureStonecrop, type StonecropConfig } from './config.ts'
  */
 export function install(app: App, config: StonecropConfig = {}): void {
   configureStonecrop(app, config)
-  for (const [name, component] of Object.entries(components)) app.component(name, component)
+  for (const [name, component] of Object.entries(components)) {
+    app.component(name, component)
+  }
 }

@@ -1,38 +1,57 @@
-import { getCurrentInstance, type Component } from 'vue'
+import type { Component } from 'vue'
 import { own } from '../schema/json.ts'
 import type { FieldOverride } from './config.ts'
-import { useUI } from './context.ts'
+import { useAppContext, useUI } from './context.ts'
 import { typed } from './fields.ts'
 import type { FormField } from './types.ts'
 
-type Use = 'form' | 'display'
+/** Whether a component is wanted to edit a value, or only to show it. */
+type Purpose = 'form' | 'display'
 
-function pick(override: FieldOverride | undefined, use: Use): Component | undefined {
-  const isSplit = typeof override === 'object' && ('form' in override || 'display' in override)
-  return isSplit ? (override as Record<Use, Component>)[use] : (override as Component | undefined)
-}
-
-/** Finds the app's component for a field: the one for that field, the one that the field names, or the one for its type. */
-export function useFieldOverrides(): (
+type OverrideFinder = (
   field: FormField,
   doctype: string | undefined,
-  use: Use,
-) => Component | undefined {
-  const ui = useUI()
-  const { components } = getCurrentInstance()!.appContext
-  return (field, doctype, use) => {
-    // The names of our own components, which `install` registers too, are left to the editor.
-    const named =
-      use === 'form' && !BUILT_IN.test(field.component ?? '')
-        ? own(components, field.component ?? '')
-        : undefined
-    return (
-      pick(own(ui.config.fields, `${doctype}.${field.fieldname}`), use) ??
-      named ??
-      pick(ui.config.types?.[typed(field).fieldtype], use)
-    )
-  }
+  purpose: Purpose,
+) => Component | undefined
+
+/** `install` registers our own components globally too, and they are no overrides. */
+const BUILT_IN_NAMES = new Set([
+  'ACheckbox',
+  'AComboBox',
+  'ADate',
+  'ADatePicker',
+  'ADropdown',
+  'AFieldset',
+  'AFileAttach',
+  'AForm',
+  'AFormLink',
+  'ANumericInput',
+  'ATable',
+  'ATextInput',
+])
+
+function componentOf(override: FieldOverride | undefined, purpose: Purpose): Component | undefined {
+  const isSplit = typeof override === 'object' && ('form' in override || 'display' in override)
+  if (isSplit) return (override as Record<Purpose, Component>)[purpose]
+  return override as Component | undefined
 }
 
-const BUILT_IN =
-  /^A(?:Checkbox|ComboBox|Date|DatePicker|Dropdown|Fieldset|FileAttach|Form|FormLink|NumericInput|Table|TextInput)$/
+/**
+ * Returns a function that finds the app's own component for a field. It tries the one configured
+ * for that field, the global component that the field names, and the one configured for its type.
+ */
+export function useFieldOverrides(): OverrideFinder {
+  const ui = useUI()
+  const { components } = useAppContext()
+
+  function namedBy(field: FormField, purpose: Purpose): Component | undefined {
+    const name = field.component ?? ''
+    if (purpose !== 'form' || BUILT_IN_NAMES.has(name)) return undefined
+    return own(components, name)
+  }
+
+  return (field, doctype, purpose) =>
+    componentOf(own(ui.config.fields, `${doctype}.${field.fieldname}`), purpose) ??
+    namedBy(field, purpose) ??
+    componentOf(ui.config.types?.[typed(field).fieldtype], purpose)
+}

@@ -1,4 +1,9 @@
-/** Every text of the components. `{name}` stands for a value. */
+/**
+ * Every text that the components show, in English. A word in braces, such as `{name}`, stands for
+ * a value. An app replaces texts through `configureStonecrop`.
+ *
+ * @example configureStonecrop(app, { strings: { removeItem: '{name} entfernen' } })
+ */
 export const STRINGS = {
   // Anywhere
   yes: 'Yes',
@@ -208,4 +213,5 @@ export const STRINGS = {
   keyOnce: 'Copy this key now. It is not shown again.',
 }
 
+/** The texts of the components, by key. */
 export type Strings = typeof STRINGS

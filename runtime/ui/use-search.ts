@@ -1,47 +1,59 @@
-import { onBeforeUnmount, shallowRef, type Ref } from 'vue'
+import { useTimeoutFn } from '@vueuse/core'
+import { shallowRef, type Ref } from 'vue'
 import { messageOf } from '../schema/errors.ts'
 
-const TYPING_MS = 120
+const DEBOUNCE_MS = 120
+
+type SearchFunction<Result> = (text: string) => readonly Result[] | Promise<readonly Result[]>
 
 export interface Search<Result> {
   found: Readonly<Ref<readonly Result[]>>
   isLoading: Readonly<Ref<boolean>>
+  /** The message of the last search, if it failed. */
   failure: Readonly<Ref<string | undefined>>
   search: (text: string) => void
 }
 
-/** Runs a search as the user types. Once it has proved to be asynchronous, it waits for a pause. Only the last answer counts. */
+/**
+ * Runs a search as the user types. Once the search has returned a promise, it is debounced.
+ * Only the answer to the latest search is kept.
+ */
 export function useSearch<Result>(
-  filter: () => ((text: string) => readonly Result[] | Promise<readonly Result[]>) | undefined,
+  getSearchFunction: () => SearchFunction<Result> | undefined,
 ): Search<Result> {
-  const [found, isLoading, failure] = [
-    shallowRef<readonly Result[]>([]),
-    shallowRef(false),
-    shallowRef<string>(),
-  ]
-  let [latest, isAsync] = [0, false]
-  let pause: ReturnType<typeof setTimeout> | undefined
+  const found = shallowRef<readonly Result[]>([])
+  const isLoading = shallowRef(false)
+  const failure = shallowRef<string>()
+  const debounced = useTimeoutFn(run, DEBOUNCE_MS, { immediate: false })
+  let latestRequest = 0
+  let isAsync = false
 
-  async function run(text: string, turn: number): Promise<void> {
-    const answer = filter()?.(text) ?? []
+  function finish(request: number, results: readonly Result[], message?: string): void {
+    if (request !== latestRequest) return
+    found.value = results
+    failure.value = message
+    isLoading.value = false
+  }
+
+  async function run(text: string, request: number): Promise<void> {
+    const answer = getSearchFunction()?.(text) ?? []
     isAsync = 'then' in answer
-    const [values, message] =
-      'then' in answer
-        ? await answer.then(
-            (list) => [list] as const,
-            (error) => [[], messageOf(error)] as const,
-          )
-        : [answer]
-    if (turn === latest) [found.value, failure.value, isLoading.value] = [values, message, false]
+    try {
+      // A synchronous answer is not awaited, so that it shows in the same render.
+      const results = 'then' in answer ? await answer : answer
+      finish(request, results)
+    } catch (error) {
+      finish(request, [], messageOf(error))
+    }
   }
 
   function search(text: string): void {
-    const turn = ++latest
-    clearTimeout(pause)
+    latestRequest += 1
+    debounced.stop()
     isLoading.value = true
-    if (isAsync) pause = setTimeout(run, TYPING_MS, text, turn)
-    else run(text, turn)
+    if (isAsync) debounced.start(text, latestRequest)
+    else run(text, latestRequest)
   }
-  onBeforeUnmount(() => clearTimeout(pause))
+
   return { found, isLoading, failure, search }
 }

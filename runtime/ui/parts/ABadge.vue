@@ -2,9 +2,11 @@
 import { toSlug } from '../../schema/naming.ts'
 import { toneOf } from './tones.ts'
 
+/** A value as a coloured label, such as a workflow state. */
 defineProps<{
   text: string
-  /** All the values that it can have, which decide its colour. */ among?: readonly string[]
+  /** All the values that the field can have. The position among them decides the colour. */
+  among?: readonly string[]
 }>()
 </script>
 

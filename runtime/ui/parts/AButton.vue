@@ -1,18 +1,25 @@
 <script setup lang="ts">
+import { computed } from 'vue'
 import { useUI } from '../context.ts'
 import Icon from './Icon.vue'
 import type { ButtonProps } from './types.ts'
 
-const { kind = 'default', variant = 'secondary', type = 'button' } = defineProps<ButtonProps>()
+/** A button, or a link that looks like one. */
+const {
+  kind = 'default',
+  variant = 'secondary',
+  type = 'button',
+  iconOnly,
+} = defineProps<ButtonProps>()
+
 const ui = useUI()
+
+/** The app's own component for this kind of button. A button that is only an icon stays ours. */
+const override = computed(() => (iconOnly ? undefined : ui.config.buttons?.[kind]))
 </script>
 
 <template>
-  <component
-    :is="ui.config.buttons[kind]"
-    v-if="ui.config.buttons?.[kind] && !iconOnly"
-    v-bind="{ ...$props, kind, variant, type }"
-  />
+  <component :is="override" v-if="override" v-bind="{ ...$props, kind, variant, type }" />
   <component
     :is="href ? 'a' : 'button'"
     v-else

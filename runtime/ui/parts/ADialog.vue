@@ -1,15 +1,19 @@
 <script setup lang="ts">
 import { DialogContent, DialogOverlay, DialogRoot, DialogTitle } from 'reka-ui'
-import { onUnmounted } from 'vue'
+import { computed, onUnmounted } from 'vue'
 
-/** It is open for as long as it is rendered. */
-defineProps<{
+/** A modal dialog. It is open for as long as it is rendered. */
+const { kind } = defineProps<{
   title: string
   kind: 'question' | 'panel' | 'palette' | 'form'
-  /** How many lie below it. */ depth?: number
+  /** How many other dialogs are open below this one. */
+  depth?: number
 }>()
 const emit = defineEmits<{ close: [] }>()
 
+const isTitleShown = computed(() => kind === 'question' || kind === 'form')
+
+// The focus goes back to where it was when the dialog opened. The server has no document.
 const opener = globalThis.document?.activeElement as HTMLElement | null | undefined
 onUnmounted(() => opener?.focus({ preventScroll: true }))
 </script>
@@ -23,9 +27,7 @@ onUnmounted(() => opener?.focus({ preventScroll: true }))
         :aria-describedby="undefined"
         @close-auto-focus.prevent
       >
-        <DialogTitle
-          :class="kind === 'question' || kind === 'form' ? 'sc-dialog-title' : 'sc-unseen'"
-        >
+        <DialogTitle :class="isTitleShown ? 'sc-dialog-title' : 'sc-unseen'">
           {{ title }}
         </DialogTitle>
         <slot />

@@ -7,14 +7,18 @@ import {
 } from 'reka-ui'
 import type { MenuItem, MenuProps } from './types.ts'
 
+/** A menu that drops down from the button in its slot. */
 const { returnFocus } = defineProps<MenuProps>()
 const isOpen = defineModel<boolean>('open', { default: false })
+
 let chosen: MenuItem | undefined
 
-/** The item runs once the focus is back, so that a dialog which it opens can take it. */
+/** Runs the chosen item after the focus has returned, so that a dialog it opens keeps the focus. */
 function onClosed(event: Event): void {
-  if (returnFocus) event.preventDefault()
-  returnFocus?.()
+  if (returnFocus) {
+    event.preventDefault()
+    returnFocus()
+  }
   if (chosen) setTimeout(chosen.action)
   chosen = undefined
 }

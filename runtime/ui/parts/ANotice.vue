@@ -2,7 +2,9 @@
 import Icon from './Icon.vue'
 import type { NoticeProps } from './types.ts'
 
+/** A message in the place of content that is missing, such as an empty list or an error. */
 defineProps<NoticeProps>()
+
 const ICONS = { empty: 'list', error: 'alert', forbidden: 'lock', 'not-found': 'search' }
 </script>
 

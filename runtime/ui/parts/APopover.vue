@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { PopoverContent, PopoverRoot, PopoverTrigger } from 'reka-ui'
 
+/** A panel that floats beside the button in its `trigger` slot. */
 defineProps<{ align?: 'start' | 'end' }>()
 const isOpen = defineModel<boolean>('open', { default: false })
 </script>

@@ -3,6 +3,7 @@ import { TabsContent, TabsList, TabsRoot, TabsTrigger } from 'reka-ui'
 import { useUI } from '../context.ts'
 import type { TabsProps } from './types.ts'
 
+/** Tabs, with the index of the open one as `v-model`. A tab opens on a `reveal` event inside it. */
 defineProps<TabsProps>()
 const current = defineModel<number>({ default: 0 })
 const { t } = useUI()

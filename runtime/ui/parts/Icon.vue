@@ -3,6 +3,7 @@ import { own } from '../../schema/json.ts'
 import { ICONS } from './icons.ts'
 
 defineOptions({ name: 'StonecropIcon' })
+/** A decorative icon, by its name in `ICONS`. */
 defineProps<{ name: string }>()
 </script>
 

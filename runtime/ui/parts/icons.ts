@@ -1,4 +1,4 @@
-/** Strokes on a grid of 16. */
+/** The SVG path of each icon, drawn as strokes on a grid of 16 by 16. */
 export const ICONS: Readonly<Record<string, string>> = {
   alert: 'M8 2 1.8 13.2h12.4zM8 6.5v3M8 11.3v.1',
   'arrow-down': 'M8 3v10M4 9l4 4 4-4',

@@ -1,6 +1,9 @@
 const TONES = ['grey', 'blue', 'green', 'amber', 'violet']
-const SETBACK = /cancel|reject|fail|overdue|void|declin|lost/i
+const NEGATIVE_OUTCOME = /cancel|reject|fail|overdue|void|declin|lost/i
 
-/** The colour of a choice: by its place, except that a setback is red. */
-export const toneOf = (value: string, among: readonly string[] = []): string =>
-  SETBACK.test(value) ? 'red' : TONES[Math.max(0, among.indexOf(value)) % TONES.length]!
+/** The colour of a choice. Negative outcomes are red, and the rest take the tones in turn. */
+export function toneOf(value: string, among: readonly string[] = []): string {
+  if (NEGATIVE_OUTCOME.test(value)) return 'red'
+  const index = Math.max(0, among.indexOf(value))
+  return TONES[index % TONES.length]!
+}
