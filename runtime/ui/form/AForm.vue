@@ -9,44 +9,71 @@ import AFieldset from './AFieldset.vue'
 import FormFields from './FormFields.vue'
 import { arrange, type Section } from './layout.ts'
 
+/** A form for one record, built from a list of fields. */
 const props = withDefaults(
   defineProps<{
+    /** The fields, or what `registry.resolveSchema(doctype)` gives. */
     schema?: readonly FormField[]
-    /** It is never changed: `update:data` gives a changed copy. */
+    /** The record. The form never changes it: `update:data` gives a changed copy. */
     data?: JsonObject
+    /** Whether the values are edited, locked or shown as text. Default: `edit`. */
     mode?: FormMode
+    /** Sections and tabs, as in a doctype. */
     layout?: FormLayout
     /** Messages by field path, such as `items.2.qty`. */
     errors?: FieldErrors
-    /** The slug, for overrides and CSS classes. */
+    /** The slug of the record's doctype, for overrides and CSS classes. */
     doctype?: string
   }>(),
   { schema: () => [], data: () => ({}), mode: 'edit' },
 )
 const emit = defineEmits<{
+  /** The user changed something. It gives a copy of the whole record. */
   'update:data': [data: JsonObject]
+  /** Follows `update:data`, once for each value that changed. */
   update: [change: FieldChange]
+  /** The focus left a field. */
   blur: [change: FieldChange]
+  /** The user clicked one of a field's `buttons`. */
   button: [event: FieldButtonEvent]
 }>()
 
 const ui = useUI()
+const openTab = shallowRef(0)
 const arranged = computed(() => arrange(props.schema, props.layout))
-const tab = shallowRef(0)
+const tabLabels = computed(() => arranged.value.tabs.map((tab) => tab.label))
+const invalidTabs = computed(() => arranged.value.tabs.map((tab) => tab.sections.some(hasError)))
+
 /** Changes that have not come back through `data` yet, so that two in one tick both count. */
 let pending: JsonObject = {}
 
 function change(values: JsonObject): void {
   pending = { ...pending, ...values }
   emit('update:data', { ...props.data, ...pending })
-  for (const [fieldname, value] of Object.entries(values)) emit('update', { fieldname, value })
-  nextTick(() => (pending = {}))
+  for (const [fieldname, value] of Object.entries(values)) {
+    emit('update', { fieldname, value })
+  }
+  nextTick(() => {
+    pending = {}
+  })
 }
 
-const hasError = ({ fields }: Section): boolean =>
-  Object.keys(props.errors ?? {}).some((path) =>
-    fields.some((field) => field.fieldname === path.split('.')[0]),
-  )
+function hasError(section: Section): boolean {
+  return Object.keys(props.errors ?? {}).some((path) => {
+    const [fieldname] = path.split('.')
+    return section.fields.some((field) => field.fieldname === fieldname)
+  })
+}
+
+function fieldsetPropsOf(section: Section): InstanceType<typeof AFieldset>['$props'] {
+  return {
+    label: section.label,
+    collapsible: section.collapsible ?? Boolean(section.collapsed),
+    open: !section.collapsed,
+  }
+}
+
+/** The props and listeners that the fields of every section share. */
 const bindings = computed(() => ({
   schema: props.schema,
   data: props.data,
@@ -62,11 +89,9 @@ const bindings = computed(() => ({
 <template>
   <div :class="['sc-root sc-form', doctype && `sc-doctype--${doctype}`]">
     <AFieldset
-      v-for="(section, place) in arranged.sections"
-      :key="place"
-      :label="section.label"
-      :collapsible="section.collapsible ?? Boolean(section.collapsed)"
-      :open="!section.collapsed"
+      v-for="(section, sectionIndex) in arranged.sections"
+      :key="sectionIndex"
+      v-bind="fieldsetPropsOf(section)"
     >
       <FormFields v-bind="bindings" :fields="section.fields" />
     </AFieldset>
@@ -74,16 +99,14 @@ const bindings = computed(() => ({
       :is="ui.part('tabs', ATabs)"
       v-if="arranged.tabs.length > 0"
       v-slot="{ index }"
-      v-model="tab"
-      :labels="arranged.tabs.map(({ label }) => label)"
-      :invalid="arranged.tabs.map(({ sections }) => sections.some(hasError))"
+      v-model="openTab"
+      :labels="tabLabels"
+      :invalid="invalidTabs"
     >
       <AFieldset
-        v-for="(section, place) in arranged.tabs[index]!.sections"
-        :key="place"
-        :label="section.label"
-        :collapsible="section.collapsible ?? Boolean(section.collapsed)"
-        :open="!section.collapsed"
+        v-for="(section, sectionIndex) in arranged.tabs[index]!.sections"
+        :key="sectionIndex"
+        v-bind="fieldsetPropsOf(section)"
       >
         <FormFields v-bind="bindings" :fields="section.fields" />
       </AFieldset>

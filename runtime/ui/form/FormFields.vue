@@ -1,22 +1,23 @@
 <script setup lang="ts">
-import type { StyleValue } from 'vue'
 import type { FieldErrors } from '../../schema/errors.ts'
-import { isLong } from '../../schema/field-types/traits.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { camelToLabel } from '../../schema/naming.ts'
-import { useUI } from '../context.ts'
 import { applies, classesOf, errorsBelow, isReadOnly, typed } from '../fields.ts'
 import AButton from '../parts/AButton.vue'
 import { ICONS } from '../parts/icons.ts'
+import type { ButtonProps } from '../parts/types.ts'
 import ATable from '../table/ATable.vue'
-import type { FieldButtonEvent, FieldChange, FormField, FormMode } from '../types.ts'
+import type { FieldButton, FieldButtonEvent, FieldChange, FormField, FormMode } from '../types.ts'
 import AFieldset from './AFieldset.vue'
-import AForm from './AForm.vue'
+import { widthStyleOf } from './field-width.ts'
 import FieldEditor from './FieldEditor.vue'
+import NestedForm from './NestedForm.vue'
 
-/** One run of a form's fields. `schema` is all of the record's, which conditions may read. */
+/** The fields of one section of a form, each with the component that its kind needs. */
 const props = defineProps<{
+  /** The fields to show. */
   fields: readonly FormField[]
+  /** All the fields of the record, which conditions such as `visibleWhen` may read. */
   schema: readonly FormField[]
   data: JsonObject
   mode: FormMode
@@ -29,36 +30,54 @@ const emit = defineEmits<{
   button: [event: FieldButtonEvent]
 }>()
 
-const { t } = useUI()
+/** One array for all empty tables, so that their `rows` prop stays the same between renders. */
 const NO_ROWS: readonly JsonObject[] = Object.freeze([])
 
-const isShown = (field: FormField): boolean =>
-  !field.hidden &&
-  (field.visibleWhen ? applies(field.visibleWhen, props.schema, props.data) : true) &&
-  (typed(field).fieldtype !== 'Doctype' || Boolean(field.schema))
-const modeOf = (field: FormField): FormMode =>
-  props.mode === 'edit' && isReadOnly(field, props.schema, props.data) ? 'read' : props.mode
-const changeOf = ({ fieldname }: FormField): FieldChange => ({
-  fieldname,
-  value: own(props.data, fieldname),
-})
+function isShown(field: FormField): boolean {
+  if (field.hidden) return false
+  if (field.visibleWhen && !applies(field.visibleWhen, props.schema, props.data)) return false
+  // Child records cannot be shown without their fields.
+  return typed(field).fieldtype !== 'Doctype' || Boolean(field.schema)
+}
 
-/** A percentage gives up its share of the gaps, so that two halves fit one row. */
-function styleOf(field: FormField): StyleValue {
-  const { width = isLong(typed(field)) ? '100%' : undefined } = field
-  const share = width?.endsWith('%') ? Number.parseFloat(width) / 100 : undefined
-  return (
-    width && {
-      flexBasis: share ? `calc(${width} - var(--sc-gap, 0px) * ${(1 - share).toFixed(3)})` : width,
-      width,
-      flexGrow: share ? 0 : undefined,
-    }
-  )
+function modeOf(field: FormField): FormMode {
+  const isLocked = props.mode === 'edit' && isReadOnly(field, props.schema, props.data)
+  return isLocked ? 'read' : props.mode
+}
+
+function childOf(field: FormField): JsonObject | null | undefined {
+  return props.data[field.fieldname] as JsonObject | null | undefined
+}
+
+function rowsOf(field: FormField): readonly JsonObject[] {
+  return (own(props.data, field.fieldname) as JsonObject[] | undefined) ?? NO_ROWS
+}
+
+function buttonsOf(field: FormField): readonly FieldButton[] {
+  return props.mode === 'display' ? [] : (field.buttons ?? [])
+}
+
+/** A button shows its icon if that is one of ours, and otherwise its label. */
+function buttonPropsOf({ label, action, icon }: FieldButton): ButtonProps {
+  const hasIcon = Boolean(own(ICONS, icon ?? ''))
+  return {
+    label: label ?? camelToLabel(action),
+    icon: hasIcon ? icon : undefined,
+    iconOnly: hasIcon,
+  }
+}
+
+function changeOf({ fieldname }: FormField): FieldChange {
+  return { fieldname, value: own(props.data, fieldname) }
+}
+
+function setValue({ fieldname }: FormField, value: unknown): void {
+  emit('change', { [fieldname]: value })
 }
 
 function onFocusOut(field: FormField, { currentTarget, relatedTarget }: FocusEvent): void {
-  if (!(currentTarget as Element).contains(relatedTarget as Node | null))
-    emit('blur', changeOf(field))
+  const staysInField = (currentTarget as Element).contains(relatedTarget as Node | null)
+  if (!staysInField) emit('blur', changeOf(field))
 }
 </script>
 
@@ -68,7 +87,7 @@ function onFocusOut(field: FormField, { currentTarget, relatedTarget }: FocusEve
       v-for="field in fields.filter(isShown)"
       :key="field.fieldname"
       :class="['sc-slot', classesOf(field)]"
-      :style="styleOf(field)"
+      :style="widthStyleOf(field)"
       :data-field="field.fieldname"
       @focusout="onFocusOut(field, $event)"
     >
@@ -97,47 +116,18 @@ function onFocusOut(field: FormField, { currentTarget, relatedTarget }: FocusEve
           @button="emit('button', $event)"
         />
       </AFieldset>
-      <AFieldset
+      <NestedForm
         v-else-if="field.component === 'AForm'"
-        class="sc-nested"
-        :label="typed(field).label"
-        :collapsible="field.collapsible ?? false"
-      >
-        <AForm
-          v-if="data[field.fieldname] || !field.createRow"
-          :schema="field.schema"
-          :data="(data[field.fieldname] as JsonObject) ?? undefined"
-          :mode="modeOf(field)"
-          :doctype="field.doctype"
-          :errors="errorsBelow(errors, field.fieldname)"
-          @update:data="emit('change', { [field.fieldname]: $event })"
-        />
-        <AButton
-          v-if="field.createRow && modeOf(field) === 'edit'"
-          variant="quiet"
-          :icon="data[field.fieldname] ? 'close' : 'plus'"
-          :label="
-            t(data[field.fieldname] ? 'removeItem' : 'addChild', {
-              name: typed(field).label,
-              label: typed(field).label,
-            })
-          "
-          @click="
-            emit('change', { [field.fieldname]: data[field.fieldname] ? null : field.createRow() })
-          "
-        />
-        <p
-          v-if="own(errors, field.fieldname)"
-          class="sc-error"
-          data-invalid
-          tabindex="-1"
-          v-text="own(errors, field.fieldname)"
-        />
-      </AFieldset>
+        :field="field"
+        :child="childOf(field)"
+        :mode="modeOf(field)"
+        :errors="errors"
+        @change="setValue(field, $event)"
+      />
       <ATable
         v-else
         :columns="field.schema"
-        :rows="(own(data, field.fieldname) as JsonObject[]) ?? NO_ROWS"
+        :rows="rowsOf(field)"
         :label="typed(field).label"
         :mode="modeOf(field)"
         :doctype="field.doctype"
@@ -146,15 +136,13 @@ function onFocusOut(field: FormField, { currentTarget, relatedTarget }: FocusEve
         :error="own(errors, field.fieldname)"
         :errors="errorsBelow(errors, field.fieldname)"
         expandable
-        @update:rows="emit('change', { [field.fieldname]: $event })"
+        @update:rows="setValue(field, $event)"
       />
       <AButton
-        v-for="button in mode === 'display' ? [] : field.buttons"
+        v-for="button in buttonsOf(field)"
         :key="button.action"
         class="sc-field-button"
-        :label="button.label ?? camelToLabel(button.action)"
-        :icon="own(ICONS, button.icon ?? '') && button.icon"
-        :icon-only="Boolean(own(ICONS, button.icon ?? ''))"
+        v-bind="buttonPropsOf(button)"
         @click="emit('button', { ...changeOf(field), button })"
       />
     </div>

@@ -3,13 +3,17 @@ import { computed } from 'vue'
 import type { Attachment } from '../../../schema/api.ts'
 import Icon from '../../parts/Icon.vue'
 
+/** The name of an attached file, as a link to it. */
 const { file, localUrl = undefined } = defineProps<{
   file: Attachment
   /** The browser's own copy of the file, which is then downloaded in place of its `url`. */
   localUrl?: string
 }>()
+
 /** The value may come from any back end, and a `javascript:` address must never become a link. */
-const href = computed(() => (/^(?:https?:|blob:|\/)/i.test(file.url) ? file.url : undefined))
+const SAFE_URL = /^(?:https?:|blob:|\/)/i
+
+const href = computed(() => (SAFE_URL.test(file.url) ? file.url : undefined))
 </script>
 
 <template>

@@ -18,16 +18,22 @@ import { computed } from 'vue'
 import { useUI } from '../../context.ts'
 import Icon from '../../parts/Icon.vue'
 
+/** One month to pick a day from. The value is an ISO date. */
 defineProps<{ label?: string; isReadOnly?: boolean; takesFocus?: boolean }>()
 const value = defineModel<string | null>()
+
 const ui = useUI()
 
 const date = computed({
-  get: (): DateValue | undefined =>
-    value.value && ui.locale.dates.parseDate(value.value) === value.value
-      ? parseDate(value.value)
-      : undefined,
-  set: (next) => (value.value = next?.toString() ?? null),
+  get(): DateValue | undefined {
+    // Text that could not be read as a date is kept as the value, and selects no day.
+    const text = value.value
+    if (!text || ui.locale.dates.parseDate(text) !== text) return undefined
+    return parseDate(text)
+  },
+  set(picked) {
+    value.value = picked?.toString() ?? null
+  },
 })
 </script>
 

@@ -1,18 +1,27 @@
 <script setup lang="ts">
+// Reka UI's Combobox and Autocomplete do not fit here, because of how they treat keys. They stop
+// Enter from bubbling, which a grid needs in order to move on, and take Home and End from the
+// caret. They highlight the first choice on every input, so Enter would replace free text. Nor do
+// they pick on Tab, or hold keys back while a search is running.
+import { useEventListener } from '@vueuse/core'
 import {
   computed,
   nextTick,
-  onBeforeUnmount,
-  onMounted,
   shallowRef,
   useId,
   useTemplateRef,
   watch,
+  type CSSProperties,
 } from 'vue'
+import { required } from '../../../schema/assert.ts'
 import { useUI } from '../../context.ts'
-import { replayKeys } from './type-ahead.ts'
+import { listPositionFor } from './list-position.ts'
+import { replayKeys } from './replay-keys.ts'
 
-/** A text box with a list of suggestions. The list is in the top layer, so that no table or dialog clips it. */
+/**
+ * A text box with a list of suggestions. The list is a popover in the browser's top layer, so that
+ * no table or dialog clips it.
+ */
 const props = defineProps<{
   choices: readonly string[]
   isLoading?: boolean
@@ -21,56 +30,68 @@ const props = defineProps<{
   /** Enter and Tab take the first choice, once something is typed. */
   picksFirst?: boolean
 }>()
-const emit = defineEmits<{ pick: [index: number]; search: [text: string]; leave: [] }>()
+const emit = defineEmits<{
+  /** The user took the choice at this index. */
+  pick: [index: number]
+  /** Choices are needed for this text. */
+  search: [text: string]
+  /** The box lost the focus. */
+  leave: []
+}>()
 const text = defineModel<string>({ default: '' })
 defineOptions({ inheritAttrs: false })
 
-const LIST_HEIGHT = 240
 const { t } = useUI()
 const id = useId()
-const [input, list] = [useTemplateRef('input'), useTemplateRef('list')]
+const input = useTemplateRef('input')
+const list = useTemplateRef('list')
 const isOpen = shallowRef(false)
 const hasTyped = shallowRef(false)
-const moved = shallowRef<number>()
-const place = shallowRef<Record<string, string>>()
-/** The keys of somebody who chose before the choices came, and typed on. */
-let waiting: KeyboardEvent[] | undefined
+/** The choice that the user has moved to with the arrow keys. */
+const movedTo = shallowRef<number>()
+const listPosition = shallowRef<CSSProperties>()
+/**
+ * A fast typist presses Enter or Tab before the choices have loaded, and types on. That key and all
+ * after it are held here, and replayed when the choices are there.
+ */
+let heldKeys: KeyboardEvent[] = []
 
-const active = computed(
-  () =>
-    moved.value ??
-    (props.picksFirst && hasTyped.value && text.value !== '' && props.choices.length > 0 ? 0 : -1),
-)
-const note = computed(() =>
-  props.choices.length > 0 ? undefined : props.isLoading ? t('loading') : props.emptyText,
-)
-const isShown = computed(() => isOpen.value && Boolean(props.choices.length || note.value))
+const hasQuery = computed(() => hasTyped.value && text.value !== '')
 
-function position(): void {
-  if (!isShown.value) return
-  const { left, top, bottom, width } = input.value!.getBoundingClientRect()
-  const isAbove = innerHeight - bottom < LIST_HEIGHT && top > innerHeight - bottom
-  place.value = {
-    left: `${left}px`,
-    minWidth: `${width}px`,
-    maxWidth: `${innerWidth - left - 8}px`,
-    ...(isAbove ? { bottom: `${innerHeight - top + 4}px` } : { top: `${bottom + 4}px` }),
-  }
+/** The choice that Enter or Tab would take, or -1. */
+const activeIndex = computed(() => {
+  if (movedTo.value !== undefined) return movedTo.value
+  return props.picksFirst && hasQuery.value && props.choices.length > 0 ? 0 : -1
+})
+
+/** What the list says when it has no choices. */
+const note = computed(() => {
+  if (props.choices.length > 0) return undefined
+  return props.isLoading ? t('loading') : props.emptyText
+})
+
+const isShown = computed(() => isOpen.value && (props.choices.length > 0 || Boolean(note.value)))
+const shownChoices = computed(() => (isShown.value ? props.choices : []))
+const activeId = computed(() =>
+  isShown.value && activeIndex.value >= 0 ? `${id}-${activeIndex.value}` : undefined,
+)
+
+function inputElement(): HTMLInputElement {
+  return required(input.value, 'The box is mounted while it gets events')
 }
 
 function open(): void {
-  if (input.value!.readOnly) return
-  ;[isOpen.value, moved.value] = [true, undefined]
-  emit('search', input.value!.value)
-}
-
-function onInput(): void {
-  ;[text.value, hasTyped.value, waiting] = [input.value!.value, true, undefined]
-  open()
+  const { readOnly, value } = inputElement()
+  if (readOnly) return
+  isOpen.value = true
+  movedTo.value = undefined
+  emit('search', value)
 }
 
 function close(): void {
-  ;[isOpen.value, hasTyped.value, waiting] = [false, false, undefined]
+  isOpen.value = false
+  hasTyped.value = false
+  heldKeys = []
 }
 
 function pick(index: number): void {
@@ -78,39 +99,83 @@ function pick(index: number): void {
   emit('pick', index)
 }
 
-function onKeydown(event: KeyboardEvent): void {
-  const step = event.altKey || event.isComposing ? 0 : { ArrowDown: 1, ArrowUp: -1 }[event.key]
-  const isChoosing =
-    isOpen.value && !event.isComposing && (event.key === 'Enter' || event.key === 'Tab')
-  if (event.key === 'Escape' && isShown.value) close()
-  else if (waiting || (isChoosing && props.isLoading && hasTyped.value && text.value !== ''))
-    waiting = [...(waiting ?? []), event]
-  else if (step && !isOpen.value) open()
-  else if (step) moved.value = Math.min(props.choices.length - 1, Math.max(0, active.value + step))
-  else if (isChoosing && active.value >= 0 && !props.isLoading) pick(active.value)
-  else return
-  // A cell's editor goes on to the next cell; a form is not sent.
-  if (event.key !== 'Tab' || waiting) event.preventDefault()
-  if (step || waiting) event.stopPropagation()
+function moveBy(step: number): void {
+  movedTo.value = Math.min(props.choices.length - 1, Math.max(0, activeIndex.value + step))
 }
 
-watch(
-  () => props.isLoading,
-  (isLoading) => {
-    if (isLoading || !waiting) return
-    // With nothing to choose, the keys that followed were meant for a place that the user will not reach.
-    const held = props.choices.length > 0 || !props.emptyText ? waiting : []
-    waiting = undefined
-    replayKeys(held)
-  },
-  { flush: 'post' },
-)
-watch(isShown, () => nextTick(() => list.value?.togglePopover(isShown.value)).then(position))
-watch(active, () => list.value?.children[active.value]?.scrollIntoView({ block: 'nearest' }), {
-  flush: 'post',
-})
-onMounted(() => addEventListener('scroll', position, true))
-onBeforeUnmount(() => removeEventListener('scroll', position, true))
+function onInput(): void {
+  text.value = inputElement().value
+  hasTyped.value = true
+  heldKeys = []
+  open()
+}
+
+function onClick(): void {
+  if (!isOpen.value) open()
+}
+
+function onBlur(): void {
+  close()
+  emit('leave')
+}
+
+/** Keeps a key from the browser, and from a grid around the box. */
+function consume(event: KeyboardEvent): void {
+  event.preventDefault()
+  event.stopPropagation()
+}
+
+function onKeydown(event: KeyboardEvent): void {
+  const { key, altKey, isComposing } = event
+  const isMoving = (key === 'ArrowDown' || key === 'ArrowUp') && !altKey && !isComposing
+  const isChoosing = (key === 'Enter' || key === 'Tab') && isOpen.value && !isComposing
+  const isTooEarly = isChoosing && props.isLoading && hasQuery.value
+
+  if (key === 'Escape' && isShown.value) {
+    close()
+    event.preventDefault()
+  } else if (isTooEarly || heldKeys.length > 0) {
+    heldKeys.push(event)
+    consume(event)
+  } else if (isMoving) {
+    if (isOpen.value) moveBy(key === 'ArrowDown' ? 1 : -1)
+    else open()
+    consume(event)
+  } else if (isChoosing && activeIndex.value >= 0 && !props.isLoading) {
+    pick(activeIndex.value)
+    // Enter must not submit a form. Both keys still bubble, so that a grid goes to the next cell.
+    if (key === 'Enter') event.preventDefault()
+  }
+}
+
+function releaseHeldKeys(): void {
+  if (props.isLoading) return
+  const keys = heldKeys
+  heldKeys = []
+  // If the search found nothing, the user stays here. The keys were meant for the next field.
+  const isDeadEnd = props.choices.length === 0 && Boolean(props.emptyText)
+  if (!isDeadEnd) replayKeys(keys)
+}
+
+function positionList(): void {
+  if (isShown.value && input.value) listPosition.value = listPositionFor(input.value)
+}
+
+async function toggleList(): Promise<void> {
+  await nextTick()
+  list.value?.togglePopover(isShown.value)
+  positionList()
+}
+
+function scrollToActive(): void {
+  list.value?.children[activeIndex.value]?.scrollIntoView({ block: 'nearest' })
+}
+
+watch(() => props.isLoading, releaseHeldKeys, { flush: 'post' })
+watch(isShown, toggleList)
+watch(activeIndex, scrollToActive, { flush: 'post' })
+// Scroll events do not bubble, so those of a table or dialog are caught on their way down.
+useEventListener('scroll', positionList, { capture: true })
 </script>
 
 <template>
@@ -125,13 +190,13 @@ onBeforeUnmount(() => removeEventListener('scroll', position, true))
     :value="text"
     :aria-expanded="isShown"
     :aria-controls="id"
-    :aria-activedescendant="isShown && active >= 0 ? `${id}-${active}` : undefined"
+    :aria-activedescendant="activeId"
     :aria-busy="isLoading || undefined"
     @input="onInput"
     @focus="open"
-    @click="isOpen || open()"
+    @click="onClick"
     @keydown="onKeydown"
-    @blur="(close(), emit('leave'))"
+    @blur="onBlur"
   />
   <div
     :id="id"
@@ -141,16 +206,16 @@ onBeforeUnmount(() => removeEventListener('scroll', position, true))
     role="listbox"
     tabindex="-1"
     :aria-label="text || t('search')"
-    :style="place"
+    :style="listPosition"
     @mousedown.prevent
   >
     <div
-      v-for="(choice, index) in isShown ? choices : []"
+      v-for="(choice, index) in shownChoices"
       :id="`${id}-${index}`"
       :key="index"
       class="sc-option"
       role="option"
-      :aria-selected="index === active"
+      :aria-selected="index === activeIndex"
       @click="pick(index)"
     >
       {{ choice }}

@@ -4,22 +4,28 @@ import type { ValueSpec } from '../../../schema/field-types/field-type.ts'
 import { isSameJson } from '../../../schema/json.ts'
 import { useUI } from '../../context.ts'
 
-/** A text box for a value that has a spelling. What the user types stays as typed until they leave it. */
+/**
+ * A text box for a value that the locale formats and parses, such as a number or a date. What the
+ * user types is not reformatted until they leave the box.
+ */
 const { spec, isEditable } = defineProps<{ spec: ValueSpec; isEditable: boolean }>()
 const value = defineModel<unknown>()
-const ui = useUI()
-const typed = shallowRef<{ text: string; value: unknown }>()
 
-const text = computed(() =>
-  typed.value && isSameJson(typed.value.value, value.value)
-    ? typed.value.text
-    : ui.locale.format(spec, value.value, isEditable),
-)
+const ui = useUI()
+/** What the user has typed, and the value that it was read as. */
+const draft = shallowRef<{ text: string; value: unknown }>()
+
+const text = computed(() => {
+  // The draft is out of date if the value has been changed from outside, as by an undo.
+  if (draft.value && isSameJson(draft.value.value, value.value)) return draft.value.text
+  return ui.locale.format(spec, value.value, isEditable)
+})
 
 function onInput(event: Event): void {
-  const { value: written } = event.target as HTMLInputElement
-  typed.value = { text: written, value: ui.locale.parse(spec, written) }
-  value.value = typed.value.value
+  const input = (event.target as HTMLInputElement).value
+  const parsed = ui.locale.parse(spec, input)
+  draft.value = { text: input, value: parsed }
+  value.value = parsed
 }
 </script>
 
@@ -32,6 +38,6 @@ function onInput(event: Event): void {
     :value="text"
     :readonly="!isEditable"
     @input="onInput"
-    @blur="typed = undefined"
+    @blur="draft = undefined"
   />
 </template>

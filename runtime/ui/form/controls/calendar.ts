@@ -1,4 +1,4 @@
 import { defineAsyncComponent, type Component } from 'vue'
 
-/** Loaded when it is first shown, since most dates are typed. */
+/** The calendar is loaded when it is first shown, since most dates are typed. */
 export const MonthCalendar: Component = defineAsyncComponent(() => import('./MonthCalendar.vue'))

@@ -2,17 +2,24 @@
 import { useUI } from '../../context.ts'
 import type { InputProps } from '../../types.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
 
+/** A checkbox. In `display` mode it reads "Yes" or "No". */
 const props = defineProps<InputProps>()
+/** Whether the box is checked. */
 const value = defineModel<boolean | null>()
+
 const { t } = useUI()
+
+function onChange(event: Event): void {
+  value.value = (event.target as HTMLInputElement).checked
+}
 </script>
 
 <template>
   <FieldFrame
     v-slot="{ control, isEditable }"
-    v-bind="frameOf(props)"
+    v-bind="framePropsOf(props)"
     :text="t(value ? 'yes' : 'no')"
   >
     <input
@@ -21,7 +28,7 @@ const { t } = useUI()
       type="checkbox"
       :checked="Boolean(value)"
       :disabled="!isEditable"
-      @change="value = ($event.target as HTMLInputElement).checked"
+      @change="onChange"
     />
   </FieldFrame>
 </template>

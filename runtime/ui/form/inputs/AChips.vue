@@ -4,89 +4,102 @@ import { choicesOf } from '../../../schema/field-types/text.ts'
 import { isSameJson } from '../../../schema/json.ts'
 import { useUI } from '../../context.ts'
 import { isLink, type TypedFormField } from '../../fields.ts'
+import { isSaveShortcut } from '../../keyboard.ts'
+import { lookUpLinks } from '../../links.ts'
 import AButton from '../../parts/AButton.vue'
 import LocalText from '../../parts/LocalText.vue'
-import type { InputProps, LinkFilter } from '../../types.ts'
+import type { AFormLinkValue, InputProps, LinkFilter } from '../../types.ts'
 import { useSearch } from '../../use-search.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
 import SuggestInput from '../controls/SuggestInput.vue'
 
-/** Edits a field that holds a list. */
+/** Edits a field that holds a list, with a chip for each item. */
 const props = defineProps<InputProps & { field: TypedFormField; filterFunction?: LinkFilter }>()
 const value = defineModel<readonly unknown[] | null>()
 
 const ui = useUI()
-const typed = shallowRef('')
+/** The text of the item that the user is adding. */
+const draft = shallowRef('')
+/** The titles of linked records, by id. One that is loading or was not found is undefined. */
 const titles = shallowReactive(new Map<string, string | undefined>())
 const { found, isLoading, search } = useSearch(() => props.filterFunction)
 
 const items = computed(() => (Array.isArray(value.value) ? value.value : []))
-const textOf = (item: unknown): string =>
-  titles.get(String(item)) ?? ui.locale.format({ ...props.field, multiple: false }, item)
+const isEditMode = computed(() => (props.mode ?? 'edit') === 'edit')
+
 const choices = computed(() => {
-  const listed = choicesOf(props.field)
-    .filter((choice) => choice.toLowerCase().includes(typed.value.toLowerCase()))
-    .map((id) => ({ id, displayText: id }))
-  return (isLink(props.field) ? found.value : listed).filter(
-    ({ id }) => !items.value.some((item) => isSameJson(item, id)),
-  )
+  const candidates = isLink(props.field) ? found.value : matchingOptions()
+  return candidates.filter(({ id }) => !items.value.some((item) => isSameJson(item, id)))
 })
+const choiceTexts = computed(() =>
+  choices.value.map((choice) => choice.displayText ?? String(choice.id)),
+)
+
+function matchingOptions(): AFormLinkValue[] {
+  const query = draft.value.toLowerCase()
+  return choicesOf(props.field)
+    .filter((option) => option.toLowerCase().includes(query))
+    .map((option) => ({ id: option, displayText: option }))
+}
+
+function textOf(item: unknown): string {
+  return titles.get(String(item)) ?? ui.locale.format({ ...props.field, multiple: false }, item)
+}
 
 function pick(index: number): void {
   const { id, displayText } = choices.value[index]!
   titles.set(String(id), displayText)
-  ;[value.value, typed.value] = [[...items.value, id], '']
+  value.value = [...items.value, id]
+  draft.value = ''
 }
 
-function addTyped(): void {
-  if (typed.value.trim() && !isLink(props.field))
-    value.value = [...items.value, ...(ui.locale.parse(props.field, typed.value) as unknown[])]
-  typed.value = ''
+function remove(index: number): void {
+  value.value = items.value.toSpliced(index, 1)
+}
+
+/** Adds what is typed to the list. A link can only be picked, so its text is dropped. */
+function addDraft(): void {
+  if (draft.value.trim() && !isLink(props.field)) {
+    const added = ui.locale.parse(props.field, draft.value) as unknown[]
+    value.value = [...items.value, ...added]
+  }
+  draft.value = ''
 }
 
 function onKeydown(event: KeyboardEvent): void {
-  if (event.key === 'Backspace' && typed.value === '' && items.value.length > 0)
-    value.value = items.value.slice(0, -1)
-  // What is typed must be in the value before a shortcut such as Ctrl+S reads it.
-  const isSaving = (event.ctrlKey || event.metaKey) && event.key === 's'
-  if (
-    event.defaultPrevented ||
-    typed.value === '' ||
-    !(isSaving || event.key === 'Enter' || event.key === 'Tab')
-  )
+  if (draft.value === '') {
+    if (event.key === 'Backspace' && items.value.length > 0) remove(items.value.length - 1)
     return
+  }
+  if (event.defaultPrevented) return
+
+  // What is typed must be in the value before Ctrl+S reads it.
+  const endsItem = event.key === 'Enter' || event.key === 'Tab' || isSaveShortcut(event)
   if (event.key === 'Enter') event.preventDefault()
-  addTyped()
+  if (endsItem) addDraft()
 }
 
-onMounted(() =>
-  watch(
-    items,
-    () =>
-      items.value
-        .map(String)
-        .filter((id) => props.filterFunction && !titles.has(id))
-        .forEach(async (id) => {
-          titles.set(id, undefined)
-          titles.set(
-            id,
-            (await Promise.resolve(props.filterFunction!(id)).catch(() => [])).find(
-              (link) => String(link.id) === id,
-            )?.displayText,
-          )
-        }),
-    { immediate: true },
-  ),
-)
+async function loadTitle(id: string): Promise<void> {
+  titles.set(id, undefined)
+  const links = await lookUpLinks(props.filterFunction, id)
+  const link = links.find((candidate) => String(candidate.id) === id)
+  titles.set(id, link?.displayText)
+}
+
+function loadMissingTitles(): void {
+  if (!props.filterFunction) return
+  for (const id of items.value.map(String)) {
+    if (!titles.has(id)) loadTitle(id)
+  }
+}
+
+// Titles are looked up only in the browser.
+onMounted(() => watch(items, loadMissingTitles, { immediate: true }))
 </script>
 
 <template>
-  <FieldFrame
-    v-slot="{ control, isEditable }"
-    v-bind="frameOf(props)"
-    :is-group="(mode ?? 'edit') !== 'edit'"
-  >
+  <FieldFrame v-slot="{ control, isEditable }" v-bind="framePropsOf(props)" :is-group="!isEditMode">
     <div
       v-bind="isEditable ? {} : control"
       :class="['sc-chips', { 'sc-input': mode !== 'display' }]"
@@ -101,19 +114,19 @@ onMounted(() =>
           icon-only
           tabindex="-1"
           :label="ui.t('removeItem', { name: textOf(item) })"
-          @click="value = items.toSpliced(index, 1)"
+          @click="remove(index)"
         />
       </span>
       <SuggestInput
         v-if="isEditable"
         v-bind="control"
-        v-model="typed"
-        :choices="choices.map((choice) => choice.displayText ?? String(choice.id))"
+        v-model="draft"
+        :choices="choiceTexts"
         :is-loading="isLoading"
         picks-first
         @search="search"
         @pick="pick"
-        @leave="addTyped"
+        @leave="addDraft"
       />
     </div>
   </FieldFrame>

@@ -5,48 +5,59 @@ import { tryJson } from '../../../schema/spelling/json.ts'
 import { useUI } from '../../context.ts'
 import type { InputProps } from '../../types.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
 
+/** A text area for code or JSON. */
 const props = defineProps<
-  InputProps & { /** The value is JSON, edited as its text. */ isJson?: boolean }
+  InputProps & {
+    /** The value is JSON, edited as its text. */
+    isJson?: boolean
+  }
 >()
 const value = defineModel<unknown>()
 
 const { t } = useUI()
 const box = useTemplateRef('box')
-const typed = shallowRef<{ text: string; value: unknown; isBroken: boolean }>()
-const current = computed(() =>
-  typed.value && isSameJson(typed.value.value, value.value) ? typed.value : undefined,
-)
-const text = computed(
-  () =>
-    current.value?.text ??
-    ((value.value ?? null) === null
-      ? ''
-      : props.isJson
-        ? JSON.stringify(value.value, null, 2)
-        : String(value.value)),
-)
-const syntaxError = computed(() => (current.value?.isBroken ? t('invalidJson') : undefined))
+/** What the user has typed, and the value that goes with it: the last valid one, if it is broken. */
+const draft = shallowRef<{ text: string; value: unknown; isBroken: boolean }>()
 
-function onInput(): void {
-  const written = box.value!.value
-  const read = written.trim() === '' ? null : props.isJson ? tryJson(written) : written
-  typed.value = {
-    text: written,
-    value: read === undefined ? value.value : read,
-    isBroken: read === undefined,
-  }
-  if (read !== undefined) value.value = read
+/** The draft, unless the value has been changed from outside since, as by an undo. */
+const currentDraft = computed(() =>
+  draft.value && isSameJson(draft.value.value, value.value) ? draft.value : undefined,
+)
+const text = computed(() => currentDraft.value?.text ?? format(value.value))
+const syntaxError = computed(() => (currentDraft.value?.isBroken ? t('invalidJson') : undefined))
+
+function format(content: unknown): string {
+  if (content === null || content === undefined) return ''
+  return props.isJson ? JSON.stringify(content, null, 2) : String(content)
 }
-// This holds a form back, which would otherwise save the last valid text.
+
+/** Returns undefined for JSON that is not valid. */
+function parse(input: string): unknown {
+  if (input.trim() === '') return null
+  return props.isJson ? tryJson(input) : input
+}
+
+function onInput(event: Event): void {
+  const input = (event.target as HTMLTextAreaElement).value
+  const parsed = parse(input)
+  if (parsed === undefined) {
+    draft.value = { text: input, value: value.value, isBroken: true }
+    return
+  }
+  draft.value = { text: input, value: parsed, isBroken: false }
+  value.value = parsed
+}
+
+// An invalid control stops its form from being submitted, which would save the last valid text.
 watch(syntaxError, (message) => box.value?.setCustomValidity(message ?? ''))
 </script>
 
 <template>
   <FieldFrame
     v-slot="{ control, isEditable }"
-    v-bind="frameOf(props)"
+    v-bind="framePropsOf(props)"
     :error="syntaxError ?? error"
     :text="text"
   >

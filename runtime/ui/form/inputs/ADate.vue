@@ -8,54 +8,61 @@ import APopover from '../../parts/APopover.vue'
 import type { InputProps } from '../../types.ts'
 import { MonthCalendar } from '../controls/calendar.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
 import TypedInput from '../controls/TypedInput.vue'
 
-/** A date, a time or both, typed as the locale spells it or picked from a calendar. The value is ISO 8601. */
+/** A date, a time or both, typed as the locale writes it or picked from a calendar. */
 const props = defineProps<
-  InputProps & { fieldtype?: 'Date' | 'Time' | 'Datetime'; options?: FieldOptions }
+  InputProps & {
+    /** Which kind of value is edited. Default: `Date`. */
+    fieldtype?: 'Date' | 'Time' | 'Datetime'
+    /** The options of that field type, as in a doctype. */
+    options?: FieldOptions
+  }
 >()
+/** The value in ISO 8601. Text that cannot be read is given as it is, for validation to refuse. */
 const value = defineModel<string | null>()
 
 const ui = useUI()
 const isOpen = shallowRef(false)
 const spec = computed(() => ({ fieldtype: props.fieldtype ?? 'Date', options: props.options }))
-/** Shows the order in which this locale writes a date. */
-const example = computed(() => {
+
+/** Shows the order in which the locale writes a date, such as `mm/dd/yyyy`. */
+const placeholder = computed(() => {
+  const time = ui.t('timePlace')
   const date = ui.locale.dates
     .formatDate('2030-12-31', 'digits')
     .replace('2030', ui.t('yearPlace'))
     .replace('12', ui.t('monthPlace'))
     .replace('31', ui.t('dayPlace'))
-  return { Date: date, Time: ui.t('timePlace'), Datetime: `${date} ${ui.t('timePlace')}` }[
-    spec.value.fieldtype
-  ]
+  const byType = { Date: date, Time: time, Datetime: `${date} ${time}` }
+  return byType[spec.value.fieldtype]
 })
 
-const day = computed({
-  get: () =>
-    props.fieldtype === 'Datetime'
-      ? ui.locale.dates.toWallClock(value.value ?? '')?.[0]
-      : value.value,
-  set(date) {
-    const { dates } = ui.locale
-    value.value =
-      props.fieldtype === 'Datetime'
-        ? dates.fromWallClock(
-            date!,
-            dates.toWallClock(value.value ?? '')?.[1] ?? '00:00:00',
-            hasZone(spec.value),
-          )
-        : date
-    isOpen.value = false
-  },
+/** The day to select in the calendar. For a Datetime, that is its day in the user's time zone. */
+const day = computed(() => {
+  if (props.fieldtype !== 'Datetime') return value.value
+  const [date] = ui.locale.dates.toWallClock(value.value ?? '') ?? []
+  return date
 })
+
+/** Moves a Datetime to another day, and keeps its time of day. */
+function datetimeOn(date: string): string | undefined {
+  const { dates } = ui.locale
+  const [, time = '00:00:00'] = dates.toWallClock(value.value ?? '') ?? []
+  return dates.fromWallClock(date, time, hasZone(spec.value))
+}
+
+function pickDay(date: string): void {
+  value.value = props.fieldtype === 'Datetime' ? datetimeOn(date) : date
+  isOpen.value = false
+}
 </script>
 
 <template>
   <FieldFrame
     v-slot="{ control, isEditable }"
-    v-bind="frameOf(props)"
+    v-bind="framePropsOf(props)"
     :text="ui.locale.format(spec, value)"
   >
     <TypedInput
@@ -63,7 +70,7 @@ const day = computed({
       v-model="value"
       :spec="spec"
       :is-editable="isEditable"
-      :placeholder="isEditable ? example : undefined"
+      :placeholder="isEditable ? placeholder : undefined"
       @keydown.alt.down.prevent.stop="isOpen = true"
     />
     <APopover v-if="isEditable && fieldtype !== 'Time'" v-model:open="isOpen" align="end">
@@ -77,7 +84,7 @@ const day = computed({
           :label="ui.t('openCalendar')"
         />
       </template>
-      <MonthCalendar v-model="day" :label="label" takes-focus />
+      <MonthCalendar :model-value="day" :label="label" takes-focus @update:model-value="pickDay" />
     </APopover>
   </FieldFrame>
 </template>

@@ -3,20 +3,23 @@ import { useIsMounted, useUI } from '../../context.ts'
 import type { InputProps } from '../../types.ts'
 import { MonthCalendar } from '../controls/calendar.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
 
-/** A calendar that is always open. The value is an ISO date. */
+/** A calendar that is always open. */
 const props = defineProps<InputProps>()
+/** The selected day, as an ISO date. */
 const value = defineModel<string | null>()
+
 const ui = useUI()
-// The server does not know the user's day, or which day starts their week.
+// Only the browser renders the calendar. The server knows neither today's date in the user's time
+// zone, nor the day on which their week starts.
 const isMounted = useIsMounted()
 </script>
 
 <template>
   <FieldFrame
     v-slot="{ control, isEditable }"
-    v-bind="frameOf(props)"
+    v-bind="framePropsOf(props)"
     :text="ui.locale.format({ fieldtype: 'Date' }, value)"
     is-group
   >

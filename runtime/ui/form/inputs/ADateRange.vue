@@ -3,24 +3,27 @@ import { useUI } from '../../context.ts'
 import type { InputProps } from '../../types.ts'
 import ADate from './ADate.vue'
 import FieldFrame from '../controls/FieldFrame.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
 
 type Range = Record<'start' | 'end', string | null>
 
+/** Two dates, either of which may be empty. With both empty, the value is null. */
 const props = defineProps<InputProps>()
 const value = defineModel<Range | null>()
+
 const ui = useUI()
 
-function change(end: keyof Range, date: string | null | undefined): void {
-  const range = { start: null, end: null, ...value.value, [end]: date ?? null }
-  value.value = range.start === null && range.end === null ? null : range
+function change(bound: keyof Range, date: string | null | undefined): void {
+  const range = { start: null, end: null, ...value.value, [bound]: date ?? null }
+  const isEmpty = range.start === null && range.end === null
+  value.value = isEmpty ? null : range
 }
 </script>
 
 <template>
   <FieldFrame
     v-slot="{ control }"
-    v-bind="frameOf(props)"
+    v-bind="framePropsOf(props)"
     :text="ui.locale.format({ fieldtype: 'DateRange' }, value)"
     is-group
   >

@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import type { InputProps } from '../../types.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
 
 /** A Display field: its label and help, and a value if the app has put one into the record. */
 const props = defineProps<InputProps>()
@@ -10,7 +10,7 @@ const value = defineModel<unknown>()
 
 <template>
   <FieldFrame
-    v-bind="frameOf(props)"
+    v-bind="framePropsOf(props)"
     :mode="value === null ? 'read' : 'display'"
     :text="String(value)"
     is-group

@@ -2,41 +2,48 @@
 import { computed } from 'vue'
 import type { InputProps } from '../../types.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
 
+/** A choice of one value from a list. */
 const props = defineProps<
   InputProps & {
+    /** The choices: texts, or values with the labels to show for them. */
     options?: readonly (string | { value: string; label: string })[]
-    /** It offers no empty choice. */ isFilled?: boolean
+    /** Offers no empty choice once there is a value, without marking the field as required. */
+    isFilled?: boolean
   }
 >()
+/** The chosen value, or null for none. */
 const value = defineModel<string | null>()
 
-/** A stored value that is no longer a choice is still shown. */
 const choices = computed(() => {
+  const current = value.value
   const listed = (props.options ?? []).map((option) =>
     typeof option === 'string' ? { value: option, label: option } : option,
   )
-  const isListed = !value.value || listed.some((choice) => choice.value === value.value)
-  return [
-    ...((props.required || props.isFilled) && value.value ? [] : [{ value: '', label: '' }]),
-    ...listed,
-    ...(isListed ? [] : [{ value: value.value!, label: value.value! }]),
-  ]
+
+  // A stored value that is no longer one of the options is still shown.
+  if (current && !listed.some((choice) => choice.value === current)) {
+    listed.push({ value: current, label: current })
+  }
+  const mustStayFilled = current && (props.required || props.isFilled)
+  if (!mustStayFilled) listed.unshift({ value: '', label: '' })
+  return listed
 })
-const text = computed(
-  () => choices.value.find((choice) => choice.value === value.value)?.label ?? '',
-)
+
+const text = computed(() => {
+  const chosen = choices.value.find((choice) => choice.value === value.value)
+  return chosen?.label ?? ''
+})
+
+function onChange(event: Event): void {
+  value.value = (event.target as HTMLSelectElement).value || null
+}
 </script>
 
 <template>
-  <FieldFrame v-slot="{ control, isEditable }" v-bind="frameOf(props)" :text="text">
-    <select
-      v-if="isEditable"
-      v-bind="control"
-      class="sc-input sc-select"
-      @change="value = ($event.target as HTMLSelectElement).value || null"
-    >
+  <FieldFrame v-slot="{ control, isEditable }" v-bind="framePropsOf(props)" :text="text">
+    <select v-if="isEditable" v-bind="control" class="sc-input sc-select" @change="onChange">
       <option
         v-for="choice in choices"
         :key="choice.value"

@@ -1,7 +1,7 @@
 <script setup lang="ts">
-import { onUnmounted, shallowRef, useTemplateRef } from 'vue'
+import { computed, shallowRef, useTemplateRef } from 'vue'
 import { getStonecrop } from '../../../core/plugin.ts'
-import { ROUTES_PATH, type Attachment } from '../../../schema/api.ts'
+import type { Attachment } from '../../../schema/api.ts'
 import { messageOf } from '../../../schema/errors.ts'
 import { useUI } from '../../context.ts'
 import AButton from '../../parts/AButton.vue'
@@ -9,67 +9,90 @@ import LocalText from '../../parts/LocalText.vue'
 import type { InputProps } from '../../types.ts'
 import FieldFrame from '../controls/FieldFrame.vue'
 import FileLink from '../controls/FileLink.vue'
-import { frameOf } from '../controls/frame.ts'
+import { framePropsOf } from '../controls/frame-props.ts'
+import { useLocalCopies } from '../controls/use-local-copies.ts'
 
+/** Uploads files that the user picks or drops on it, and lists them as links. */
 const props = defineProps<
   InputProps & {
     /** Stores a file. Default: the `uploadFile` of the data client. */
     upload?: (file: File) => Promise<Attachment>
+    /** The types that the file picker offers, as in HTML's `accept`. */
     accept?: string
-    /** The value is then a list. */
+    /** Takes several files. The value is then a list. */
     multiple?: boolean
   }
 >()
+/** The stored file, or the list of them. */
 const value = defineModel<Attachment | Attachment[] | null>()
+
+const SIZE_UNITS = ['B', 'kB', 'MB', 'GB']
 
 const ui = useUI()
 const client = getStonecrop()?.getClient()
+const localCopies = useLocalCopies()
 const picker = useTemplateRef('picker')
-const [isUploading, failure] = [shallowRef(false), shallowRef<string>()]
-const filesNow = (): Attachment[] => [value.value ?? []].flat()
+const isUploading = shallowRef(false)
+const failure = shallowRef<string>()
 
-function sizeOf({ size }: Attachment): string {
-  const power = Math.min(3, Math.floor(Math.log10(size || 1) / 3))
-  return `${ui.locale.numbers.format(Number((size / 1000 ** power).toFixed(1)))} ${['B', 'kB', 'MB', 'GB'][power]}`
+const files = computed(() => [value.value ?? []].flat())
+
+const buttonLabel = computed(() => {
+  if (isUploading.value) return ui.t('uploading')
+  return ui.t(value.value && !props.multiple ? 'replaceFile' : 'chooseFile')
+})
+
+function formatSize(bytes: number): string {
+  const power = Math.min(SIZE_UNITS.length - 1, Math.floor(Math.log10(bytes || 1) / 3))
+  const amount = Number((bytes / 1000 ** power).toFixed(1))
+  return `${ui.locale.numbers.format(amount)} ${SIZE_UNITS[power]}`
 }
 
-/** By id. The server does not serve a Guest their own upload before it is saved. */
-const localUrls = new Map<string, string>()
-onUnmounted(() => localUrls.forEach((url) => URL.revokeObjectURL(url)))
-
-function keepLocalCopy(stored: Attachment, file: File): Attachment {
-  const isGuestUpload = stored.url.includes(ROUTES_PATH) && !stored.url.includes(stored.id)
-  if (isGuestUpload) {
-    // With its own type, an HTML file could run as a page of this site.
-    const bytes = new Blob([file], { type: 'application/octet-stream' })
-    localUrls.set(stored.id, URL.createObjectURL(bytes))
-  }
+async function uploadOne(file: File): Promise<Attachment> {
+  const upload = props.upload ?? client?.uploadFile?.bind(client)
+  if (!upload) throw new Error(ui.t('noUpload'))
+  const stored = await upload(file)
+  localCopies.keep(stored, file)
   return stored
 }
 
 async function attach(chosen: FileList | null | undefined): Promise<void> {
-  const upload = props.upload ?? client?.uploadFile?.bind(client)
   if (!chosen?.length) return
-  ;[isUploading.value, failure.value] = [true, undefined]
+  isUploading.value = true
+  failure.value = undefined
   try {
-    if (!upload) throw new Error(ui.t('noUpload'))
-    const files = [...chosen].slice(0, props.multiple ? undefined : 1)
-    const stored = await Promise.all(
-      files.map(async (file) => keepLocalCopy(await upload(file), file)),
-    )
-    value.value = props.multiple ? [...filesNow(), ...stored] : stored[0]
+    const accepted = props.multiple ? [...chosen] : [...chosen].slice(0, 1)
+    const stored = await Promise.all(accepted.map(uploadOne))
+    value.value = props.multiple ? [...files.value, ...stored] : stored[0]
   } catch (error) {
     failure.value = messageOf(error)
   }
   isUploading.value = false
+  // The picker is emptied, or choosing the same file again would fire no event.
   if (picker.value) picker.value.value = ''
+}
+
+function remove(index: number): void {
+  value.value = props.multiple ? files.value.toSpliced(index, 1) : null
+}
+
+function openPicker(): void {
+  if (!isUploading.value) picker.value?.click()
+}
+
+function onPicked(event: Event): void {
+  attach((event.target as HTMLInputElement).files)
+}
+
+function onDrop(event: DragEvent, isEditable: boolean): void {
+  if (isEditable) attach(event.dataTransfer?.files)
 }
 </script>
 
 <template>
   <FieldFrame
     v-slot="{ control, isEditable }"
-    v-bind="frameOf(props)"
+    v-bind="framePropsOf(props)"
     :error="failure ?? error"
     is-group
   >
@@ -78,35 +101,29 @@ async function attach(chosen: FileList | null | undefined): Promise<void> {
       class="sc-attachments"
       tabindex="-1"
       @dragover.prevent
-      @drop.prevent="isEditable && attach($event.dataTransfer?.files)"
+      @drop.prevent="onDrop($event, isEditable)"
     >
-      <span v-for="(file, index) in filesNow()" :key="file.id" class="sc-chip">
-        <FileLink :file="file" :local-url="localUrls.get(file.id)" />
-        <LocalText class="sc-help" :text="sizeOf(file)" />
+      <span v-for="(file, index) in files" :key="file.id" class="sc-chip">
+        <FileLink :file="file" :local-url="localCopies.urlOf(file)" />
+        <LocalText class="sc-help" :text="formatSize(file.size)" />
         <AButton
           v-if="isEditable"
           variant="quiet"
           icon="close"
           icon-only
           :label="ui.t('removeItem', { name: file.name })"
-          @click="value = multiple ? filesNow().toSpliced(index, 1) : null"
+          @click="remove(index)"
         />
       </span>
       <template v-if="isEditable">
-        <AButton
-          :label="
-            ui.t(isUploading ? 'uploading' : value && !multiple ? 'replaceFile' : 'chooseFile')
-          "
-          :aria-busy="isUploading"
-          @click="isUploading || picker!.click()"
-        />
+        <AButton :label="buttonLabel" :aria-busy="isUploading" @click="openPicker" />
         <input
           ref="picker"
           type="file"
           hidden
           :accept="accept"
           :multiple="multiple"
-          @change="attach(picker!.files)"
+          @change="onPicked"
         />
       </template>
       <span v-else-if="!value" class="sc-text">—</span>
