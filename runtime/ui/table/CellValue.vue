@@ -13,22 +13,29 @@ import { useFieldOverrides } from '../overrides.ts'
 import ABadge from '../parts/ABadge.vue'
 import Icon from '../parts/Icon.vue'
 
-/** The value of a field, to be read. */
+/** Shows the value of a field in a cell that is not being edited. */
 const { field, record, doctype } = defineProps<{
   field: TypedFormField
   record: JsonObject
   doctype?: string
 }>()
+
 const ui = useUI()
-const [overrideFor, linkFilterFor] = [useFieldOverrides(), useLinkFilters()]
+const overrideFor = useFieldOverrides()
+const linkFilterFor = useLinkFilters()
+
 const value = computed(() => own(record, field.fieldname) ?? null)
-const custom = computed(() => overrideFor(field, doctype, 'display'))
+const override = computed(() => overrideFor(field, doctype, 'display'))
+
+function itemTextOf(item: unknown): string {
+  return ui.locale.format({ ...field, multiple: false }, item)
+}
 </script>
 
 <template>
   <component
-    :is="custom"
-    v-if="custom"
+    :is="override"
+    v-if="override"
     :model-value="value"
     :field="field"
     :record="record"
@@ -46,7 +53,7 @@ const custom = computed(() => overrideFor(field, doctype, 'display'))
   />
   <template v-else-if="field.multiple && Array.isArray(value)">
     <span v-for="(item, index) in value" :key="index" class="sc-chip" data-allow-mismatch="text">{{
-      ui.locale.format({ ...field, multiple: false }, item)
+      itemTextOf(item)
     }}</span>
   </template>
   <span v-else-if="isBoolean(field)" :class="['sc-tick', { 'sc-tick--on': value }]"

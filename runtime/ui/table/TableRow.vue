@@ -4,65 +4,105 @@ import type { FieldErrors } from '../../schema/errors.ts'
 import { isEmpty } from '../../schema/field-types/values.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { useUI } from '../context.ts'
-import { applies } from '../fields.ts'
 import { isPlainClick } from '../focus.ts'
 import FieldEditor from '../form/FieldEditor.vue'
 import AButton from '../parts/AButton.vue'
-import { cellAttributesOf } from './cell-style.ts'
+import { cellAttributesOf, cellIdOf } from './cell-attributes.ts'
 import CellValue from './CellValue.vue'
 import type { Grid } from './grid.ts'
 import { leafOf } from './paths.ts'
+import type { Column } from './use-columns.ts'
 
-/** Its props are plain values, so that a move of the active cell renders only the rows that it touches. */
+/**
+ * One row of a table. The selection comes in as plain values and is not read from the grid, so that
+ * a move of the active cell renders only the rows that it touches.
+ */
 const props = defineProps<{
   grid: Grid
-  id: string
+  tableId: string
   row: JsonObject
-  place: number
+  position: number
+  /** The position of the active cell's column, if that cell is in this row. */
   activeColumn?: number
-  /** The first and the last selected column. */
-  left?: number
-  right?: number
-  typed?: JsonObject
+  /** The first selected column, if the selection covers this row. */
+  selectedFrom?: number
+  /** The last selected column, if the selection covers this row. */
+  selectedTo?: number
+  /** The changes in an open editor, if it is in this row. */
+  draft?: JsonObject
   errors?: FieldErrors
   isChecked?: boolean
   isExpanded?: boolean
 }>()
 
+/** A dragged row carries its table's id under this type, so that no other table takes the drop. */
+const DRAG_TYPE = 'text/x-grid'
+/** The value of `MouseEvent.buttons` while only the primary button is held. */
+const PRIMARY_BUTTON = 1
+
 const { t } = useUI()
 const { grid } = props
 const table = grid.props
-const number = computed(() => ({ number: String(props.place + 1) }))
-const cells = computed(() =>
-  grid.columns.shown.value.map((column) => ({
-    column,
-    ...leafOf(column.field, props.typed ? { ...props.row, ...props.typed } : props.row),
-    isShown:
-      !column.field.visibleWhen || applies(column.field.visibleWhen, table.columns, props.row),
-  })),
-)
-const isEditing = (at: number): boolean => props.typed !== undefined && at === props.activeColumn
+const number = computed(() => String(props.position + 1))
 
-function onPointer(event: MouseEvent, column: number): void {
-  const isDrag = event.type === 'mouseenter'
-  if (
-    event.buttons !== 1 ||
-    isEditing(column) ||
-    (isDrag && (grid.editing.value || document.activeElement !== grid.parts.element.value))
-  )
-    return
-  grid.moveTo({ row: props.place, column }, isDrag || event.shiftKey)
+const cells = computed(() => {
+  const editedRow = props.draft ? { ...props.row, ...props.draft } : props.row
+  return grid.columns.shown.value.map((column) => {
+    const { field, record } = leafOf(column.field, editedRow)
+    return { column, field, record, isShown: grid.isVisible(props.row, column.field) }
+  })
+})
+
+function isEditing(column: number): boolean {
+  return props.draft !== undefined && column === props.activeColumn
 }
 
-/** A double click edits, and so does one tap where a tap opens nothing. */
+function isSelected(column: number): boolean {
+  const { selectedFrom, selectedTo } = props
+  if (selectedFrom === undefined || selectedTo === undefined) return false
+  return column >= selectedFrom && column <= selectedTo
+}
+
+function errorOf({ field }: Column): string | undefined {
+  return own(props.errors, field.fieldname)
+}
+
+function onMouseDown(event: MouseEvent, column: number): void {
+  if (event.buttons !== PRIMARY_BUTTON || isEditing(column)) return
+  grid.moveTo({ row: props.position, column }, event.shiftKey)
+}
+
+/** Dragging over cells extends the selection, unless the drag began in an editor or elsewhere. */
+function onMouseEnter(event: MouseEvent, column: number): void {
+  if (event.buttons !== PRIMARY_BUTTON || grid.editor.draft.value) return
+  if (document.activeElement !== grid.element.value) return
+  grid.moveTo({ row: props.position, column }, true)
+}
+
+/** A double click edits a cell. So does a single tap, except in a table whose rows are links. */
 function onClick(event: PointerEvent, column: number): void {
   const isTap = event.pointerType === 'touch' && !table.rowLink
-  if (!isEditing(column) && (isTap || event.detail === 2)) grid.startEditing('end')
+  const isDoubleClick = event.detail === 2
+  if (!isEditing(column) && (isTap || isDoubleClick)) grid.editor.start('end')
+}
+
+function onLinkClick(event: MouseEvent): void {
+  if (isPlainClick(event)) grid.events.emitOpen(props.row)
+}
+
+function onDragStart(event: DragEvent): void {
+  grid.moveTo({ row: props.position })
+  event.dataTransfer?.setData(DRAG_TYPE, props.tableId)
+}
+
+function onDragOver(event: DragEvent): void {
+  // Preventing the default is how an element accepts a drop.
+  if (grid.canReorder) event.preventDefault()
 }
 
 function onDrop(event: DragEvent): void {
-  if (event.dataTransfer?.getData('text/x-grid') === props.id)
-    grid.moveRows(props.place - grid.selection.range.value.top)
+  if (event.dataTransfer?.getData(DRAG_TYPE) !== props.tableId) return
+  grid.moveRows(props.position - grid.selection.range.value.top)
 }
 </script>
 
@@ -70,61 +110,64 @@ function onDrop(event: DragEvent): void {
   <div
     :class="['sc-row', { 'sc-row--checked': isChecked, 'sc-row--invalid': errors }]"
     role="row"
-    :aria-rowindex="place + 2"
-    @dragover="grid.canReorder && $event.preventDefault()"
+    :aria-rowindex="position + 2"
+    @dragover="onDragOver"
     @drop.prevent="onDrop"
   >
     <div
       class="sc-gutter"
       role="rowheader"
       :draggable="grid.canReorder || undefined"
-      @dragstart="(grid.moveTo({ row: place }), $event.dataTransfer!.setData('text/x-grid', id))"
+      @dragstart="onDragStart"
     >
       <input
         v-if="table.rowKey"
         class="sc-checkbox"
         type="checkbox"
         tabindex="-1"
-        :aria-label="t('selectRow', number)"
+        :aria-label="t('selectRow', { number })"
         :checked="isChecked"
-        @change="grid.toggleSelected([place])"
+        @change="grid.toggleChecked([position])"
       />
-      <span :class="table.rowKey ? 'sc-unseen' : 'sc-row-number'">{{ place + 1 }}</span>
+      <span :class="table.rowKey ? 'sc-unseen' : 'sc-row-number'">{{ number }}</span>
     </div>
     <div
-      v-for="({ column, field, record, isShown }, at) in cells"
-      :id="`${id}-${place}-${at}`"
+      v-for="({ column, field, record, isShown }, columnPosition) in cells"
+      :id="cellIdOf(tableId, position, columnPosition)"
       :key="column.field.fieldname"
       v-bind="cellAttributesOf(column)"
-      :class="{ 'sc-cell--active': at === activeColumn, 'sc-cell--editing': isEditing(at) }"
+      :class="{
+        'sc-cell--active': columnPosition === activeColumn,
+        'sc-cell--editing': isEditing(columnPosition),
+      }"
       role="gridcell"
       :data-field="column.field.fieldname"
       :data-label="field.label"
-      :aria-selected="at >= left! && at <= right!"
+      :aria-selected="isSelected(columnPosition)"
       :aria-readonly="!grid.canEdit(row, column)"
-      :aria-invalid="own(errors, column.field.fieldname) ? true : undefined"
-      :title="own(errors, column.field.fieldname)"
-      @mousedown="onPointer($event, at)"
-      @mouseenter="onPointer($event, at)"
-      @click="onClick($event, at)"
+      :aria-invalid="errorOf(column) ? true : undefined"
+      :title="errorOf(column)"
+      @mousedown="onMouseDown($event, columnPosition)"
+      @mouseenter="onMouseEnter($event, columnPosition)"
+      @click="onClick($event, columnPosition)"
     >
       <FieldEditor
-        v-if="isEditing(at)"
+        v-if="isEditing(columnPosition)"
         :field="field"
         :fields="table.columns"
         :record="record"
         mode="edit"
         :doctype="table.doctype"
         is-cell
-        @change="grid.type($event)"
+        @change="grid.editor.change($event)"
       />
       <a
-        v-else-if="table.rowLink && at === 0"
+        v-else-if="table.rowLink && columnPosition === 0"
         class="sc-row-link"
         :href="table.rowLink(row)"
         tabindex="-1"
         draggable="false"
-        @click="isPlainClick($event) && grid.parts.send.open(row)"
+        @click="onLinkClick"
       >
         <span v-if="isEmpty(own(record, field.fieldname))" class="sc-help">{{
           t('untitled')
@@ -141,19 +184,19 @@ function onDrop(event: DragEvent): void {
         :icon="isExpanded ? 'chevron-down' : 'chevron-right'"
         icon-only
         tabindex="-1"
-        :label="t('expandRow', number)"
+        :label="t('expandRow', { number })"
         :aria-expanded="isExpanded"
-        @click="grid.toggleExpanded(place)"
+        @click="grid.toggleExpanded(position)"
       />
       <AButton
-        v-if="grid.hasOpenRows.value"
+        v-if="grid.canChangeRows.value"
         class="sc-on-hover"
         variant="quiet"
         icon="close"
         icon-only
         tabindex="-1"
-        :label="t('removeRow', number)"
-        @click="grid.removeRows([place])"
+        :label="t('removeRow', { number })"
+        @click="grid.removeRows([position])"
       />
     </div>
   </div>

@@ -1,27 +1,27 @@
+// The keys of a table, which are those of a spreadsheet. Each `handle…` function returns whether it
+// has dealt with the key. If not, the browser gets it.
 import { undoKeyOf } from '../../core/undo-shortcuts.ts'
-import { isBoolean } from '../../schema/field-types/traits.ts'
+import { hasCommandKey, isCharacter, isSaveShortcut, isShortcut } from '../keyboard.ts'
 import type { Grid } from './grid.ts'
 import type { Cell } from './types.ts'
-import { span } from './use-selection.ts'
 
 const PAGE_ROWS = 10
 const RESIZE_STEP = 20
 
-/** The cell before or after the active one, in reading order; undefined past either end. */
-function neighbourOf(grid: Grid, step: number): Cell | undefined {
-  const [{ row, column }, width] = [grid.selection.active.value, grid.columns.shown.value.length]
-  const next = row * width + column + step
-  return next >= 0 && next < grid.props.rows!.length * width
-    ? { row: Math.floor(next / width), column: next % width }
-    : undefined
+/** The cell after the active one in reading order, or before it. There is none past either end. */
+function neighbourOf(grid: Grid, isBackwards: boolean): Cell | undefined {
+  const { row, column } = grid.selection.active.value
+  const width = grid.columns.shown.value.length
+  const next = row * width + column + (isBackwards ? -1 : 1)
+  if (next < 0 || next >= grid.props.rows.length * width) return undefined
+  return { row: Math.floor(next / width), column: next % width }
 }
 
-function destinationOf(
-  grid: Grid,
-  { key, ctrlKey, metaKey }: KeyboardEvent,
-): Partial<Cell> | undefined {
-  const [{ row, column }, isFar] = [grid.selection.active.value, ctrlKey || metaKey]
-  const last = { row: grid.props.rows!.length - 1, column: grid.columns.shown.value.length - 1 }
+/** Where a navigation key leads. With Ctrl or Command, it goes as far as it can. */
+function destinationOf(grid: Grid, event: KeyboardEvent): Cell | undefined {
+  const { row, column } = grid.selection.active.value
+  const last = grid.lastCell
+  const isFar = hasCommandKey(event)
   const destinations: Record<string, Partial<Cell>> = {
     ArrowUp: { row: isFar ? 0 : row - 1 },
     ArrowDown: { row: isFar ? last.row : row + 1 },
@@ -32,131 +32,187 @@ function destinationOf(
     Home: isFar ? { row: 0, column: 0 } : { column: 0 },
     End: isFar ? last : { column: last.column },
   }
-  const found = destinations[key]
-  return found && { row: Math.min(found.row ?? row, last.row), column: found.column ?? column }
+  const destination = destinations[event.key]
+  if (!destination) return undefined
+  return { row: Math.min(destination.row ?? row, last.row), column: destination.column ?? column }
 }
 
-/** Each of these returns false for a key that it leaves to the browser. */
-function onEditorKey(grid: Grid, event: KeyboardEvent): unknown {
-  const { key, shiftKey, altKey, ctrlKey, metaKey, target } = event
-  const { row } = grid.selection.active.value
-  const isLineBreak = key === 'Enter' && shiftKey && target instanceof HTMLTextAreaElement
-  if (
-    (target as Element).closest('[role=dialog]')?.closest('.sc-cell') ||
-    isLineBreak ||
-    (key === 'Enter' && target instanceof HTMLButtonElement)
-  )
+/** Moves to the row above or below, stopping at the first and the last. */
+function moveByRows(grid: Grid, step: 1 | -1): void {
+  const row = grid.selection.active.value.row + step
+  grid.moveTo({ row: Math.max(0, Math.min(row, grid.lastCell.row)) })
+}
+
+function isUpOrDown(key: string): boolean {
+  return key === 'ArrowUp' || key === 'ArrowDown'
+}
+
+/** Whether the editor needs a key for itself: in its calendar, on a button or for a line break. */
+function belongsToEditor({ key, shiftKey, target }: KeyboardEvent): boolean {
+  const isInPopover = (target as Element).closest('[role=dialog]')?.closest('.sc-cell')
+  if (isInPopover) return true
+  if (key !== 'Enter') return false
+  return target instanceof HTMLButtonElement || (shiftKey && target instanceof HTMLTextAreaElement)
+}
+
+function handleEditorKey(grid: Grid, event: KeyboardEvent): boolean {
+  if (belongsToEditor(event)) return false
+  const { key, shiftKey, altKey, target } = event
+  // A select or a text area has its own use for these arrows, and Alt+Down opens a calendar.
+  const leavesByArrow = isUpOrDown(key) && !altKey && target instanceof HTMLInputElement
+
+  if (key === 'Escape') {
+    grid.editor.cancel()
+  } else if (key === 'Enter') {
+    moveByRows(grid, shiftKey ? -1 : 1)
+  } else if (key === 'Tab') {
+    grid.moveTo(neighbourOf(grid, shiftKey) ?? {})
+  } else if (leavesByArrow) {
+    grid.moveTo(destinationOf(grid, event) ?? {})
+  } else {
+    // Ctrl+S goes on to the form, which must find the cell's value in its record.
+    if (isSaveShortcut(event)) grid.editor.commit()
     return false
-  if (key === 'Escape') return grid.cancel()
-  if (key === 'Enter')
-    return grid.moveTo({
-      row: Math.max(0, Math.min(row + (shiftKey ? -1 : 1), grid.props.rows!.length - 1)),
-    })
-  if (key === 'Tab') return grid.moveTo(neighbourOf(grid, shiftKey ? -1 : 1) ?? {})
-  if (['ArrowUp', 'ArrowDown'].includes(key) && !altKey && target instanceof HTMLInputElement)
-    return grid.moveTo(destinationOf(grid, event)!)
-  // A shortcut such as Ctrl+S goes on, and finds the cell saved.
-  if ((ctrlKey || metaKey) && key === 's') grid.commit()
-  return false
-}
-
-function onHeaderKey(grid: Grid, { key, altKey, shiftKey }: KeyboardEvent): unknown {
-  const column = grid.columnAt(grid.selection.active.value.column)
-  if (key === 'Enter') return grid.cycleSort(column)
-  if (key === 'ContextMenu' || (altKey && key === 'ArrowDown'))
-    return (grid.menu.value = column.field.fieldname)
-  if (shiftKey && (key === 'ArrowLeft' || key === 'ArrowRight'))
-    return column.resize(column.size + (key === 'ArrowLeft' ? -RESIZE_STEP : RESIZE_STEP))
-  return key === ' ' && grid.props.rowKey
-    ? grid.toggleSelected(span(0, grid.props.rows!.length - 1))
-    : false
-}
-
-function onRowKey(grid: Grid, event: KeyboardEvent): unknown {
-  const { key, altKey, shiftKey } = event
-  const [
-    {
-      active: { value: cell },
-      range,
-    },
-    { props },
-    hasCommand,
-  ] = [grid.selection, grid, event.ctrlKey || event.metaKey]
-  const isErasing = key === 'Delete' || key === 'Backspace'
-  if (altKey && (key === 'ArrowUp' || key === 'ArrowDown'))
-    return grid.moveRows(key === 'ArrowUp' ? -1 : 1)
-  if (key === 'Enter' && shiftKey) return grid.toggleExpanded(cell.row)
-  if (key === 'Enter' && props.rowLink) return grid.parts.send.open(grid.rowAt(cell.row)!)
-  if (key === 'Enter' || key === 'F2')
-    return (
-      grid.startEditing('end') ||
-      key === 'F2' ||
-      grid.moveTo(destinationOf(grid, { key: 'ArrowDown' } as KeyboardEvent)!)
-    )
-  if (isErasing) return hasCommand ? grid.hasOpenRows.value && grid.removeRows() : grid.clear()
-  if (key === ' ')
-    return props.rowKey
-      ? grid.toggleSelected(span(range.value.top, range.value.bottom))
-      : void grid.startEditing('end')
-  // AltGr comes as Ctrl with Alt.
-  const isTyping =
-    ([...key].length === 1 && (!hasCommand || altKey)) || key === 'Process' || key === 'Dead'
-  if (isTyping && !isBoolean(grid.columnAt(cell.column).field)) grid.startEditing('all')
-  return false
-}
-
-/** The keys of a spreadsheet. */
-export function createKeyHandler(grid: Grid): (event: KeyboardEvent) => void {
-  /** After Escape, Tab leaves the grid, so that a long one is no trap. */
-  let isReleased = false
-
-  function onGridKey(event: KeyboardEvent): unknown {
-    const { key, shiftKey, altKey } = event
-    const [hasCommand, history, isHeader] = [
-      event.ctrlKey || event.metaKey,
-      undoKeyOf(event),
-      grid.selection.active.value.row < 0,
-    ]
-    // In a record's form the operation log undoes, with the other fields in their turn.
-    if (history)
-      return !(event.target as Element).closest('[data-undo=log]') && grid.rows[history]()
-    if (key === 'Escape') {
-      grid.moveTo({})
-      return false
-    }
-    if (key === 'Tab') {
-      const next =
-        grid.hasOpenRows.value && !isReleased && !isHeader
-          ? neighbourOf(grid, shiftKey ? -1 : 1)
-          : undefined
-      return next ? grid.moveTo(next) : false
-    }
-    if (hasCommand && key === 'Enter' && grid.hasOpenRows.value)
-      return grid.addRow(grid.selection.active.value.row)
-    if (hasCommand && key === 'a')
-      return [
-        grid.moveTo({ row: grid.props.rows!.length - 1, column: Infinity }),
-        grid.moveTo({ row: 0, column: 0 }, true),
-      ]
-    const destination = altKey ? undefined : destinationOf(grid, event)
-    return (
-      (isHeader ? onHeaderKey : onRowKey)(grid, event) !== false ||
-      (destination ? grid.moveTo(destination, shiftKey && !isHeader) : false)
-    )
   }
+  return true
+}
+
+function handleHeaderKey(grid: Grid, { key, altKey, shiftKey }: KeyboardEvent): boolean {
+  const column = grid.columnAt(grid.selection.active.value.column)
+
+  if (key === 'Enter') {
+    grid.order.cycleSort(column)
+  } else if (key === 'ContextMenu' || (altKey && key === 'ArrowDown')) {
+    grid.openMenu.value = column.field.fieldname
+  } else if (shiftKey && key === 'ArrowLeft') {
+    grid.columns.resize(column, column.size - RESIZE_STEP)
+  } else if (shiftKey && key === 'ArrowRight') {
+    grid.columns.resize(column, column.size + RESIZE_STEP)
+  } else if (key === ' ' && grid.props.rowKey) {
+    grid.toggleAllChecked()
+  } else {
+    return false
+  }
+  return true
+}
+
+/** Enter expands the row with Shift. Otherwise it opens the row, edits the cell or moves down. */
+function pressEnter(grid: Grid, { shiftKey }: KeyboardEvent): void {
+  const { row } = grid.selection.active.value
+  if (shiftKey) {
+    grid.toggleExpanded(row)
+  } else if (grid.props.rowLink) {
+    grid.events.emitOpen(grid.existingRowAt(row))
+  } else {
+    const isEditable = grid.editor.start('end')
+    if (!isEditable) moveByRows(grid, 1)
+  }
+}
+
+/** Opens an editor for a key that types, so that what is typed replaces the cell's text. */
+function startEditingIfTyping(grid: Grid, event: KeyboardEvent): void {
+  const { key } = event
+  // An input method sends `Process`, and an accent that waits for its letter sends `Dead`.
+  const isTyping = (isCharacter(key) && !isShortcut(event)) || key === 'Process' || key === 'Dead'
+  const { field } = grid.columnAt(grid.selection.active.value.column)
+  if (isTyping && field.fieldtype !== 'Check') grid.editor.start('all')
+}
+
+function handleRowKey(grid: Grid, event: KeyboardEvent): boolean {
+  const { key, altKey } = event
+  const isErasing = key === 'Delete' || key === 'Backspace'
+
+  if (altKey && isUpOrDown(key)) {
+    grid.moveRows(key === 'ArrowUp' ? -1 : 1)
+  } else if (key === 'Enter') {
+    pressEnter(grid, event)
+  } else if (key === ' ' && grid.props.rowKey) {
+    grid.toggleChecked(grid.selectedPositions)
+  } else if (key === ' ' || key === 'F2') {
+    grid.editor.start('end')
+  } else if (isErasing && !hasCommandKey(event)) {
+    grid.clearSelectedCells()
+  } else if (isErasing && grid.canChangeRows.value) {
+    grid.removeRows(grid.selectedPositions)
+  } else {
+    startEditingIfTyping(grid, event)
+    return false
+  }
+  return true
+}
+
+/** Tab walks through the cells of a table whose rows can be changed. It leaves any other. */
+function handleTab(grid: Grid, { shiftKey }: KeyboardEvent): boolean {
+  const isInHeader = grid.selection.active.value.row < 0
+  if (!grid.canChangeRows.value || isInHeader) return false
+  const next = neighbourOf(grid, shiftKey)
+  if (!next) return false
+  grid.moveTo(next)
+  return true
+}
+
+function handleShortcut(grid: Grid, event: KeyboardEvent): boolean {
+  if (!hasCommandKey(event)) return false
+
+  if (event.key === 'Enter' && grid.canChangeRows.value) {
+    grid.addRow(grid.selection.active.value.row)
+  } else if (event.key === 'a') {
+    grid.selectRange({ row: grid.lastCell.row, column: Infinity }, { row: 0, column: 0 })
+  } else {
+    return false
+  }
+  return true
+}
+
+/** Handles a key that is pressed on the grid itself, with no editor open. */
+function handleGridKey(grid: Grid, event: KeyboardEvent, followsEscape: boolean): boolean {
+  const historyCommand = undoKeyOf(event)
+  if (historyCommand) {
+    // In a record's form, the operation log undoes the table's edits in turn with other fields'.
+    const isInLoggedForm = (event.target as Element).closest('[data-undo=log]')
+    if (isInLoggedForm) return false
+    return grid.rows[historyCommand]()
+  }
+  if (event.key === 'Escape') {
+    // The selection shrinks to the active cell. A dialog around the table still gets the key.
+    grid.moveTo({})
+    return false
+  }
+  if (event.key === 'Tab') {
+    // After Escape, Tab leaves the grid, so that a long table does not trap the focus.
+    if (followsEscape) return false
+    return handleTab(grid, event)
+  }
+  if (handleShortcut(grid, event)) return true
+
+  const isInHeader = grid.selection.active.value.row < 0
+  const isHandled = isInHeader ? handleHeaderKey(grid, event) : handleRowKey(grid, event)
+  if (isHandled) return true
+
+  const destination = destinationOf(grid, event)
+  if (!destination || event.altKey) return false
+  grid.moveTo(destination, event.shiftKey && !isInHeader)
+  return true
+}
+
+/** Creates the `keydown` listener of a grid's element. */
+export function createKeyHandler(grid: Grid): (event: KeyboardEvent) => void {
+  let followsEscape = false
 
   return (event) => {
-    const { element } = grid.parts
-    const isInEditor =
-      grid.editing.value && (event.target as Element).closest('[role=grid]') === element.value
-    if (
-      event.isComposing ||
-      event.key === 'Shift' ||
-      !(isInEditor || event.target === element.value) ||
-      grid.columns.shown.value.length === 0
-    )
-      return
-    if ((isInEditor ? onEditorKey(grid, event) : onGridKey(event)) !== false) event.preventDefault()
-    isReleased = event.key === 'Escape'
+    if (event.isComposing || event.key === 'Shift') return
+    if (grid.columns.shown.value.length === 0) return
+
+    // Keys also bubble up from the form of an expanded row, and from tables inside that form.
+    const target = event.target as Element
+    const element = grid.element.value
+    const isInEditor = grid.editor.draft.value && target.closest('[role=grid]') === element
+    if (!isInEditor && target !== element) return
+
+    const isHandled = isInEditor
+      ? handleEditorKey(grid, event)
+      : handleGridKey(grid, event, followsEscape)
+    if (isHandled) event.preventDefault()
+    followsEscape = event.key === 'Escape'
   }
 }

@@ -1,113 +1,122 @@
-import {
-  columnPinningFeature,
-  columnSizingFeature,
-  columnVisibilityFeature,
-  functionalUpdate,
-  tableFeatures,
-  useTable,
-} from '@tanstack/vue-table'
+// TanStack Table is not used here. Its sorting and selection need its row model, which makes an
+// object for each of up to 100,000 rows. Without that model it would supply only the widths,
+// pinning and visibility below, and it takes as much code to connect as they take to write.
+import { clamp } from '@vueuse/core'
 import { computed, type ComputedRef, type Ref } from 'vue'
-import { fieldTypeOf } from '../../schema/field-types/index.ts'
+import { own } from '../../schema/json.ts'
 import { isNumeric, typed, type TypedFormField } from '../fields.ts'
 import type { FormField } from '../types.ts'
 import type { ColumnView } from './types.ts'
 
 export interface Column {
   field: TypedFormField
+  /** The width in pixels. A column that is neither pinned nor resized may grow beyond it. */
   size: number
-  /** Where it sticks, if it is pinned. */
+  /** For a pinned column, the total width of the pinned columns before it. */
   offset?: number
-  resize: (size: number) => void
-  togglePinned: () => void
-  toggleShown: () => void
 }
 
-const PIXELS_PER_UNIT: Record<string, number> = { px: 1, ch: 8, em: 14, rem: 16 }
-
-/** Rows stay out of TanStack's model, which would make an object for each of 100,000. */
-const features = tableFeatures({
-  columnPinningFeature,
-  columnSizingFeature,
-  columnVisibilityFeature,
-})
-
-function startingSizeOf({ width = '', fieldtype }: TypedFormField): number {
-  const [, amount, unit = ''] = /^([\d.]+)(px|ch|r?em)$/.exec(width) ?? []
-  return amount
-    ? Number(amount) * PIXELS_PER_UNIT[unit]!
-    : (fieldTypeOf({ fieldtype }).cellWidth ?? 170)
+export interface Columns {
+  /** The pinned columns come first. */
+  shown: ComputedRef<Column[]>
+  hidden: ComputedRef<Column[]>
+  /** The value of `grid-template-columns` for the shown columns. */
+  tracks: ComputedRef<string>
+  resize: (column: Column, size: number) => void
+  togglePinned: (column: Column) => void
+  toggleShown: (column: Column) => void
 }
 
-/** The columns as the user has sized, pinned and hidden them. `tracks` is for a CSS grid, in which text takes the spare room. */
-export function useColumns(
-  fields: () => readonly FormField[],
-  view: Ref<ColumnView>,
-): Record<'shown' | 'hidden', ComputedRef<Column[]>> & { tracks: ComputedRef<string> } {
-  const listed = computed(() =>
-    fields()
+const MIN_SIZE = 56
+const MAX_SIZE = 1200
+const DEFAULT_SIZE = 170
+const SIZES: Record<string, number> = {
+  Check: 90,
+  Int: 100,
+  Float: 110,
+  Decimal: 120,
+  Quantity: 110,
+  Currency: 130,
+  Date: 130,
+  Time: 110,
+  Select: 130,
+  Datetime: 190,
+  DateRange: 220,
+  Link: 200,
+  Text: 240,
+}
+const PIXELS_PER_UNIT = { px: 1, ch: 8, em: 14, rem: 16 }
+const LENGTH = /^([\d.]+)(px|ch|r?em)$/
+
+/** The field's own width if that is a fixed length, and otherwise the usual one for its type. */
+function initialSizeOf({ width = '', fieldtype }: TypedFormField): number {
+  const [, amount, unit] = LENGTH.exec(width) ?? []
+  if (amount) return Number(amount) * PIXELS_PER_UNIT[unit as keyof typeof PIXELS_PER_UNIT]
+  return SIZES[fieldtype] ?? DEFAULT_SIZE
+}
+
+/** The columns as the user has sized, pinned and hidden them. All of that is kept in `view`. */
+export function useColumns(getFields: () => readonly FormField[], view: Ref<ColumnView>): Columns {
+  const fields = computed(() =>
+    getFields()
       .filter((field) => !field.hidden && !field.schema)
       .map(typed),
   )
-  const state = computed(() => ({
-    columnSizing: view.value.sizes ?? {},
-    columnPinning: { start: view.value.pinned ?? [], end: [] as string[] },
-    columnVisibility: {
-      ...Object.fromEntries(listed.value.map((field) => [field.fieldname, field.inList !== false])),
-      ...view.value.shown,
-    },
-  }))
-  const table = useTable({
-    features,
-    state,
-    data: [] as object[],
-    columns: computed(() =>
-      listed.value.map((field) => ({
-        id: field.fieldname,
-        size: startingSizeOf(field),
-        minSize: 56,
-        maxSize: 1200,
-      })),
-    ),
-    onColumnSizingChange: (update) =>
-      (view.value = { ...view.value, sizes: functionalUpdate(update, state.value.columnSizing) }),
-    onColumnPinningChange: (update) =>
-      (view.value = {
-        ...view.value,
-        pinned: functionalUpdate(update, state.value.columnPinning).start,
-      }),
-    onColumnVisibilityChange: (update) =>
-      (view.value = {
-        ...view.value,
-        shown: functionalUpdate(update, state.value.columnVisibility),
-      }),
+  const sizes = computed(() => view.value.sizes ?? {})
+  const pinned = computed(() => view.value.pinned ?? [])
+  const visibility = computed(() => {
+    const initial = fields.value.map((field) => [field.fieldname, field.inList !== false] as const)
+    return { ...Object.fromEntries(initial), ...view.value.shown }
   })
 
-  const describe = (columns: ReturnType<typeof table.getAllLeafColumns>): Column[] =>
-    columns.flatMap((column) =>
-      listed.value
-        .filter((field) => field.fieldname === column.id)
-        .map((field) => ({
-          field,
-          size: column.getSize(),
-          offset: column.getIsPinned() ? column.getStart('start') : undefined,
-          resize: (size) =>
-            table.setColumnSizing((sizes) => ({ ...sizes, [column.id]: Math.round(size) })),
-          togglePinned: () => column.pin(column.getIsPinned() ? false : 'start'),
-          toggleShown: () => column.toggleVisibility(),
-        })),
-    )
-  const shown = computed(() =>
-    describe([...table.getStartVisibleLeafColumns(), ...table.getCenterVisibleLeafColumns()]),
-  )
-  const trackOf = ({ field, size, offset }: Column): string =>
-    offset !== undefined || Object.hasOwn(state.value.columnSizing, field.fieldname)
-      ? `${size}px`
-      : `minmax(${size}px, ${isNumeric(field) ? size / 4 : size}fr)`
-  return {
-    shown,
-    hidden: computed(() =>
-      describe(table.getAllLeafColumns().filter((column) => !column.getIsVisible())),
-    ),
-    tracks: computed(() => shown.value.map(trackOf).join(' ')),
+  const isShown = (field: FormField): boolean => visibility.value[field.fieldname] ?? true
+  const isPinned = (field: FormField): boolean => pinned.value.includes(field.fieldname)
+
+  function columnOf(field: TypedFormField): Column {
+    const size = own(sizes.value, field.fieldname) ?? initialSizeOf(field)
+    return { field, size: clamp(size, MIN_SIZE, MAX_SIZE) }
   }
+
+  const shown = computed(() => {
+    const visible = fields.value.filter(isShown)
+    const pinnedColumns = pinned.value
+      .flatMap((name) => visible.filter((field) => field.fieldname === name))
+      .map(columnOf)
+    const otherColumns = visible.filter((field) => !isPinned(field)).map(columnOf)
+
+    let offset = 0
+    for (const column of pinnedColumns) {
+      column.offset = offset
+      offset += column.size
+    }
+    return [...pinnedColumns, ...otherColumns]
+  })
+
+  const hidden = computed(() => fields.value.filter((field) => !isShown(field)).map(columnOf))
+
+  function trackOf({ field, size }: Column): string {
+    const isFixed = isPinned(field) || Object.hasOwn(sizes.value, field.fieldname)
+    if (isFixed) return `${size}px`
+    // Spare room goes mostly to text, since numbers have little use for it.
+    const share = isNumeric(field) ? size / 4 : size
+    return `minmax(${size}px, ${share}fr)`
+  }
+
+  const tracks = computed(() => shown.value.map(trackOf).join(' '))
+
+  function resize({ field }: Column, size: number): void {
+    view.value = { ...view.value, sizes: { ...sizes.value, [field.fieldname]: Math.round(size) } }
+  }
+
+  function togglePinned({ field }: Column): void {
+    const others = pinned.value.filter((name) => name !== field.fieldname)
+    view.value = { ...view.value, pinned: isPinned(field) ? others : [...others, field.fieldname] }
+  }
+
+  function toggleShown({ field }: Column): void {
+    const toggled = { ...visibility.value, [field.fieldname]: !isShown(field) }
+    view.value = { ...view.value, shown: toggled }
+  }
+
+  return { shown, hidden, tracks, resize, togglePinned, toggleShown }
 }

@@ -3,82 +3,110 @@ import { createDraft } from '../../core/records/draft.ts'
 import type { ResolvedDoctypeMeta } from '../../schema/api.ts'
 import type { JsonObject } from '../../schema/json.ts'
 import { typed } from '../fields.ts'
-import type { RowEdit, TableProps } from './types.ts'
+import type { ResolvedTableProps, RowEdit } from './types.ts'
 
 type Rows = readonly JsonObject[]
 
+/** A step of undo or redo, which replaces the rows `from` with the rows `to`. */
+interface Step {
+  from: Rows
+  to: Rows
+}
+
+export interface RowEvents {
+  emitRows: (rows: JsonObject[]) => void
+  emitEdits: (edits: readonly RowEdit[]) => void
+}
+
 export interface RowChanges {
+  /** Makes a new row, without adding it. */
   create: () => JsonObject
   /** An edit at an index past the end adds a row. */
   edit: (edits: readonly RowEdit[]) => void
   insert: (index: number) => void
   remove: (indexes: readonly number[]) => void
   move: (from: number, count: number, to: number) => void
-  /** Both return whether there was a step to take. */
+  /** Returns whether there was a step to undo. */
   undo: () => boolean
+  /** Returns whether there was a step to redo. */
   redo: () => boolean
 }
 
-const MOST_STEPS = 100
+const MAX_UNDO_STEPS = 100
 
-/** Every change of a table's rows, each as a changed copy, and the way back. */
-export function useRows(
-  props: TableProps,
-  send: { rows: (rows: JsonObject[]) => void; edits: (edits: readonly RowEdit[]) => void },
-): RowChanges {
-  const steps = { undo: [] as { from: Rows; to: Rows }[], redo: [] as { from: Rows; to: Rows }[] }
-  /** What was sent in this tick and has not come back yet. */
-  let sent: Rows | undefined
-  const current = (): Rows => sent ?? toRaw(props.rows!)
+/** Makes every change to a table's rows, by emitting a changed copy, and keeps an undo history. */
+export function useRows(props: ResolvedTableProps, events: RowEvents): RowChanges {
+  const undoSteps: Step[] = []
+  let redoSteps: Step[] = []
+  /** The rows that were emitted in this tick, and have not come back through the props yet. */
+  let pending: Rows | undefined
+
+  const currentRows = (): Rows => pending ?? toRaw(props.rows)
 
   function publish(rows: Rows): void {
-    send.rows((sent = rows) as JsonObject[])
-    nextTick(() => (sent = undefined))
+    pending = rows
+    events.emitRows(rows as JsonObject[])
+    nextTick(() => {
+      pending = undefined
+    })
   }
 
   function change(rows: Rows): void {
-    Object.assign(steps, {
-      undo: [...steps.undo.slice(1 - MOST_STEPS), { from: rows, to: current() }],
-      redo: [],
-    })
+    undoSteps.push({ from: rows, to: currentRows() })
+    if (undoSteps.length > MAX_UNDO_STEPS) undoSteps.shift()
+    redoSteps = []
     publish(rows)
   }
 
-  /** A step holds only while the rows are those that it made. */
-  function take(command: 'undo' | 'redo'): boolean {
-    const step = steps[command].at(-1)
-    if (step?.from !== current()) return false
-    steps[command].pop()
-    steps[command === 'undo' ? 'redo' : 'undo'].push({ from: step.to, to: step.from })
+  /** Takes the last of some steps, unless the rows have been changed from outside since. */
+  function takeStep(steps: Step[], oppositeSteps: Step[]): boolean {
+    const step = steps.at(-1)
+    if (step?.from !== currentRows()) return false
+    steps.pop()
+    oppositeSteps.push({ from: step.to, to: step.from })
     publish(step.to)
     return true
   }
 
-  const create = (): JsonObject =>
-    props.createRow?.() ??
-    createDraft({ fields: props.columns.map(typed), links: {} } as unknown as ResolvedDoctypeMeta)
+  function create(): JsonObject {
+    const row = props.createRow?.()
+    if (row) return row
+    const meta = { fields: props.columns.map(typed), links: {} }
+    return createDraft(meta as unknown as ResolvedDoctypeMeta)
+  }
+
+  function edit(edits: readonly RowEdit[]): void {
+    if (edits.length === 0) return
+    const rows = [...currentRows()]
+    for (const { index, row, values } of edits) {
+      rows[index] = { ...(rows[index] ?? row), ...values }
+    }
+    change(rows)
+    events.emitEdits(edits)
+  }
+
+  function insert(index: number): void {
+    change(currentRows().toSpliced(index, 0, create()))
+  }
+
+  function remove(indexes: readonly number[]): void {
+    const removed = new Set(indexes)
+    change(currentRows().filter((_row, index) => !removed.has(index)))
+  }
+
+  function move(from: number, count: number, to: number): void {
+    const moved = currentRows().slice(from, from + count)
+    const others = currentRows().toSpliced(from, count)
+    change(others.toSpliced(to, 0, ...moved))
+  }
+
   return {
     create,
-    edit(edits) {
-      if (edits.length === 0) return
-      const rows = [...current()]
-      for (const { index, row, values } of edits)
-        rows[index] = { ...(rows[index] ?? row), ...values }
-      change(rows)
-      send.edits(edits)
-    },
-    insert: (index) => change(current().toSpliced(index, 0, create())),
-    remove(indexes) {
-      const gone = new Set(indexes)
-      change(current().filter((_, index) => !gone.has(index)))
-    },
-    move: (from, count, to) =>
-      change(
-        current()
-          .toSpliced(from, count)
-          .toSpliced(to, 0, ...current().slice(from, from + count)),
-      ),
-    undo: () => take('undo'),
-    redo: () => take('redo'),
+    edit,
+    insert,
+    remove,
+    move,
+    undo: () => takeStep(undoSteps, redoSteps),
+    redo: () => takeStep(redoSteps, undoSteps),
   }
 }

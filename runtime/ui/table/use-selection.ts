@@ -1,6 +1,7 @@
 import { computed, shallowRef, type ComputedRef } from 'vue'
 import type { Cell } from './types.ts'
 
+/** A block of cells, edges included. It has no rows while only the header is active. */
 export interface Range {
   top: number
   bottom: number
@@ -12,39 +13,53 @@ export interface Selection {
   /** The cell that keys act on. */
   active: ComputedRef<Cell>
   range: ComputedRef<Range>
+  /** A row or column that is left out stays as it is. Extending keeps where the range began. */
   moveTo: (cell: Partial<Cell>, isExtending?: boolean) => void
 }
 
-const clamp = (value: number, least: number, most: number): number =>
-  Math.max(least, Math.min(value, most))
+export const HEADER_ROW = -1
 
-export const span = (first: number, last: number): number[] =>
-  Array.from({ length: Math.max(0, last - first + 1) }, (_, step) => first + step)
+/** The whole numbers from `first` to `last`, both included. */
+export function span(first: number, last: number): number[] {
+  return Array.from({ length: Math.max(0, last - first + 1) }, (_, step) => first + step)
+}
 
-/** The active cell, and the range between it and the cell where selecting began. Both stay inside the grid as it shrinks. */
-export function useSelection(size: () => Cell): Selection {
-  const [head, anchor] = [shallowRef<Cell>({ row: 0, column: 0 }), shallowRef<Cell>()]
-  const inside = ({ row, column }: Cell): Cell => ({
-    row: clamp(row, -1, size().row - 1),
-    column: clamp(column, 0, size().column - 1),
-  })
-  const active = computed(() => inside(head.value))
-  return {
-    active,
-    range: computed(() => {
-      const [one, other] = [active.value, inside(anchor.value ?? head.value)]
-      return {
-        top: Math.max(0, Math.min(one.row, other.row)),
-        bottom: Math.max(one.row, other.row),
-        left: Math.min(one.column, other.column),
-        right: Math.max(one.column, other.column),
-      }
-    }),
-    moveTo(cell, isExtending = false) {
-      const next = { ...active.value, ...cell }
-      anchor.value = isExtending ? (anchor.value ?? active.value) : undefined
-      // Not held inside yet, since a row that is being added arrives with the next render.
-      head.value = { row: Math.max(isExtending ? 0 : -1, next.row), column: next.column }
-    },
+/**
+ * The active cell, and the range between it and the cell where selecting began. Both stay inside
+ * the grid when it shrinks.
+ */
+export function useSelection(getLastCell: () => Cell): Selection {
+  const head = shallowRef<Cell>({ row: 0, column: 0 })
+  const anchor = shallowRef<Cell>()
+
+  function clampToGrid({ row, column }: Cell): Cell {
+    const last = getLastCell()
+    return {
+      row: Math.max(HEADER_ROW, Math.min(row, last.row)),
+      column: Math.max(0, Math.min(column, last.column)),
+    }
   }
+
+  const active = computed(() => clampToGrid(head.value))
+
+  const range = computed(() => {
+    const start = clampToGrid(anchor.value ?? head.value)
+    const end = active.value
+    return {
+      top: Math.max(0, Math.min(start.row, end.row)),
+      bottom: Math.max(start.row, end.row),
+      left: Math.min(start.column, end.column),
+      right: Math.max(start.column, end.column),
+    }
+  })
+
+  function moveTo(cell: Partial<Cell>, isExtending = false): void {
+    const next = { ...active.value, ...cell }
+    const firstRow = isExtending ? 0 : HEADER_ROW
+    anchor.value = isExtending ? (anchor.value ?? active.value) : undefined
+    // The head may lie past the last row, because a row that is being added arrives a render later.
+    head.value = { row: Math.max(firstRow, next.row), column: next.column }
+  }
+
+  return { active, range, moveTo }
 }
