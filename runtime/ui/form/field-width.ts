@@ -1,12 +1,11 @@
 import type { StyleValue } from 'vue'
+import { isLong } from '../../schema/field-types/traits.ts'
 import { typed } from '../fields.ts'
 import type { FormField } from '../types.ts'
 
-const WIDE_TYPES = ['Text', 'Code', 'JSON', 'Doctype']
-
 /** The style that gives a field its width in a form's row. */
 export function widthStyleOf(field: FormField): StyleValue {
-  const defaultWidth = WIDE_TYPES.includes(typed(field).fieldtype) ? '100%' : undefined
+  const defaultWidth = isLong(typed(field)) ? '100%' : undefined
   const { width = defaultWidth } = field
   if (!width) return undefined
 

@@ -1,5 +1,6 @@
 import { nextTick, shallowRef, watch, type ShallowRef } from 'vue'
 import { getStonecrop } from '../../core/plugin.ts'
+import { isBoolean } from '../../schema/field-types/traits.ts'
 import { isSameJson, own, type JsonObject } from '../../schema/json.ts'
 import { focusFirstControl } from '../focus.ts'
 import type { Grid } from './grid.ts'
@@ -42,7 +43,7 @@ export class CellEditor {
     if (!row || !grid.canEdit(row, column)) return false
 
     const { field, record } = leafOf(column.field, row)
-    if (field.fieldtype === 'Check' && !field.multiple) {
+    if (isBoolean(field) && !field.multiple) {
       const toggled = { [field.fieldname]: !own(record, field.fieldname) }
       grid.editRow(cell.row, liftChanges(column.field, row, toggled))
       return true

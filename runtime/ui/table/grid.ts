@@ -1,5 +1,6 @@
 import { computed, shallowRef, watch, type ComputedRef, type Ref, type ShallowRef } from 'vue'
 import { required } from '../../schema/assert.ts'
+import { blankValueOf } from '../../schema/field-types/traits.ts'
 import type { JsonObject } from '../../schema/json.ts'
 import { applies, isReadOnly } from '../fields.ts'
 import type { FormField } from '../types.ts'
@@ -176,10 +177,9 @@ export class Grid {
 
   clearSelectedCells(): void {
     const { left, right } = this.selection.range.value
-    this.editCells(this.selectedPositions, span(left, right), ({ field }) => {
-      const isCheckbox = field.fieldtype === 'Check' && !field.multiple
-      return { [field.fieldname]: isCheckbox ? false : null }
-    })
+    this.editCells(this.selectedPositions, span(left, right), ({ field }) => ({
+      [field.fieldname]: blankValueOf(field),
+    }))
   }
 
   /** Adds a row below a position, or at the end. A sorted table adds at the end, and unsorts. */

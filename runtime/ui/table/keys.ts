@@ -1,6 +1,7 @@
 // The keys of a table, which are those of a spreadsheet. Each `handle…` function returns whether it
 // has dealt with the key. If not, the browser gets it.
 import { undoKeyOf } from '../../core/undo-shortcuts.ts'
+import { isBoolean } from '../../schema/field-types/traits.ts'
 import { hasCommandKey, isCharacter, isSaveShortcut, isShortcut } from '../keyboard.ts'
 import type { Grid } from './grid.ts'
 import type { Cell } from './types.ts'
@@ -115,7 +116,7 @@ function startEditingIfTyping(grid: Grid, event: KeyboardEvent): void {
   // An input method sends `Process`, and an accent that waits for its letter sends `Dead`.
   const isTyping = (isCharacter(key) && !isShortcut(event)) || key === 'Process' || key === 'Dead'
   const { field } = grid.columnAt(grid.selection.active.value.column)
-  if (isTyping && field.fieldtype !== 'Check') grid.editor.start('all')
+  if (isTyping && !isBoolean(field)) grid.editor.start('all')
 }
 
 function handleRowKey(grid: Grid, event: KeyboardEvent): boolean {

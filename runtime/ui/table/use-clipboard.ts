@@ -1,4 +1,5 @@
 import { defaultDocument, useEventListener } from '@vueuse/core'
+import { hasDate, hasTime, isBoolean } from '../../schema/field-types/traits.ts'
 import { useUI } from '../context.ts'
 import { isNumeric, textOf } from '../fields.ts'
 import type { Locale } from '../locale/locale.ts'
@@ -13,14 +14,12 @@ import { leafOf, type Leaf } from './paths.ts'
 import { usePaste } from './use-paste.ts'
 import { span } from './use-selection.ts'
 
-/** Beside numbers, these are the types that a spreadsheet should read as values. */
-const VALUE_TYPES = ['Date', 'Time', 'Datetime', 'Check']
-
 /** A cell of any type holds text while its value is invalid, so the text itself is checked too. */
 function copiedCellOf({ field, record }: Leaf, locale: Locale): CopiedCell {
   const text = textOf(locale, field, record, true)
   if (isNumeric(field)) return { text, isText: locale.numbers.parse(text) === undefined }
-  return { text, isText: !VALUE_TYPES.includes(field.fieldtype) || /^\W/.test(text) }
+  const isSpreadsheetValue = hasDate(field) || hasTime(field) || isBoolean(field)
+  return { text, isText: !isSpreadsheetValue || /^\W/.test(text) }
 }
 
 /** Handles copy, cut and paste while the grid itself has the focus. */

@@ -3,6 +3,7 @@
 // pinning and visibility below, and it takes as much code to connect as they take to write.
 import { clamp } from '@vueuse/core'
 import { computed, type ComputedRef, type Ref } from 'vue'
+import { fieldTypeOf } from '../../schema/field-types/index.ts'
 import { own } from '../../schema/json.ts'
 import { isNumeric, typed, type TypedFormField } from '../fields.ts'
 import type { FormField } from '../types.ts'
@@ -30,21 +31,6 @@ export interface Columns {
 const MIN_SIZE = 56
 const MAX_SIZE = 1200
 const DEFAULT_SIZE = 170
-const SIZES: Record<string, number> = {
-  Check: 90,
-  Int: 100,
-  Float: 110,
-  Decimal: 120,
-  Quantity: 110,
-  Currency: 130,
-  Date: 130,
-  Time: 110,
-  Select: 130,
-  Datetime: 190,
-  DateRange: 220,
-  Link: 200,
-  Text: 240,
-}
 const PIXELS_PER_UNIT = { px: 1, ch: 8, em: 14, rem: 16 }
 const LENGTH = /^([\d.]+)(px|ch|r?em)$/
 
@@ -52,7 +38,7 @@ const LENGTH = /^([\d.]+)(px|ch|r?em)$/
 function initialSizeOf({ width = '', fieldtype }: TypedFormField): number {
   const [, amount, unit] = LENGTH.exec(width) ?? []
   if (amount) return Number(amount) * PIXELS_PER_UNIT[unit as keyof typeof PIXELS_PER_UNIT]
-  return SIZES[fieldtype] ?? DEFAULT_SIZE
+  return fieldTypeOf({ fieldtype }).cellWidth ?? DEFAULT_SIZE
 }
 
 /** The columns as the user has sized, pinned and hidden them. All of that is kept in `view`. */

@@ -1,4 +1,5 @@
 import { computed, shallowRef, watch, type ComputedRef, type Ref } from 'vue'
+import { isSortable } from '../../schema/field-types/traits.ts'
 import { isEmpty } from '../../schema/field-types/values.ts'
 import { own, type JsonObject } from '../../schema/json.ts'
 import { useUI } from '../context.ts'
@@ -77,8 +78,7 @@ export function useOrder(props: ResolvedTableProps, sort: Ref<TableSort | undefi
 
   /** The table can sort anything by its text, but a server cannot sort lists and objects. */
   function canSort({ field }: Column): boolean {
-    if (!props.manualSort) return true
-    return !(field.multiple || ['JSON', 'Attach', 'DateRange'].includes(field.fieldtype))
+    return !props.manualSort || isSortable(field)
   }
 
   function cycleSort(column: Column): void {
