@@ -1,11 +1,15 @@
+/** A function with the signature of the global `fetch`. */
 export type FetchFn = (input: string | URL | Request, init?: RequestInit) => Promise<Response>
 
-/** Adds credentials to requests. `StonecropClient` takes one as `auth`, and any other client takes `auth.wrap(fetch)`. */
+/**
+ * Adds credentials to requests. `StonecropClient` takes a provider as its `auth` option, and any
+ * other client takes `auth.wrap(fetch)` as its `fetch`.
+ */
 export interface AuthProvider {
   wrap: (fetch: FetchFn) => FetchFn
 }
 
-/** A function is asked for each request, so it can refresh what it gives. */
+/** A value, or a function that is called for each request and so can renew the value. */
 type Source<Value> = Value | (() => Value | Promise<Value>)
 
 const read = async <Value>(source: Source<Value>): Promise<Value> =>
@@ -13,15 +17,20 @@ const read = async <Value>(source: Source<Value>): Promise<Value> =>
 
 function withHeader(fetch: FetchFn, name: string, value: () => Promise<string>): FetchFn {
   return async (input, init) => {
-    const headers = new Headers(
-      init?.headers ?? (input instanceof Request ? input.headers : undefined),
-    )
+    const requestHeaders = input instanceof Request ? input.headers : undefined
+    const headers = new Headers(init?.headers ?? requestHeaders)
     headers.set(name, await value())
     return fetch(input, { ...init, headers })
   }
 }
 
-/** @example new ApiKeyAuth({ apiKey: process.env.API_KEY! }) */
+/**
+ * Sends an API key in a header, which is `x-api-key` unless `headerName` says otherwise.
+ *
+ * @example
+ * const auth = new ApiKeyAuth({ apiKey: process.env.API_KEY! })
+ * const client = new StonecropClient({ endpoint, auth })
+ */
 export class ApiKeyAuth implements AuthProvider {
   readonly wrap: AuthProvider['wrap']
 
@@ -36,7 +45,11 @@ export class ApiKeyAuth implements AuthProvider {
   }
 }
 
-/** @example new BearerAuth({ token: () => session.getAccessToken() }) */
+/**
+ * Sends a token in the `Authorization` header. It is also exported as `CognitoBearerAuth`.
+ *
+ * @example new BearerAuth({ token: () => session.getAccessToken() })
+ */
 export class BearerAuth implements AuthProvider {
   readonly wrap: AuthProvider['wrap']
 
@@ -46,13 +59,18 @@ export class BearerAuth implements AuthProvider {
   }
 }
 
+/** The AWS credentials with which `SigV4Auth` signs. */
 export interface Credentials {
   accessKeyId: string
   secretAccessKey: string
   sessionToken?: string
 }
 
-/** Signs requests with AWS Signature Version 4. */
+/**
+ * Signs requests with AWS Signature Version 4, for AppSync unless `service` says otherwise.
+ *
+ * @example new SigV4Auth({ region: 'eu-west-1', credentials: { accessKeyId, secretAccessKey } })
+ */
 export class SigV4Auth implements AuthProvider {
   readonly wrap: AuthProvider['wrap']
 
@@ -66,17 +84,20 @@ export class SigV4Auth implements AuthProvider {
     service?: string
   }) {
     this.wrap = (fetch) => async (input, init) => {
-      const [{ AwsV4Signer }, request] = [await import('aws4fetch'), new Request(input, init)]
+      const { AwsV4Signer } = await import('aws4fetch')
+      const request = new Request(input, init)
       const body = request.body ? await request.arrayBuffer() : undefined
-      const { url, headers } = await new AwsV4Signer({
-        ...(await read(credentials)),
+      const keys = await read(credentials)
+      const signer = new AwsV4Signer({
+        ...keys,
         region,
         service,
         body,
         url: request.url,
         method: request.method,
         headers: request.headers,
-      }).sign()
+      })
+      const { url, headers } = await signer.sign()
       return fetch(url.href, {
         ...init,
         method: request.method,

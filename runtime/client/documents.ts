@@ -6,16 +6,26 @@ const ROW_SET = { doctype: 'String!', filters: 'JSON', search: 'String' }
 const ONE_RECORD = { doctype: 'String!', id: 'String!' }
 const CALL = { doctype: 'String!', action: 'String!', requestId: 'String' }
 
-/** An operation on one root field, whose arguments are variables of the same names and whose answer is `result`. */
+const inParentheses = (items: string[]): string => (items.length > 0 ? `(${items.join(', ')})` : '')
+
+/**
+ * Writes an operation on one root field. Each argument is a variable of the same name, and the
+ * field has the alias `result`.
+ *
+ * @param variables the GraphQL type of each variable, by name
+ * @param selection empty for a field that gives a scalar
+ */
 function operation(
   field: string,
   variables: Record<string, string>,
   selection: string,
   kind = 'query',
 ): string {
-  const list = (write: (name: string) => string): string =>
-    Object.keys(variables).length > 0 ? `(${Object.keys(variables).map(write).join(', ')})` : ''
-  return `${kind}${list((name) => `$${name}: ${variables[name]}`)} { result: ${field}${list((name) => `${name}: $${name}`)}${selection && ` { ${selection} }`} }`
+  const names = Object.keys(variables)
+  const definitions = inParentheses(names.map((name) => `$${name}: ${variables[name]}`))
+  const args = inParentheses(names.map((name) => `${name}: $${name}`))
+  const selectionSet = selection ? ` { ${selection} }` : ''
+  return `${kind}${definitions} { result: ${field}${args}${selectionSet} }`
 }
 
 export const META = operation('stonecropMeta', { doctype: 'String!' }, META_FIELDS)

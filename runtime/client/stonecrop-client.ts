@@ -30,8 +30,12 @@ import type { SubscriptionListener } from './events.ts'
 import { readImport, transferPath } from './transfer.ts'
 import { Transport, type RequestOptions, type TransportOptions } from './transport.ts'
 
+/** The options of `new StonecropClient()`. */
 export interface StonecropClientOptions extends TransportOptions {
-  /** Accepted for the Stonecrop API's sake. The server nests links itself, so the client needs no doctypes. */
+  /**
+   * Accepted for compatibility with the Stonecrop API, and not used. The server nests links itself,
+   * so the client needs no doctypes.
+   */
   registry?: ReadonlyMap<string, object>
 }
 
@@ -39,7 +43,8 @@ type Id = string | number
 type ActionOptions = RequestOptions & { requestId?: string }
 
 /**
- * Calls the Stonecrop API. A read that fails throws a `StonecropError`; an action answers with `success`.
+ * Calls the Stonecrop API. A read that fails throws a `StonecropError`. An action that is refused
+ * does not throw: its result has `success: false`.
  *
  * @example
  * const client = new StonecropClient({ endpoint: '/graphql' })
@@ -47,7 +52,7 @@ type ActionOptions = RequestOptions & { requestId?: string }
  */
 export class StonecropClient implements DataClient {
   readonly #transport: Transport
-  /** For one set of headers, since metadata depends on the caller. */
+  /** The cache of `getMeta`. It is for one set of headers, as metadata depends on the caller. */
   #metas = { headers: '', byName: new Map<string, ResolvedDoctypeMeta>() }
   #changes: Promise<ChangeStream> | undefined
 
@@ -55,16 +60,23 @@ export class StonecropClient implements DataClient {
     this.#transport = new Transport(options)
   }
 
+  /**
+   * Runs any GraphQL operation, and gives its data. Equal queries in flight share one request.
+   *
+   * @example await client.query('{ stonecropMe { name } }')
+   */
   query<Data = unknown>(
     query: string,
     variables?: JsonObject,
     options: RequestOptions = {},
   ): Promise<Data> {
-    return /\bmutation\b/.test(query)
-      ? this.mutate(query, variables, options)
-      : this.#transport.read(query, variables, options)
+    // A mutation that comes this way must not share its request with another.
+    const mayBeMutation = /\bmutation\b/.test(query)
+    if (mayBeMutation) return this.mutate(query, variables, options)
+    return this.#transport.read(query, variables, options)
   }
 
+  /** Runs any GraphQL mutation, and gives its data. It is never sent twice. */
   mutate<Data = unknown>(
     mutation: string,
     variables?: JsonObject,
@@ -73,7 +85,7 @@ export class StonecropClient implements DataClient {
     return this.#transport.write(mutation, variables, options, false)
   }
 
-  /** Runs a subscription, and again after a broken connection. Returns what ends it. */
+  /** Runs a subscription, and reconnects after a break. Returns a function that ends it. */
   subscribe<Data = unknown>(
     subscription: string,
     variables: JsonObject | undefined,
@@ -86,20 +98,31 @@ export class StonecropClient implements DataClient {
     return () => stop.abort()
   }
 
-  /** Hears of changes to a doctype, by its name. All that a client watches share one connection. Returns what ends it. */
-  watchChanges(doctype: DoctypeName, hear: (event: ChangeEvent) => void): () => void {
+  /**
+   * Calls back for each change to the records of a doctype, which is given by its name. All that a
+   * client watches share one connection. Returns a function that stops watching.
+   *
+   * @example const stop = client.watchChanges('Sales Order', ({ id }) => console.log(id))
+   */
+  watchChanges(doctype: DoctypeName, onChange: (event: ChangeEvent) => void): () => void {
     const stop = new AbortController()
     this.#changes ??= import('./changes.ts').then(
       ({ ChangeStream }) => new ChangeStream(this.#transport),
     )
     this.#changes.then(
-      (stream) => stream.add({ doctype, hear }, stop.signal),
-      () => (this.#changes = undefined),
+      (stream) => stream.add({ doctype, onChange }, stop.signal),
+      () => {
+        // The import failed, perhaps for lack of a network. The next call tries it again.
+        this.#changes = undefined
+      },
     )
     return () => stop.abort()
   }
 
-  /** Cached until `clearMetaCache`, or until the headers change. */
+  /**
+   * The metadata of a doctype, or null if the caller may read none by that name. It is cached until
+   * `clearMetaCache` is called or the headers change.
+   */
   async getMeta(
     { doctype }: { doctype: string },
     options?: RequestOptions,
@@ -114,24 +137,31 @@ export class StonecropClient implements DataClient {
     return meta
   }
 
+  /** The metadata of every doctype that the caller may read. It is not cached. */
   getAllMeta(options?: RequestOptions): Promise<ResolvedDoctypeMeta[]> {
     return this.#read(documents.ALL_META, { ...options })
   }
 
-  /** The little of each doctype that a menu needs. */
+  /** A summary of each doctype, with just what a menu needs. */
   getSummaries(options?: RequestOptions): Promise<DoctypeSummary[]> {
     return this.#read(documents.SUMMARIES, { ...options })
   }
 
+  /** Makes `getMeta` ask the server again. */
   clearMetaCache(): void {
     this.#metas.byName = new Map()
   }
 
+  /** Who the server takes the caller to be, with their roles and rules. */
   getMe(options?: RequestOptions): Promise<CallerDescription> {
     return this.#read(documents.ME, { ...options })
   }
 
-  /** The record is flat unless `includeNested` says otherwise. */
+  /**
+   * One record, or null if there is none. It is flat unless `includeNested` says otherwise.
+   *
+   * @example await client.getRecord('Sales Order', id, { includeNested: true })
+   */
   async getRecord<Name extends DoctypeName>(
     doctype: DoctypeRef<Name>,
     id: Id,
@@ -144,18 +174,25 @@ export class StonecropClient implements DataClient {
       id: String(id),
       options: { includeNested, maxDepth, fields },
     }
-    return (await this.#read<{ data: DoctypeRecord<Name> | null }>(documents.RECORD, variables))
-      .data
+    type Answer = { data: DoctypeRecord<Name> | null }
+    const { data } = await this.#read<Answer>(documents.RECORD, variables)
+    return data
   }
 
+  /**
+   * One page of records.
+   *
+   * @example await client.getRecords('Task', { filters: { done: false }, limit: 20 })
+   */
   async getRecords<Name extends DoctypeName>(
     doctype: DoctypeRef<Name>,
     options?: GetRecordsOptions<DoctypeRecord<Name>> & RequestOptions,
   ): Promise<DoctypeRecord<Name>[]> {
-    return (await this.getPage(doctype, options)).data
+    const { data } = await this.getPage(doctype, options)
+    return data
   }
 
-  /** As `getRecords`, with what the next page needs. */
+  /** As `getRecords`, but with `hasMore` and the `cursor` of the next page. */
   getPage<Name extends DoctypeName>(
     doctype: DoctypeRef<Name>,
     options: GetRecordsOptions<DoctypeRecord<Name>> & RequestOptions = {},
@@ -168,18 +205,17 @@ export class StonecropClient implements DataClient {
     })
   }
 
+  /** How many records match the filters and the search. */
   async count<Name extends DoctypeName>(
     doctype: DoctypeRef<Name>,
     options?: Pick<GetRecordsOptions<DoctypeRecord<Name>>, 'filters' | 'search'> & RequestOptions,
   ): Promise<number> {
-    return (
-      await this.#read<{ count: number }>(documents.COUNT, {
-        ...options,
-        doctype: nameOfDoctype(doctype),
-      })
-    ).count
+    const variables = { ...options, doctype: nameOfDoctype(doctype) }
+    const { count } = await this.#read<{ count: number }>(documents.COUNT, variables)
+    return count
   }
 
+  /** Computes metrics over the matching records. It gives one row for each group. */
   aggregate<Name extends DoctypeName>(
     doctype: DoctypeRef<Name>,
     options: AggregateOptions<DoctypeRecord<Name>> & RequestOptions,
@@ -187,6 +223,7 @@ export class StonecropClient implements DataClient {
     return this.#read(documents.AGGREGATE, { ...options, doctype: nameOfDoctype(doctype) })
   }
 
+  /** Searches the records of several doctypes, and gives the id and title of each hit. */
   search(
     text: string,
     options?: { doctypes?: readonly DoctypeName[]; limit?: number } & RequestOptions,
@@ -194,6 +231,7 @@ export class StonecropClient implements DataClient {
     return this.#read(documents.SEARCH, { ...options, text })
   }
 
+  /** A record's history: who ran which action when, and what it changed. */
   getHistory(
     doctype: DoctypeRef<DoctypeName>,
     id: Id,
@@ -206,7 +244,10 @@ export class StonecropClient implements DataClient {
     })
   }
 
-  /** What the caller may run on a record now, `save` and `delete` included; null if there is none that they may read. */
+  /**
+   * The actions that the caller may run on a record now, `save` and `delete` included. It is null
+   * if the record does not exist or they may not read it.
+   */
   async getActions(
     doctype: DoctypeRef<DoctypeName>,
     id: Id,
@@ -218,10 +259,16 @@ export class StonecropClient implements DataClient {
       id: String(id),
       options: { fields: ['_id'] },
     }
-    return (await this.#read<{ actions: string[] | null }>(documents.ACTIONS, variables)).actions
+    const { actions } = await this.#read<{ actions: string[] | null }>(documents.ACTIONS, variables)
+    return actions
   }
 
-  /** If no answer comes, it is sent again under the same `requestId`, so that it acts once. */
+  /**
+   * Runs an action. If no answer comes, the request is sent again under the same `requestId`, so
+   * the action still runs only once.
+   *
+   * @example const { success, error } = await client.runAction('Sales Order', 'submit', [id])
+   */
   runAction(
     doctype: DoctypeRef<DoctypeName>,
     action: string,
@@ -231,7 +278,7 @@ export class StonecropClient implements DataClient {
     return this.#act(documents.ACTION, { doctype: nameOfDoctype(doctype), action, args }, options)
   }
 
-  /** All or nothing. */
+  /** Runs an action for each item. If it fails for one, it takes effect for none. */
   runBulkAction(
     doctype: DoctypeRef<DoctypeName>,
     action: string,
@@ -245,7 +292,7 @@ export class StonecropClient implements DataClient {
     )
   }
 
-  /** Gives the value for an Attach field. It has no time limit unless one is given. */
+  /** Uploads a file, and gives the value for an Attach field. By default it has no time limit. */
   uploadFile(file: Blob & { name: string }, options?: RequestOptions): Promise<Attachment> {
     return this.#transport.route(
       `files?${new URLSearchParams({ name: file.name })}`,
@@ -254,7 +301,7 @@ export class StonecropClient implements DataClient {
     )
   }
 
-  /** Saves every row of a CSV, XLSX or JSON file, or none. It has no time limit unless one is given. */
+  /** Saves every row of a CSV, XLSX or JSON file, or none. By default it has no time limit. */
   importFile(
     doctype: DoctypeRef<DoctypeName>,
     file: Blob,
@@ -273,7 +320,10 @@ export class StonecropClient implements DataClient {
     )
   }
 
-  /** The body of the response is the file, which streams. Reading it fails if the export breaks off. */
+  /**
+   * Exports records as a file, which streams as the body of the response. Reading the body fails if
+   * the export breaks off.
+   */
   exportRecords<Name extends DoctypeName>(
     doctype: DoctypeRef<Name>,
     { signal, timeoutMs, ...options }: ExportOptions<DoctypeRecord<Name>> & RequestOptions = {},
@@ -286,17 +336,15 @@ export class StonecropClient implements DataClient {
     )
   }
 
+  /** @param input the query's variables, mixed with the options of the request */
   async #read<Result>(
     document: string,
-    {
-      signal,
-      timeoutMs,
-      ...variables
-    }: (JsonObject & RequestOptions) | (RequestOptions & { doctype?: string }),
+    input: (JsonObject & RequestOptions) | (RequestOptions & { doctype?: string }),
   ): Promise<Result> {
-    return (
-      await this.#transport.read<{ result: Result }>(document, variables, { signal, timeoutMs })
-    ).result
+    const { signal, timeoutMs, ...variables } = input
+    const request = { signal, timeoutMs }
+    const { result } = await this.#transport.read<{ result: Result }>(document, variables, request)
+    return result
   }
 
   async #act<Result>(
@@ -304,13 +352,14 @@ export class StonecropClient implements DataClient {
     variables: JsonObject,
     { requestId = createRequestId(), ...request }: ActionOptions = {},
   ): Promise<Result> {
-    return (
-      await this.#transport.write<{ result: Result }>(
-        document,
-        { ...variables, requestId },
-        request,
-        true,
-      )
-    ).result
+    // The server recognises a second copy of the request by its id.
+    const isRepeatable = true
+    const { result } = await this.#transport.write<{ result: Result }>(
+      document,
+      { ...variables, requestId },
+      request,
+      isRepeatable,
+    )
+    return result
   }
 }

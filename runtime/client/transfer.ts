@@ -3,21 +3,24 @@ import { StonecropError } from '../schema/errors.ts'
 import { parseJson } from '../schema/json.ts'
 import { nameOfDoctype } from '../schema/record.ts'
 import type { ImportEvent, ImportResult } from '../schema/transfer.ts'
+import { splitStream } from './split-stream.ts'
 
-export const transferPath = (route: string, doctype: DoctypeRef, options: object): string =>
-  `${route}?${new URLSearchParams({ doctype: nameOfDoctype(doctype), options: JSON.stringify(options) })}`
+export function transferPath(route: string, doctype: DoctypeRef, options: object): string {
+  const query = new URLSearchParams({
+    doctype: nameOfDoctype(doctype),
+    options: JSON.stringify(options),
+  })
+  return `${route}?${query}`
+}
 
-/** The answer to an import is a line of JSON for each step, and then one for the result. */
+/** Reads the answer to an import: a line of JSON for each step, and then one for the result. */
 export async function readImport(
-  { body }: Response,
+  response: Response,
   onProgress: ImportProgress['onProgress'],
 ): Promise<ImportResult> {
-  const reader = body!.pipeThrough(new TextDecoderStream()).getReader()
-  let rest = ''
-  for (let step = await reader.read(); !step.done; step = await reader.read()) {
-    const lines = (rest + step.value).split('\n')
-    rest = lines.pop()!
-    for (const event of lines.map((line) => parseJson(line) as ImportEvent)) {
+  for await (const lines of splitStream(response, '\n')) {
+    const events = lines.map((line) => parseJson(line) as ImportEvent)
+    for (const event of events) {
       if ('result' in event) return event.result
       onProgress?.(event.rows)
     }

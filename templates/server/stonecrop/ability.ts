@@ -1,5 +1,5 @@
-// CASL rules, which add to the "permissions" of the doctype files and are compiled into the same SQL.
-// The `rules` of CASL's AbilityBuilder can be returned here too.
+// These CASL rules add to the "permissions" of the doctype files, and are compiled into the same
+// SQL. You can also return the `rules` of CASL's AbilityBuilder.
 
 defineStonecropAbility((user) =>
   user.roles.includes('Auditor') ? [{ action: 'read', subject: 'all' }] : [],

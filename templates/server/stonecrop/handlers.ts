@@ -3,7 +3,7 @@
 
 registerBuiltinHandlers()
 
-// It runs inside the action's transaction, and can refuse by throwing a StonecropError.
+// A handler runs inside the action's transaction, and can refuse by throwing a StonecropError.
 registerHandler('logAction', (_args, { doctype, record, user }) => {
   console.info(`${user.id} acted on ${doctype.label} ${record._id}.`)
 })

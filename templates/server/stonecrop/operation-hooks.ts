@@ -1,9 +1,11 @@
-// Hooks around the root fields of GraphQL, by name or for all. A StonecropError from a `before…` hook refuses the request.
+// Operation hooks run around one root field of GraphQL, or around all of them.
+// A `before…` hook can refuse the request by throwing a StonecropError.
 
 registerOperationHooks('stonecropAction', {
   beforeMutation({ user, args }) {
-    console.info(
-      `${user.id ?? 'A guest'} asks for ${JSON.stringify(args.action)} on ${JSON.stringify(args.doctype)}.`,
-    )
+    const caller = user.id ?? 'A guest'
+    const action = JSON.stringify(args.action)
+    const doctype = JSON.stringify(args.doctype)
+    console.info(`${caller} asks for ${action} on ${doctype}.`)
   },
 })
