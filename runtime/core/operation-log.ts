@@ -217,7 +217,7 @@ export class OperationLog {
     return true
   }
 
-  /** Applies the last undone edit, and returns whether there was one. It does nothing in a batch. */
+  /** Redoes the last undone edit, and returns whether there was one. It does nothing in a batch. */
   redo(scope?: HSTPath): boolean {
     if (this.#batch) return false
     const step: Step | undefined = this.nextRedo(scope)

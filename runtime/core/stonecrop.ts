@@ -188,7 +188,8 @@ export class Stonecrop {
   /**
    * Runs an action on the server, and records it in the log.
    *
-   * @example const { success, error } = await stonecrop.dispatchAction('Sales Order', 'submit', [id])
+   * @example
+   * const { success, error } = await stonecrop.dispatchAction('Sales Order', 'submit', [id])
    */
   async dispatchAction(
     ref: DoctypeRef,

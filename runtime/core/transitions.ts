@@ -32,7 +32,7 @@ interface PossibleTransition {
   target?: string
 }
 
-/** Turns XState's `{ review: 'legal' }` into `review.legal`. Of parallel states, it takes the first. */
+/** Turns XState's `{ review: 'legal' }` into `review.legal`. Of parallel states, the first wins. */
 function toStateName(value: StateValue | undefined): string | undefined {
   if (typeof value !== 'object') return value
   const [first] = Object.entries(value)

@@ -52,7 +52,7 @@ function canWriteInPlace(holder: unknown, key: string, value: unknown): holder i
   return true
 }
 
-/** The data behind a state tree. Vue tracks its reads key by key, and its writes copy frozen data. */
+/** The data behind a state tree. Vue tracks reads key by key, and writes copy frozen data. */
 export class Tree {
   readonly #root: Ref<unknown>
   /** Counts the writes to special keys. Vue does not track those keys, so readers track this. */

@@ -61,7 +61,7 @@ function startingValueOf(field: Field): unknown {
 const hasDefault = (field: Field): boolean =>
   field.default !== undefined && field.implicit !== 'stamp'
 
-/** Whether a field starts with a value although it has no default, as a checkbox starts as false. */
+/** Whether a field with no default still starts with a value, as a checkbox starts as false. */
 const startsBlank = (field: Field): boolean =>
   blankValueOf(field) !== null && field.default === undefined && !field.fetchFrom
 

@@ -19,7 +19,7 @@ function childPaths(meta: ResolvedDoctypeMeta, metas: Metas, depth = 1): string[
   })
 }
 
-/** Loads all rows from an offset on. If the server refuses a page as too large, it asks for less. */
+/** Loads all rows from an offset on. If a page is refused as too large, it asks for less. */
 async function loadRemainingRows(
   client: DataClient,
   meta: ResolvedDoctypeMeta,

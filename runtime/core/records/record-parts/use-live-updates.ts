@@ -17,7 +17,7 @@ export function useLiveUpdates(
 ): void {
   const { current, meta } = draft
 
-  /** A new record has no changes to follow, unless it is a singleton that somebody else may save. */
+  /** A new record has no changes to follow, unless it is a singleton, which others may save. */
   function doctypeToFollow(): string | undefined {
     if (options.live === false) return undefined
     const canChange = current.value?.stored ?? meta.value?.singleton
