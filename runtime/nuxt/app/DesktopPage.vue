@@ -1,4 +1,5 @@
 <script setup lang="ts">
+// Every built-in route shows this one page, so the desktop keeps its state from one to the next.
 import {
   setResponseStatus,
   useHead,
@@ -21,30 +22,36 @@ import { createRouterAdapter } from '../../ui/desktop/router-adapter.ts'
 import Icon from '../../ui/parts/Icon.vue'
 import { useThemeCookie } from './theme-cookie.ts'
 
-/** Every built-in route shows this one page, so the desktop stays as it is from one to the next. */
-const signIn = defineAsyncComponent(() => import('./account/SignInForm.vue'))
+const SignInForm = defineAsyncComponent(() => import('./account/SignInForm.vue'))
+/** The views of the account routes, by the name of the route. */
 const ACCOUNT_VIEWS = {
-  'stonecrop-sign-in': signIn,
+  'stonecrop-sign-in': SignInForm,
   'stonecrop-account': defineAsyncComponent(() => import('./account/AccountView.vue')),
   'stonecrop-users': defineAsyncComponent(() => import('./account/UsersView.vue')),
 }
+/** The first tag of an Accept-Language header: a language, and perhaps a script and a region. */
+const FIRST_LANGUAGE_TAG = /^[a-z]{2,3}(?:-[A-Z][a-z]{3})?(?:-[A-Z]{2})?(?=[,;]|$)/
 
-const [route, event, ui] = [useRoute(), useRequestEvent(), useUI()]
+const route = useRoute()
+const requestEvent = useRequestEvent()
+const ui = useUI()
 const adapter = createRouterAdapter(useRouter(), routePrefix, () => route)
 const accountView = computed(() => ACCOUNT_VIEWS[route.name as keyof typeof ACCOUNT_VIEWS])
 
-// The server then spells numbers and dates as the browser will.
-const language = /^[a-z]{2,3}(?:-[A-Z][a-z]{3})?(?:-[A-Z]{2})?(?=[,;]|$)/.exec(
-  useRequestHeader('accept-language') ?? '',
-)?.[0]
+// With the browser's language, the server formats numbers and dates as the browser will.
+const language = FIRST_LANGUAGE_TAG.exec(useRequestHeader('accept-language') ?? '')?.[0]
 if (language && !ui.config.locale) configureStonecrop(useNuxtApp().vueApp, { locale: language })
 
 useHead({ htmlAttrs: { lang: 'en' } }, { tagPriority: 'low' })
 provide(HOST_KEY, {
-  signIn: endpoint && hasAuth ? signIn : undefined,
+  signIn: endpoint && hasAuth ? SignInForm : undefined,
   theme: useThemeCookie(),
-  useTitle: (title) => void useHead({ title }),
-  onFailure: (code) => event && setResponseStatus(event, HTTP_STATUS[code]),
+  useTitle(title) {
+    useHead({ title })
+  },
+  onFailure(code) {
+    if (requestEvent) setResponseStatus(requestEvent, HTTP_STATUS[code])
+  },
 })
 </script>
 

@@ -6,21 +6,22 @@ import type { GetMeta } from '../../core/registry.ts'
 import { indexByName } from '../../schema/naming.ts'
 import { useTransportOptions } from './transport-options.ts'
 
-/** A front end alone has no server to ask. */
-const getBundledMeta: GetMeta = async ({ segments: [name = ''] }) =>
-  indexByName((await import('#build/stonecrop/doctypes.mjs')).doctypes)(name)
+/** An app that is only a front end has no server to ask, so its doctypes are in the bundle. */
+const getBundledMeta: GetMeta = async ({ segments: [name = ''] }) => {
+  const { doctypes } = await import('#build/stonecrop/doctypes.mjs')
+  const findDoctype = indexByName(doctypes)
+  return findDoctype(name)
+}
 
 const plugin: Plugin & ObjectPlugin = defineNuxtPlugin({
   name: 'stonecrop',
   dependsOn: ['pinia'],
   setup({ vueApp }) {
-    vueApp.use(
-      StonecropPlugin,
-      endpoint
-        ? { client: new StonecropClient(useTransportOptions()) }
-        : { getMeta: getBundledMeta },
-    )
-    // The DevTools tab is another window, and reads the state through this.
+    const options = endpoint
+      ? { client: new StonecropClient(useTransportOptions()) }
+      : { getMeta: getBundledMeta }
+    vueApp.use(StonecropPlugin, options)
+    // The DevTools tab runs in another window, and reads this app's state as `$stonecropToInspect`.
     return import.meta.dev ? { provide: { stonecropToInspect: requireStonecrop() } } : undefined
   },
 })

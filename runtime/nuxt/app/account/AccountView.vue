@@ -10,14 +10,17 @@ import AChips from '../../../ui/form/inputs/AChips.vue'
 import AFieldset from '../../../ui/form/AFieldset.vue'
 import ATextInput from '../../../ui/form/inputs/ATextInput.vue'
 import AButton from '../../../ui/parts/AButton.vue'
-import { useAccountRoutes, useAttempt } from './routes.ts'
+import { useAccountRoutes } from './routes.ts'
+import { useAttempt } from './use-attempt.ts'
 
 const ui = useUI()
 const { t } = ui
 const { caller, toast } = useDesktop()
-const [{ get, post, signOut }, { failure, attempt }] = [useAccountRoutes(), useAttempt()]
+const { get, post, signOut } = useAccountRoutes()
+const { failure, attempt } = useAttempt()
 const isMounted = useIsMounted()
-const [currentPassword, password] = [shallowRef<string | null>(), shallowRef<string | null>()]
+const currentPassword = shallowRef<string | null>()
+const password = shallowRef<string | null>()
 const { data: methods } = useLoad(
   requireStonecrop(),
   () => 'sign-in methods',
@@ -31,7 +34,8 @@ const changePassword = (): Promise<void> =>
       currentPassword: currentPassword.value,
       password: password.value,
     })
-    currentPassword.value = password.value = null
+    currentPassword.value = null
+    password.value = null
     toast(t('passwordChanged'))
   })
 </script>

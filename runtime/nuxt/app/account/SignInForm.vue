@@ -1,57 +1,62 @@
 <script setup lang="ts">
+// This form stands in for any page that a Guest may not see, and leads back to that page.
 import { useRoute, useRouter } from '#app'
 import { routePrefix } from '#build/stonecrop/app.mjs'
-import { shallowRef } from 'vue'
+import { computed, shallowRef } from 'vue'
 import { requireStonecrop } from '../../../core/plugin.ts'
 import { useLoad } from '../../../core/records/use-load.ts'
 import { useIsMounted, useUI } from '../../../ui/context.ts'
 import { useHost } from '../../../ui/desktop/context.ts'
 import ATextInput from '../../../ui/form/inputs/ATextInput.vue'
 import AButton from '../../../ui/parts/AButton.vue'
-import { useAccountRoutes, useAttempt } from './routes.ts'
+import { useAccountRoutes } from './routes.ts'
+import { useAttempt } from './use-attempt.ts'
 
-/** It stands in for any page that a Guest may not see, and leads back to that page. */
 const { t } = useUI()
-const [route, router, { get, post }, { failure, attempt }] = [
-  useRoute(),
-  useRouter(),
-  useAccountRoutes(),
-  useAttempt(),
-]
+const route = useRoute()
+const router = useRouter()
+const { get, post } = useAccountRoutes()
+const { failure, attempt } = useAttempt()
 const isMounted = useIsMounted()
-const [email, password] = [shallowRef<string | null>(), shallowRef<string | null>()]
+const email = shallowRef<string | null>()
+const password = shallowRef<string | null>()
 const { data: methods, error } = useLoad(
   requireStonecrop(),
   () => 'sign-in methods',
   () => get<{ isOn: boolean; provider: string | null }>('auth/methods'),
 )
+const alertText = computed(() => failure.value ?? error.value?.message)
 
-const ownPath = `${routePrefix}/_sign-in`
-const next = router.resolve(route.path === ownPath ? routePrefix || '/' : route.fullPath).href
-if (route.path === ownPath && route.query.error) failure.value = t('signInRefused')
+const signInPath = `${routePrefix}/_sign-in`
+const homePath = routePrefix || '/'
+const isOnSignInPage = (): boolean => route.path === signInPath
+const returnUrl = router.resolve(isOnSignInPage() ? homePath : route.fullPath).href
+if (isOnSignInPage() && route.query.error) failure.value = t('signInRefused')
 useHost().useTitle?.(() => t('signIn'))
 
-const signIn = (): Promise<void> =>
-  attempt(async () => {
+function signIn(): Promise<void> {
+  return attempt(async () => {
     await post('auth/sign-in', { email: email.value, password: password.value })
-    // A new page holds nothing of the last user's.
-    if (route.path === ownPath) location.assign(next)
+    // The page is loaded again, so that none of the last user's data stays in memory.
+    if (isOnSignInPage()) location.assign(returnUrl)
     else location.reload()
   })
-const useProvider = (): Promise<void> =>
-  attempt(async () =>
-    location.assign(
-      (await post<{ url: string }>('auth/oidc', { next, onError: router.resolve(ownPath).href }))
-        .url,
-    ),
-  )
+}
+
+function signInWithProvider(): Promise<void> {
+  return attempt(async () => {
+    const onError = router.resolve(signInPath).href
+    const { url } = await post<{ url: string }>('auth/oidc', { next: returnUrl, onError })
+    location.assign(url)
+  })
+}
 </script>
 
 <template>
   <form class="sc-sign-in" method="post" @submit.prevent="signIn">
     <fieldset class="sc-section sc-stack" :disabled="!isMounted">
       <h1>{{ t('signIn') }}</h1>
-      <p v-if="failure ?? error" class="sc-alert" role="alert" v-text="failure ?? error!.message" />
+      <p v-if="failure ?? error" class="sc-alert" role="alert" v-text="alertText" />
       <template v-if="methods?.isOn">
         <ATextInput v-model="email" :label="t('email')" type="email" autocomplete="username" />
         <ATextInput
@@ -64,7 +69,7 @@ const useProvider = (): Promise<void> =>
         <AButton
           v-if="methods.provider"
           :label="t('signInWith', { name: methods.provider })"
-          @click="useProvider"
+          @click="signInWithProvider"
         />
       </template>
       <p v-else-if="methods" v-text="t('signInOff')" />

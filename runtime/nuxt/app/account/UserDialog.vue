@@ -7,10 +7,11 @@ import AChips from '../../../ui/form/inputs/AChips.vue'
 import ATextInput from '../../../ui/form/inputs/ATextInput.vue'
 import AButton from '../../../ui/parts/AButton.vue'
 import ADialog from '../../../ui/parts/ADialog.vue'
-import { useAccountRoutes, useAttempt } from './routes.ts'
+import { useAccountRoutes } from './routes.ts'
+import { useAttempt } from './use-attempt.ts'
 
-/** With no account, it adds one. */
 const { account, refresh } = defineProps<{
+  /** The account to edit. Without one, the dialog adds an account. */
   account?: Account
   roles: string[]
   refresh: () => Promise<void>
@@ -19,44 +20,60 @@ const emit = defineEmits<{ close: [] }>()
 
 const { t } = useUI()
 const { confirm } = useDesktop()
-const [{ post }, { failure, attempt }] = [useAccountRoutes(), useAttempt()]
+const { post } = useAccountRoutes()
+const { failure, attempt } = useAttempt()
 const form = reactive({
   email: account?.email,
   name: account?.name,
   roles: account?.roles ?? [],
   password: undefined as string | null | undefined,
 })
-const [keyName, newKey] = [shallowRef<string | null>(), shallowRef<string>()]
+const keyName = shallowRef<string | null>()
+/** The API key that was just added. The server shows it only this once. */
+const newKey = shallowRef<string>()
 
-const change = (path: string, body: object, then?: (result: unknown) => void): Promise<void> =>
-  attempt(async () => {
-    const { result } = await post<{ result: unknown }>(`users/${path}`, {
-      email: form.email,
-      ...body,
-    })
-    then?.(result)
+const close = (): void => emit('close')
+
+/** Sends a change of this account to one of the `users/…` routes, and reloads the list. */
+function sendChange(
+  route: string,
+  body: object,
+  onSuccess?: (result: unknown) => void,
+): Promise<void> {
+  return attempt(async () => {
+    const request = { email: form.email, ...body }
+    const { result } = await post<{ result: unknown }>(`users/${route}`, request)
+    onSuccess?.(result)
     await refresh()
   })
-const save = (): Promise<void> =>
-  change(
-    account ? 'change' : 'add',
-    { ...form, name: form.name ?? undefined, password: form.password ?? undefined },
-    () => emit('close'),
-  )
-const addKey = (): Promise<void> =>
-  change(
-    'add-key',
-    { name: keyName.value ?? undefined },
-    (key) => ([newKey.value, keyName.value] = [String(key), null]),
-  )
+}
 
-async function remove(name: string, path: string, body: object, then?: () => void): Promise<void> {
-  if (await confirm(t('confirmDelete', { name }), t('delete'))) await change(path, body, then)
+function save(): Promise<void> {
+  const body = { ...form, name: form.name ?? undefined, password: form.password ?? undefined }
+  return sendChange(account ? 'change' : 'add', body, close)
+}
+
+function addKey(): Promise<void> {
+  return sendChange('add-key', { name: keyName.value ?? undefined }, (key) => {
+    newKey.value = String(key)
+    keyName.value = null
+  })
+}
+
+const confirmDelete = (name: string): Promise<boolean> =>
+  confirm(t('confirmDelete', { name }), t('delete'))
+
+async function removeKey({ id, name }: Account['keys'][number]): Promise<void> {
+  if (await confirmDelete(name)) await sendChange('remove-key', { id })
+}
+
+async function removeAccount({ email }: Account): Promise<void> {
+  if (await confirmDelete(email)) await sendChange('remove', {}, close)
 }
 </script>
 
 <template>
-  <ADialog :title="account?.email ?? t('addUser')" kind="form" @close="emit('close')">
+  <ADialog :title="account?.email ?? t('addUser')" kind="form" @close="close">
     <form class="sc-stack" method="post" @submit.prevent="save">
       <p v-if="failure" class="sc-alert" role="alert" v-text="failure" />
       <ATextInput v-if="!account" v-model="form.email" :label="t('email')" type="email" required />
@@ -89,7 +106,7 @@ async function remove(name: string, path: string, body: object, then?: () => voi
               icon="close"
               icon-only
               :label="t('removeItem', { name: key.name })"
-              @click="remove(key.name, 'remove-key', { id: key.id })"
+              @click="removeKey(key)"
             />
           </span>
         </div>
@@ -111,9 +128,9 @@ async function remove(name: string, path: string, body: object, then?: () => voi
           kind="delete"
           variant="danger"
           :label="t('delete')"
-          @click="remove(account.email, 'remove', {}, () => emit('close'))"
+          @click="removeAccount(account)"
         />
-        <AButton class="sc-push" kind="cancel" :label="t('cancel')" @click="emit('close')" />
+        <AButton class="sc-push" kind="cancel" :label="t('cancel')" @click="close" />
         <AButton kind="save" type="submit" variant="primary" :label="t('save')" />
       </div>
     </form>

@@ -22,8 +22,8 @@ const { data, error, refresh } = useLoad(
   () => 'users',
   () => get<{ accounts: Account[]; roles: string[] }>('users'),
 )
-/** The address of the user whose form is open; empty for a new one. */
-const opened = shallowRef<string>()
+/** The email address of the user whose dialog is open. It is empty for a new user. */
+const openEmail = shallowRef<string>()
 useHost().useTitle?.(() => t('users'))
 
 const columns = computed((): FormField[] => [
@@ -43,7 +43,7 @@ const columns = computed((): FormField[] => [
         variant="primary"
         icon="plus"
         :label="t('addUser')"
-        @click="opened = ''"
+        @click="openEmail = ''"
       />
     </component>
     <ATable
@@ -52,18 +52,18 @@ const columns = computed((): FormField[] => [
       :label="t('users')"
       mode="read"
       :row-link="() => '#'"
-      @row:open="opened = String($event.email)"
+      @row:open="openEmail = String($event.email)"
     >
       <template #empty>
         <component :is="ui.part('notice', ANotice)" kind="empty" :title="t('noUsers')" />
       </template>
     </ATable>
     <UserDialog
-      v-if="opened !== undefined"
-      :account="data.accounts.find((account) => account.email === opened)"
+      v-if="openEmail !== undefined"
+      :account="data.accounts.find((account) => account.email === openEmail)"
       :roles="data.roles"
       :refresh="refresh"
-      @close="opened = undefined"
+      @close="openEmail = undefined"
     />
   </div>
 </template>

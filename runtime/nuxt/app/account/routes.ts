@@ -1,7 +1,5 @@
-import { shallowRef, type Ref } from 'vue'
 import { Transport } from '../../../client/transport.ts'
-import { messageOf } from '../../../schema/errors.ts'
-import { GRAPHQL_STORAGE, removeStored } from '../caller.ts'
+import { GRAPHQL_STORAGE_PREFIX, removeStored } from '../caller.ts'
 import { useTransportOptions } from '../transport-options.ts'
 
 export interface AccountRoutes {
@@ -13,41 +11,22 @@ export interface AccountRoutes {
 /** The server's routes for sign-in and users. */
 export function useAccountRoutes(): AccountRoutes {
   const transport = new Transport(useTransportOptions())
-  const post: AccountRoutes['post'] = (path, body) =>
-    transport.route(
-      path,
-      {
-        method: 'POST',
-        headers: { 'content-type': 'application/json' },
-        body: JSON.stringify(body),
-      },
-      {},
-    )
-  return {
-    post,
-    get: (path) => transport.route(path, {}, {}),
-    // A new page holds nothing of the last user's.
-    signOut: () =>
-      post('auth/sign-out', {})
-        .then(() => removeStored(GRAPHQL_STORAGE))
-        .then(() => location.reload()),
-  }
-}
 
-/** Runs one piece of a form's work at a time, and keeps why it failed. */
-export function useAttempt(): {
-  failure: Ref<string | undefined>
-  attempt: (work: () => Promise<unknown>) => Promise<void>
-} {
-  const failure = shallowRef<string>()
-  let isBusy = false
-  return {
-    failure,
-    async attempt(work) {
-      if (isBusy) return
-      ;[isBusy, failure.value] = [true, undefined]
-      await work().catch((error) => (failure.value = messageOf(error)))
-      isBusy = false
-    },
+  function get<Data>(path: string): Promise<Data> {
+    return transport.route(path, {}, {})
   }
+
+  function post<Data>(path: string, body: object): Promise<Data> {
+    const headers = { 'content-type': 'application/json' }
+    return transport.route(path, { method: 'POST', headers, body: JSON.stringify(body) }, {})
+  }
+
+  async function signOut(): Promise<void> {
+    await post('auth/sign-out', {})
+    removeStored(GRAPHQL_STORAGE_PREFIX)
+    // The page is loaded again, so that none of the last user's data stays in memory.
+    location.reload()
+  }
+
+  return { get, post, signOut }
 }

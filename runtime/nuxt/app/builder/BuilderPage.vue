@@ -6,17 +6,16 @@ import { useIsMounted } from '../../../ui/context.ts'
 import { useBuilderServer } from './builder-server.ts'
 
 const DocBuilder = defineAsyncComponent(() => import('../../../ui/builder/DocBuilder.vue'))
-const [route, router, server, isMounted] = [
-  useRoute(),
-  useRouter(),
-  useBuilderServer(),
-  useIsMounted(),
-]
+const route = useRoute()
+const router = useRouter()
+const server = useBuilderServer()
+const isMounted = useIsMounted()
+/** The open file and tab, which are kept in the URL. */
 const selection = computed({
   get: () => route.query as { file?: string; tab?: string },
   set: (query) => router.replace({ query }),
 })
-// Put together by hand, since a doctype that has just been saved has no route in this page yet.
+// The router cannot resolve this link, since a doctype that was just saved has no route here yet.
 const hrefOf = (slug = ''): string => router.options.history.createHref(`${routePrefix}/${slug}`)
 useHead({ title: 'DocBuilder', htmlAttrs: { lang: 'en' } })
 </script>

@@ -3,10 +3,21 @@ import { isObject } from '../../../schema/json.ts'
 import type { GraphQLExecutionResult } from '../../../schema/operations.ts'
 import { StoredResults, type StoredOptions } from './stored-results.ts'
 
+/** How the result of a query is cached. */
 export interface CacheOptions {
-  /** @default 'network-first' */
+  /**
+   * - `no-cache` always asks the server, and keeps nothing.
+   * - `cache-first` asks the server only if nothing is cached.
+   * - `network-first` asks the server, and uses the cache if the network or the server fails.
+   * - `swr` gives the cached result at once, and renews it in the background.
+   *
+   * @default 'network-first'
+   */
   policy?: 'no-cache' | 'cache-first' | 'network-first' | 'swr'
-  /** Seconds for which a result is kept in localStorage. 0 is for good, and undefined not at all. */
+  /**
+   * How many seconds a result is kept in localStorage. With 0 it never expires, and with no `ttl`
+   * it is kept only in memory.
+   */
   ttl?: number
 }
 
@@ -14,31 +25,56 @@ export type CacheSettings = CacheOptions & StoredOptions
 
 type Result = GraphQLExecutionResult<unknown>
 
-const MOST_ENTRIES = 500
-/** After these a cached answer is better than none. After a refusal it is not. */
-const PASSING_FAULTS = ['NETWORK', 'INTERNAL']
+/** A query that is on the page, and so must be loaded again when its result is invalidated. */
+export interface ActiveQuery {
+  key: () => string
+  /** @param hasCallerChanged whether the shown result is that of another user, and must go */
+  reload: (hasCallerChanged: boolean) => Promise<void>
+}
 
-/** It starts with a quote, the name and a space, whatever the order of the variables. */
+const MAX_ENTRIES = 500
+/** After one of these errors, a cached answer is better than none. After a refusal it is not. */
+const TEMPORARY_ERROR_CODES = ['NETWORK', 'INTERNAL']
+
+/** How every cache key starts. */
+export const KEY_PREFIX = '"'
+
+/** How the cache keys of one operation start. */
+export const keyPrefixOf = (name: string): string => `${KEY_PREFIX}${name} `
+
+function withSortedKeys(_key: string, value: unknown): unknown {
+  if (!isObject(value)) return value
+  const entries = Object.entries(value).sort(([first], [second]) => (first < second ? -1 : 1))
+  return Object.fromEntries(entries)
+}
+
+/** The cache key of a query. The order of the variables does not count. */
 export function keyOf(name: string, variables: unknown): string {
-  return `"${name} ${JSON.stringify(variables ?? {}, (_key, value) => (isObject(value) ? Object.fromEntries(Object.entries(value).sort(([first], [second]) => (first < second ? -1 : 1))) : value))}`
+  return keyPrefixOf(name) + JSON.stringify(variables ?? {}, withSortedKeys)
+}
+
+const hasFailedTemporarily = ({ error }: Result): boolean =>
+  error !== null && TEMPORARY_ERROR_CODES.includes(error.code)
+
+function deleteByPrefix(map: Map<string, unknown>, prefix: string): void {
+  const keys = [...map.keys()].filter((key) => key.startsWith(prefix))
+  for (const key of keys) map.delete(key)
 }
 
 /** The results of queries, for one visitor. */
 export class QueryCache {
   readonly settings: CacheSettings
   readonly entries = shallowReactive(new Map<string, unknown>())
-  /** The queries that are on the page. */
-  readonly readers = new Set<{
-    key: () => string
-    reload: (isForAnother: boolean) => Promise<void>
-  }>()
+  readonly activeQueries = new Set<ActiveQuery>()
   readonly #stored: StoredResults | undefined
+  /** The visitor's fingerprint, once it is known. */
   readonly #caller: Ref<string | undefined>
+  /** Resolves once the server has been asked who the visitor is. Storage is not used before. */
   readonly #callerKnown: Promise<unknown> | undefined
-  /** By key, the newest request, whose answer alone is kept. */
+  /** The newest request for each key. Only its answer is cached. */
   readonly #requests = new Map<string, object>()
 
-  /** @param askCaller absent on the server, where the cache lasts for one request */
+  /** @param askCaller updates `caller`; absent on the server, where a cache lasts one request */
   constructor(
     settings: CacheSettings,
     caller: Ref<string | undefined>,
@@ -47,75 +83,90 @@ export class QueryCache {
     this.settings = settings
     this.#caller = caller
     if (!askCaller) return
-    this.#stored = new StoredResults(settings)
+
+    const stored = new StoredResults(settings)
+    this.#stored = stored
     this.#callerKnown = caller.value === undefined ? askCaller() : undefined
     watch(
       caller,
-      (now, before) => {
-        if (now !== undefined) this.#stored!.claim(now)
-        if (before !== undefined) void this.invalidate('"', true)
+      (current, previous) => {
+        if (current !== undefined) stored.claim(current)
+        if (previous !== undefined) void this.invalidate(KEY_PREFIX, { hasCallerChanged: true })
       },
       { immediate: true, flush: 'sync' },
     )
-    document.addEventListener('visibilitychange', () => document.hidden || askCaller())
+    // While this tab was hidden, somebody else may have signed in from another.
+    document.addEventListener('visibilitychange', () => {
+      if (!document.hidden) void askCaller()
+    })
   }
 
+  /**
+   * The result of a query, from the cache or from the server as the policy says.
+   *
+   * @param isForced whether to ask the server even if the policy prefers the cache
+   */
   async get(
     key: string,
     send: () => Promise<Result>,
     { policy = 'network-first', ttl }: CacheOptions,
     isForced: boolean,
   ): Promise<Result> {
-    const known = async (): Promise<Result | undefined> => {
-      if (!this.entries.has(key) && ttl !== undefined) await this.#restore(key)
-      return this.entries.has(key) ? { data: this.entries.get(key), error: null } : undefined
+    const prefersCache = !isForced && (policy === 'cache-first' || policy === 'swr')
+    const cached = prefersCache ? await this.#findCached(key, ttl) : undefined
+    if (cached) {
+      if (policy === 'swr') void this.#fetch(key, send, { policy, ttl })
+      return cached
     }
-    const cached =
-      !isForced && (policy === 'cache-first' || policy === 'swr') ? await known() : undefined
-    if (cached && policy === 'cache-first') return cached
-    const fetching = this.#fetch(key, send, { policy, ttl })
-    if (cached) return cached
-    const result = await fetching
-    return (
-      (policy === 'network-first' &&
-        PASSING_FAULTS.includes(result.error?.code ?? '') &&
-        (await known())) ||
-      result
-    )
+
+    const result = await this.#fetch(key, send, { policy, ttl })
+    const canFallBack = policy === 'network-first' && hasFailedTemporarily(result)
+    const fallback = canFallBack ? await this.#findCached(key, ttl) : undefined
+    return fallback ?? result
   }
 
+  /** Caches a value in memory. The answer to a request that is under way will not replace it. */
   write(key: string, value: unknown): void {
     this.#requests.delete(key)
     this.entries.set(key, value)
-    if (this.entries.size > MOST_ENTRIES)
-      this.entries.delete(
-        [...this.entries.keys()].find(
-          (other) => ![...this.readers].some((reader) => reader.key() === other),
-        )!,
-      )
+    if (this.entries.size > MAX_ENTRIES) this.#evictOldest()
   }
 
+  /** Copies a cached value to localStorage, if there is a `ttl`. */
   async persist(key: string, ttl: number | undefined): Promise<void> {
     await this.#callerKnown
-    if (ttl !== undefined && this.#caller.value && this.entries.has(key))
-      this.#stored?.write(this.#caller.value, key, this.entries.get(key), ttl)
+    const caller = this.#caller.value
+    if (ttl === undefined || !caller || !this.entries.has(key)) return
+    this.#stored?.write(caller, key, this.entries.get(key), ttl)
   }
 
-  /** Forgets the results whose keys start so, and loads those on the page again. */
-  async invalidate(start: string, isForAnother = false): Promise<void> {
-    for (const map of [this.entries, this.#requests])
-      for (const key of [...map.keys()].filter((other) => other.startsWith(start))) map.delete(key)
-    this.#stored?.remove(start)
-    await Promise.all(
-      [...this.readers]
-        .filter(({ key }) => key().startsWith(start))
-        .map(({ reload }) => reload(isForAnother)),
-    )
+  /** Forgets the results whose keys start with a prefix, and loads those on the page again. */
+  async invalidate(prefix: string, { hasCallerChanged = false } = {}): Promise<void> {
+    deleteByPrefix(this.entries, prefix)
+    deleteByPrefix(this.#requests, prefix)
+    this.#stored?.remove(prefix)
+    const affected = [...this.activeQueries].filter((query) => query.key().startsWith(prefix))
+    await Promise.all(affected.map((query) => query.reload(hasCallerChanged)))
   }
 
+  /** Drops the oldest result that no query on the page shows. */
+  #evictOldest(): void {
+    const activeKeys = new Set([...this.activeQueries].map((query) => query.key()))
+    const oldest = [...this.entries.keys()].find((key) => !activeKeys.has(key))
+    if (oldest !== undefined) this.entries.delete(oldest)
+  }
+
+  async #findCached(key: string, ttl: number | undefined): Promise<Result | undefined> {
+    if (!this.entries.has(key) && ttl !== undefined) await this.#restore(key)
+    return this.entries.has(key) ? { data: this.entries.get(key), error: null } : undefined
+  }
+
+  /** Copies a value from localStorage to memory, unless a newer one has arrived meanwhile. */
   async #restore(key: string): Promise<void> {
     await this.#callerKnown
-    const value = this.#caller.value && this.#stored?.read(this.#caller.value, key)
+    const caller = this.#caller.value
+    if (!caller) return
+    const value = this.#stored?.read(caller, key)
     if (value && !this.entries.has(key)) this.write(key, value)
   }
 
@@ -127,9 +178,11 @@ export class QueryCache {
     const request = send()
     this.#requests.set(key, request)
     const result = await request
-    if (this.#requests.get(key) !== request) return result
+    const isSuperseded = this.#requests.get(key) !== request
+    if (isSuperseded) return result
     this.#requests.delete(key)
-    if (result.error && PASSING_FAULTS.includes(result.error.code)) return result
+
+    if (hasFailedTemporarily(result)) return result
     if (result.error || policy === 'no-cache') {
       this.entries.delete(key)
       this.#stored?.remove(key)

@@ -10,6 +10,7 @@ import {
   type OperationKind,
 } from '../../../schema/operations.ts'
 
+/** The app's client, which for typed operations must be a StonecropClient. */
 export function useGraphQLClient(): StonecropClient {
   const client = requireStonecrop().getClient()
   if (!client || !('subscribe' in client))
@@ -19,26 +20,30 @@ export function useGraphQLClient(): StonecropClient {
   return client as StonecropClient
 }
 
+/** The GraphQL text of one of the app's operations. */
 export const textOf = (name: string, kind: OperationKind): string =>
   textOfOperation(texts, name, [kind])
 
-/** The client's error holds the server's errors as its cause, if there was an answer. */
+/** Turns the client's error into a result. If the server answered, its errors are the `cause`. */
 export function toFailure(error: unknown): GraphQLExecutionResult<never> {
   const { cause } = error as Error
-  return Array.isArray(cause)
-    ? toFailedResult(cause)
-    : { data: null, error: { message: messageOf(error), code: 'NETWORK', errors: [] } }
+  if (Array.isArray(cause)) return toFailedResult(cause)
+  return { data: null, error: { message: messageOf(error), code: 'NETWORK', errors: [] } }
 }
 
-/** Equal queries in flight share one request. */
+/**
+ * Gives a function that runs an operation. It reports a failure in its result, and does not throw.
+ * Equal queries in flight share one request.
+ */
 export function useOperation<Data>(
   name: string,
   kind: 'query' | 'mutation',
 ): (variables: unknown) => Promise<GraphQLExecutionResult<Data>> {
-  const [client, text] = [useGraphQLClient(), textOf(name, kind)]
-  return (variables) =>
-    client[kind === 'query' ? 'query' : 'mutate']<Data>(text, variables as JsonObject).then(
-      (data) => ({ data, error: null }),
-      toFailure,
-    )
+  const client = useGraphQLClient()
+  const text = textOf(name, kind)
+  const method = kind === 'query' ? 'query' : 'mutate'
+  return (variables) => {
+    const request = client[method]<Data>(text, variables as JsonObject)
+    return request.then((data) => ({ data, error: null }), toFailure)
+  }
 }

@@ -17,12 +17,13 @@ import type {
   VariablesArgument,
   VariablesOf,
 } from '../../../schema/operations.ts'
-import { keyOf, type CacheOptions } from './query-cache.ts'
+import { keyOf, type ActiveQuery, type CacheOptions } from './query-cache.ts'
 import { useOperation } from './run.ts'
 import { useQueryCache } from './useGraphQLCache.ts'
 
+/** The options of `useAsyncGraphQLQuery`. */
 export interface AsyncQueryOptions<Result, Data> {
-  /** Over those of nuxt.config. */
+  /** Cache options for this query, which override those of nuxt.config. */
   cache?: CacheOptions
   /** Shapes `data`. The cache keeps the result as it came. */
   transform?: (result: Result) => Data
@@ -30,6 +31,7 @@ export interface AsyncQueryOptions<Result, Data> {
   lazy?: boolean
 }
 
+/** What `useAsyncGraphQLQuery` returns. */
 export interface AsyncQuery<Data> {
   data: ComputedRef<Data | undefined>
   error: ComputedRef<NormalizedError | null>
@@ -39,9 +41,11 @@ export interface AsyncQuery<Data> {
 }
 
 /**
- * A query for a page: rendered on the server, cached, and run again when its variables change.
+ * Runs a query for a page. Its result is rendered on the server and cached, and the query runs
+ * again when its variables change.
  *
- * @example const { data, error } = await useAsyncGraphQLQuery('OpenOrders', () => ({ first: size.value }))
+ * @example
+ * const { data, error } = await useAsyncGraphQLQuery('OpenOrders', () => ({ first: size.value }))
  */
 export function useAsyncGraphQLQuery<Name extends OperationName<'query'>, Data = ResultOf<Name>>(
   name: Name,
@@ -51,53 +55,47 @@ export function useAsyncGraphQLQuery<Name extends OperationName<'query'>, Data =
     [options?: AsyncQueryOptions<ResultOf<Name>, Data>]
   >
 ): Awaitable<AsyncQuery<Data>> {
-  const [variables, { transform = (result: unknown) => result as Data, lazy, cache: own } = {}] =
-    rest as [unknown, AsyncQueryOptions<unknown, Data>?]
-  const [cache, run, app] = [useQueryCache(), useOperation(name, 'query'), useNuxtApp()]
-  const [options, key] = [
-    { ...cache.settings, ...own },
-    computed(() => keyOf(name, toValue(variables))),
-  ]
-  let isForced = false
+  const [variables, options = {}] = rest as [unknown, AsyncQueryOptions<unknown, Data>?]
+  const { transform = (result: unknown) => result as Data, lazy } = options
+  const cache = useQueryCache()
+  const run = useOperation(name, 'query')
+  const cacheOptions = { ...cache.settings, ...options.cache }
+  const key = computed(() => keyOf(name, toValue(variables)))
+  let isNextLoadForced = false
 
   function load(): Promise<GraphQLExecutionResult<unknown>> {
-    const [asked, wasForced] = [toValue(variables), isForced]
-    isForced = false
-    return cache.get(key.value, () => run(asked), options, wasForced)
+    const currentVariables = toValue(variables)
+    const isForced = isNextLoadForced
+    isNextLoadForced = false
+    return cache.get(key.value, () => run(currentVariables), cacheOptions, isForced)
   }
   const loading = useLoad(requireStonecrop(), () => `graphql ${key.value}`, load, { isLazy: lazy })
-  if (
-    app.isHydrating &&
-    loading.data.value?.data &&
-    options.policy !== 'no-cache' &&
-    !cache.entries.has(key.value)
-  ) {
-    cache.write(key.value, loading.data.value.data)
-    void cache.persist(key.value, options.ttl)
+
+  // The server's result reaches the browser without passing through the browser's cache.
+  const hydratedData = useNuxtApp().isHydrating ? loading.data.value?.data : undefined
+  if (hydratedData && cacheOptions.policy !== 'no-cache' && !cache.entries.has(key.value)) {
+    cache.write(key.value, hydratedData)
+    void cache.persist(key.value, cacheOptions.ttl)
   }
 
   function refresh(): Promise<void> {
-    isForced = true
+    isNextLoadForced = true
     return loading.refresh()
   }
-  const reader = {
+
+  const activeQuery: ActiveQuery = {
     key: () => key.value,
-    reload(isForAnother: boolean) {
-      if (isForAnother) loading.adopt('', { data: null, error: null })
+    reload(hasCallerChanged) {
+      // The last user's result must not stay on the page while the new one loads.
+      if (hasCallerChanged) loading.adopt('', { data: null, error: null })
       return refresh()
     },
   }
-  cache.readers.add(reader)
-  onScopeDispose(() => cache.readers.delete(reader), true)
+  cache.activeQueries.add(activeQuery)
+  onScopeDispose(() => cache.activeQueries.delete(activeQuery), true)
 
   const result = computed(() => cache.entries.get(key.value) ?? loading.data.value?.data)
-  return awaitable(
-    {
-      refresh,
-      data: computed(() => (result.value ? transform(result.value) : undefined)),
-      error: computed(() => loading.data.value?.error ?? null),
-      pending: loading.isLoading,
-    },
-    loading.loaded,
-  )
+  const data = computed(() => (result.value ? transform(result.value) : undefined))
+  const error = computed(() => loading.data.value?.error ?? null)
+  return awaitable({ refresh, data, error, pending: loading.isLoading }, loading.loaded)
 }

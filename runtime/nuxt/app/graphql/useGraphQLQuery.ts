@@ -8,7 +8,7 @@ import type {
 import { useOperation } from './run.ts'
 
 /**
- * Runs a query once, past the cache.
+ * Runs a query once, without the cache. A failure is in the result, and is not thrown.
  *
  * @example const { data, error } = await useGraphQLQuery('OpenOrders', { first: 5 })
  */
@@ -16,7 +16,7 @@ export function useGraphQLQuery<Name extends OperationName<'query'>>(
   name: Name,
   ...[variables]: VariablesArgument<Name>
 ): Promise<GraphQLExecutionResult<ResultOf<Name>>> {
-  return useNuxtApp().vueApp.runWithContext(() => useOperation<ResultOf<Name>>(name, 'query'))(
-    variables,
-  )
+  const { vueApp } = useNuxtApp()
+  const run = vueApp.runWithContext(() => useOperation<ResultOf<Name>>(name, 'query'))
+  return run(variables)
 }

@@ -18,26 +18,33 @@ import type {
 } from '../../../schema/operations.ts'
 import { textOf, toFailure, useGraphQLClient } from './run.ts'
 
+/** The options of `useGraphQLSubscription`. */
 export interface SubscriptionOptions {
   /**
-   * Start once the component is mounted.
+   * Whether to start once the component is mounted. Otherwise, call `start`.
    * @default true
    */
   immediate?: boolean
-  /** The connection broke and is back. Events of the time between are gone, so load what they would have told. */
+  /**
+   * Called when the connection is back after a break. The events of the time between are lost, so
+   * load the data that they would have changed.
+   */
   onReconnect?: () => unknown
 }
 
+/** What `useGraphQLSubscription` returns. */
 export interface Subscription<Data> {
-  /** The last event. */
+  /** The data of the last event. */
   data: Readonly<Ref<Data | null>>
+  /** The last error. The next event clears it. */
   error: Readonly<Ref<NormalizedError | null>>
   start: () => void
   stop: () => void
 }
 
 /**
- * A subscription in the browser. It follows its variables, and ends with the component.
+ * Runs a subscription in the browser. It restarts when its variables change, and ends with the
+ * component.
  *
  * @example const { data } = useGraphQLSubscription('OrderChanges')
  */
@@ -53,32 +60,39 @@ export function useGraphQLSubscription<Name extends OperationName<'subscription'
     MaybeRefOrGetter<JsonObject | undefined>,
     SubscriptionOptions?,
   ]
-  const [client, text] = [useGraphQLClient(), textOf(name, 'subscription')]
-  const [data, error] = [
-    shallowRef<ResultOf<Name> | null>(null),
-    shallowRef<NormalizedError | null>(null),
-  ]
-  let end: (() => void) | undefined
+  const client = useGraphQLClient()
+  const text = textOf(name, 'subscription')
+  const data = shallowRef<ResultOf<Name> | null>(null)
+  const error = shallowRef<NormalizedError | null>(null)
+  let unsubscribe: (() => void) | undefined
 
   function stop(): void {
-    end?.()
-    end = undefined
+    unsubscribe?.()
+    unsubscribe = undefined
   }
 
   function start(): void {
     stop()
     if (import.meta.server) return
-    end = client.subscribe<ResultOf<Name>>(text, toValue(variables), {
-      next: (result) => ([data.value, error.value] = [result, null]),
-      error: (failure) => (error.value = toFailure(failure).error),
-      open: (isAfterBreak) => isAfterBreak && onReconnect?.(),
+    unsubscribe = client.subscribe<ResultOf<Name>>(text, toValue(variables), {
+      next(result) {
+        data.value = result
+        error.value = null
+      },
+      error(failure) {
+        error.value = toFailure(failure).error
+      },
+      open(isAfterBreak) {
+        if (isAfterBreak) onReconnect?.()
+      },
     })
   }
 
-  watch(
-    () => JSON.stringify(toValue(variables)),
-    () => end && start(),
-  )
+  function restartIfRunning(): void {
+    if (unsubscribe) start()
+  }
+
+  watch(() => JSON.stringify(toValue(variables)), restartIfRunning)
   if (immediate && getCurrentInstance()) onMounted(start)
   else if (immediate) start()
   onScopeDispose(stop, true)
