@@ -1,22 +1,17 @@
-import { InvalidValue, type ValueSpec } from '../../schema/field-types/field-type.ts'
-import {
-  FIELD_TYPES,
-  fieldTypeOf,
-  valueSpecOf,
-  valueTypeOf,
-} from '../../schema/field-types/index.ts'
-import { holdsAnyJson, isBoolean, isShortText } from '../../schema/field-types/traits.ts'
-import { parseItem, parseValue } from '../../schema/field-types/values.ts'
+import { InvalidValue, type FieldType } from '../../schema/field-types/field-type.ts'
+import { fieldTypeOf, valueTypeOf } from '../../schema/field-types/index.ts'
+import { holdsAnyJson } from '../../schema/field-types/traits.ts'
+import { parseValue } from '../../schema/field-types/values.ts'
 import type { OperatorName } from '../../schema/filter-words.ts'
 import { isObject, own } from '../../schema/json.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
-import { specOfColumnType } from '../database/column-types.ts'
 import { escapeLike } from '../database/search-text.ts'
 import type { Column } from '../database/tables.ts'
-import { castOf, itemToSqlText, toSqlText } from '../database/values.ts'
+import { castOf, toSqlText } from '../database/values.ts'
 import type { Limits } from '../limits.ts'
 import { all, any, not, test } from './condition.ts'
 import { throwInvalidRead } from './errors.ts'
+import { operandToSqlText, operandTypeOf, TEXT_OPERAND, type OperandType } from './operands.ts'
 import type { Parameters } from './parameters.ts'
 import { searchCondition, SearchText } from './search.ts'
 import type { Condition } from './sql-writer.ts'
@@ -29,157 +24,148 @@ export interface FilterContext {
   countListItems: (count: number) => void
 }
 
-/** One column under test. */
+/** The column that an operator tests, and where in the filter it does so. */
 interface Subject {
-  parser: FilterContext
+  filter: FilterContext
   column: Column
   isInsensitive: boolean
   depth: number
 }
 
+/** Throws an `InvalidValue`, whose message `parseOperators` completes with the field's name. */
 type Operator = (subject: Subject, operand: unknown) => Condition
 
-const TEXT: ValueSpec = { fieldtype: 'Text' }
+/** @param cacheKey must differ between any two tests of the column whose SQL differs */
+function testColumn(column: Column, cacheKey: string, toSql: (value: string) => string): Condition {
+  return test([column], cacheKey, (values) => toSql(values[0]!))
+}
 
-/** A filter may name a value that could not be saved, such as 1.005 against a scale of 2, or a choice that is gone. */
-function operandSpecOf({ column, isInsensitive }: Subject): ValueSpec & { cast: string } {
-  const spec = valueSpecOf(column.field)
-  const natural = specOfColumnType(column)
-  if (FIELD_TYPES[spec.fieldtype].kind === 'text') {
-    const comparesAsText =
-      isInsensitive ||
-      (!isShortText(natural) && fieldTypeOf(natural).numberKind !== 'integer') ||
-      column.isArray !== Boolean(column.field.multiple)
-    return comparesAsText ? { ...TEXT, cast: 'text' } : { ...natural, cast: column.type }
+function assertSingleValue({ column }: Subject): void {
+  if (column.field.multiple) throw new InvalidValue('holds a list; use "has"')
+}
+
+/** @param otherwise completes the sentence "It is a … field, which …" */
+function assertKind(subject: Subject, kinds: FieldType['kind'][], otherwise: string): void {
+  assertSingleValue(subject)
+  const { field } = subject.column
+  if (!kinds.includes(valueTypeOf(field).kind)) {
+    throw new InvalidValue(`is a ${field.fieldtype} field, which ${otherwise}`)
   }
-  if (isBoolean(spec)) return { ...spec, cast: column.type }
-  if (fieldTypeOf(natural).numberKind === 'integer')
-    return {
-      fieldtype: 'Int',
-      options: { big: true },
-      cast: column.isArray ? column.type : 'bigint',
-    }
-  return column.type === 'numeric'
-    ? { fieldtype: 'Decimal', cast: 'numeric' }
-    : { ...natural, cast: column.type === 'json' ? 'jsonb' : column.type }
 }
 
-function operandText({ column }: Subject, spec: ValueSpec, operand: unknown): string {
-  if (operand === null)
-    throw new InvalidValue('cannot be compared with null by this operator; use "equals" or "not"')
-  const { expandOperand } = fieldTypeOf(spec)
-  return itemToSqlText(
-    spec,
-    column.type,
-    parseItem(spec, expandOperand ? expandOperand(operand, spec) : operand),
-  )
+/** Adds an operand to the statement's parameters, and returns its placeholder. */
+function bindOperand({ filter, column }: Subject, type: OperandType, operand: unknown): string {
+  return filter.parameters.add(operandToSqlText(column, type, operand), type.cast)
 }
 
-/** Compares the column, in the form that `spec` gives operands, with one operand or a list of them. */
-function compare(subject: Subject, symbol: string, operand: unknown, isList = false): Condition {
-  const { column, parser, isInsensitive } = subject
-  const spec = operandSpecOf(subject)
-  const placeholder = isList
-    ? parser.parameters.add(
-        (operand as unknown[]).map((item) => operandText(subject, spec, item)),
-        `${spec.cast}[]`,
-      )
-    : parser.parameters.add(operandText(subject, spec, operand), spec.cast)
-  const lowered = isList
+/** @param comparison the SQL that follows the column, such as `= $1::text` */
+function compareColumn(subject: Subject, { cast }: OperandType, comparison: string): Condition {
+  const { column, isInsensitive } = subject
+  const needsCast = (cast === 'text' || cast === 'jsonb') && cast !== castOf(column)
+  return testColumn(column, comparison, (value) => {
+    const left = needsCast ? `${value}::${cast}` : value
+    return isInsensitive ? `lower(${left}) ${comparison}` : `${left} ${comparison}`
+  })
+}
+
+function compareWithValue(subject: Subject, symbol: string, operand: unknown): Condition {
+  const type = operandTypeOf(subject.column, subject.isInsensitive)
+  const placeholder = bindOperand(subject, type, operand)
+  const right = subject.isInsensitive ? `lower(${placeholder})` : placeholder
+  return compareColumn(subject, type, `${symbol} ${right}`)
+}
+
+function equalsAny(subject: Subject, operands: readonly unknown[]): Condition {
+  const { filter, column, isInsensitive } = subject
+  const type = operandTypeOf(column, isInsensitive)
+  const texts = operands.map((operand) => operandToSqlText(column, type, operand))
+  const placeholder = filter.parameters.add(texts, `${type.cast}[]`)
+  const list = isInsensitive
     ? `array(select lower(item) from unnest(${placeholder}) item)`
-    : `lower(${placeholder})`
-  const right = isInsensitive ? lowered : placeholder
-  const shape = `${symbol} ${isList ? `any(${right})` : right}`
-  return test([column], shape, ([value]) => {
-    const left =
-      ['text', 'jsonb'].includes(spec.cast) && spec.cast !== castOf(column)
-        ? `${value}::${spec.cast}`
-        : value
-    return `${isInsensitive ? `lower(${left})` : left} ${shape}`
-  })
+    : placeholder
+  return compareColumn(subject, type, `= any(${list})`)
 }
 
-function requireKind({ column: { field } }: Subject, kinds: string[], what: string): void {
-  if (field.multiple) throw new InvalidValue('holds a list; use "has"')
-  if (!kinds.includes(valueTypeOf(field).kind))
-    throw new InvalidValue(`is a ${field.fieldtype} field, which ${what}`)
-}
-
-const equals: Operator = (subject, operand) => {
-  const { column, parser } = subject
-  if (operand === null)
-    return test([column], 'is null', ([value]) =>
-      column.field.multiple ? `coalesce(cardinality(${value}), 0) = 0` : `${value} is null`,
-    )
-  if (!column.field.multiple) return compare(subject, '=', operand)
-  const placeholder = parser.parameters.add(
-    toSqlText(column.field, column.type, parseValue(column.field, operand)),
-    castOf(column),
+/** An empty list counts as null. */
+function isNull({ column }: Subject): Condition {
+  return testColumn(column, 'is null', (value) =>
+    column.field.multiple ? `coalesce(cardinality(${value}), 0) = 0` : `${value} is null`,
   )
-  return test([column], `= ${placeholder}`, ([value]) => `${value} = ${placeholder}`)
 }
 
-const isIn: Operator = (subject, operand) => {
-  if (!Array.isArray(operand))
+function equalsList({ filter, column }: Subject, operand: unknown): Condition {
+  const text = toSqlText(column.field, column.type, parseValue(column.field, operand))
+  const placeholder = filter.parameters.add(text, castOf(column))
+  return testColumn(column, `= ${placeholder}`, (value) => `${value} = ${placeholder}`)
+}
+
+function equals(subject: Subject, operand: unknown): Condition {
+  if (operand === null) return isNull(subject)
+  if (subject.column.field.multiple) return equalsList(subject, operand)
+  return compareWithValue(subject, '=', operand)
+}
+
+function isIn(subject: Subject, operand: unknown): Condition {
+  if (!Array.isArray(operand)) {
     throw new InvalidValue(`needs a list for "in" and "notIn", not ${show(operand)}`)
-  if (subject.column.field.multiple) throw new InvalidValue('holds a list; use "has"')
-  subject.parser.countListItems(operand.length)
-  const among = compare(
-    subject,
-    '=',
-    operand.filter((item) => item !== null),
-    true,
-  )
-  return operand.includes(null) ? any([among, equals(subject, null)]) : among
+  }
+  assertSingleValue(subject)
+  subject.filter.countListItems(operand.length)
+  const values = operand.filter((item) => item !== null)
+  const isAmongValues = equalsAny(subject, values)
+  return operand.includes(null) ? any([isAmongValues, isNull(subject)]) : isAmongValues
 }
 
-const ordered =
-  (symbol: string): Operator =>
-  (subject, operand) => {
-    requireKind(subject, ['text', 'number', 'temporal'], 'has no order')
-    return compare(subject, symbol, operand)
-  }
+function compareOrder(subject: Subject, symbol: string, operand: unknown): Condition {
+  assertKind(subject, ['text', 'number', 'temporal'], 'has no order')
+  return compareWithValue(subject, symbol, operand)
+}
 
-const like =
-  (before: string, after: string): Operator =>
-  (subject, operand) => {
-    requireKind(subject, ['text'], 'holds no text')
-    const pattern = subject.parser.parameters.add(
-      before + escapeLike(operandText(subject, TEXT, operand)) + after,
-      'text',
-    )
-    const shape = `${subject.isInsensitive ? 'ilike' : 'like'} ${pattern}`
-    return test([subject.column], shape, ([value]) => `${value}::text ${shape}`)
+function between(subject: Subject, operand: unknown): Condition {
+  if (!Array.isArray(operand) || operand.length !== 2) {
+    throw new InvalidValue(`needs [from, to] for "between", not ${show(operand)}`)
   }
+  const [from, to] = operand
+  return all([compareOrder(subject, '>=', from), compareOrder(subject, '<=', to)])
+}
 
-const search: Operator = (subject, operand) => {
-  const {
-    column,
-    parser: { session, parameters },
-  } = subject
-  requireKind(subject, ['text', 'number'], 'cannot be searched')
-  return searchCondition(
-    [column],
-    new SearchText(session, operandText(subject, TEXT, operand), parameters),
+/** @param toPattern puts the wildcards around the escaped text */
+function like(subject: Subject, operand: unknown, toPattern: (text: string) => string): Condition {
+  assertKind(subject, ['text'], 'holds no text')
+  const { filter, column, isInsensitive } = subject
+  const text = operandToSqlText(column, TEXT_OPERAND, operand)
+  const pattern = filter.parameters.add(toPattern(escapeLike(text)), 'text')
+  const comparison = `${isInsensitive ? 'ilike' : 'like'} ${pattern}`
+  return testColumn(column, comparison, (value) => `${value}::text ${comparison}`)
+}
+
+function search(subject: Subject, operand: unknown): Condition {
+  assertKind(subject, ['text', 'number'], 'cannot be searched')
+  const { filter, column } = subject
+  const text = operandToSqlText(column, TEXT_OPERAND, operand)
+  return searchCondition([column], new SearchText(filter.session, text, filter.parameters))
+}
+
+function listHas(subject: Subject, operand: unknown): Condition {
+  const { column, isInsensitive } = subject
+  const type = operandTypeOf(column, isInsensitive)
+  const item = bindOperand(subject, type, operand)
+  return testColumn(column, `has ${item} ${isInsensitive}`, (list) =>
+    isInsensitive
+      ? `exists (select from unnest(${list}) item where lower(item::text) = lower(${item}))`
+      : `${list}::${type.cast}[] @> array[${item}]`,
   )
 }
 
-const has: Operator = (subject, operand) => {
-  const { column, parser, isInsensitive } = subject
-  const { multiple } = column.field
-  const containment = multiple ? undefined : fieldTypeOf(column.field).containment
-  if (!multiple && !containment)
-    throw new InvalidValue('holds no list, range or JSON, which "has" needs')
-  const spec = containment
-    ? { ...containment.item, cast: fieldTypeOf(containment.item).column(containment.item) }
-    : operandSpecOf(subject)
-  const item = parser.parameters.add(operandText(subject, spec, operand), spec.cast)
-  return test([column], `has ${item} ${isInsensitive}`, ([value]) => {
-    if (containment) return containment.toSql(value!, item)
-    return isInsensitive
-      ? `exists (select from unnest(${value}) item where lower(item::text) = lower(${item}))`
-      : `${value}::${spec.cast}[] @> array[${item}]`
-  })
+function has(subject: Subject, operand: unknown): Condition {
+  const { column } = subject
+  if (column.field.multiple) return listHas(subject, operand)
+
+  const { containment } = fieldTypeOf(column.field)
+  if (!containment) throw new InvalidValue('holds no list, range or JSON, which "has" needs')
+  const spec = containment.item
+  const item = bindOperand(subject, { spec, cast: fieldTypeOf(spec).column(spec) }, operand)
+  return testColumn(column, `has ${item}`, (value) => containment.toSql(value, item))
 }
 
 const OPERATORS: Readonly<Record<OperatorName, Operator>> = {
@@ -187,61 +173,65 @@ const OPERATORS: Readonly<Record<OperatorName, Operator>> = {
   not: (subject, operand) => not(parseTest({ ...subject, depth: subject.depth + 1 }, operand)),
   in: isIn,
   notIn: (subject, operand) => not(isIn(subject, operand)),
-  lt: ordered('<'),
-  lte: ordered('<='),
-  gt: ordered('>'),
-  gte: ordered('>='),
-  between(subject, operand) {
-    if (!Array.isArray(operand) || operand.length !== 2)
-      throw new InvalidValue(`needs [from, to] for "between", not ${show(operand)}`)
-    return all([ordered('>=')(subject, operand[0]), ordered('<=')(subject, operand[1])])
-  },
-  contains: like('%', '%'),
-  startsWith: like('', '%'),
-  endsWith: like('%', ''),
+  lt: (subject, operand) => compareOrder(subject, '<', operand),
+  lte: (subject, operand) => compareOrder(subject, '<=', operand),
+  gt: (subject, operand) => compareOrder(subject, '>', operand),
+  gte: (subject, operand) => compareOrder(subject, '>=', operand),
+  between,
+  contains: (subject, operand) => like(subject, operand, (text) => `%${text}%`),
+  startsWith: (subject, operand) => like(subject, operand, (text) => `${text}%`),
+  endsWith: (subject, operand) => like(subject, operand, (text) => `%${text}`),
   search,
   has,
 }
 
-function parseTest(outer: Subject, written: unknown): Condition {
-  const { field } = outer.column
-  outer.parser.countTerm(outer.depth)
-  if (Array.isArray(written) && !field.multiple && !holdsAnyJson(field)) return isIn(outer, written)
-  if (!isObject(written)) return equals(outer, written)
-
-  const { mode, ...operators } = written
-  if (mode !== undefined && mode !== 'insensitive' && mode !== 'default')
-    throw new InvalidValue(`takes the mode "insensitive" or "default", not ${show(mode)}`)
-  const subject =
-    mode === undefined
-      ? outer
-      : { ...outer, isInsensitive: mode === 'insensitive' && valueTypeOf(field).kind === 'text' }
-  return all(
-    Object.entries(operators)
-      .filter(([, operand]) => operand !== undefined)
-      .map(([name, operand]) => {
-        const operator =
-          own(OPERATORS, name) ??
-          throwInvalidRead(
-            `There is no filter operator ${show(name)} for ${show(field.fieldname)}.${offerChoices(name, Object.keys(OPERATORS))}`,
-          )
-        return operator(subject, operand)
-      }),
-  )
+function applyOperator(subject: Subject, name: string, operand: unknown): Condition {
+  const operator = own(OPERATORS, name)
+  if (!operator) {
+    const fieldname = show(subject.column.field.fieldname)
+    const choices = offerChoices(name, Object.keys(OPERATORS))
+    throwInvalidRead(`There is no filter operator ${show(name)} for ${fieldname}.${choices}`)
+  }
+  return operator(subject, operand)
 }
 
-/** Reads what a filter says about one column: a value, a list of values, or an object of operators. */
+/** Without a `mode`, a test inside `not` keeps the mode of the test around it. */
+function withMode(subject: Subject, mode: unknown): Subject {
+  if (mode === undefined) return subject
+  if (mode !== 'insensitive' && mode !== 'default') {
+    throw new InvalidValue(`takes the mode "insensitive" or "default", not ${show(mode)}`)
+  }
+  const isText = valueTypeOf(subject.column.field).kind === 'text'
+  return { ...subject, isInsensitive: mode === 'insensitive' && isText }
+}
+
+function parseTest(subject: Subject, input: unknown): Condition {
+  const { field } = subject.column
+  subject.filter.countTerm(subject.depth)
+  // An array is short for "in", unless the field's own value can be an array.
+  const mayHoldArray = field.multiple || holdsAnyJson(field)
+  if (Array.isArray(input) && !mayHoldArray) return isIn(subject, input)
+  if (!isObject(input)) return equals(subject, input)
+
+  const { mode, ...operands } = input
+  const subjectInMode = withMode(subject, mode)
+  const conditions = Object.entries(operands)
+    .filter(([, operand]) => operand !== undefined)
+    .map(([name, operand]) => applyOperator(subjectInMode, name, operand))
+  return all(conditions)
+}
+
+/** Reads what a filter says about one column: a value, a list of values, or operators. */
 export function parseOperators(
-  parser: FilterContext,
+  filter: FilterContext,
   column: Column,
-  written: unknown,
+  input: unknown,
   depth: number,
 ): Condition {
   try {
-    return parseTest({ parser, column, depth, isInsensitive: false }, written)
+    return parseTest({ filter, column, depth, isInsensitive: false }, input)
   } catch (error) {
-    if (error instanceof InvalidValue)
-      throwInvalidRead(`In the filter, ${show(column.field.fieldname)} ${error.message}.`)
-    throw error
+    if (!(error instanceof InvalidValue)) throw error
+    throwInvalidRead(`In the filter, ${show(column.field.fieldname)} ${error.message}.`)
   }
 }

@@ -1,145 +1,210 @@
-import { fieldTypeOf, valueTypeOf } from '../../schema/field-types/index.ts'
+import { required } from '../../schema/assert.ts'
+import { fieldTypeOf, valueSpecOf, valueTypeOf } from '../../schema/field-types/index.ts'
 import { hasDate } from '../../schema/field-types/traits.ts'
 import { parseJson, type JsonObject } from '../../schema/json.ts'
+import type { Field } from '../../schema/model/types.ts'
 import { offerChoices, show } from '../../schema/wording.ts'
 import type { Session } from '../access/session.ts'
 import { countRequestedRows, runRead } from '../access/statement.ts'
 import { throwInvalidRead } from '../conditions/errors.ts'
 import { isColumnPath, Joins, resolveColumnPath } from '../conditions/paths.ts'
+import type { Condition, SqlWriter } from '../conditions/sql-writer.ts'
 import { jsonObjectSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
-import type { Table } from '../database/tables.ts'
+import type { Column, Table } from '../database/tables.ts'
 import { wireSql } from '../database/values.ts'
 import { enforceLimit } from '../limits.ts'
 import type { AggregateArguments } from '../registry/api.ts'
 import { parseRowSet } from './list.ts'
 
-/** A value that is computed for each group, and how it is then put on the wire. */
+/** A value that is computed for each group. */
 interface Output {
+  /** The SQL that computes it. */
   value: string
+  /** SQL whose JSON is its wire form, given SQL that reads the computed value. */
   toWire: (computed: string) => string
+}
+
+/** The table that is being aggregated, and the joins that the statement has needed so far. */
+interface Source {
+  session: Session
+  table: Table
+  joins: Joins
+}
+
+/** A column, and the SQL that reads it. */
+interface SelectedColumn {
+  column: Column
+  value: string
+}
+
+interface AggregateQuery {
+  groups: string[]
+  metrics: string[]
+  condition: Condition
 }
 
 const PERIODS = ['day', 'week', 'month', 'quarter', 'year']
 const METRICS = ['count', 'sum', 'avg', 'min', 'max']
 
-function groupOutput(session: Session, table: Table, joins: Joins, written: string): Output {
-  const colon = isColumnPath(table, written) ? -1 : written.lastIndexOf(':')
-  const path = resolveColumnPath(session, table, colon < 0 ? written : written.slice(0, colon))
-  const { column } = path
-  const value = joins.valueOf(path)
-  if (colon < 0) {
-    if (fieldTypeOf(column.field).refusesGrouping)
-      throwInvalidRead(
-        `Rows cannot be grouped by ${show(written)}, a ${column.field.fieldtype} field.`,
-      )
-    return { value, toWire: (computed) => wireSql(column.field, column, computed) }
-  }
-  const period = written.slice(colon + 1)
-  if (!PERIODS.includes(period))
-    throwInvalidRead(`There is no period ${show(period)}.${offerChoices(period, PERIODS)}`)
-  if (!hasDate(column.field) || column.field.multiple)
-    throwInvalidRead(`${show(written)} needs a Date or Datetime field.`)
-  const local =
-    column.type === 'timestamp with time zone'
-      ? `${value} at time zone 'UTC'`
-      : `${value}::timestamp`
-  return { value: `date_trunc('${period}', ${local})::date`, toWire: (computed) => computed }
+const asIs = (computed: string): string => computed
+
+/** Finds the column at the end of a path, and joins the tables on the way. */
+function selectColumn({ session, table, joins }: Source, name: string): SelectedColumn {
+  const path = resolveColumnPath(session, table, name)
+  return { column: path.column, value: joins.valueOf(path) }
 }
 
-function metricOutput(session: Session, table: Table, joins: Joins, written: string): Output {
-  const [name = '', ...rest] = written.split(':')
-  if (!METRICS.includes(name))
-    throwInvalidRead(`There is no metric ${show(name)}.${offerChoices(name, METRICS)}`)
-  if (rest.length === 0)
-    return name === 'count'
-      ? { value: 'count(*)', toWire: (computed) => computed }
-      : throwInvalidRead(`${show(name)} needs a field, as in "${name}:total".`)
-
-  const path = resolveColumnPath(session, table, rest.join(':'))
-  const { column } = path
+/** A group such as `status`. */
+function valueGroup(source: Source, group: string): Output {
+  const { column, value } = selectColumn(source, group)
   const { field } = column
-  const value = joins.valueOf(path)
-  if (name === 'count') return { value: `count(${value})`, toWire: (computed) => computed }
-  const { kind, typescript } = valueTypeOf(field)
-  const isExtreme = name === 'min' || name === 'max'
-  if (
-    field.multiple ||
-    !(
-      kind === 'number' ||
-      fieldTypeOf(field).isSummable ||
-      (isExtreme && (kind === 'temporal' || kind === 'text'))
-    )
-  ) {
-    throwInvalidRead(
-      `${show(written)} cannot be computed, because ${show(field.fieldname)} is a ${field.multiple ? 'list' : `${field.fieldtype} field`}.`,
-    )
+  if (fieldTypeOf(field).refusesGrouping) {
+    throwInvalidRead(`Rows cannot be grouped by ${show(group)}, a ${field.fieldtype} field.`)
   }
-  if (kind === 'text') return { value: `${name}(${value}::text)`, toWire: (computed) => computed }
-  if (isExtreme || kind === 'temporal')
-    return { value: `${name}(${value})`, toWire: (computed) => wireSql(field, column, computed) }
+  return { value, toWire: (computed) => wireSql(field, column, computed) }
+}
 
-  // Through numeric, so that a sum of `real` values is not held in 24 bits, and one of decimals stays exact.
-  const exact =
-    column.type === 'real' ||
-    (column.type === 'double precision' && fieldTypeOf(field).numberKind !== 'float')
-      ? `${value}::text::numeric`
-      : column.type === 'money'
-        ? `${value}::numeric`
-        : value
-  const isString = typescript(field.key ?? field) === 'string'
+/** A group such as `orderDate:month`. Its value is the first day of the period, in UTC. */
+function periodGroup(source: Source, group: string): Output {
+  const colon = group.lastIndexOf(':')
+  const { column, value } = selectColumn(source, group.slice(0, colon))
+  const period = group.slice(colon + 1)
+  if (!PERIODS.includes(period)) {
+    throwInvalidRead(`There is no period ${show(period)}.${offerChoices(period, PERIODS)}`)
+  }
+  if (!hasDate(column.field) || column.field.multiple) {
+    throwInvalidRead(`${show(group)} needs a Date or Datetime field.`)
+  }
+  const isInstant = column.type === 'timestamp with time zone'
+  const timestamp = isInstant ? `${value} at time zone 'UTC'` : `${value}::timestamp`
+  return { value: `date_trunc('${period}', ${timestamp})::date`, toWire: asIs }
+}
+
+function groupOutput(source: Source, group: string): Output {
+  // The name of a field may itself hold a colon.
+  const namesPeriod = !isColumnPath(source.table, group) && group.includes(':')
+  return namesPeriod ? periodGroup(source, group) : valueGroup(source, group)
+}
+
+const isExtreme = (operation: string): boolean => operation === 'min' || operation === 'max'
+
+function canCompute(operation: string, field: Field): boolean {
+  if (field.multiple) return false
+  const { kind } = valueTypeOf(field)
+  if (kind === 'number' || fieldTypeOf(field).isSummable) return true
+  return isExtreme(operation) && (kind === 'temporal' || kind === 'text')
+}
+
+/**
+ * Casts to `numeric` where the column's own type would lose digits: a sum of `real` values would
+ * be held in 24 bits, and a sum of decimals that are stored as floats would not be exact.
+ */
+function toSummableSql({ column, value }: SelectedColumn): string {
+  const isFloatField = fieldTypeOf(column.field).numberKind === 'float'
+  const losesDigits =
+    column.type === 'real' || (column.type === 'double precision' && !isFloatField)
+  if (losesDigits) return `${value}::text::numeric`
+  return column.type === 'money' ? `${value}::numeric` : value
+}
+
+/** The sum or the average of numbers. It is a string if the field's own values are. */
+function arithmeticOutput(operation: string, selected: SelectedColumn): Output {
+  const { field } = selected.column
+  const isString = valueTypeOf(field).typescript(valueSpecOf(field)) === 'string'
   return {
-    value: `${name}(${exact})`,
-    toWire: (computed) =>
-      isString
-        ? `${name === 'avg' ? `trim_scale(${computed})` : computed}::text`
-        : name === 'avg'
-          ? `${computed}::float8`
-          : computed,
+    value: `${operation}(${toSummableSql(selected)})`,
+    toWire(computed) {
+      if (operation === 'avg') {
+        return isString ? `trim_scale(${computed})::text` : `${computed}::float8`
+      }
+      return isString ? `${computed}::text` : computed
+    },
   }
 }
 
-/** One row for each group, keyed by the strings of `groupBy` and `metrics`, in the order of the groups. */
+/** A metric such as `count` or `sum:total`. */
+function metricOutput(source: Source, metric: string): Output {
+  const [operation = '', ...pathParts] = metric.split(':')
+  if (!METRICS.includes(operation)) {
+    throwInvalidRead(`There is no metric ${show(operation)}.${offerChoices(operation, METRICS)}`)
+  }
+  if (pathParts.length === 0) {
+    if (operation === 'count') return { value: 'count(*)', toWire: asIs }
+    throwInvalidRead(`${show(operation)} needs a field, as in "${operation}:total".`)
+  }
+
+  const selected = selectColumn(source, pathParts.join(':'))
+  const { column, value } = selected
+  const { field } = column
+  if (operation === 'count') return { value: `count(${value})`, toWire: asIs }
+  if (!canCompute(operation, field)) {
+    const what = field.multiple ? 'list' : `${field.fieldtype} field`
+    throwInvalidRead(
+      `${show(metric)} cannot be computed, because ${show(field.fieldname)} is a ${what}.`,
+    )
+  }
+
+  const { kind } = valueTypeOf(field)
+  if (kind === 'text') return { value: `${operation}(${value}::text)`, toWire: asIs }
+  if (kind === 'number' && !isExtreme(operation)) return arithmeticOutput(operation, selected)
+  return { value: `${operation}(${value})`, toWire: (computed) => wireSql(field, column, computed) }
+}
+
+/** The groups are the first columns of the select list. */
+function groupingSql(groups: readonly string[], maxRows: number): string {
+  if (groups.length === 0) return ''
+  const positions = groups.map((_group, index) => index + 1).join(', ')
+  // One row more than the limit shows that the limit was passed.
+  return ` group by ${positions} order by ${positions} limit ${maxRows + 1}`
+}
+
+function aggregateSql(
+  sql: SqlWriter,
+  session: Session,
+  table: Table,
+  { groups, metrics, condition }: AggregateQuery,
+): string {
+  const alias = sql.alias()
+  const joins = new Joins(sql, alias)
+  const source = { session, table, joins }
+  const outputs = [
+    ...groups.map((name) => ({ name, ...groupOutput(source, name) })),
+    ...metrics.map((name) => ({ name, ...metricOutput(source, name) })),
+  ]
+
+  const selectList = outputs.map(({ value }, index) => `${value} as v${index}`).join(', ')
+  const from = `${table.sql} ${alias}${joins.clause}`
+  const where = sql.where(table, alias, [condition.toSql(sql, alias)])
+  const grouping = groupingSql(groups, session.limits.totalRows)
+  const grouped = `select ${selectList} from ${from} where ${where}${grouping}`
+
+  const row = jsonObjectSql(
+    outputs.map(({ name, toWire }, index) => [name, toWire(`grouped.v${index}`)]),
+  )
+  return `select json_agg(${row})::text from (${grouped}) grouped`
+}
+
+/** One row for each group, in the groups' order. Its keys are those of `groupBy` and `metrics`. */
 export async function aggregate(
   db: Database,
   session: Session,
   table: Table,
   args: AggregateArguments,
 ): Promise<JsonObject[]> {
-  const { limits } = session
-  const [groups, metrics] = [[...new Set(args.groupBy ?? [])], [...new Set(args.metrics)]]
-  enforceLimit(limits, 'terms', groups.length + metrics.length, 'The number of groups and metrics')
-  if (groups.length + metrics.length === 0)
-    throwInvalidRead('Name at least one metric, such as "count".')
+  const groups = [...new Set(args.groupBy ?? [])]
+  const metrics = [...new Set(args.metrics)]
+  const termCount = groups.length + metrics.length
+  enforceLimit(session.limits, 'terms', termCount, 'The number of groups and metrics')
+  if (termCount === 0) throwInvalidRead('Name at least one metric, such as "count".')
   const { condition, values } = parseRowSet(session, table, args)
 
-  const [row] = await runRead<[string | null]>(
-    db,
-    session,
-    `aggregate ${table.slug} ${JSON.stringify([groups, metrics])} ${condition.shape}`,
-    values,
-    (sql) => {
-      const alias = sql.alias()
-      const joins = new Joins(sql, alias)
-      const outputs = [
-        ...groups.map((group) => groupOutput(session, table, joins, group)),
-        ...metrics.map((metric) => metricOutput(session, table, joins, metric)),
-      ]
-      const places = groups.map((_, index) => index + 1).join(', ')
-      const row = jsonObjectSql(
-        [...groups, ...metrics].map((name, index) => [
-          name,
-          outputs[index]!.toWire(`grouped.v${index}`),
-        ]),
-      )
-      return (
-        `select json_agg(${row})::text from (select ${outputs.map((output, index) => `${output.value} as v${index}`).join(', ')} ` +
-        `from ${table.sql} ${alias}${joins.clause} where ${sql.where(table, alias, [condition.toSql(sql, alias)])}` +
-        `${places && ` group by ${places} order by ${places} limit ${limits.totalRows + 1}`}) grouped`
-      )
-    },
+  const cacheKey = `aggregate ${table.slug} ${JSON.stringify([groups, metrics])} ${condition.shape}`
+  const [result] = await runRead<[string | null]>(db, session, cacheKey, values, (sql) =>
+    aggregateSql(sql, session, table, { groups, metrics, condition }),
   )
-  const rows = parseJson(row![0] ?? '[]') as JsonObject[]
+  const [json] = required(result, 'An aggregate without GROUP BY gives one row')
+  const rows = parseJson(json ?? '[]') as JsonObject[]
   countRequestedRows(session, rows.length)
   return rows
 }
