@@ -70,7 +70,7 @@ export function useLinkFilters(): (field: FormField) => LinkFilter | undefined {
   }
 }
 
-/** Runs a filter for a look-up that the user did not ask for, in which a rejection finds nothing. */
+/** Runs a filter for a look-up in the background, where a rejection counts as nothing found. */
 export async function lookUpLinks(
   filter: LinkFilter | undefined,
   search: string,

@@ -12,7 +12,7 @@ import type { AFormLinkValue, FormField, FormMode } from '../types.ts'
 import AFormLink from './inputs/AFormLink.vue'
 import { editorOf } from './editors.ts'
 
-/** Picks the editor for one field, and turns the values that it emits into changes of the record. */
+/** Picks the editor for one field, and turns what it emits into changes to the record. */
 const props = defineProps<{
   field: FormField
   /** All the fields of the record, which conditions such as `requiredWhen` may read. */

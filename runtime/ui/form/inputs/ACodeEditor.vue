@@ -18,7 +18,7 @@ const value = defineModel<unknown>()
 
 const { t } = useUI()
 const box = useTemplateRef('box')
-/** What the user has typed, and the value that goes with it: the last valid one, if it is broken. */
+/** What the user has typed, and its value. Broken text keeps the last valid value. */
 const draft = shallowRef<{ text: string; value: unknown; isBroken: boolean }>()
 
 /** The draft, unless the value has been changed from outside since, as by an undo. */
