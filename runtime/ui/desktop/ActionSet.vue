@@ -1,33 +1,54 @@
 <script setup lang="ts">
+/**
+ * A row of buttons and dropdown menus, described as data.
+ *
+ * @example <ActionSet :elements="[{ type: 'button', label: 'Print', action: print }]" />
+ */
+import { computed } from 'vue'
 import { useUI } from '../context.ts'
 import AButton from '../parts/AButton.vue'
 import AMenu from '../parts/AMenu.vue'
 import Icon from '../parts/Icon.vue'
 import type { MenuItem } from '../parts/types.ts'
-import type { ActionElements, BaseElement, ElementAction } from './types.ts'
+import type { ActionElements, BaseElement, DropdownElement, ElementAction } from './types.ts'
 
-defineProps<{ elements?: readonly ActionElements[] }>()
-const emit = defineEmits<{ actionClick: [label: string, action: ElementAction['action']] }>()
+const { elements } = defineProps<{
+  /** The buttons and dropdowns, in order. */
+  elements?: readonly ActionElements[]
+}>()
+const emit = defineEmits<{
+  /** A button or an item of a dropdown was chosen. Its `action` is called next. */
+  actionClick: [label: string, action: ElementAction['action']]
+}>()
+
 const ui = useUI()
+const shownElements = computed(() => elements?.filter(isShown))
 
-const isShown = ({ show }: BaseElement): boolean => show !== false
+function isShown({ show }: BaseElement): boolean {
+  return show !== false
+}
 
 function run({ label, action }: ElementAction): void {
   emit('actionClick', label, action)
   action?.()
 }
 
-const toItem = (element: ElementAction): MenuItem => ({
-  label: element.label,
-  disabled: element.disabled,
-  isDangerous: element.variant === 'danger',
-  action: () => [run(element), element.link && location.assign(element.link)],
-})
+function menuItemsOf({ actions }: DropdownElement): MenuItem[] {
+  return actions.filter(isShown).map((element) => ({
+    label: element.label,
+    disabled: element.disabled,
+    isDangerous: element.variant === 'danger',
+    action() {
+      run(element)
+      if (element.link) location.assign(element.link)
+    },
+  }))
+}
 </script>
 
 <template>
   <div class="sc-root sc-actions">
-    <template v-for="element in elements?.filter(isShown)" :key="element.label">
+    <template v-for="element in shownElements" :key="element.label">
       <AButton
         v-if="element.type === 'button'"
         :label="element.label"
@@ -40,7 +61,7 @@ const toItem = (element: ElementAction): MenuItem => ({
       <component
         :is="ui.part('menu', AMenu)"
         v-else-if="element.actions.some(isShown)"
-        :items="element.actions.filter(isShown).map(toItem)"
+        :items="menuItemsOf(element)"
       >
         <AButton :label="element.label">
           <Icon name="chevron-down" />

@@ -1,33 +1,32 @@
 <script setup lang="ts">
-import { onBeforeUnmount, onMounted } from 'vue'
+/**
+ * A dialog that finds commands and records as the user types. Ctrl+K or Cmd+K opens and closes it.
+ *
+ * @example <CommandPalette :search="findCustomers" @select="onSelect" />
+ */
+import { useEventListener } from '@vueuse/core'
 import PaletteDialog from './PaletteDialog.vue'
-import type { Command } from './types.ts'
+import { isShortcut } from './shortcut.ts'
+import type { Command, PaletteProps } from './types.ts'
 
-export interface PaletteProps {
-  /** What matches the text, shown at once. */
-  commands?: (text: string) => readonly Command[]
-  /** More results, which may take a while. */
-  search?: (text: string) => readonly Command[] | Promise<readonly Command[]>
-  placeholder?: string
-}
-
-/** Ctrl or Cmd with K opens it. */
 defineProps<PaletteProps>()
-const emit = defineEmits<{ select: [command: Command] }>()
+const emit = defineEmits<{
+  /** A result was chosen. Its `action` is called once the dialog has closed. */
+  select: [command: Command]
+}>()
+/** Whether the dialog is open. */
 const isOpen = defineModel<boolean>('open', { default: false })
 
-function onKeydown(event: KeyboardEvent): void {
-  if (event.key?.toLowerCase() !== 'k' || !(event.ctrlKey || event.metaKey)) return
+useEventListener('keydown', (event) => {
+  if (!isShortcut(event, 'k')) return
   event.preventDefault()
   isOpen.value = !isOpen.value
-}
-onMounted(() => addEventListener('keydown', onKeydown))
-onBeforeUnmount(() => removeEventListener('keydown', onKeydown))
+})
 
 function choose(command: Command): void {
   isOpen.value = false
   emit('select', command)
-  // After the dialog has given the focus back.
+  // The action runs only after the closing dialog has given the focus back.
   setTimeout(() => command.action?.())
 }
 </script>

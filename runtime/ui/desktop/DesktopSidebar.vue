@@ -1,4 +1,5 @@
 <script setup lang="ts">
+/** The default sidebar. Its slot is the foot, which holds the account and the theme switch. */
 import { shallowRef } from 'vue'
 import { useUI } from '../context.ts'
 import { isPlainClick } from '../focus.ts'
@@ -6,11 +7,15 @@ import AButton from '../parts/AButton.vue'
 import Icon from '../parts/Icon.vue'
 import type { SidebarProps } from './types.ts'
 
-/** Its slot is the foot, with the account and the switch of the theme. */
 defineProps<SidebarProps>()
+
 const { t } = useUI()
-/** On a phone, where it folds away. */
+/** Matters only on a phone, where the sidebar folds away behind a button. */
 const isOpen = shallowRef(false)
+
+function onItemClick(event: MouseEvent, item: SidebarProps['items'][number]): void {
+  if (isPlainClick(event)) item.open()
+}
 </script>
 
 <template>
@@ -42,7 +47,7 @@ const isOpen = shallowRef(false)
         class="sc-nav-link"
         :href="item.href"
         :aria-current="item.isCurrent ? 'page' : undefined"
-        @click="isPlainClick($event) && item.open()"
+        @click="onItemClick($event, item)"
       >
         <Icon :name="index === 0 ? 'home' : 'list'" /><span class="sc-clip">{{ item.label }}</span>
       </a>

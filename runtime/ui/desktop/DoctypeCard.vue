@@ -1,5 +1,7 @@
 <script setup lang="ts">
-import { computed, onBeforeUnmount, onMounted, shallowRef, useTemplateRef } from 'vue'
+/** A doctype's card on the home page, with the number of its records in each state. */
+import { useIntersectionObserver } from '@vueuse/core'
+import { shallowRef, useTemplateRef } from 'vue'
 import { requireStonecrop } from '../../core/plugin.ts'
 import { useLoad } from '../../core/records/use-load.ts'
 import type { DoctypeSummary } from '../../schema/api.ts'
@@ -11,53 +13,56 @@ import { useDesktop } from './context.ts'
 import type { NavigationTarget } from './types.ts'
 
 const { doctype } = defineProps<{ doctype: DoctypeSummary }>()
+
 const ui = useUI()
 const stonecrop = requireStonecrop()
-const { go, hrefOf } = useDesktop()
+const { navigate, hrefOf } = useDesktop()
 
 // Counting reads the whole table, so it waits until the card is on the screen.
 const card = useTemplateRef('card')
-const isSeen = shallowRef(false)
-let observer: IntersectionObserver | undefined
-onMounted(() =>
-  (observer = new IntersectionObserver(
-    (entries) => (isSeen.value ||= entries.some((entry) => entry.isIntersecting)),
-  )).observe(card.value!),
-)
-onBeforeUnmount(() => observer?.disconnect())
+const hasBeenSeen = shallowRef(false)
+useIntersectionObserver(card, (entries) => {
+  if (entries.some((entry) => entry.isIntersecting)) hasBeenSeen.value = true
+})
 
 const { data: groups } = useLoad(
   stonecrop,
-  () =>
-    isSeen.value && !doctype.singleton
-      ? `states ${doctype.slug} ${stonecrop.revision.value}`
-      : undefined,
-  async (signal) =>
-    stonecrop.getClient()?.aggregate?.(doctype.slug, {
-      groupBy: doctype.states.length > 0 ? [STATUS_FIELD] : [],
-      metrics: ['count'],
-      signal,
-    }),
+  () => {
+    if (!hasBeenSeen.value || doctype.singleton) return undefined
+    return `states ${doctype.slug} ${stonecrop.revision.value}`
+  },
+  async (signal) => {
+    const groupBy = doctype.states.length > 0 ? [STATUS_FIELD] : []
+    return stonecrop.getClient()?.aggregate?.(doctype.slug, { groupBy, metrics: ['count'], signal })
+  },
 )
-const countOf = (state?: string): number =>
-  (groups.value ?? [])
+
+/** Formats the number of records in a state, or with no state of all records, once it is known. */
+function formatCount(state?: string): string | undefined {
+  if (!groups.value) return undefined
+  const count = groups.value
     .filter((group) => !state || group[STATUS_FIELD] === state)
     .reduce((sum, group) => sum + Number(group.count), 0)
-const targetOf = (state?: string): NavigationTarget => ({
-  view: 'records',
-  doctype: doctype.slug,
-  ...(state && { query: { [`${STATUS_FIELD}.equals`]: state } }),
-})
-const total = computed(() => groups.value && ui.locale.numbers.format(countOf()))
+  return ui.locale.numbers.format(count)
+}
+
+/** The doctype's list, filtered by the state if one is given. */
+function listTarget(state?: string): NavigationTarget {
+  const target: NavigationTarget = { view: 'records', doctype: doctype.slug }
+  if (state) target.query = { [`${STATUS_FIELD}.equals`]: state }
+  return target
+}
+
+function openList(event: MouseEvent, state?: string): void {
+  if (isPlainClick(event)) navigate(listTarget(state))
+}
 </script>
 
 <template>
   <article ref="card" :class="['sc-card', `sc-doctype--${doctype.slug}`]">
     <h2>
-      <a :href="hrefOf(targetOf())" @click="isPlainClick($event) && go(targetOf())">{{
-        doctype.label
-      }}</a>
-      <span class="sc-count">{{ total }}</span>
+      <a :href="hrefOf(listTarget())" @click="openList($event)">{{ doctype.label }}</a>
+      <span class="sc-count">{{ formatCount() }}</span>
     </h2>
     <p v-if="doctype.description" class="sc-help" v-text="doctype.description" />
     <div v-if="doctype.states.length > 0" class="sc-states">
@@ -65,10 +70,10 @@ const total = computed(() => groups.value && ui.locale.numbers.format(countOf())
         v-for="state in doctype.states"
         :key="state"
         :class="['sc-badge', `sc-tone--${toneOf(state, doctype.states)}`]"
-        :href="hrefOf(targetOf(state))"
-        @click="isPlainClick($event) && go(targetOf(state))"
+        :href="hrefOf(listTarget(state))"
+        @click="openList($event, state)"
       >
-        {{ state }} <b v-if="groups">{{ ui.locale.numbers.format(countOf(state)) }}</b>
+        {{ state }} <b v-if="groups">{{ formatCount(state) }}</b>
       </a>
     </div>
   </article>

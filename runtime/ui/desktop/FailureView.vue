@@ -1,30 +1,38 @@
 <script setup lang="ts">
+/** Stands in for a view that could not load. A Guest gets the host's sign-in form, if it has one. */
 import { computed } from 'vue'
-import type { StonecropError } from '../../schema/errors.ts'
+import type { ErrorCode, StonecropError } from '../../schema/errors.ts'
 import { useUI } from '../context.ts'
 import AButton from '../parts/AButton.vue'
 import ANotice from '../parts/ANotice.vue'
+import type { NoticeProps } from '../parts/types.ts'
+import type { Strings } from '../strings.ts'
 import { useHost } from './context.ts'
+
+interface Notice {
+  kind: NoticeProps['kind']
+  titleKey: keyof Strings
+}
 
 const { error } = defineProps<{
   error: Pick<StonecropError, 'code' | 'message'>
+  /** Offered as a button, unless the record is missing or forbidden. */
   retry?: () => unknown
 }>()
+
+const NOTICES: Partial<Record<ErrorCode, Notice>> = {
+  NOT_FOUND: { kind: 'not-found', titleKey: 'notFound' },
+  FORBIDDEN: { kind: 'forbidden', titleKey: 'forbidden' },
+  UNAUTHENTICATED: { kind: 'forbidden', titleKey: 'signInNeeded' },
+}
+const DEFAULT_NOTICE: Notice = { kind: 'error', titleKey: 'failed' }
+
 const ui = useUI()
 const host = useHost()
+const notice = computed(() => NOTICES[error.code] ?? DEFAULT_NOTICE)
 
-const NOTICES = {
-  NOT_FOUND: ['not-found', 'notFound'],
-  FORBIDDEN: ['forbidden', 'forbidden'],
-  UNAUTHENTICATED: ['forbidden', 'signInNeeded'],
-} as const
-const notice = computed(() =>
-  error.code in NOTICES
-    ? NOTICES[error.code as keyof typeof NOTICES]
-    : (['error', 'failed'] as const),
-)
 host.onFailure?.(error.code)
-host.useTitle?.(() => ui.t(notice.value[1]))
+host.useTitle?.(() => ui.t(notice.value.titleKey))
 </script>
 
 <template>
@@ -32,11 +40,11 @@ host.useTitle?.(() => ui.t(notice.value[1]))
   <component
     :is="ui.part('notice', ANotice)"
     v-else
-    :kind="notice[0]"
-    :title="ui.t(notice[1])"
+    :kind="notice.kind"
+    :title="ui.t(notice.titleKey)"
     :message="error.message"
   >
-    <AButton v-if="retry && notice[0] === 'error'" :label="ui.t('tryAgain')" @click="retry" />
+    <AButton v-if="retry && notice.kind === 'error'" :label="ui.t('tryAgain')" @click="retry" />
     <slot />
   </component>
 </template>

@@ -1,4 +1,5 @@
 <script setup lang="ts">
+/** The home page, with a card for each doctype in the menu. */
 import { computed } from 'vue'
 import { useUI } from '../context.ts'
 import ANotice from '../parts/ANotice.vue'
@@ -10,13 +11,22 @@ import PageHeader from './PageHeader.vue'
 const ui = useUI()
 const { t } = ui
 const { doctypes, caller } = useDesktop()
-const seesAll = computed(() => caller.value?.roles.includes('Administrator') ?? true)
+
+const isGuest = computed(() => caller.value?.id === null)
+const emptyNotice = computed(() => {
+  // With no caller, the data client has no permissions that could hide a doctype.
+  const seesAllDoctypes = caller.value?.roles.includes('Administrator') ?? true
+  return seesAllDoctypes
+    ? { title: t('noDoctypes'), message: t('noDoctypesHelp') }
+    : { title: t('noAccess'), message: t('noAccessHelp') }
+})
+
 useHost().useTitle?.(() => t('home'))
 </script>
 
 <template>
   <FailureView
-    v-if="doctypes.length === 0 && caller?.id === null"
+    v-if="doctypes.length === 0 && isGuest"
     :error="{ code: 'UNAUTHENTICATED', message: '' }"
   />
   <div v-else class="sc-page">
@@ -28,8 +38,8 @@ useHost().useTitle?.(() => t('home'))
       :is="ui.part('notice', ANotice)"
       v-else
       kind="empty"
-      :title="t(seesAll ? 'noDoctypes' : 'noAccess')"
-      :message="t(seesAll ? 'noDoctypesHelp' : 'noAccessHelp')"
+      :title="emptyNotice.title"
+      :message="emptyNotice.message"
     />
   </div>
 </template>

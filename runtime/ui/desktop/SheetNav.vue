@@ -1,15 +1,32 @@
 <script setup lang="ts">
+/**
+ * A bar of tabs, one for each record that is open.
+ *
+ * @example <SheetNav :sheets="sheets" :current="openKey" @select="open" @close="close" />
+ */
 import { useUI } from '../context.ts'
 import { isPlainClick } from '../focus.ts'
 import AButton from '../parts/AButton.vue'
 import type { Sheet } from './types.ts'
 
 defineProps<{
+  /** The tabs, in order. With none, nothing is rendered. */
   sheets: readonly Sheet[]
-  /** The key of the one that is open. */ current?: string
+  /** The key of the sheet that is open. */
+  current?: string
 }>()
-const emit = defineEmits<{ select: [sheet: Sheet]; close: [sheet: Sheet] }>()
+const emit = defineEmits<{
+  /** A sheet was clicked. A click that asks for a new tab or window is left to the browser. */
+  select: [sheet: Sheet]
+  /** A sheet's close button was pressed. */
+  close: [sheet: Sheet]
+}>()
+
 const { t } = useUI()
+
+function onClick(event: MouseEvent, sheet: Sheet): void {
+  if (isPlainClick(event)) emit('select', sheet)
+}
 </script>
 
 <template>
@@ -19,7 +36,7 @@ const { t } = useUI()
         class="sc-clip"
         :href="sheet.href ?? '#'"
         :aria-current="sheet.key === current ? 'page' : undefined"
-        @click="isPlainClick($event) && emit('select', sheet)"
+        @click="onClick($event, sheet)"
         >{{ sheet.title }}</a
       >
       <AButton

@@ -1,33 +1,35 @@
-import { ownedLinksOf, type Metas } from '../../core/meta.ts'
+/** Turns a doctype's metadata into the schema that `AForm` takes. */
+import { ownedLinksOf, type MetaLink, type Metas } from '../../core/meta.ts'
 import { createDraft } from '../../core/records/draft.ts'
 import { MAX_FORM_DEPTH } from '../../core/records/loader.ts'
 import type { ResolvedDoctypeMeta } from '../../schema/api.ts'
-import { namesReadBy } from '../../schema/expression/evaluate.ts'
-import { isLong, isShortText } from '../../schema/field-types/traits.ts'
+import { isLong } from '../../schema/field-types/traits.ts'
 import { own } from '../../schema/json.ts'
 import type { Field } from '../../schema/model/types.ts'
 import { STATUS_FIELD } from '../../schema/workflow.ts'
 import type { FormField } from '../types.ts'
 
-const MOST_COLUMNS = 6
-const TITLE_WIDTH = '260px'
-
-/** The fields marked `inList`, or else the first few that fit a cell. */
-function listedFieldsOf(fields: readonly Field[]): Field[] {
-  const stored = fields.filter((field) => field.column)
-  const marked = stored.filter((field) => field.inList)
-  const fitting = stored.filter(
-    (field) => !field.hidden && field.inList !== false && !isLong(field),
-  )
-  return marked.length > 0
-    ? marked
-    : (fitting.length > 0 ? fitting : stored.filter((field) => !field.hidden)).slice(
-        0,
-        MOST_COLUMNS,
-      )
+/** A link to rows that the doctype owns, with the metadata of those rows. */
+interface ChildTable {
+  link: MetaLink
+  meta: ResolvedDoctypeMeta
 }
 
-function toFormField(meta: ResolvedDoctypeMeta, field: Field): FormField {
+const MAX_DEFAULT_COLUMNS = 6
+
+/** The fields that a table shows: those marked `inList`, or else the first few that fit a cell. */
+export function listedFieldsOf(fields: readonly Field[]): Field[] {
+  const stored = fields.filter((field) => field.column)
+  const marked = stored.filter((field) => field.inList)
+  if (marked.length > 0) return marked
+
+  const visible = stored.filter((field) => !field.hidden)
+  const fitting = visible.filter((field) => field.inList !== false && !isLong(field))
+  const candidates = fitting.length > 0 ? fitting : visible
+  return candidates.slice(0, MAX_DEFAULT_COLUMNS)
+}
+
+export function toFormField(meta: ResolvedDoctypeMeta, field: Field): FormField {
   return {
     ...field,
     setOnce: field.series !== undefined || meta.primaryKey.includes(field.fieldname),
@@ -35,83 +37,67 @@ function toFormField(meta: ResolvedDoctypeMeta, field: Field): FormField {
   }
 }
 
-/** The fields of a form, with each child table's own fields nested in it. */
+/** Leaves out the child tables whose metadata has not been loaded. */
+function childTablesOf(meta: ResolvedDoctypeMeta, metas: Metas): ChildTable[] {
+  return ownedLinksOf(meta).flatMap((link) => {
+    const childMeta = metas[link.target]
+    return childMeta ? [{ link, meta: childMeta }] : []
+  })
+}
+
+function toChildField(
+  field: Field,
+  { link, meta }: ChildTable,
+  metas: Metas,
+  depth: number,
+): FormField {
+  return {
+    ...field,
+    schema: formSchemaOf(meta, metas, link.targetFields, depth + 1),
+    doctype: meta.slug,
+    component: link.many ? 'ATable' : 'AForm',
+    reorderable: link.ordered,
+    createRow: () => createDraft(meta),
+  }
+}
+
+/** Whether a field is hidden in the outermost form, as opposed to a child table. */
+function isHiddenAtTop(meta: ResolvedDoctypeMeta, field: Field): boolean | undefined {
+  // The page's heading shows the state.
+  const hasStates = Boolean(meta.workflow?.states.length)
+  if (field.fieldname === STATUS_FIELD && field.readOnly && hasStates) return true
+  // A child row that is opened on its own needs the link to its parent.
+  if (field.implicit === 'backlink') return false
+  return field.hidden
+}
+
+/**
+ * Returns the fields of a form, with each child table's own fields nested in it.
+ *
+ * @param filledByParent the fields of a child row that point to its parent, which are left out
+ * @param depth 1 for the outermost form
+ */
 export function formSchemaOf(
   meta: ResolvedDoctypeMeta,
   metas: Metas,
   filledByParent: readonly string[] = [],
   depth = 1,
 ): FormField[] {
-  const links =
-    depth > MAX_FORM_DEPTH ? [] : ownedLinksOf(meta).filter((link) => metas[link.target])
-  const declared = links
-    .filter((link) => !meta.fields.some((field) => field.fieldname === link.name))
-    .map(({ name, label }) => ({ fieldname: name, label, fieldtype: 'Doctype' }) as Field)
+  const childTables = depth > MAX_FORM_DEPTH ? [] : childTablesOf(meta, metas)
   const fields = meta.fields.filter((field) => !filledByParent.includes(field.fieldname))
   const listed = listedFieldsOf(fields)
+  // A child table that is declared only under `links` has no field, so it is given one.
+  const addedFields = childTables
+    .filter(({ link }) => !meta.fields.some((field) => field.fieldname === link.name))
+    .map(({ link }) => ({ fieldname: link.name, label: link.label, fieldtype: 'Doctype' }) as Field)
 
-  return [...fields, ...declared].map((field): FormField => {
-    const link = links.find(({ name }) => name === field.fieldname)
-    const child = link && metas[link.target]!
-    if (child) {
-      const schema = formSchemaOf(child, metas, link.targetFields, depth + 1)
-      return {
-        ...field,
-        schema,
-        doctype: child.slug,
-        component: link.many ? 'ATable' : 'AForm',
-        reorderable: link.ordered,
-        createRow: () => createDraft(child),
-      }
-    }
-    // A row that is opened on its own needs the link to its parent, and the page's heading shows the state.
-    const isState =
-      depth === 1 &&
-      field.fieldname === STATUS_FIELD &&
-      field.readOnly &&
-      Boolean(meta.workflow?.states.length)
+  return [...fields, ...addedFields].map((field): FormField => {
+    const childTable = childTables.find(({ link }) => link.name === field.fieldname)
+    if (childTable) return toChildField(field, childTable, metas, depth)
     return {
       ...toFormField(meta, field),
       inList: listed.includes(field),
-      hidden: isState || (depth === 1 && field.implicit === 'backlink' ? false : field.hidden),
+      hidden: depth === 1 ? isHiddenAtTop(meta, field) : field.hidden,
     }
   })
-}
-
-/** The columns of a list, the title first. Those that are not `inList` start hidden. */
-export function listColumnsOf(meta: ResolvedDoctypeMeta): FormField[] {
-  const { fields, titleField, primaryKey } = meta
-  const title = fields.filter((field) => field.fieldname === titleField)
-  const listed = [...new Set([...title, ...listedFieldsOf(fields)])]
-  const first =
-    listed.length > 0 ? listed : fields.filter((field) => primaryKey.includes(field.fieldname))
-  const others = fields.filter(
-    (field) =>
-      field.column && !first.includes(field) && (!field.hidden || field.implicit === 'stamp'),
-  )
-  return [...first, ...others].map((field) => ({
-    ...toFormField(meta, field),
-    hidden: false,
-    width: field === title[0] && isShortText(field) && !field.series ? TITLE_WIDTH : undefined,
-    inList: first.includes(field),
-  }))
-}
-
-/** What a list must load for some columns: those, the key, the state, and what their conditions read. */
-export function listFieldsOf(
-  { fields, primaryKey }: ResolvedDoctypeMeta,
-  columns: readonly FormField[],
-): string[] {
-  const conditions = columns.flatMap(({ visibleWhen, readOnlyWhen }) =>
-    [visibleWhen ?? [], readOnlyWhen ?? []].flat(),
-  )
-  const names = new Set([
-    ...primaryKey,
-    STATUS_FIELD,
-    ...columns.map((column) => column.fieldname),
-    ...conditions.flatMap(namesReadBy),
-  ])
-  return fields
-    .filter((field) => field.column && names.has(field.fieldname))
-    .map((field) => field.fieldname)
 }

@@ -4,31 +4,52 @@ import type { UI } from '../context.ts'
 import type { DesktopContext } from './context.ts'
 import type { DesktopMethods } from './types.ts'
 
+/** Builds what `Desktop` provides to its content as `desktopMethods`. */
 export function createMethods(
   stonecrop: Stonecrop,
-  { place, go, forms, confirm, delegate, toast }: DesktopContext,
+  { route, navigate, openForms, confirm, delegateAction, toast }: DesktopContext,
   { t }: UI,
 ): DesktopMethods {
-  async function act(name: string, recordId: string, data: JsonObject): Promise<void> {
-    const { doctype } = place.value
-    if (delegate({ name, doctype, recordId, data })) return
-    const { error } = await stonecrop.dispatchAction(doctype, name === 'DELETE' ? 'delete' : name, [
-      { id: recordId, ...(name !== 'DELETE' && { data }) },
-    ])
+  /** Runs an action on a record of the current doctype, without going through its form. */
+  async function dispatch(name: string, recordId: string, data: JsonObject): Promise<void> {
+    const { doctype } = route.value
+    const isDelegated = delegateAction({ name, doctype, recordId, data })
+    if (isDelegated) return
+
+    const isDelete = name === 'DELETE'
+    const action = isDelete ? 'delete' : name
+    const input = isDelete ? { id: recordId } : { id: recordId, data }
+    const { error } = await stonecrop.dispatchAction(doctype, action, [input])
     if (error) toast(error, true)
   }
+
   return {
-    navigateToDoctype: (doctype) => go({ view: 'records', doctype }),
-    openRecord: (recordId, doctype = place.value.doctype) =>
-      go({ view: 'record', doctype, recordId }),
-    createNewRecord: (doctype = place.value.doctype) =>
-      go({ view: 'record', doctype, recordId: 'new', isNew: true }),
-    async handleDelete(recordId = place.value.recordId) {
-      if (forms[0]?.snapshot().recordId === recordId) await forms[0].run('delete')
-      else if (await confirm(t('confirmDelete', { name: recordId }), t('delete')))
-        await act('DELETE', recordId, {})
+    navigateToDoctype(doctype) {
+      return navigate({ view: 'records', doctype })
     },
-    emitAction: (name, data) =>
-      void (forms[0] && !data ? forms[0].run(name) : act(name, place.value.recordId, data ?? {})),
+
+    openRecord(recordId, doctype = route.value.doctype) {
+      return navigate({ view: 'record', doctype, recordId })
+    },
+
+    createNewRecord(doctype = route.value.doctype) {
+      return navigate({ view: 'record', doctype, recordId: 'new', isNew: true })
+    },
+
+    async handleDelete(recordId = route.value.recordId) {
+      const [form] = openForms
+      if (form?.snapshot().recordId === recordId) {
+        await form.run('delete')
+        return
+      }
+      const isConfirmed = await confirm(t('confirmDelete', { name: recordId }), t('delete'))
+      if (isConfirmed) await dispatch('DELETE', recordId, {})
+    },
+
+    emitAction(name, data) {
+      const [form] = openForms
+      if (form && !data) form.run(name)
+      else dispatch(name, route.value.recordId, data ?? {})
+    },
   }
 }

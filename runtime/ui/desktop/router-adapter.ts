@@ -1,26 +1,9 @@
 import type { RouterLike } from '../../core/registry.ts'
-import type { NavigationTarget, Query, RouteAdapter } from './types.ts'
+import { escapeRecordId, unescapeRecordId } from './record-id-param.ts'
+import type { DesktopView, NavigationTarget, Query, RouteAdapter } from './types.ts'
 
-/**
- * Ids that a URL cannot hold as they are, which a tilde marks: the word of the empty form, what browsers resolve away,
- * and any with `%` or `?`, which do not survive h3's decoding of the path and Nuxt's encoding of it.
- */
-const NEEDS_MARK = /^(?:new|\.{0,2}|~.*|.*[%?].*)$/is
-
-const toParam = (id: string): string =>
-  NEEDS_MARK.test(id)
-    ? `~${id.replace(/[%?~]/g, (mark) => `~${mark.charCodeAt(0).toString(16)}`)}`
-    : id
-const toId = (param: string): string =>
-  param.startsWith('~')
-    ? param
-        .slice(1)
-        .replace(/~(25|3f|7e)/g, (_mark, code: string) =>
-          String.fromCharCode(Number.parseInt(code, 16)),
-        )
-    : param
-
-function decode(segment: string): string {
+/** A segment that is not valid percent-encoding is taken as it stands. */
+function decodeSegment(segment: string): string {
   try {
     return decodeURIComponent(segment)
   } catch {
@@ -28,37 +11,54 @@ function decode(segment: string): string {
   }
 }
 
-export function toSearch(query: Query = {}): string {
-  const text = String(
-    new URLSearchParams(
-      Object.entries(query).flatMap(([name, values]) =>
-        [values ?? []].flat().map((value) => [name, value]),
-      ),
-    ),
-  )
-  return text && `?${text}`
+/** Returns the query string with its `?`, or the empty string if the query holds nothing. */
+export function toQueryString(query: Query = {}): string {
+  const params = new URLSearchParams()
+  for (const [name, values] of Object.entries(query)) {
+    for (const value of [values ?? []].flat()) params.append(name, value)
+  }
+  const text = params.toString()
+  return text === '' ? '' : `?${text}`
 }
 
-/** Serves `/`, `/:doctype` and `/:doctype/:recordId` below a prefix. */
+/** Joins `Desktop` to a Vue router, at `/`, `/:doctype` and `/:doctype/:recordId` below a prefix. */
 export function createRouterAdapter(
   router: RouterLike,
   prefix = '',
-  route = (): RouterLike['currentRoute']['value'] => router.currentRoute.value,
+  getRoute = (): RouterLike['currentRoute']['value'] => router.currentRoute.value,
 ): RouteAdapter {
-  const segments = (): string[] =>
-    route().path.slice(prefix.length).split('/').filter(Boolean).map(decode)
+  function getSegments(): string[] {
+    const path = getRoute().path.slice(prefix.length)
+    return path.split('/').filter(Boolean).map(decodeSegment)
+  }
+
+  function getCurrentView(): DesktopView {
+    const { length } = getSegments()
+    if (length === 0) return 'doctypes'
+    return length === 1 ? 'records' : 'record'
+  }
+
   function pathOf({ view, doctype = '', recordId = '', isNew, query }: NavigationTarget): string {
     if (view === 'doctypes') return prefix || '/'
-    return `${prefix}/${encodeURI(doctype)}${view === 'record' ? `/${isNew ? 'new' : encodeURIComponent(toParam(recordId))}` : ''}${toSearch(query)}`
+
+    const segments = [prefix, encodeURI(doctype)]
+    if (view === 'record') {
+      segments.push(isNew ? 'new' : encodeURIComponent(escapeRecordId(recordId)))
+    }
+    return segments.join('/') + toQueryString(query)
   }
+
   return {
-    getCurrentDoctype: () => segments()[0] ?? '',
-    getCurrentRecordId: () => toId(segments()[1] ?? ''),
-    getCurrentView: () => (['doctypes', 'records'] as const)[segments().length] ?? 'record',
-    isNewRecord: () => segments()[1]?.toLowerCase() === 'new',
-    getQuery: () => route().query as Query,
+    getCurrentView,
+    getCurrentDoctype: () => getSegments()[0] ?? '',
+    getCurrentRecordId: () => unescapeRecordId(getSegments()[1] ?? ''),
+    isNewRecord: () => getSegments()[1]?.toLowerCase() === 'new',
+    getQuery: () => getRoute().query as Query,
     getHref: (target) => router.resolve(pathOf(target)).href,
-    navigate: (target) => router[target.replace ? 'replace' : 'push'](pathOf(target)),
+    navigate(target) {
+      const path = pathOf(target)
+      return target.replace ? router.replace(path) : router.push(path)
+    },
     beforeLeave: (mayLeave) => router.beforeEach((to, from) => to.path === from.path || mayLeave()),
   }
 }

@@ -1,19 +1,24 @@
+import { useEventListener } from '@vueuse/core'
 import { computed, onBeforeUnmount, onMounted, shallowRef, type ComputedRef } from 'vue'
 import type { NavigationTarget, Query, RouteAdapter } from './types.ts'
 
+export type DesktopRoute = Required<Omit<NavigationTarget, 'replace'>>
+
 export interface Navigation {
-  place: ComputedRef<Required<Omit<NavigationTarget, 'replace'>>>
+  /** Where the desktop is now. */
+  route: ComputedRef<DesktopRoute>
   /** @param isForced leaves without asking about unsaved changes */
-  go: (target: NavigationTarget, isForced?: boolean) => Promise<void>
+  navigate: (target: NavigationTarget, isForced?: boolean) => Promise<void>
   hrefOf: (target: NavigationTarget) => string
 }
 
-export interface Guard {
+export interface UnsavedChangesGuard {
   isDirty: () => boolean
-  ask: () => Promise<boolean>
+  /** Asks the user whether the unsaved changes may be dropped. */
+  confirmLeave: () => Promise<boolean>
 }
 
-/** For a host with no router at all. */
+/** Keeps the route in memory, for a host with no router at all. */
 function createMemoryAdapter(): RouteAdapter {
   const current = shallowRef<NavigationTarget>({ view: 'doctypes' })
   return {
@@ -21,57 +26,82 @@ function createMemoryAdapter(): RouteAdapter {
     getCurrentRecordId: () => current.value.recordId ?? '',
     getCurrentView: () => current.value.view,
     isNewRecord: () => current.value.isNew ?? false,
-    navigate: (target) => (current.value = target),
+    navigate(target) {
+      current.value = target
+    },
   }
 }
 
-/** Where the desktop is, and how it goes elsewhere without losing unsaved changes. */
+/** Whether a target differs from the route in its query at most. */
+function isSamePage(route: DesktopRoute, target: NavigationTarget): boolean {
+  const { view, doctype, recordId = '', isNew = false } = target
+  return (
+    view === route.view &&
+    doctype === route.doctype &&
+    recordId === route.recordId &&
+    isNew === route.isNew
+  )
+}
+
+/** Tracks where the desktop is, and takes it elsewhere without losing unsaved changes. */
 export function useNavigation(
-  given: () => RouteAdapter | undefined,
-  guard: Guard,
+  getHostAdapter: () => RouteAdapter | undefined,
+  guard: UnsavedChangesGuard,
   onNavigate: (target: NavigationTarget) => void,
 ): Navigation {
-  const inMemory = createMemoryAdapter()
-  const adapter = (): RouteAdapter => given() ?? inMemory
-  const query = shallowRef<Query>({})
-  let isAllowed = false
-  const mayLeave = async (): Promise<boolean> =>
-    isAllowed || !guard.isDirty() || Boolean(await guard.ask())
+  const memoryAdapter = createMemoryAdapter()
+  const getAdapter = (): RouteAdapter => getHostAdapter() ?? memoryAdapter
+  /** Holds the query for an adapter that has no `getQuery`. */
+  const memoryQuery = shallowRef<Query>({})
+  /** Set during our own navigation, so that the router's guard does not ask a second time. */
+  let isLeaveApproved = false
 
-  const onUnload = (event: Event): unknown => guard.isDirty() && event.preventDefault()
-  let stopGuarding: (() => void) | undefined
-  onMounted(() => {
-    stopGuarding = adapter().beforeLeave?.(mayLeave)
-    addEventListener('beforeunload', onUnload)
-  })
-  onBeforeUnmount(() => {
-    stopGuarding?.()
-    removeEventListener('beforeunload', onUnload)
-  })
-
-  const place = computed(() => {
-    const [current, recordId] = [adapter(), adapter().getCurrentRecordId()]
+  const route = computed((): DesktopRoute => {
+    const adapter = getAdapter()
+    const recordId = adapter.getCurrentRecordId()
     return {
-      view: current.getCurrentView(),
-      doctype: current.getCurrentDoctype(),
+      view: adapter.getCurrentView(),
+      doctype: adapter.getCurrentDoctype(),
       recordId,
-      isNew: current.isNewRecord?.() ?? recordId === 'new',
-      query: current.getQuery?.() ?? query.value,
+      isNew: adapter.isNewRecord?.() ?? recordId === 'new',
+      query: adapter.getQuery?.() ?? memoryQuery.value,
     }
   })
-  const isHere = ({ view, doctype, recordId = '', isNew = false }: NavigationTarget): boolean =>
-    view === place.value.view &&
-    doctype === place.value.doctype &&
-    recordId === place.value.recordId &&
-    isNew === place.value.isNew
 
-  async function go(target: NavigationTarget, isForced = false): Promise<void> {
-    if (!isForced && !isHere(target) && !(await mayLeave())) return
-    query.value = target.query ?? {}
-    onNavigate(target)
-    isAllowed = true
-    await Promise.resolve(adapter().navigate(target)).finally(() => (isAllowed = false))
+  async function mayLeave(): Promise<boolean> {
+    if (isLeaveApproved || !guard.isDirty()) return true
+    // An app's `confirmFn` may give undefined, which a router would take for a yes.
+    return Boolean(await guard.confirmLeave())
   }
 
-  return { place, go, hrefOf: (target) => adapter().getHref?.(target) ?? '#' }
+  async function navigate(target: NavigationTarget, isForced = false): Promise<void> {
+    const needsApproval = !isForced && !isSamePage(route.value, target)
+    if (needsApproval && !(await mayLeave())) return
+
+    memoryQuery.value = target.query ?? {}
+    onNavigate(target)
+    isLeaveApproved = true
+    const navigation = getAdapter().navigate(target)
+    try {
+      await navigation
+    } finally {
+      isLeaveApproved = false
+    }
+  }
+
+  function hrefOf(target: NavigationTarget): string {
+    return getAdapter().getHref?.(target) ?? '#'
+  }
+
+  let removeRouterGuard: (() => void) | undefined
+  onMounted(() => {
+    removeRouterGuard = getAdapter().beforeLeave?.(mayLeave)
+  })
+  onBeforeUnmount(() => removeRouterGuard?.())
+
+  useEventListener('beforeunload', (event) => {
+    if (guard.isDirty()) event.preventDefault()
+  })
+
+  return { route, navigate, hrefOf }
 }

@@ -1,48 +1,70 @@
 import { computed, shallowRef, type ComputedRef } from 'vue'
-import type { DesktopContext } from './context.ts'
 import type { NavigationTarget, Sheet } from './types.ts'
 import type { Navigation } from './use-navigation.ts'
 
-const MOST_SHEETS = 8
+const MAX_SHEETS = 8
 
 export interface Sheets {
   sheets: ComputedRef<Sheet[]>
-  current: ComputedRef<string>
-  set: DesktopContext['setSheet']
-  open: (sheet: Sheet) => Promise<void>
-  close: (sheet: Sheet) => Promise<void>
+  /** The key of the record on the page. */
+  currentSheetKey: ComputedRef<string>
+  /** Adds a record's sheet, or gives it a new title. */
+  setSheet: (doctype: string, recordId: string, title: string) => void
+  removeSheet: (doctype: string, recordId: string) => void
+  openSheet: (sheet: Sheet) => Promise<void>
+  /** Removes a sheet, and leaves its record first if that is on the page. */
+  closeSheet: (sheet: Sheet) => Promise<void>
 }
 
-/** The records that were opened last. */
-export function useSheets({ place, go, hrefOf }: Navigation): Sheets {
-  const titles = shallowRef(new Map<string, string>())
-  const current = computed(() =>
-    place.value.isNew ? '' : JSON.stringify([place.value.doctype, place.value.recordId]),
+function keyOf(doctype: string, recordId: string): string {
+  return JSON.stringify([doctype, recordId])
+}
+
+function targetOf(key: string): NavigationTarget {
+  const [doctype, recordId] = JSON.parse(key)
+  return { view: 'record', doctype, recordId }
+}
+
+/** Keeps a sheet, which is a tab in `SheetNav`, for each of the records that were opened last. */
+export function useSheets({ route, navigate, hrefOf }: Navigation): Sheets {
+  const titlesByKey = shallowRef(new Map<string, string>())
+
+  const sheets = computed(() =>
+    [...titlesByKey.value].map(([key, title]) => ({ key, title, href: hrefOf(targetOf(key)) })),
   )
-  const without = (key: string): Map<string, string> =>
-    new Map([...titles.value].filter(([other]) => other !== key))
-  function targetOf(key: string): NavigationTarget {
-    const [doctype, recordId] = JSON.parse(key)
-    return { view: 'record', doctype, recordId }
+  const currentSheetKey = computed(() => {
+    const { doctype, recordId, isNew } = route.value
+    return isNew ? '' : keyOf(doctype, recordId)
+  })
+
+  function setSheet(doctype: string, recordId: string, title: string): void {
+    const titles = new Map(titlesByKey.value)
+    titles.set(keyOf(doctype, recordId), title)
+    titlesByKey.value = new Map([...titles].slice(-MAX_SHEETS))
   }
+
+  function removeKey(key: string): void {
+    const titles = new Map(titlesByKey.value)
+    titles.delete(key)
+    titlesByKey.value = titles
+  }
+
+  async function closeSheet({ key }: Sheet): Promise<void> {
+    if (key === currentSheetKey.value) {
+      const nextKey = [...titlesByKey.value.keys()].findLast((other) => other !== key)
+      const list: NavigationTarget = { view: 'records', doctype: route.value.doctype }
+      await navigate(nextKey ? targetOf(nextKey) : list)
+    }
+    // The record is still on the page if the user chose to keep its unsaved changes.
+    if (key !== currentSheetKey.value) removeKey(key)
+  }
+
   return {
-    current,
-    sheets: computed(() =>
-      [...titles.value].map(([key, title]) => ({ key, title, href: hrefOf(targetOf(key)) })),
-    ),
-    set(doctype, recordId, title) {
-      const key = JSON.stringify([doctype, recordId])
-      titles.value =
-        title === undefined
-          ? without(key)
-          : new Map([...new Map(titles.value).set(key, title)].slice(-MOST_SHEETS))
-    },
-    open: ({ key }) => go(targetOf(key)),
-    async close({ key }) {
-      const next = [...without(key).keys()].at(-1)
-      if (key === current.value)
-        await go(next ? targetOf(next) : { view: 'records', doctype: place.value.doctype })
-      if (key !== current.value) titles.value = without(key)
-    },
+    sheets,
+    currentSheetKey,
+    setSheet,
+    removeSheet: (doctype, recordId) => removeKey(keyOf(doctype, recordId)),
+    openSheet: ({ key }) => navigate(targetOf(key)),
+    closeSheet,
   }
 }

@@ -1,4 +1,5 @@
 <script setup lang="ts">
+/** Shows one of a list's filters in words, with a button that removes it. */
 import { computed } from 'vue'
 import { titleOf } from '../../../core/meta.ts'
 import { requireStonecrop } from '../../../core/plugin.ts'
@@ -20,26 +21,31 @@ const emit = defineEmits<{ remove: [] }>()
 const ui = useUI()
 const stonecrop = requireStonecrop()
 const field = computed(() => operandOf(column ?? { fieldname: condition.fieldname }))
-const { data: title } = useLoad(
+
+// A condition on a link holds the linked record's id, but the chip shows its title.
+const { data: linkTitle } = useLoad(
   stonecrop,
-  () =>
-    isLink(field.value) && needsValue(condition.operator)
-      ? `title ${targetOf(field.value)} ${condition.value}`
-      : undefined,
+  () => {
+    if (!isLink(field.value) || !needsValue(condition.operator)) return undefined
+    return `title ${targetOf(field.value)} ${condition.value}`
+  },
   async () => {
     const meta = await stonecrop.loadMeta(targetOf(field.value))
-    const record = meta && (await sourceOf(stonecrop).getRecord(meta, condition.value))
+    if (!meta) return undefined
+    const record = await sourceOf(stonecrop).getRecord(meta, condition.value)
     return record ? titleOf(meta, record as JsonObject) : undefined
   },
 )
+
+function formatValue(): string {
+  const value = isBoolean(field.value) ? condition.value === 'true' : condition.value
+  return ui.locale.format(field.value, value)
+}
+
 const text = computed(() => {
-  const value =
-    title.value ??
-    ui.locale.format(
-      field.value,
-      isBoolean(field.value) ? condition.value === 'true' : condition.value,
-    )
-  return `${field.value.label} ${ui.t(condition.operator)} ${needsValue(condition.operator) ? value : ''}`.trim()
+  const words = [field.value.label, ui.t(condition.operator)]
+  if (needsValue(condition.operator)) words.push(linkTitle.value ?? formatValue())
+  return words.join(' ').trim()
 })
 </script>
 

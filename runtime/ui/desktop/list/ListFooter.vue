@@ -1,35 +1,34 @@
 <script setup lang="ts">
+/** Says which records a page holds, and offers the previous and the next page. */
 import { computed } from 'vue'
 import { useUI } from '../../context.ts'
 import AButton from '../../parts/AButton.vue'
 import LocalText from '../../parts/LocalText.vue'
 
 const props = defineProps<{
+  /** Counts from 1. */
   page: number
   pageSize: number
+  /** The number of records on this page. */
   shown: number
   hasMore: boolean
+  /** The number of records on all pages, once it is known. */
   count?: number
 }>()
 const emit = defineEmits<{ page: [page: number] }>()
+
 const { t } = useUI()
-const offset = computed(() => (props.page - 1) * props.pageSize)
+const rangeText = computed(() => {
+  const { page, pageSize, shown, count } = props
+  const offset = (page - 1) * pageSize
+  const range = { from: offset + 1, to: offset + shown }
+  return count === undefined ? t('range', range) : t('rangeOf', { ...range, count })
+})
 </script>
 
 <template>
   <div v-if="shown > 0 || page > 1" class="sc-footer">
-    <LocalText
-      v-if="shown > 0"
-      class="sc-help"
-      role="status"
-      :text="
-        t(count === undefined ? 'range' : 'rangeOf', {
-          from: offset + 1,
-          to: offset + shown,
-          count,
-        })
-      "
-    />
+    <LocalText v-if="shown > 0" class="sc-help" role="status" :text="rangeText" />
     <template v-if="page > 1 || hasMore">
       <AButton
         class="sc-push"

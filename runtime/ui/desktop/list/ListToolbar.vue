@@ -1,7 +1,9 @@
 <script setup lang="ts">
+/** The controls above a list: search, filters, the chart, saved views, import and export. */
 import { computed, defineAsyncComponent } from 'vue'
 import { requireStonecrop } from '../../../core/plugin.ts'
 import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
+import { required } from '../../../schema/assert.ts'
 import { useUI } from '../../context.ts'
 import AButton from '../../parts/AButton.vue'
 import APopover from '../../parts/APopover.vue'
@@ -19,48 +21,76 @@ import {
   withConditions,
   type Condition,
 } from './query.ts'
-import SavedViews from './SavedViews.vue'
+import SavedViews, { type SavedView } from './SavedViews.vue'
 import SearchBox from './SearchBox.vue'
 
 const props = defineProps<{
   meta: ResolvedDoctypeMeta
   columns: readonly FormField[]
   query: Query
+  /** Names the user and the doctype in the keys of browser storage. */
   storageKey: string
 }>()
-const emit = defineEmits<{ change: [query: Query, isSmall?: boolean] }>()
+const emit = defineEmits<{
+  /** With `replace`, the change is too small to deserve an entry in the browser's history. */
+  change: [query: Query, replace?: boolean]
+}>()
 const view = defineModel<ColumnView>('view', { required: true })
-/** The field whose filter is being written. */
-const filtering = defineModel<string | undefined>('filtering')
+/** The field that the filter form starts with. The form is open while there is one. */
+const filterField = defineModel<string | undefined>('filterField')
 
 const ListChart = defineAsyncComponent(() => import('./ListChart.vue'))
 
 const { t } = useUI()
 const client = requireStonecrop().getClient()
+
 const conditions = computed(() => conditionsIn(props.query))
+const exportOptions = computed(() => ({
+  ...rowSetOf(props.query),
+  orderBy: textIn(props.query, 'order'),
+}))
 const groupable = computed(() => (client?.aggregate ? chartGroupsOf(props.columns) : []))
-const change = (changes: Query): void => emit('change', { ...props.query, ...changes }, true)
+
+function columnOf({ fieldname }: Condition): FormField | undefined {
+  return props.columns.find((field) => field.fieldname === fieldname)
+}
+
+function patchQuery(changes: Query): void {
+  emit('change', { ...props.query, ...changes }, true)
+}
+
+function setFilterFormOpen(isOpen: boolean): void {
+  filterField.value = isOpen
+    ? required(props.columns[0], 'A list has a column').fieldname
+    : undefined
+}
 
 function setConditions(next: readonly Condition[]): void {
-  filtering.value = undefined
+  filterField.value = undefined
   emit('change', withConditions(props.query, next))
+}
+
+function toggleChart(): void {
+  const firstField = required(groupable.value[0], 'A chart has a column to group by')
+  patchQuery({ chart: props.query.chart ? undefined : firstField.fieldname, sum: undefined })
+}
+
+function openSavedView({ columns, query }: SavedView): void {
+  view.value = columns
+  emit('change', query)
 }
 </script>
 
 <template>
   <div class="sc-toolbar">
-    <SearchBox :meta="meta" :columns="columns" :query="query" @change="change" />
-    <APopover
-      v-if="client"
-      :open="filtering !== undefined"
-      @update:open="filtering = $event ? columns[0]!.fieldname : undefined"
-    >
+    <SearchBox :meta="meta" :columns="columns" :query="query" @change="patchQuery" />
+    <APopover v-if="client" :open="filterField !== undefined" @update:open="setFilterFormOpen">
       <template #trigger>
         <AButton variant="quiet" icon="filter" :label="t('filter')" />
       </template>
       <FilterForm
         :columns="columns"
-        :start="filtering"
+        :initial-field="filterField"
         @add="setConditions([...conditions, $event])"
       />
     </APopover>
@@ -68,7 +98,7 @@ function setConditions(next: readonly Condition[]): void {
       v-for="(condition, index) in conditions"
       :key="JSON.stringify(condition)"
       :condition="condition"
-      :column="columns.find((field) => field.fieldname === condition.fieldname)"
+      :column="columnOf(condition)"
       @remove="setConditions(conditions.toSpliced(index, 1))"
     />
     <span class="sc-push" />
@@ -78,15 +108,10 @@ function setConditions(next: readonly Condition[]): void {
       icon="chart"
       :label="t('chart')"
       :aria-pressed="Boolean(query.chart)"
-      @click="change({ chart: query.chart ? undefined : groupable[0]!.fieldname, sum: undefined })"
+      @click="toggleChart"
     />
-    <SavedViews
-      :storage-key="storageKey"
-      :query="query"
-      :columns="view"
-      @open="((view = $event.columns), emit('change', $event.query))"
-    />
-    <TransferMenu :meta="meta" :list="{ ...rowSetOf(query), orderBy: textIn(query, 'order') }" />
+    <SavedViews :storage-key="storageKey" :query="query" :columns="view" @open="openSavedView" />
+    <TransferMenu :meta="meta" :export-options="exportOptions" />
   </div>
   <ListChart
     v-if="query.chart && groupable.length > 0"
@@ -94,6 +119,6 @@ function setConditions(next: readonly Condition[]): void {
     :columns="columns"
     :groupable="groupable"
     :query="query"
-    @change="change"
+    @change="patchQuery"
   />
 </template>

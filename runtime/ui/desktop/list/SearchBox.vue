@@ -1,9 +1,11 @@
 <script setup lang="ts">
-import { computed, onBeforeUnmount, shallowRef, watch } from 'vue'
+/** A list's search box, with a menu of the fields to search in. */
+import { useTimeoutFn } from '@vueuse/core'
+import { computed, shallowRef, watch } from 'vue'
 import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
 import { FIELD_TYPES } from '../../../schema/field-types/index.ts'
 import { useIsMounted, useUI } from '../../context.ts'
-import { typed } from '../../fields.ts'
+import { typed, type TypedFormField } from '../../fields.ts'
 import AButton from '../../parts/AButton.vue'
 import APopover from '../../parts/APopover.vue'
 import Icon from '../../parts/Icon.vue'
@@ -18,35 +20,42 @@ const props = defineProps<{
 }>()
 const emit = defineEmits<{ change: [changes: Query] }>()
 
-const TYPING_MS = 150
+const DEBOUNCE_MS = 150
+
 const { t } = useUI()
 const isMounted = useIsMounted()
-const text = shallowRef(textIn(props.query, 'search') ?? '')
-let [sent, pause] = [text.value, undefined as ReturnType<typeof setTimeout> | undefined]
+const searchInQuery = computed(() => textIn(props.query, 'search') ?? '')
+const text = shallowRef(searchInQuery.value)
+let lastEmitted = text.value
 
-function onInput(): void {
-  clearTimeout(pause)
-  pause = setTimeout(() => emit('change', { search: (sent = text.value) || undefined }), TYPING_MS)
+function emitSearch(): void {
+  lastEmitted = text.value
+  emit('change', { search: text.value || undefined })
 }
-// The URL echoes what was sent, by when the user may have typed on.
-watch(
-  () => textIn(props.query, 'search') ?? '',
-  (search) => search !== sent && (text.value = sent = search),
-)
-onBeforeUnmount(() => clearTimeout(pause))
+const debounce = useTimeoutFn(emitSearch, DEBOUNCE_MS, { immediate: false })
+
+// What we emit comes back in the query, by when the user may have typed on. So only a search that
+// comes from elsewhere, such as the Back button, replaces the text.
+watch(searchInQuery, (search) => {
+  if (search === lastEmitted) return
+  lastEmitted = search
+  text.value = search
+})
+
+/** Text and numbers can be searched, and so can a link that has a title. */
+function isSearchable(field: TypedFormField): boolean {
+  if (field.multiple) return false
+  const hasTitle = pathOf(props.meta, field.fieldname) !== field.fieldname
+  return hasTitle || ['text', 'number'].includes(FIELD_TYPES[field.fieldtype].kind)
+}
 
 const choices = computed(() =>
   props.columns
     .map(typed)
-    .map((field) => ({ field, path: pathOf(props.meta, field.fieldname) }))
-    .filter(
-      ({ field, path }) =>
-        !field.multiple &&
-        (path !== field.fieldname ||
-          ['text', 'number'].includes(FIELD_TYPES[field.fieldtype].kind)),
-    ),
+    .filter(isSearchable)
+    .map(({ fieldname, label }) => ({ label, path: pathOf(props.meta, fieldname) })),
 )
-const chosen = computed({
+const chosenPaths = computed({
   get: () => (props.query.in ? [props.query.in].flat() : props.meta.searchFields),
   set: (paths) => emit('change', { in: paths.length > 0 ? paths : undefined }),
 })
@@ -62,7 +71,7 @@ const chosen = computed({
       :placeholder="t('search')"
       :aria-label="t('searchList', { label: meta.label })"
       :disabled="!isMounted"
-      @input="onInput"
+      @input="debounce.start()"
     />
     <APopover v-if="meta.searchFields.length > 0 && choices.length > 1" align="end">
       <template #trigger>
@@ -75,9 +84,9 @@ const chosen = computed({
         />
       </template>
       <span class="sc-label">{{ t('searchIn') }}</span>
-      <label v-for="{ field, path } in choices" :key="path" class="sc-choice"
-        ><input v-model="chosen" class="sc-checkbox" type="checkbox" :value="path" />{{
-          field.label
+      <label v-for="{ label, path } in choices" :key="path" class="sc-choice"
+        ><input v-model="chosenPaths" class="sc-checkbox" type="checkbox" :value="path" />{{
+          label
         }}</label
       >
     </APopover>

@@ -1,9 +1,11 @@
 <script setup lang="ts">
+/** Shows who changed a record and how, and follows further changes while it is open. */
 import { shallowRef } from 'vue'
 import { requireStonecrop } from '../../../core/plugin.ts'
 import { useChanges } from '../../../core/records/use-changes.ts'
 import { useLoad } from '../../../core/records/use-load.ts'
 import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
+import { required } from '../../../schema/assert.ts'
 import { own } from '../../../schema/json.ts'
 import { actionLabel } from '../../../schema/workflow.ts'
 import { useUI } from '../../context.ts'
@@ -13,33 +15,37 @@ import { loadLinkTitles } from './history-titles.ts'
 
 const { meta, recordId } = defineProps<{ meta: ResolvedDoctypeMeta; recordId: string }>()
 
-const STEP = 20
+const PAGE_SIZE = 20
+
 const ui = useUI()
 const { t } = ui
 const stonecrop = requireStonecrop()
-const limit = shallowRef(STEP)
+const limit = shallowRef(PAGE_SIZE)
+
 const { data, error, refresh } = useLoad(
   stonecrop,
   () => `history ${meta.slug} ${recordId} ${limit.value} ${stonecrop.revision.value}`,
   async () => {
-    const entries = await stonecrop.getClient()!.getHistory!(meta.slug, recordId, {
-      limit: limit.value,
-    })
-    return { entries, titles: await loadLinkTitles(stonecrop, meta, entries) }
+    const client = stonecrop.getClient()
+    const history = await client?.getHistory?.(meta.slug, recordId, { limit: limit.value })
+    const entries = required(history, 'History is offered only if the client can load it')
+    const titles = await loadLinkTitles(stonecrop, meta, entries)
+    return { entries, titles }
   },
 )
 useChanges(
   stonecrop,
   () => meta.name,
   () => refresh({ isQuiet: true }),
+  // A change with no id may concern any record.
   ({ id }) => id === null || id === recordId,
 )
-const labelOf = (action: string): string =>
-  action === 'create'
-    ? t('created')
-    : action === 'save'
-      ? t('edited')
-      : (own(meta.workflow?.actions, action)?.label ?? actionLabel(action))
+
+function labelOf(action: string): string {
+  if (action === 'create') return t('created')
+  if (action === 'save') return t('edited')
+  return own(meta.workflow?.actions, action)?.label ?? actionLabel(action)
+}
 </script>
 
 <template>
@@ -64,6 +70,6 @@ const labelOf = (action: string): string =>
     v-if="data?.entries.length === limit"
     variant="quiet"
     :label="t('showMore')"
-    @click="limit += STEP"
+    @click="limit += PAGE_SIZE"
   />
 </template>

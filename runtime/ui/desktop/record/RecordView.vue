@@ -1,7 +1,10 @@
 <script setup lang="ts">
+/** A record's form, or the app's own page in its place. It fills the page or an overlay. */
 import { computed, onBeforeUnmount, onMounted, reactive, useTemplateRef, watch } from 'vue'
 import { requireStonecrop } from '../../../core/plugin.ts'
 import { useStonecropRecord } from '../../../core/records/use-record.ts'
+import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
+import { required } from '../../../schema/assert.ts'
 import { own, type JsonObject } from '../../../schema/json.ts'
 import { stateOf } from '../../../schema/workflow.ts'
 import { useIsMounted, useUI } from '../../context.ts'
@@ -9,86 +12,126 @@ import { focusFirstControl } from '../../focus.ts'
 import AForm from '../../form/AForm.vue'
 import AButton from '../../parts/AButton.vue'
 import ASkeleton from '../../parts/ASkeleton.vue'
+import type { FieldButtonEvent, FieldChange } from '../../types.ts'
 import ActionSet from '../ActionSet.vue'
 import { useDesktop, useHost } from '../context.ts'
 import FailureView from '../FailureView.vue'
 import { formSchemaOf } from '../form-schema.ts'
 import PageHeader from '../PageHeader.vue'
-import type { NavigationTarget } from '../types.ts'
+import type { NavigationTarget, WithRecord } from '../types.ts'
 import ConflictPanel from './ConflictPanel.vue'
 import RelatedTabs from './RelatedTabs.vue'
 import { useRecordActions } from './use-record-actions.ts'
 
 const props = defineProps<{
   doctype: string
+  /** Absent for a new record and for a singleton. */
   recordId?: string
+  /** The values that a new record starts with. */
   values?: JsonObject
-  /** Given in an overlay. */ close?: (isForced?: boolean) => unknown
+  /** Closes the overlay that the form is in. Absent when the form is on the page. */
+  close?: (isForced?: boolean) => unknown
 }>()
 
 const ui = useUI()
 const { t } = ui
-const { go, hrefOf, forms, tell, setSheet } = useDesktop()
+const { navigate, hrefOf, openForms, emitEvent, setSheet } = useDesktop()
 const stonecrop = requireStonecrop()
 const element = useTemplateRef<HTMLElement>('element')
 const isMounted = useIsMounted()
+
 const form = useStonecropRecord(
   () => props.doctype,
   () => props.recordId,
   { values: props.values },
 )
 const { meta, id, record, stored, errors, conflicts, error, isLoading } = form
+/** The form for the app's own page: with its refs unwrapped, and no longer awaitable. */
+const formForCustomPage = reactive({ ...form, then: undefined })
 
-const list = computed((): NavigationTarget => ({ view: 'records', doctype: meta.value!.slug }))
-const actions = useRecordActions(form, element, (recordId) => {
-  if (props.close) return props.close(true)
-  return (
-    meta.value!.singleton ||
-    go(
-      { ...list.value, replace: true, ...(recordId !== undefined && { view: 'record', recordId }) },
-      true,
-    )
-  )
-})
+const actions = useRecordActions(form, element, leaveForm)
 const { title, elements, refusal, status, run } = actions
+
 const schema = computed(() => (meta.value ? formSchemaOf(meta.value, stonecrop.state.metas) : []))
-const custom = computed(() => {
+const customPage = computed(() => {
   const pages = own(ui.config.pages, meta.value?.slug ?? '')
-  return (stored.value ? undefined : pages?.create) ?? pages?.record
+  if (stored.value) return pages?.record
+  return pages?.create ?? pages?.record
 })
-const parent = computed(() =>
-  meta.value!.singleton
-    ? undefined
-    : { label: meta.value!.label, href: hrefOf(list.value), open: () => go(list.value) },
-)
-const about = (): { doctype: string; recordId: string | undefined; record: JsonObject } => ({
-  doctype: meta.value!.slug,
-  recordId: id.value,
-  record: record.value,
+const listTarget = computed((): NavigationTarget => ({ view: 'records', doctype: getMeta().slug }))
+const listLink = computed(() => {
+  const { singleton, label } = getMeta()
+  if (singleton) return undefined
+  return { label, href: hrefOf(listTarget.value), open: () => navigate(listTarget.value) }
 })
 
+function getMeta(): ResolvedDoctypeMeta {
+  return required(meta.value, 'A record is shown only once its doctype has loaded')
+}
+
+/** Goes to the record that was just created, or with no id to the list after a delete. */
+async function leaveForm(createdId: string | undefined): Promise<void> {
+  if (props.close) {
+    await props.close(true)
+    return
+  }
+  const { singleton, slug: doctype } = getMeta()
+  if (singleton) return
+  const target: NavigationTarget =
+    createdId === undefined ? listTarget.value : { view: 'record', doctype, recordId: createdId }
+  await navigate({ ...target, replace: true }, true)
+}
+
+async function goBack(): Promise<unknown> {
+  return props.close ? props.close() : navigate(listTarget.value)
+}
+
+function withRecord<Payload>(payload: Payload): WithRecord<Payload> {
+  return { doctype: getMeta().slug, recordId: id.value, record: record.value, ...payload }
+}
+
+function onUpdate(change: FieldChange): void {
+  // `_titles` changes along with a link, to hold the linked record's title. It is not a field.
+  if (change.fieldname !== '_titles') emitEvent('update', withRecord(change))
+}
+
+function onBlur(change: FieldChange): void {
+  emitEvent('blur', withRecord(change))
+}
+
+function onButton(event: FieldButtonEvent): void {
+  emitEvent('button', withRecord(event))
+}
+
+function updateSheet(): void {
+  if (id.value === undefined) return
+  const { singleton, slug } = getMeta()
+  if (singleton) return
+  setSheet(slug, id.value, required(title.value, 'A record whose doctype has loaded has a title'))
+}
+
+function focusIfNew(page: HTMLElement): void {
+  const isNew = !stored.value && !meta.value?.singleton
+  if (isNew) focusFirstControl(page.querySelector('.sc-form'))
+}
+
+// Sheets and the focus exist only in the browser, so their watchers start after hydration.
 onMounted(() => {
-  forms.push(actions)
-  if (!props.close)
-    watch(
-      [id, title],
-      () =>
-        id.value !== undefined &&
-        !meta.value!.singleton &&
-        setSheet(meta.value!.slug, id.value, title.value),
-      { immediate: true },
-    )
+  openForms.push(actions)
+  if (!props.close) watch([id, title], updateSheet, { immediate: true })
+  // The controls are disabled, and so cannot take the focus, until `isMounted` has been rendered.
   watch(
     () => element.value && isMounted.value,
-    (isReady) =>
-      isReady &&
-      !stored.value &&
-      !meta.value?.singleton &&
-      focusFirstControl(element.value!.querySelector('.sc-form')),
+    (isReady) => {
+      if (isReady && element.value) focusIfNew(element.value)
+    },
     { flush: 'post' },
   )
 })
-onBeforeUnmount(() => forms.includes(actions) && forms.splice(forms.indexOf(actions), 1))
+onBeforeUnmount(() => {
+  const index = openForms.indexOf(actions)
+  if (index >= 0) openForms.splice(index, 1)
+})
 if (!props.close) useHost().useTitle?.(() => title.value)
 </script>
 
@@ -99,19 +142,19 @@ if (!props.close) useHost().useTitle?.(() => title.value)
   <ASkeleton v-else-if="isLoading || !meta" />
   <div v-else ref="element" :class="['sc-page sc-record', `sc-doctype--${meta.slug}`]">
     <component
-      :is="custom"
-      v-if="custom"
+      :is="customPage"
+      v-if="customPage"
       :meta="meta"
-      :form="reactive({ ...form, then: undefined })"
+      :form="formForCustomPage"
       :schema="schema"
       :run="run"
-      :back="async () => (close ? close() : go(list))"
+      :back="goBack"
     />
     <template v-else>
       <component
         :is="ui.part('header', PageHeader)"
         :title="title"
-        :parent="parent"
+        :parent="listLink"
         :state="stateOf(meta, stored)"
         :states="meta.workflow?.states"
         :level="close ? 2 : 1"
@@ -136,7 +179,7 @@ if (!props.close) useHost().useTitle?.(() => title.value)
           :conflicts="conflicts"
           @resolve="form.resolveConflict"
         />
-        <!-- What is typed before the page wakes would be overwritten. -->
+        <!-- The form is disabled until hydration, which would overwrite what was typed. -->
         <fieldset class="sc-section" :disabled="!isMounted" data-undo="log">
           <AForm
             v-model:data="record"
@@ -145,9 +188,9 @@ if (!props.close) useHost().useTitle?.(() => title.value)
             :doctype="meta.slug"
             :mode="form.canSave.value ? 'edit' : 'read'"
             :errors="errors"
-            @update="$event.fieldname === '_titles' || tell('update', { ...about(), ...$event })"
-            @blur="tell('blur', { ...about(), ...$event })"
-            @button="tell('button', { ...about(), ...$event })"
+            @update="onUpdate"
+            @blur="onBlur"
+            @button="onButton"
           />
         </fieldset>
         <RelatedTabs v-if="stored && isMounted" :key="id" :meta="meta" :record="stored" />

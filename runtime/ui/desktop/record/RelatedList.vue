@@ -1,7 +1,9 @@
 <script setup lang="ts">
+/** Lists the records that point to the open record, and lets the user add and remove some. */
 import { computed } from 'vue'
 import { idOf } from '../../../core/meta.ts'
 import { useStonecropList } from '../../../core/records/use-list.ts'
+import { required } from '../../../schema/assert.ts'
 import type { JsonObject } from '../../../schema/json.ts'
 import { useUI } from '../../context.ts'
 import { linkChange } from '../../fields.ts'
@@ -12,50 +14,80 @@ import ASkeleton from '../../parts/ASkeleton.vue'
 import ATable from '../../table/ATable.vue'
 import type { AFormLinkValue } from '../../types.ts'
 import { useDesktop } from '../context.ts'
-import { listColumnsOf } from '../form-schema.ts'
+import { listColumnsOf } from '../list-columns.ts'
 import ListFooter from '../list/ListFooter.vue'
 
-/** The records of `doctype` whose `fieldname` points to `link`. */
 const { doctype, fieldname, link } = defineProps<{
+  /** The doctype of the listed records. */
   doctype: string
+  /** Their field that points to the open record. */
   fieldname: string
   label: string
+  /** The open record. */
   link: AFormLinkValue
 }>()
 
 const PAGE_SIZE = 10
+
 const { t } = useUI()
 const { openOverlay, hrefOf, toast } = useDesktop()
-const findOthers = useLinkFilters()({ fieldname, doctype })
+const linkFilterFor = useLinkFilters()
+const searchRecords = linkFilterFor({ fieldname, doctype })
 const { meta, records, page, hasMore, count, selected, error, update } = useStonecropList(
   doctype,
   () => ({ filters: { [fieldname]: link.id }, pageSize: PAGE_SIZE }),
 )
 
-const columns = computed(() =>
-  meta.value
-    ? listColumnsOf(meta.value).filter(
-        (column, index) => index === 0 || column.fieldname !== fieldname,
-      )
-    : [],
-)
-const field = computed(() =>
-  meta.value?.fields.find((candidate) => candidate.fieldname === fieldname),
-)
-const may = (right: string): boolean =>
-  Boolean(meta.value?.can.includes(right) && !meta.value.readOnly && !field.value?.readOnly)
-const canLink = computed(
-  () =>
-    may('update') &&
-    meta.value!.primaryKey.length === 1 &&
-    !meta.value!.primaryKey.includes(fieldname),
-)
-const keyOf = (record: JsonObject): string => idOf(meta.value!, record)
+const columns = computed(() => {
+  if (!meta.value) return []
+  // The link is the same in every row, so it is left out unless it is the title column.
+  return listColumnsOf(meta.value).filter(
+    (column, index) => index === 0 || column.fieldname !== fieldname,
+  )
+})
+const linkField = computed(() => meta.value?.fields.find((field) => field.fieldname === fieldname))
+const canCreate = computed(() => canWriteLink('create'))
+const canLink = computed(() => {
+  if (!meta.value || !canWriteLink('update')) return false
+  // The picker chooses a record by a single key, and a key cannot be changed.
+  const { primaryKey } = meta.value
+  return primaryKey.length === 1 && !primaryKey.includes(fieldname)
+})
+const canUnlink = computed(() => canLink.value && !linkField.value?.required)
 
-async function point(ids: readonly string[], value: unknown): Promise<void> {
+function canWriteLink(right: 'create' | 'update'): boolean {
+  if (!meta.value || meta.value.readOnly || linkField.value?.readOnly) return false
+  return meta.value.can.includes(right)
+}
+
+function keyOf(record: JsonObject): string {
+  return idOf(required(meta.value, 'A list that has records has loaded its doctype'), record)
+}
+
+function recordHref(record: JsonObject): string {
+  return hrefOf({ view: 'record', doctype, recordId: keyOf(record) })
+}
+
+function openRecord(record: JsonObject): void {
+  openOverlay({ doctype, recordId: keyOf(record) })
+}
+
+function createRecord(): void {
+  openOverlay({ doctype, values: linkChange({}, fieldname, link) })
+}
+
+async function setLinkOf(ids: readonly string[], value: unknown): Promise<void> {
   const result = await update(ids.map((id) => ({ id, data: { [fieldname]: value } })))
   toast(result.error ?? t('saved'), !result.success)
   if (result.success) selected.value = []
+}
+
+async function linkRecord(chosen: AFormLinkValue | null | undefined): Promise<void> {
+  if (chosen) await setLinkOf([String(chosen.id)], link.id)
+}
+
+function unlinkSelected(): Promise<void> {
+  return setLinkOf(selected.value, null)
 }
 </script>
 
@@ -63,24 +95,24 @@ async function point(ids: readonly string[], value: unknown): Promise<void> {
   <p v-if="error" class="sc-error" v-text="error.message" />
   <ASkeleton v-else-if="!meta" />
   <template v-else>
-    <div v-if="canLink || may('create')" class="sc-toolbar">
+    <div v-if="canLink || canCreate" class="sc-toolbar">
       <AFormLink
         v-if="canLink"
         :model-value="null"
         :label="t('linkExisting', { label: meta.label })"
         :placeholder="t('linkExisting', { label: meta.label })"
-        :filter-function="findOthers"
+        :filter-function="searchRecords"
         bare
-        @update:model-value="$event && point([String($event.id)], link.id)"
+        @update:model-value="linkRecord"
       />
-      <AButton v-if="selected.length > 0" :label="t('unlink')" @click="point(selected, null)" />
+      <AButton v-if="selected.length > 0" :label="t('unlink')" @click="unlinkSelected" />
       <AButton
-        v-if="may('create')"
+        v-if="canCreate"
         class="sc-push"
         kind="create"
         icon="plus"
         :label="t('newRecord', { label: meta.label })"
-        @click="openOverlay({ doctype, values: linkChange({}, fieldname, link) })"
+        @click="createRecord"
       />
     </div>
     <ATable
@@ -90,9 +122,9 @@ async function point(ids: readonly string[], value: unknown): Promise<void> {
       :label="label"
       :doctype="doctype"
       mode="read"
-      :row-key="canLink && !field?.required ? keyOf : undefined"
-      :row-link="(row) => hrefOf({ view: 'record', doctype, recordId: keyOf(row) })"
-      @row:open="openOverlay({ doctype, recordId: keyOf($event) })"
+      :row-key="canUnlink ? keyOf : undefined"
+      :row-link="recordHref"
+      @row:open="openRecord"
     />
     <ListFooter
       :page="page"

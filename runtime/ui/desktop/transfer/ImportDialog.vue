@@ -1,6 +1,9 @@
 <script setup lang="ts">
+/** Imports a file into a doctype. It shows what a dry run found before anything is saved. */
 import { computed, useTemplateRef } from 'vue'
 import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
+import { required } from '../../../schema/assert.ts'
+import type { ImportProblem } from '../../../schema/transfer.ts'
 import { useUI } from '../../context.ts'
 import AButton from '../../parts/AButton.vue'
 import ADialog from '../../parts/ADialog.vue'
@@ -14,56 +17,74 @@ const emit = defineEmits<{ close: [] }>()
 
 const { t, config, locale } = useUI()
 const { toast } = useDesktop()
-const { file, options, result, failure, running, save } = useImport(
-  meta,
-  config.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone,
-)
+const timeZone = config.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone
+const { file, options, result, failure, progress, save } = useImport(meta, timeZone)
 const picker = useTemplateRef('picker')
-const isSaving = computed(() => running.value?.dryRun === false)
-const spell = (count: number): string => locale.format({ fieldtype: 'Int' }, count)
-const counts = computed(
-  () =>
-    result.value && {
-      created: spell(result.value.created),
-      updated: spell(result.value.updated),
-      unchanged: spell(result.value.unchanged),
-    },
-)
-/** Those of a whole column show at its choice of field. */
-const problems = computed(
-  () =>
-    result.value?.problems.filter(
-      ({ option, column }) => option !== 'columns' || column === undefined,
-    ) ?? [],
-)
 
-function choose(files: FileList | null | undefined): void {
-  if (files?.[0] && !isSaving.value) file.value = files[0]
-  // So that the same file can be chosen again once it is mended.
-  picker.value!.value = ''
+const isSaving = computed(() => progress.value?.dryRun === false)
+const canImport = computed(() => !progress.value && Boolean(result.value?.success))
+const fileNotes = computed(() => (file.value ? result.value?.notes.join(' ') : t('importHelp')))
+const counts = computed(() => {
+  if (!result.value) return undefined
+  const { created, updated, unchanged } = result.value
+  return {
+    created: formatCount(created),
+    updated: formatCount(updated),
+    unchanged: formatCount(unchanged),
+  }
+})
+/** The problems to list. That of a whole column shows at the column's dropdown instead. */
+const problems = computed(() => {
+  const all = result.value?.problems ?? []
+  return all.filter(({ option, column }) => option !== 'columns' || column === undefined)
+})
+const statusText = computed(() => {
+  if (progress.value) {
+    const count = formatCount(progress.value.rows)
+    return t(isSaving.value ? 'importSaving' : 'importChecking', { count })
+  }
+  if (!result.value) return undefined
+  if (result.value.success) return t('importPlan', counts.value)
+  return t('importProblems', { count: result.value.problems.length })
+})
+
+function formatCount(count: number): string {
+  return locale.format({ fieldtype: 'Int' }, count)
+}
+
+function locationOf({ line, column }: ImportProblem): string {
+  return column ? t('importCell', { line, column }) : t('importLine', { line })
+}
+
+function chooseFile(files: FileList | null | undefined): void {
+  const chosen = files?.[0]
+  if (chosen && !isSaving.value) file.value = chosen
+  // Clear the input, so that the same file can be chosen again once it is mended.
+  required(picker.value, 'The file input is always rendered').value = ''
+}
+
+function closeUnlessSaving(): void {
+  if (!isSaving.value) emit('close')
 }
 
 async function submit(): Promise<void> {
-  if (!(await save())) return
+  const isSaved = await save()
+  if (!isSaved) return
   toast(t('importDone', counts.value))
   emit('close')
 }
 </script>
 
 <template>
-  <ADialog
-    :title="t('importInto', { label: meta.label })"
-    kind="form"
-    @close="isSaving || emit('close')"
-  >
-    <div class="sc-import" @dragover.prevent @drop.prevent="choose($event.dataTransfer?.files)">
+  <ADialog :title="t('importInto', { label: meta.label })" kind="form" @close="closeUnlessSaving">
+    <div class="sc-import" @dragover.prevent @drop.prevent="chooseFile($event.dataTransfer?.files)">
       <div class="sc-import-file">
         <input
           ref="picker"
           type="file"
           hidden
           accept=".csv,.tsv,.txt,.xlsx,.json,.jsonl,.ndjson"
-          @change="choose(picker?.files)"
+          @change="chooseFile(picker?.files)"
         />
         <AButton
           icon="file"
@@ -73,7 +94,7 @@ async function submit(): Promise<void> {
         />
         <div>
           <strong v-if="file" v-text="file.name" />
-          <p class="sc-help" v-text="file ? result?.notes.join(' ') : t('importHelp')" />
+          <p class="sc-help" v-text="fileNotes" />
         </div>
       </div>
       <p v-if="failure" class="sc-alert" role="alert" v-text="failure" />
@@ -85,35 +106,20 @@ async function submit(): Promise<void> {
           tabindex="0"
           :aria-label="t('importProblems', { count: problems.length })"
         >
-          <li v-for="({ line, column, message }, index) in problems" :key="index">
-            <strong
-              v-if="line"
-              v-text="column ? t('importCell', { line, column }) : t('importLine', { line })"
-            />
-            {{ message }}
+          <li v-for="(problem, index) in problems" :key="index">
+            <strong v-if="problem.line" v-text="locationOf(problem)" />
+            {{ problem.message }}
           </li>
         </ul>
         <ImportPreview v-if="result.preview.length > 0" :meta="meta" :result="result" />
       </template>
       <div class="sc-dialog-buttons">
         <p role="status">
-          <progress v-if="running" :aria-label="t('loading')" />
-          {{
-            running
-              ? t(isSaving ? 'importSaving' : 'importChecking', { count: spell(running.rows) })
-              : result &&
-                (result.success
-                  ? t('importPlan', counts)
-                  : t('importProblems', { count: result.problems.length }))
-          }}
+          <progress v-if="progress" :aria-label="t('loading')" />
+          {{ statusText }}
         </p>
         <AButton kind="cancel" :label="t('cancel')" @click="emit('close')" />
-        <AButton
-          variant="primary"
-          :label="t('import')"
-          :disabled="Boolean(running) || !result?.success"
-          @click="submit"
-        />
+        <AButton variant="primary" :label="t('import')" :disabled="!canImport" @click="submit" />
       </div>
     </div>
   </ADialog>

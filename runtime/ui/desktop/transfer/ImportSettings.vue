@@ -1,4 +1,5 @@
 <script setup lang="ts">
+/** Lets the user choose a field for each column, and the settings that the file leaves open. */
 import { computed } from 'vue'
 import { ownedLinksOf } from '../../../core/meta.ts'
 import type { ResolvedDoctypeMeta } from '../../../schema/api.ts'
@@ -7,11 +8,10 @@ import type { ImportOptions, ImportResult } from '../../../schema/transfer.ts'
 import { useUI } from '../../context.ts'
 import ADropdown from '../../form/inputs/ADropdown.vue'
 
-/** The field of each column, and the settings that the file has left open. */
 const { meta, result } = defineProps<{ meta: ResolvedDoctypeMeta; result: ImportResult }>()
 const options = defineModel<ImportOptions>({ required: true })
 
-/** No field has a dot in its name. */
+/** The option that leaves a column out. It cannot clash, since no fieldname has a dot. */
 const LEFT_OUT = '.'
 const ENCODINGS = [
   'utf-8',
@@ -42,7 +42,7 @@ const CHOICES = {
   ],
   encoding: ENCODINGS,
 }
-const targets = [
+const fieldOptions = [
   { value: LEFT_OUT, label: t('leaveOut') },
   ...meta.fields
     .filter((field) => field.column)
@@ -50,23 +50,40 @@ const targets = [
   ...ownedLinksOf(meta).map(({ name, label }) => ({ value: name, label })),
 ]
 
-const isAsked = (name: keyof ImportOptions): boolean =>
-  options.value[name] !== undefined || result.problems.some(({ option }) => option === name)
-const asked = computed(() => (Object.keys(CHOICES) as (keyof typeof CHOICES)[]).filter(isAsked))
-const set = (name: keyof ImportOptions, value: unknown): unknown =>
-  (options.value = { ...options.value, [name]: value ?? undefined })
+/** A setting is shown when a problem calls for it, and stays once the user has chosen it. */
+const shownSettings = computed(() => {
+  const names = Object.keys(CHOICES) as (keyof typeof CHOICES)[]
+  return names.filter(
+    (name) =>
+      options.value[name] !== undefined || result.problems.some(({ option }) => option === name),
+  )
+})
+const sheets = computed(() => result.sheets ?? [])
+const hasSeveralSheets = computed(() => sheets.value.length > 1)
 const columns = computed(() =>
   result.columns.map(({ header, fieldname }) => {
-    const isOpen = result.problems.some(
+    const needsChoice = result.problems.some(
       ({ option, column }) => option === 'columns' && column === header,
     )
-    return {
-      header,
-      isOpen,
-      chosen: (own(options.value.columns, header) ?? fieldname) || (isOpen ? undefined : LEFT_OUT),
-    }
+    const chosenField = own(options.value.columns, header) ?? fieldname
+    const withoutField = needsChoice ? undefined : LEFT_OUT
+    return { header, needsChoice, chosen: chosenField || withoutField }
   }),
 )
+
+function setOption(name: keyof ImportOptions, value: unknown): void {
+  options.value = { ...options.value, [name]: value ?? undefined }
+}
+
+function setColumnField(header: string, choice: string | null | undefined): void {
+  const fieldname = choice === LEFT_OUT ? '' : choice
+  setOption('columns', { ...options.value.columns, [header]: fieldname })
+}
+
+/** The other settings were made for the previous sheet, so they are dropped. */
+function setSheet(sheet: string | null | undefined): void {
+  options.value = { sheet: String(sheet) }
+}
 </script>
 
 <template>
@@ -77,34 +94,32 @@ const columns = computed(() =>
     :aria-label="t('importColumns')"
   >
     <ADropdown
-      v-for="({ header, chosen, isOpen }, place) in columns"
-      :key="place"
+      v-for="({ header, chosen, needsChoice }, index) in columns"
+      :key="index"
       :model-value="chosen"
       :label="header"
-      :options="targets"
+      :options="fieldOptions"
       :is-filled="Boolean(chosen)"
-      :error="isOpen ? t('chooseField') : undefined"
-      @update:model-value="
-        set('columns', { ...options.columns, [header]: $event === LEFT_OUT ? '' : $event })
-      "
+      :error="needsChoice ? t('chooseField') : undefined"
+      @update:model-value="setColumnField(header, $event)"
     />
   </div>
-  <div v-if="asked.length > 0 || (result.sheets?.length ?? 0) > 1" class="sc-import-settings">
+  <div v-if="shownSettings.length > 0 || hasSeveralSheets" class="sc-import-settings">
     <ADropdown
-      v-if="result.sheets && result.sheets.length > 1"
-      :model-value="options.sheet ?? result.sheets[0]"
+      v-if="hasSeveralSheets"
+      :model-value="options.sheet ?? sheets[0]"
       :label="t('sheet')"
-      :options="result.sheets"
+      :options="sheets"
       is-filled
-      @update:model-value="options = { sheet: String($event) }"
+      @update:model-value="setSheet"
     />
     <ADropdown
-      v-for="name in asked"
+      v-for="name in shownSettings"
       :key="name"
       :model-value="options[name]"
       :label="t(name)"
       :options="CHOICES[name]"
-      @update:model-value="set(name, $event)"
+      @update:model-value="setOption(name, $event)"
     />
   </div>
 </template>
