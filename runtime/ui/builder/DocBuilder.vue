@@ -1,5 +1,11 @@
 <script setup lang="ts">
-import { computed, onBeforeUnmount, onMounted, provide, shallowRef } from 'vue'
+/**
+ * The visual editor of doctype files. It must be rendered only in the browser, since it keeps its
+ * edits in `sessionStorage`.
+ */
+import { useEventListener } from '@vueuse/core'
+import { computed, onMounted, provide, shallowRef } from 'vue'
+import { required } from '../../schema/assert.ts'
 import { messageOf } from '../../schema/errors.ts'
 import { isError } from '../../schema/model/problems.ts'
 import PageHeader from '../desktop/PageHeader.vue'
@@ -9,74 +15,87 @@ import ASkeleton from '../parts/ASkeleton.vue'
 import Icon from '../parts/Icon.vue'
 import DoctypeEditor from './DoctypeEditor.vue'
 import GraphDiagram from './GraphDiagram.vue'
+import { edgesOf, nodeOf } from './model-graph.ts'
 import NameInput from './NameInput.vue'
 import ReviewDialog from './ReviewDialog.vue'
 import { Workspace, WORKSPACE_KEY, type BuilderServer } from './workspace.ts'
 
-/** For the browser alone. `hrefOf` gives the page of a doctype's records, or with no slug the app's home. */
-const { server } = defineProps<{ server: BuilderServer; hrefOf: (slug?: string) => string }>()
+const { server } = defineProps<{
+  server: BuilderServer
+  /** Returns the URL of a doctype's list, or with no slug that of the app's home page. */
+  hrefOf: (slug?: string) => string
+}>()
+/** The file and the tab that are open. With no file, the overview is shown. */
 const selection = defineModel<{ file?: string; tab?: string }>('selection', { required: true })
 
 const workspace = new Workspace(server)
 provide(WORKSPACE_KEY, workspace)
-const { entries, edits, past, model, problems, disk } = workspace
-const [isLoaded, failure, isReviewing] = [
-  shallowRef(false),
-  shallowRef<string>(),
-  shallowRef(false),
-]
+const { entries, edits, undoStack, model, problems, disk } = workspace
+
+const isLoaded = shallowRef(false)
+const failure = shallowRef<string>()
+const isReviewing = shallowRef(false)
+
 const entry = computed(() => entries.value.find(({ file }) => file === selection.value.file))
 const canWrite = computed(() => disk.value.folder !== undefined)
-const nodes = computed(
-  () =>
-    model.value?.doctypes.map(({ slug, label, fields }) => ({
-      id: slug,
-      label,
-      note: `${fields.filter(({ implicit }) => !implicit).length} fields`,
-    })) ?? [],
+const nodes = computed(() => model.value?.doctypes.map(nodeOf) ?? [])
+const edges = computed(() => model.value?.doctypes.flatMap(edgesOf) ?? [])
+/** A new doctype's file is named after it, so the names of files are taken too. */
+const takenNames = computed(() => entries.value.flatMap(({ name, file }) => [name, stemOf(file)]))
+const statusText = computed(() => {
+  const isWritable = entry.value?.isWritable ?? canWrite.value
+  if (!isWritable) return 'Read-only'
+  const count = edits.value.length
+  if (count === 0) return ''
+  return `Unsaved: ${count} ${count === 1 ? 'file' : 'files'}`
+})
+const noDiagramText = computed(() =>
+  entries.value.length > 0
+    ? 'The diagram shows once the errors are mended.'
+    : 'There are no doctypes yet. Name one on the left.',
 )
-const edges = computed(
-  () =>
-    model.value?.doctypes.flatMap(({ slug, links, fields }) =>
-      links
-        .filter(
-          ({ name, owned, direction }) =>
-            owned ||
-            (direction === 'forward' &&
-              !fields.some((field) => field.fieldname === name && field.implicit)),
-        )
-        .map(({ name, target, owned }) => ({
-          key: slug,
-          from: slug,
-          to: target,
-          label: name,
-          isStrong: owned,
-        })),
-    ) ?? [],
-)
-const openSlug = (slug: string): unknown =>
-  (selection.value = { file: model.value!.find(slug)!.file })
-const load = (): Promise<unknown> =>
-  workspace.load().then(
-    () => ([isLoaded.value, failure.value] = [true, undefined]),
-    (error) => (failure.value = messageOf(error)),
-  )
 
-function onKeydown(event: KeyboardEvent): void {
-  if (event.key !== 's' || !(event.ctrlKey || event.metaKey)) return
-  event.preventDefault()
-  // A name that is being typed counts once the focus leaves it.
-  ;(document.activeElement as HTMLElement | null)?.blur()
-  isReviewing.value = canWrite.value
+/** A file's name without its folder and its extension. */
+function stemOf(file: string): string {
+  return file.replace(/^.*\/|\.\w+$/g, '')
 }
 
-const listening = new AbortController()
-onMounted(() => {
-  void load()
-  addEventListener('focus', load, listening)
-  addEventListener('keydown', onKeydown, listening)
+function hasErrors(file: string): boolean {
+  return problems.value.some((problem) => problem.file === file && isError(problem))
+}
+
+function openDoctype(slug: string): void {
+  const { file } = required(model.value?.find(slug), 'The diagram is drawn from the model')
+  selection.value = { file }
+}
+
+function createDoctype(name: string): void {
+  const file = workspace.create(name)
+  selection.value = { file }
+}
+
+async function load(): Promise<void> {
+  try {
+    await workspace.load()
+    isLoaded.value = true
+    failure.value = undefined
+  } catch (error) {
+    failure.value = messageOf(error)
+  }
+}
+onMounted(load)
+// The files may have been changed in an editor while the window was in the background.
+useEventListener('focus', load)
+
+useEventListener('keydown', (event) => {
+  const isSaveShortcut = event.key === 's' && (event.ctrlKey || event.metaKey)
+  if (!isSaveShortcut) return
+  event.preventDefault()
+  // A name that is being typed is committed when the focus leaves it.
+  const focused = document.activeElement as HTMLElement | null
+  focused?.blur()
+  isReviewing.value = canWrite.value
 })
-onBeforeUnmount(() => listening.abort())
 </script>
 
 <template>
@@ -104,7 +123,7 @@ onBeforeUnmount(() => listening.abort())
         >
           <Icon name="list" /><span class="sc-clip">{{ name }}</span>
           <span
-            v-if="problems.some((problem) => problem.file === file && isError(problem))"
+            v-if="hasErrors(file)"
             class="sc-error-dot sc-push"
             role="img"
             aria-label="has errors"
@@ -119,8 +138,8 @@ onBeforeUnmount(() => listening.abort())
         <NameInput
           v-if="canWrite"
           label="New doctype"
-          :taken="entries.flatMap(({ name, file }) => [name, file.replace(/^.*\/|\.\w+$/g, '')])"
-          @commit="selection = { file: workspace.create($event) }"
+          :taken="takenNames"
+          @commit="createDoctype"
         />
       </div>
       <div class="sc-sidebar-foot">
@@ -137,13 +156,7 @@ onBeforeUnmount(() => listening.abort())
       <ASkeleton v-else-if="!isLoaded" />
       <template v-else>
         <PageHeader :title="entry?.name ?? 'Overview'">
-          <span class="sc-help" role="status">{{
-            !(entry?.isWritable ?? canWrite)
-              ? 'Read-only'
-              : edits.length > 0
-                ? `Unsaved: ${edits.length} ${edits.length === 1 ? 'file' : 'files'}`
-                : ''
-          }}</span>
+          <span class="sc-help" role="status">{{ statusText }}</span>
           <AButton
             v-if="entry?.saved !== undefined && !entry.isEdited"
             variant="quiet"
@@ -159,7 +172,7 @@ onBeforeUnmount(() => listening.abort())
           <AButton
             v-if="canWrite"
             label="Undo"
-            :disabled="past.length === 0"
+            :disabled="undoStack.length === 0"
             @click="workspace.undo()"
           />
           <AButton
@@ -182,18 +195,10 @@ onBeforeUnmount(() => listening.abort())
           direction="LR"
           :nodes="nodes"
           :edges="edges"
-          @node="openSlug"
-          @edge="openSlug"
+          @node="openDoctype"
+          @edge="openDoctype"
         />
-        <ANotice
-          v-else
-          kind="empty"
-          :title="
-            entries.length > 0
-              ? 'The diagram shows once the errors are mended.'
-              : 'There are no doctypes yet. Name one on the left.'
-          "
-        />
+        <ANotice v-else kind="empty" :title="noDiagramText" />
       </template>
     </main>
     <ReviewDialog v-if="isReviewing" @close="isReviewing = false" />

@@ -1,7 +1,9 @@
 <script setup lang="ts">
+/** The tabs that edit one doctype, with the list of its problems below them. */
 import { computed } from 'vue'
 import { isObject } from '../../schema/json.ts'
 import { validateDoctype } from '../../schema/definitions/validate.ts'
+import { isError, type Problem } from '../../schema/model/problems.ts'
 import AButton from '../parts/AButton.vue'
 import ATabs from '../parts/ATabs.vue'
 import FieldsPanel from './FieldsPanel.vue'
@@ -13,46 +15,50 @@ import WorkflowPanel from './WorkflowPanel.vue'
 import { useWorkspace, type Entry } from './workspace.ts'
 
 const { entry } = defineProps<{ entry: Entry }>()
+/** The label of the open tab, in lower case. */
 const tab = defineModel<string | undefined>('tab')
 
-const PANELS = {
-  Fields: FieldsPanel,
-  Links: LinksPanel,
-  Layout: LayoutPanel,
-  Workflow: WorkflowPanel,
-  Permissions: PermissionsPanel,
-  Settings: SettingsPanel,
-}
-const LABELS = Object.keys(PANELS) as (keyof typeof PANELS)[]
-const KEYS = [['fields', 'schema'], ['links'], ['layout'], ['workflow'], ['permissions']]
+/** `keys` are the top-level keys of the file that a panel edits. Settings has all the others. */
+const PANELS = [
+  { label: 'Fields', component: FieldsPanel, keys: ['fields', 'schema'] },
+  { label: 'Links', component: LinksPanel, keys: ['links'] },
+  { label: 'Layout', component: LayoutPanel, keys: ['layout'] },
+  { label: 'Workflow', component: WorkflowPanel, keys: ['workflow'] },
+  { label: 'Permissions', component: PermissionsPanel, keys: ['permissions'] },
+  { label: 'Settings', component: SettingsPanel, keys: [] },
+]
+const LABELS = PANELS.map(({ label }) => label)
 
 const workspace = useWorkspace()
-const index = computed({
-  get: () =>
-    Math.max(
-      0,
-      LABELS.findIndex((label) => label.toLowerCase() === tab.value),
-    ),
-  set: (place) => (tab.value = LABELS[place]!.toLowerCase()),
+
+const tabIndex = computed({
+  get() {
+    const index = LABELS.findIndex((label) => label.toLowerCase() === tab.value)
+    return Math.max(0, index)
+  },
+  set(index) {
+    tab.value = LABELS[index]!.toLowerCase()
+  },
 })
 const problems = computed(() => workspace.problems.value.filter(({ file }) => file === entry.file))
-const invalid = computed(() =>
-  LABELS.map((_, place) =>
-    problems.value.some(
-      ({ severity, path }) =>
-        severity === 'error' &&
-        (KEYS[place]
-          ? KEYS[place].includes(String(path[0]))
-          : !KEYS.flat().includes(String(path[0]))),
-    ),
-  ),
-)
-/** The panels can mend what they have done themselves, but not a file whose very shape is wrong. */
-const isReadable = computed(
+const invalidTabs = computed(() => {
+  const labelsWithErrors = problems.value.filter(isError).map(tabLabelOf)
+  return LABELS.map((label) => labelsWithErrors.includes(label))
+})
+/** The panels can mend their own errors, but not a file that came with the wrong shape. */
+const canShowPanels = computed(() => {
+  if (!isObject(entry.data)) return false
+  return entry.isEdited || validateDoctype({ name: entry.name, ...entry.data }).success
+})
+const invalidFileText = computed(
   () =>
-    isObject(entry.data) &&
-    (entry.isEdited || validateDoctype({ name: entry.name, ...entry.data }).success),
+    `${entry.file} is not a valid doctype. Mend it in your editor; \`stonecrop check\` says where.`,
 )
+
+function tabLabelOf({ path }: Problem): string {
+  const key = String(path[0])
+  return PANELS.find(({ keys }) => keys.includes(key))?.label ?? 'Settings'
+}
 </script>
 
 <template>
@@ -63,26 +69,20 @@ const isReadable = computed(
       <AButton label="Keep my edits" @click="workspace.keepEdits(entry)" />
     </div>
     <ATabs
-      v-if="isReadable"
-      v-slot="{ index: place }"
-      v-model="index"
+      v-if="canShowPanels"
+      v-slot="{ index }"
+      v-model="tabIndex"
       :labels="LABELS"
-      :invalid="invalid"
+      :invalid="invalidTabs"
       is-lazy
     >
-      <component :is="PANELS[LABELS[place]!]" :entry="entry" />
+      <component :is="PANELS[index]!.component" :entry="entry" />
     </ATabs>
-    <p
-      v-else
-      class="sc-alert"
-      v-text="
-        `${entry.file} is not a valid doctype. Mend it in your editor; \`stonecrop check\` says where.`
-      "
-    />
+    <p v-else class="sc-alert" v-text="invalidFileText" />
     <ul v-if="problems.length > 0" class="sc-problems" aria-label="Problems">
       <li
-        v-for="({ severity, path, message }, place) in problems"
-        :key="place"
+        v-for="({ severity, path, message }, index) in problems"
+        :key="index"
         :class="severity === 'error' ? 'sc-danger' : 'sc-help'"
       >
         <span class="sc-code">{{ path.join('.') }}</span> {{ message }}

@@ -1,5 +1,8 @@
 <script setup lang="ts">
+/** Adds, orders and edits a doctype's fields, beside a preview of its form. */
+import type { JSONPath } from 'jsonc-parser'
 import { computed, shallowRef } from 'vue'
+import type { FieldMeta } from '../../schema/definitions/field.ts'
 import type { JsonText } from '../../schema/editing/json-text.ts'
 import { fieldsIn, fieldsKeyOf, forgetField } from '../../schema/editing/rename.ts'
 import { isError } from '../../schema/model/problems.ts'
@@ -15,11 +18,13 @@ import type { Entry } from './workspace.ts'
 const { entry } = defineProps<{ entry: Entry }>()
 
 const { json, mode, edit, renameField, workspace } = useEditor(() => entry)
-const open = shallowRef<number>()
-const [key, fields] = [
-  computed(() => fieldsKeyOf(json.value)),
-  computed(() => fieldsIn(json.value)),
-]
+const openIndex = shallowRef<number>()
+
+/** The file's key for its fields: `fields`, or its alias `schema`. */
+const fieldsKey = computed(() => fieldsKeyOf(json.value))
+const fields = computed(() => fieldsIn(json.value))
+const slugs = computed(() => workspace.entries.value.map(({ slug }) => slug))
+/** The names of the fields in their order, and then those of the links, which must not clash. */
 const names = computed(() => [
   ...fields.value.map(({ fieldname }) => String(fieldname)),
   ...Object.keys(entry.data?.links ?? {}),
@@ -27,40 +32,66 @@ const names = computed(() => [
 const items = computed(() =>
   fields.value.map((field, index) => ({
     name: field.fieldname,
-    note: ['Link', 'Doctype'].includes(typeOf(field))
-      ? `${typeOf(field) === 'Link' ? 'Link to' : 'Rows of'} ${field.options ?? '…'}`
-      : typeOf(field),
-    hasError: workspace.problems.value.some(
-      (problem) =>
-        isError(problem) &&
-        problem.file === entry.file &&
-        problem.path[0] === key.value &&
-        problem.path[1] === index,
-    ),
+    note: describeType(field),
+    hasError: hasError(index),
   })),
 )
 
-/** "Due date" is typed, and `dueDate` is meant. */
-const toFieldname = (typed: string): string =>
-  snakeToCamel(typed.replace(/[\s.,-]+/g, '_')).replace(/^\p{Lu}+(?!\p{Ll})|^\p{Lu}/u, (start) =>
-    start.toLowerCase(),
-  )
-
-function add(fieldname: string, typed: string): void {
-  const label =
-    fieldname === typed || camelToLabel(fieldname).toLowerCase() === typed.toLowerCase()
-      ? undefined
-      : typed
-  open.value = fields.value.length
-  edit((text) =>
-    text.set([key.value, open.value!], { fieldname, fieldtype: 'Data', ...(label && { label }) }),
-  )
+function describeType(field: FieldMeta): string {
+  const type = typeOf(field)
+  if (type === 'Link') return `Link to ${field.options ?? '…'}`
+  if (type === 'Doctype') return `Rows of ${field.options ?? '…'}`
+  return type
 }
 
-/** The options and the default of one type mean nothing to another. */
-function afterEdit(text: JsonText, property: string): void {
-  for (const name of property === 'fieldtype' ? ['options', 'default'] : [])
-    text.set([key.value, open.value!, name], undefined)
+function describeRename({ renamedFrom }: FieldMeta): string | undefined {
+  if (!renamedFrom) return undefined
+  const lastName = [renamedFrom].flat().at(-1)
+  return `Its values come from ${lastName}.`
+}
+
+function hasError(index: number): boolean {
+  return workspace.problems.value
+    .filter(isError)
+    .some(
+      ({ file, path }) => file === entry.file && path[0] === fieldsKey.value && path[1] === index,
+    )
+}
+
+/** Turns "Due date" into `dueDate`. A leading acronym is lowered whole, as in `vatRate`. */
+function toFieldname(input: string): string {
+  const camelCase = snakeToCamel(input.replace(/[\s.,-]+/g, '_'))
+  return camelCase.replace(/^\p{Lu}+(?!\p{Ll})|^\p{Lu}/u, (start) => start.toLowerCase())
+}
+
+/** What was typed becomes the field's label, unless the default label says the same. */
+function addField(fieldname: string, input: string): void {
+  const field: FieldMeta = { fieldname, fieldtype: 'Data' }
+  const isDefaultLabel = camelToLabel(fieldname).toLowerCase() === input.toLowerCase()
+  if (input !== fieldname && !isDefaultLabel) field.label = input
+
+  const index = fields.value.length
+  openIndex.value = index
+  edit((text) => text.set([fieldsKey.value, index], field))
+}
+
+function moveField(from: number, to: number): void {
+  edit((text) => text.move([fieldsKey.value], from, to))
+}
+
+function removeField(index: number): void {
+  const name = names.value[index]!
+  edit((text) => {
+    text.set([fieldsKey.value, index], undefined)
+    forgetField(text, name)
+  })
+}
+
+/** The options and the default of one type mean nothing to another, so a new type clears them. */
+function clearTypeSettings(text: JsonText, property: string, path: JSONPath): void {
+  if (property !== 'fieldtype') return
+  text.set([...path, 'options'], undefined)
+  text.set([...path, 'default'], undefined)
 }
 </script>
 
@@ -72,45 +103,35 @@ function afterEdit(text: JsonText, property: string): void {
       </p>
       <PartList
         v-slot="{ index }"
-        v-model="open"
+        v-model="openIndex"
         label="Fields"
         :items="items"
         :can-edit="entry.isWritable"
         can-move
-        @move="(from, to) => edit((text) => text.move([key], from, to))"
-        @remove="
-          (index) => edit((text) => forgetField(text.set([key, index], undefined), names[index]!))
-        "
+        @move="moveField"
+        @remove="removeField"
       >
         <NameInput
           label="Name"
           :name="names[index]"
           :taken="names"
           :mode="mode"
-          :help="
-            fields[index]!.renamedFrom &&
-            `Its values come from ${[fields[index]!.renamedFrom].flat().at(-1)}.`
-          "
+          :help="describeRename(fields[index]!)"
           @commit="renameField(index, $event)"
         />
         <PropertyForm
           :entry="entry"
-          :path="[key, index]"
-          :properties="
-            fieldProperties(
-              fields[index]!,
-              workspace.entries.value.map(({ slug }) => slug),
-            )
-          "
-          :after="afterEdit"
+          :path="[fieldsKey, index]"
+          :properties="fieldProperties(fields[index]!, slugs)"
+          :after-edit="clearTypeSettings"
         />
       </PartList>
       <NameInput
         v-if="entry.isWritable"
         label="New field"
         :taken="names"
-        :spell="toFieldname"
-        @commit="add"
+        :to-name="toFieldname"
+        @commit="addField"
       />
     </div>
     <FormPreview :entry="entry" />

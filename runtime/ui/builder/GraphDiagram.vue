@@ -1,4 +1,8 @@
 <script setup lang="ts">
+/**
+ * A diagram that lays itself out. Each node and each edge's label is a button, so that the keyboard
+ * reaches them.
+ */
 import {
   BaseEdge,
   EdgeLabelRenderer,
@@ -8,17 +12,20 @@ import {
   useVueFlow,
   VueFlow,
 } from '@vue-flow/core'
-import { computed, nextTick, useId, watch } from 'vue'
-import { drawGraph, type GraphEdge, type GraphNode } from './graph.ts'
+import { computed, nextTick, useId, watch, type CSSProperties } from 'vue'
+import { drawGraph, type Drawing, type GraphEdge, type GraphNode } from './graph.ts'
 
-/** It lays itself out. Each node and each label is a button, so the keyboard reaches them. */
-const { nodes, edges, direction } = defineProps<{
+const { nodes, edges, direction, chosenEdge } = defineProps<{
   label: string
   nodes: GraphNode[]
   edges: GraphEdge[]
+  /** Left to right, or top to bottom. */
   direction: 'LR' | 'TB'
+  /** The id of the node to highlight. */
   chosenNode?: string
+  /** The key of the edges to highlight. */
   chosenEdge?: string
+  /** Lets the user drag from one node to another, which emits `connect`. */
   canConnect?: boolean
 }>()
 const emit = defineEmits<{
@@ -43,14 +50,35 @@ const flowNodes = computed(() =>
 const flowEdges = computed(() =>
   drawing.value.edges.map((edge, index) => ({
     id: `${index} ${edge.from} ${edge.to}`,
-    type: 'led',
+    type: 'routed',
     source: edge.from,
     target: edge.to,
     data: edge,
     markerEnd: MarkerType.ArrowClosed,
   })),
 )
-const fit = (): unknown => fitView({ maxZoom: 1.1, padding: 0.2 })
+const handles = computed(() =>
+  direction === 'LR'
+    ? { target: Position.Left, source: Position.Right }
+    : { target: Position.Top, source: Position.Bottom },
+)
+
+function lineStyleOf({ key, isStrong }: GraphEdge): CSSProperties {
+  return {
+    stroke: key === chosenEdge ? 'var(--sc-accent)' : undefined,
+    strokeWidth: isStrong ? 2.5 : undefined,
+  }
+}
+
+function labelStyleOf({ x, y }: Drawing['edges'][number]): CSSProperties {
+  return { transform: `translate(-50%, -50%) translate(${x}px, ${y}px)` }
+}
+
+function fit(): void {
+  fitView({ maxZoom: 1.1, padding: 0.2 })
+}
+
+// The view is fitted again only when a node has moved, so other edits keep the user's zoom.
 watch(
   () => JSON.stringify(flowNodes.value.map(({ position }) => position)),
   () => nextTick(fit),
@@ -78,11 +106,7 @@ watch(
       @connect="emit('connect', $event.source, $event.target)"
     >
       <template #node-box="{ data }">
-        <Handle
-          type="target"
-          :position="direction === 'LR' ? Position.Left : Position.Top"
-          :connectable-start="false"
-        />
+        <Handle type="target" :position="handles.target" :connectable-start="false" />
         <button
           type="button"
           class="sc-node nopan"
@@ -91,22 +115,15 @@ watch(
         >
           {{ data.label }} <span v-if="data.note" class="sc-help">{{ data.note }}</span>
         </button>
-        <Handle type="source" :position="direction === 'LR' ? Position.Right : Position.Bottom" />
+        <Handle type="source" :position="handles.source" />
       </template>
-      <template #edge-led="{ data, markerEnd }">
-        <BaseEdge
-          :path="data.path"
-          :marker-end="markerEnd"
-          :style="{
-            stroke: chosenEdge === data.key ? 'var(--sc-accent)' : undefined,
-            strokeWidth: data.isStrong ? 2.5 : undefined,
-          }"
-        />
+      <template #edge-routed="{ data, markerEnd }">
+        <BaseEdge :path="data.path" :marker-end="markerEnd" :style="lineStyleOf(data)" />
         <EdgeLabelRenderer>
           <button
             type="button"
             class="sc-edge nopan"
-            :style="{ transform: `translate(-50%, -50%) translate(${data.x}px, ${data.y}px)` }"
+            :style="labelStyleOf(data)"
             :aria-pressed="chosenEdge === data.key"
             :aria-label="`${data.label}, from ${data.from} to ${data.to}`"
             @click="emit('edge', data.key)"

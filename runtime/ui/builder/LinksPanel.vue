@@ -1,60 +1,78 @@
 <script setup lang="ts">
+/** Edits a doctype's `links`, each of which lists the records that point to it. */
 import { computed, shallowRef } from 'vue'
 import { forgetField } from '../../schema/editing/rename.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import { useEditor } from './editor.ts'
 import NameInput from './NameInput.vue'
 import PartList from './PartList.vue'
-import { linkProperties } from './properties.ts'
+import { linkProperties, type Property } from './properties.ts'
 import PropertyForm from './PropertyForm.vue'
 import type { Entry } from './workspace.ts'
 
 const { entry } = defineProps<{ entry: Entry }>()
 
-const {
-  resolved,
-  mode,
-  edit,
-  renameLink,
-  workspace: { entries, model },
-} = useEditor(() => entry)
-const open = shallowRef<number>()
-const links = computed(() => Object.entries(entry.data?.links ?? {}))
-const names = computed(() => [
-  ...links.value.map(([name]) => name),
-  ...(resolved.value?.fields.map(({ fieldname }) => fieldname) ?? []),
-])
-const backlinksIn = (target: string): string[] =>
-  model.value
-    ?.find(target)
-    ?.links.filter((link) => link.target === entry.slug && link.direction === 'forward')
-    .flatMap((link) => link.sourceFields) ?? []
+const { resolved, mode, edit, renameLink, workspace } = useEditor(() => entry)
+const { entries, model } = workspace
+const openIndex = shallowRef<number>()
 
-/** It starts at a doctype that points here, and of those at one that the name suggests. */
-function add(name: string): void {
-  const pointing = entries.value.filter(({ slug }) => backlinksIn(slug).length > 0)
-  const { slug: target } =
-    pointing.find(({ slug }) => lookupKey(slug).includes(lookupKey(name).replace(/s$/, ''))) ??
-    pointing[0] ??
-    entry
-  open.value = links.value.length
-  edit((json) =>
-    json.set(['links', name], {
-      target,
-      cardinality: 'noneOrMany',
-      ...(backlinksIn(target)[0] && { backlink: backlinksIn(target)[0] }),
-      fetch: { method: 'lazy' },
-    }),
-  )
+const links = computed(() => Object.entries(entry.data?.links ?? {}))
+const items = computed(() => links.value.map(([name, { target }]) => ({ name, note: target })))
+/** The names of the links in their order, and then those of the fields, which must not clash. */
+const names = computed(() => {
+  const linkNames = links.value.map(([name]) => name)
+  const fieldnames = resolved.value?.fields.map(({ fieldname }) => fieldname) ?? []
+  return [...linkNames, ...fieldnames]
+})
+
+/** The fields of another doctype that point to this one. */
+function backlinksIn(target: string): string[] {
+  const targetLinks = model.value?.find(target)?.links ?? []
+  return targetLinks
+    .filter((link) => link.target === entry.slug && link.direction === 'forward')
+    .flatMap((link) => link.sourceFields)
 }
 
-const remove = (index: number): void =>
-  edit((json) =>
-    forgetField(
-      json.set(links.value.length > 1 ? ['links', names.value[index]!] : ['links'], undefined),
-      names.value[index]!,
-    ),
-  )
+function propertiesOf(index: number): Property[] {
+  const [, { target }] = links.value[index]!
+  const slugs = entries.value.map(({ slug }) => slug)
+  return linkProperties(slugs, backlinksIn(String(target)))
+}
+
+/**
+ * Guesses a new link's target. It prefers a doctype that points here, and among those one that the
+ * name suggests, as "orders" suggests `sales-order`.
+ */
+function guessTarget(name: string): string {
+  const singular = lookupKey(name).replace(/s$/, '')
+  const candidates = entries.value
+    .map(({ slug }) => slug)
+    .filter((slug) => backlinksIn(slug).length > 0)
+  const suggested = candidates.find((slug) => lookupKey(slug).includes(singular))
+  return suggested ?? candidates[0] ?? entry.slug
+}
+
+function addLink(name: string): void {
+  const target = guessTarget(name)
+  const [backlink] = backlinksIn(target)
+  const link = {
+    target,
+    cardinality: 'noneOrMany',
+    ...(backlink && { backlink }),
+    fetch: { method: 'lazy' },
+  }
+  openIndex.value = links.value.length
+  edit((json) => json.set(['links', name], link))
+}
+
+function removeLink(index: number): void {
+  const name = names.value[index]!
+  const isLast = links.value.length <= 1
+  edit((json) => {
+    json.set(isLast ? ['links'] : ['links', name], undefined)
+    forgetField(json, name)
+  })
+}
 </script>
 
 <template>
@@ -65,11 +83,11 @@ const remove = (index: number): void =>
     </p>
     <PartList
       v-slot="{ index }"
-      v-model="open"
+      v-model="openIndex"
       label="Links"
-      :items="links.map(([name, { target }]) => ({ name, note: target }))"
+      :items="items"
       :can-edit="entry.isWritable"
-      @remove="remove"
+      @remove="removeLink"
     >
       <NameInput
         label="Name"
@@ -81,14 +99,9 @@ const remove = (index: number): void =>
       <PropertyForm
         :entry="entry"
         :path="['links', names[index]!]"
-        :properties="
-          linkProperties(
-            entries.map(({ slug }) => slug),
-            backlinksIn(String(links[index]![1].target)),
-          )
-        "
+        :properties="propertiesOf(index)"
       />
     </PartList>
-    <NameInput v-if="entry.isWritable" label="New link" :taken="names" @commit="add" />
+    <NameInput v-if="entry.isWritable" label="New link" :taken="names" @commit="addLink" />
   </div>
 </template>

@@ -1,64 +1,75 @@
 <script setup lang="ts">
+/**
+ * An input for the name of a doctype or of one of its parts. A rename changes other places too, so
+ * the name is committed only on Enter or when the focus leaves, and not at each keystroke.
+ */
 import { computed, shallowRef, watch } from 'vue'
 import { lookupKey } from '../../schema/naming.ts'
 import ATextInput from '../form/inputs/ATextInput.vue'
 import AButton from '../parts/AButton.vue'
 import type { FormMode } from '../types.ts'
 
-/** A name counts only once it is whole, since much follows from it. With no `name` it is for a new thing, and has a button. */
 const {
   name,
   label,
   taken,
-  spell = (text: string) => text,
+  toName = (input: string) => input,
 } = defineProps<{
+  /** The present name. Without it, the input names something new and has a button to add that. */
   name?: string
   label: string
+  /** The names that are in use. */
   taken: readonly string[]
   mode?: FormMode
   help?: string
-  spell?: (text: string) => string
+  /** Turns what was typed into a name. */
+  toName?: (input: string) => string
 }>()
-const emit = defineEmits<{ commit: [name: string, typed: string] }>()
+const emit = defineEmits<{ commit: [name: string, input: string] }>()
 
-const typed = shallowRef<string | null | undefined>(name)
+const text = shallowRef<string | null | undefined>(name)
 watch(
   () => name,
-  () => (typed.value = name),
+  () => {
+    text.value = name
+  },
 )
-const wanted = computed(() => spell(typed.value?.trim() ?? ''))
+
+const isNew = computed(() => name === undefined)
+const input = computed(() => text.value?.trim() ?? '')
+const newName = computed(() => toName(input.value))
 const error = computed(() => {
-  if (!typed.value?.trim() || wanted.value === name) return undefined
-  if (!lookupKey(wanted.value)) return 'It needs a letter or a digit.'
-  return taken.some((other) => other !== name && lookupKey(other) === lookupKey(wanted.value))
-    ? 'That name is taken.'
-    : undefined
+  if (input.value === '' || newName.value === name) return undefined
+  const key = lookupKey(newName.value)
+  if (!key) return 'It needs a letter or a digit.'
+  const isTaken = taken.some((other) => other !== name && lookupKey(other) === key)
+  return isTaken ? 'That name is taken.' : undefined
 })
 
 function commit(): void {
   if (error.value) return
-  if (wanted.value && wanted.value !== name) emit('commit', wanted.value, typed.value!.trim())
-  typed.value = name === undefined ? undefined : wanted.value || name
+  const isChanged = newName.value !== '' && newName.value !== name
+  if (isChanged) emit('commit', newName.value, input.value)
+  // The input for something new is cleared for the next. An emptied name is put back.
+  text.value = isNew.value ? undefined : newName.value || name
+}
+
+function onFocusout(): void {
+  if (!isNew.value) commit()
 }
 </script>
 
 <template>
-  <form class="sc-name" @submit.prevent="commit" @focusout="name !== undefined && commit()">
+  <form class="sc-name" @submit.prevent="commit" @focusout="onFocusout">
     <ATextInput
-      v-model="typed"
+      v-model="text"
       :label="label"
       :mode="mode"
       :error="error"
       :help="help"
-      :placeholder="name === undefined ? label : undefined"
-      :class="{ 'sc-name--new': name === undefined }"
+      :placeholder="isNew ? label : undefined"
+      :class="{ 'sc-name--new': isNew }"
     />
-    <AButton
-      v-if="name === undefined"
-      type="submit"
-      icon="plus"
-      icon-only
-      :label="`Add: ${label}`"
-    />
+    <AButton v-if="isNew" type="submit" icon="plus" icon-only :label="`Add: ${label}`" />
   </form>
 </template>

@@ -1,30 +1,56 @@
 <script setup lang="ts">
+/**
+ * Lists parts of a doctype, such as its fields. The slot gives the editor of the one that is open.
+ * Parts are moved by dragging, by their buttons, or with Alt and the arrow keys.
+ */
 import { nextTick, shallowRef, useTemplateRef } from 'vue'
+import { required } from '../../schema/assert.ts'
 import AButton from '../parts/AButton.vue'
 
-/** Parts of a doctype, of which one is open. They are moved by dragging, by their buttons, or with Alt and the arrows. */
-const { items, canMove } = defineProps<{
+export interface PartItem {
+  name: string
+  note?: string
+  hasError?: boolean
+}
+
+const { items, canEdit, canMove } = defineProps<{
   label: string
-  items: readonly { name: string; note?: string; hasError?: boolean }[]
+  items: readonly PartItem[]
   canEdit: boolean
   canMove?: boolean
 }>()
 const emit = defineEmits<{ move: [from: number, to: number]; remove: [index: number] }>()
-const open = defineModel<number | undefined>()
+const openIndex = defineModel<number | undefined>()
 
 const list = useTemplateRef('list')
-const dragged = shallowRef<number>()
+const draggedIndex = shallowRef<number>()
 
-async function move(from: number | undefined, to: number): Promise<void> {
-  if (!canMove || from === undefined || from === to || to < 0 || to >= items.length) return
+function toggle(index: number): void {
+  openIndex.value = openIndex.value === index ? undefined : index
+}
+
+async function move(from: number, to: number): Promise<void> {
+  const isInList = to >= 0 && to < items.length
+  if (!canMove || from === to || !isInList) return
   emit('move', from, to)
-  if (open.value !== undefined) open.value = to
+  if (openIndex.value !== undefined) openIndex.value = to
+
+  // The items are keyed by index, so the focus has to follow the part to its new position.
   await nextTick()
-  list.value!.children[to]!.querySelector('button')!.focus()
+  const button = list.value?.children[to]?.querySelector('button')
+  required(button, 'Every item of the list has a button').focus()
+}
+
+async function moveByKey(index: number, step: 1 | -1): Promise<void> {
+  if (canEdit) await move(index, index + step)
+}
+
+async function dropAt(index: number): Promise<void> {
+  if (draggedIndex.value !== undefined) await move(draggedIndex.value, index)
 }
 
 function remove(index: number): void {
-  open.value = undefined
+  openIndex.value = undefined
   emit('remove', index)
 }
 </script>
@@ -34,28 +60,28 @@ function remove(index: number): void {
     <li
       v-for="({ name, note, hasError }, index) in items"
       :key="index"
-      :class="{ 'sc-part--open': open === index }"
+      :class="{ 'sc-part--open': openIndex === index }"
       @dragover.prevent
-      @drop.prevent="move(dragged, index)"
+      @drop.prevent="dropAt(index)"
     >
       <div
         class="sc-part"
         :draggable="canEdit && canMove"
-        @dragstart="dragged = index"
-        @dragend="dragged = undefined"
+        @dragstart="draggedIndex = index"
+        @dragend="draggedIndex = undefined"
       >
         <button
           type="button"
-          :aria-expanded="open === index"
-          @click="open = open === index ? undefined : index"
-          @keydown.alt.up.prevent="canEdit && move(index, index - 1)"
-          @keydown.alt.down.prevent="canEdit && move(index, index + 1)"
+          :aria-expanded="openIndex === index"
+          @click="toggle(index)"
+          @keydown.alt.up.prevent="moveByKey(index, -1)"
+          @keydown.alt.down.prevent="moveByKey(index, 1)"
         >
           <span class="sc-clip">{{ name }}</span>
           <span v-if="hasError" class="sc-error-dot" role="img" aria-label="has errors" />
           <span class="sc-help sc-clip sc-push">{{ note }}</span>
         </button>
-        <template v-if="canEdit && open === index">
+        <template v-if="canEdit && openIndex === index">
           <AButton
             v-if="canMove"
             variant="quiet"
@@ -83,7 +109,7 @@ function remove(index: number): void {
           />
         </template>
       </div>
-      <div v-if="open === index" class="sc-stack">
+      <div v-if="openIndex === index" class="sc-stack">
         <slot :index="index" />
       </div>
     </li>

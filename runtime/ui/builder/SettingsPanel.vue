@@ -1,4 +1,5 @@
 <script setup lang="ts">
+/** Edits a doctype's name and its other top-level settings, beside the text of its file. */
 import { computed } from 'vue'
 import { useEditor } from './editor.ts'
 import NameInput from './NameInput.vue'
@@ -8,19 +9,16 @@ import type { Entry } from './workspace.ts'
 
 const { entry } = defineProps<{ entry: Entry }>()
 
-const {
-  resolved,
-  mode,
-  renameDoctype,
-  workspace: { entries },
-} = useEditor(() => entry)
-const others = computed(() =>
-  entries.value.filter(({ file }) => file !== entry.file).map(({ slug }) => slug),
+const { resolved, mode, renameDoctype, workspace } = useEditor(() => entry)
+
+const otherSlugs = computed(() =>
+  workspace.entries.value.filter(({ file }) => file !== entry.file).map(({ slug }) => slug),
 )
-const fields = computed(
-  () =>
-    resolved.value?.fields.filter(({ column }) => column).map(({ fieldname }) => fieldname) ?? [],
-)
+const properties = computed(() => {
+  const fields = resolved.value?.fields ?? []
+  const storedFields = fields.filter(({ column }) => column).map(({ fieldname }) => fieldname)
+  return doctypeProperties(storedFields, otherSlugs.value)
+})
 </script>
 
 <template>
@@ -29,11 +27,11 @@ const fields = computed(
       <NameInput
         label="Name"
         :name="entry.name"
-        :taken="others"
+        :taken="otherSlugs"
         :mode="mode"
         @commit="renameDoctype"
       />
-      <PropertyForm :entry="entry" :path="[]" :properties="doctypeProperties(fields, others)" />
+      <PropertyForm :entry="entry" :path="[]" :properties="properties" />
     </div>
     <section class="sc-preview" aria-label="The file">
       <span class="sc-label">{{ entry.file }}</span>

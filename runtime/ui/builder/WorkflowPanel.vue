@@ -1,149 +1,149 @@
 <script setup lang="ts">
+/** Edits a doctype's states and actions, in lists and in a diagram. */
 import { computed, shallowRef } from 'vue'
-import type { WorkflowMeta } from '../../schema/definitions/workflow.ts'
-import {
-  fieldsIn,
-  fieldsKeyOf,
-  forgetState,
-  removeAction,
-  renameAction,
-  renameState,
-} from '../../schema/editing/rename.ts'
+import type { ActionDefinition } from '../../schema/definitions/workflow.ts'
+import { removeAction, renameAction, renameState } from '../../schema/editing/rename.ts'
 import { isObject } from '../../schema/json.ts'
-import { lookupKey, snakeToCamel } from '../../schema/naming.ts'
 import { nextStateOf, readWorkflow } from '../../schema/workflow.ts'
 import ACheckbox from '../form/inputs/ACheckbox.vue'
 import AButton from '../parts/AButton.vue'
 import { useEditor } from './editor.ts'
+import type { GraphEdge } from './graph.ts'
 import GraphDiagram from './GraphDiagram.vue'
 import NameInput from './NameInput.vue'
 import PartList from './PartList.vue'
 import { actionProperties } from './properties.ts'
 import PropertyForm from './PropertyForm.vue'
+import {
+  addState,
+  nameActionTo,
+  removeState,
+  setLocked,
+  toActionName,
+  toEditableWorkflow,
+} from './workflow-edits.ts'
 import type { Entry } from './workspace.ts'
 
 const { entry } = defineProps<{ entry: Entry }>()
 
 const { resolved, edit } = useEditor(() => entry)
-const [openState, openAction] = [shallowRef<number>(), shallowRef<number>()]
-const isInherited = computed(() => !entry.data?.workflow && Boolean(resolved.value?.workflow))
-const isMachine = computed(() => isObject(entry.data?.workflow?.states))
-const workflow = computed(() =>
-  isInherited.value ? resolved.value!.workflow! : readWorkflow(entry.data?.workflow ?? {}),
+/** Either a state or an action is open, never both. */
+const openPart = shallowRef<{ stateIndex?: number; actionIndex?: number }>({})
+
+const inheritedWorkflow = computed(() =>
+  entry.data?.workflow ? undefined : resolved.value?.workflow,
 )
-const [states, actions] = [
-  computed(() => workflow.value.states),
-  computed(() => Object.keys(workflow.value.actions)),
-]
-const canEdit = computed(() => entry.isWritable && !isInherited.value && !isMachine.value)
+const workflow = computed(() => inheritedWorkflow.value ?? readWorkflow(entry.data?.workflow ?? {}))
+const isXState = computed(() => isObject(entry.data?.workflow?.states))
+/** An inherited workflow must be copied, and an XState config rewritten, before any edit. */
+const needsRewrite = computed(() => Boolean(inheritedWorkflow.value) || isXState.value)
+const editableWorkflow = computed(() => toEditableWorkflow(workflow.value))
+const canEdit = computed(() => entry.isWritable && !needsRewrite.value)
 const mode = computed(() => (canEdit.value ? 'edit' : 'read'))
-const noteOf = (state: string): string =>
-  [
-    state === workflow.value.initial && 'start',
-    workflow.value.lockedStates.includes(state) && 'locked',
-  ]
-    .filter(Boolean)
-    .join(', ')
-const edges = computed(() =>
-  Object.entries(workflow.value.actions).flatMap(([key, action]) =>
-    (action.allowedStates ?? states.value).flatMap((from) =>
-      nextStateOf(action, from)
-        ? [{ key, from, to: nextStateOf(action, from)!, label: action.label }]
-        : [],
-    ),
-  ),
+
+const states = computed(() => workflow.value.states)
+const actionNames = computed(() => Object.keys(workflow.value.actions))
+const fieldnames = computed(() => resolved.value?.fields.map(({ fieldname }) => fieldname) ?? [])
+const stateItems = computed(() => states.value.map((name) => ({ name, note: noteOf(name) })))
+const actionItems = computed(() =>
+  Object.entries(workflow.value.actions).map(([name, { nextState }]) => ({
+    name,
+    note: nextState && `to ${nextState}`,
+  })),
 )
 
-/** The same workflow in the form that can be edited here, if each event has one target. */
-const plain = computed((): WorkflowMeta | undefined => {
-  const entries = Object.entries(workflow.value.actions).map(
-    ([name, { transitions = {}, ...action }]) => ({
-      name,
-      action,
-      targets: [...new Set(Object.values(transitions))],
-    }),
-  )
-  if (entries.some(({ targets }) => targets.length > 1)) return undefined
-  const { initial, lockedStates } = workflow.value
-  return {
-    states: states.value,
-    initial,
-    ...(lockedStates.length > 0 && { lockedStates }),
-    actions: Object.fromEntries(
-      entries.map(({ name, action, targets: [nextState] }) => [
-        name,
-        { ...action, ...(nextState && { nextState }) },
-      ]),
-    ),
+const nodes = computed(() => states.value.map((id) => ({ id, label: id, note: noteOf(id) })))
+const edges = computed(() => {
+  const transitions: GraphEdge[] = []
+  for (const [name, action] of Object.entries(workflow.value.actions)) {
+    for (const from of action.allowedStates ?? states.value) {
+      const to = nextStateOf(action, from)
+      if (to) transitions.push({ key: name, from, to, label: action.label })
+    }
   }
+  return transitions
 })
 
-function choose(state?: number, action?: number): void {
-  ;[openState.value, openAction.value] = [state, action]
+const originText = computed(() =>
+  inheritedWorkflow.value
+    ? `This is the workflow of ${entry.data?.inherits}.`
+    : 'This workflow is written as an XState config.',
+)
+const diagramHelp = computed(() => {
+  if (states.value.length === 0) return 'Add states, and they show here.'
+  return canEdit.value ? 'Drag from the dot of one state to another, to add an action.' : ''
+})
+
+function noteOf(state: string): string {
+  const notes: string[] = []
+  if (state === workflow.value.initial) notes.push('start')
+  if (workflow.value.lockedStates.includes(state)) notes.push('locked')
+  return notes.join(', ')
 }
 
-function addState(name: string): void {
-  edit((json) => {
-    const status = fieldsIn(json).findIndex(
-      ({ fieldname, options }) =>
-        fieldname === 'status' && Array.isArray(options) && !options.includes(name),
-    )
-    if (status >= 0) json.set([fieldsKeyOf(json), status, 'options', Infinity], name)
-    json.set(['workflow', 'states', states.value.length], name)
-  })
+function openState(stateIndex: number | undefined): void {
+  openPart.value = { stateIndex }
 }
 
-function addAction(name: string, definition: object = {}): void {
-  choose(undefined, actions.value.length)
+function openAction(actionIndex: number | undefined): void {
+  openPart.value = { actionIndex }
+}
+
+function rewriteWorkflow(): void {
+  edit((json) => json.set(['workflow'], editableWorkflow.value))
+}
+
+function onAddState(state: string): void {
+  edit((json) => addState(json, workflow.value, state))
+}
+
+function onMoveState(from: number, to: number): void {
+  edit((json) => json.move(['workflow', 'states'], from, to))
+}
+
+function onRenameState(index: number, name: string): void {
+  edit((json) => renameState(json, states.value[index]!, name))
+}
+
+function onRemoveState(index: number): void {
+  edit((json) => removeState(json, workflow.value, states.value[index]!))
+}
+
+function onSetInitial(index: number, isInitial: boolean): void {
+  edit((json) => json.set(['workflow', 'initial'], isInitial ? states.value[index] : undefined))
+}
+
+function onSetLocked(index: number, isLocked: boolean): void {
+  edit((json) => setLocked(json, workflow.value, states.value[index]!, isLocked))
+}
+
+function onAddAction(name: string, definition: ActionDefinition = {}): void {
+  openAction(actionNames.value.length)
   edit((json) => json.set(['workflow', 'actions', name], definition))
 }
 
-function connect(from: string, to: string): void {
-  const wish = snakeToCamel(`to_${to.replace(/[^\p{L}\d]+/gu, '_')}`)
-  const name = [wish, ...actions.value.map((_, index) => `${wish}${index + 2}`)].find(
-    (candidate) => !actions.value.some((other) => lookupKey(other) === lookupKey(candidate)),
-  )!
-  addAction(name, { allowedStates: [from], nextState: to })
+function onConnect(from: string, to: string): void {
+  onAddAction(nameActionTo(to, actionNames.value), { allowedStates: [from], nextState: to })
 }
 
-/** An action goes with the state that it leads to, or with the last that it starts from. */
-function removeState(state: string): void {
-  edit((json) => {
-    const orphans = Object.entries(workflow.value.actions).filter(
-      ([, { allowedStates, nextState }]) => nextState === state || String(allowedStates) === state,
-    )
-    for (const [name] of orphans) removeAction(json, name)
-    forgetState(json, state)
-  })
+function onRenameAction(index: number, name: string): void {
+  edit((json) => renameAction(json, actionNames.value[index]!, name))
 }
 
-function setLocked(state: string, isLocked: unknown): void {
-  const locked = states.value.filter((other) =>
-    other === state ? isLocked : workflow.value.lockedStates.includes(other),
-  )
-  edit((json) => json.set(['workflow', 'lockedStates'], locked.length > 0 ? locked : undefined))
+function onRemoveAction(index: number): void {
+  edit((json) => removeAction(json, actionNames.value[index]!))
 }
-
-const toActionName = (typed: string): string =>
-  snakeToCamel(typed.replace(/\s+/g, '_')).replace(/^./, (letter) => letter.toLowerCase())
 </script>
 
 <template>
   <div class="sc-split">
     <div class="sc-stack">
-      <template v-if="isInherited || isMachine">
-        <p
-          class="sc-help"
-          v-text="
-            isInherited
-              ? `This is the workflow of ${entry.data?.inherits}.`
-              : 'This workflow is written as an XState config.'
-          "
-        />
+      <template v-if="needsRewrite">
+        <p class="sc-help" v-text="originText" />
         <AButton
-          v-if="entry.isWritable && plain"
-          :label="isInherited ? 'Edit a copy here' : 'Rewrite it, to edit it here'"
-          @click="edit((json) => json.set(['workflow'], plain))"
+          v-if="entry.isWritable && editableWorkflow"
+          :label="inheritedWorkflow ? 'Edit a copy here' : 'Rewrite it, to edit it here'"
+          @click="rewriteWorkflow"
         />
         <p
           v-else-if="entry.isWritable"
@@ -154,100 +154,81 @@ const toActionName = (typed: string): string =>
       <h2 class="sc-label" v-text="'States'" />
       <PartList
         v-slot="{ index }"
-        :model-value="openState"
+        :model-value="openPart.stateIndex"
         label="States"
-        :items="states.map((name) => ({ name, note: noteOf(name) }))"
+        :items="stateItems"
         :can-edit="canEdit"
         can-move
-        @update:model-value="choose($event)"
-        @move="(from, to) => edit((json) => json.move(['workflow', 'states'], from, to))"
-        @remove="removeState(states[$event]!)"
+        @update:model-value="openState"
+        @move="onMoveState"
+        @remove="onRemoveState"
       >
         <NameInput
           label="Name"
           :name="states[index]"
           :taken="states"
           :mode="mode"
-          @commit="(name) => edit((json) => renameState(json, states[index]!, name))"
+          @commit="onRenameState(index, $event)"
         />
         <ACheckbox
           label="Records start here"
           :model-value="workflow.initial === states[index]"
           :mode="mode"
-          @update:model-value="
-            (isOn) =>
-              edit((json) => json.set(['workflow', 'initial'], isOn ? states[index] : undefined))
-          "
+          @update:model-value="onSetInitial(index, Boolean($event))"
         />
         <ACheckbox
           label="Locked against edits"
           :model-value="workflow.lockedStates.includes(states[index]!)"
           :mode="mode"
-          @update:model-value="setLocked(states[index]!, $event)"
+          @update:model-value="onSetLocked(index, Boolean($event))"
         />
       </PartList>
-      <NameInput v-if="canEdit" label="New state" :taken="states" @commit="addState" />
+      <NameInput v-if="canEdit" label="New state" :taken="states" @commit="onAddState" />
       <h2 class="sc-label" v-text="'Actions'" />
       <PartList
         v-slot="{ index }"
-        :model-value="openAction"
+        :model-value="openPart.actionIndex"
         label="Actions"
         :can-edit="canEdit"
-        :items="
-          actions.map((name) => ({
-            name,
-            note: workflow.actions[name]!.nextState && `to ${workflow.actions[name]!.nextState}`,
-          }))
-        "
-        @update:model-value="choose(undefined, $event)"
-        @remove="(index) => edit((json) => removeAction(json, actions[index]!))"
+        :items="actionItems"
+        @update:model-value="openAction"
+        @remove="onRemoveAction"
       >
         <NameInput
           label="Name"
-          :name="actions[index]"
-          :taken="actions"
+          :name="actionNames[index]"
+          :taken="actionNames"
           :mode="mode"
-          @commit="(name) => edit((json) => renameAction(json, actions[index]!, name))"
+          @commit="onRenameAction(index, $event)"
         />
         <PropertyForm
-          v-if="!isInherited && !isMachine"
+          v-if="!needsRewrite"
           :entry="entry"
-          :path="['workflow', 'actions', actions[index]!]"
-          :properties="
-            actionProperties(states, resolved?.fields.map((field) => field.fieldname) ?? [])
-          "
+          :path="['workflow', 'actions', actionNames[index]!]"
+          :properties="actionProperties(states, fieldnames)"
         />
       </PartList>
       <NameInput
         v-if="canEdit"
         label="New action"
-        :taken="actions"
-        :spell="toActionName"
-        @commit="addAction($event)"
+        :taken="actionNames"
+        :to-name="toActionName"
+        @commit="onAddAction($event)"
       />
     </div>
     <div class="sc-preview sc-preview--diagram">
-      <p
-        class="sc-help"
-        v-text="
-          states.length === 0
-            ? 'Add states, and they show here.'
-            : canEdit
-              ? 'Drag from the dot of one state to another, to add an action.'
-              : ''
-        "
-      />
+      <p class="sc-help" v-text="diagramHelp" />
       <GraphDiagram
         label="Diagram of the workflow"
         direction="TB"
-        :nodes="states.map((id) => ({ id, label: id, note: noteOf(id) }))"
+        :nodes="nodes"
         :edges="edges"
-        :chosen-node="states[openState ?? -1]"
-        :chosen-edge="actions[openAction ?? -1]"
+        :chosen-node="states[openPart.stateIndex ?? -1]"
+        :chosen-edge="actionNames[openPart.actionIndex ?? -1]"
         :can-connect="canEdit"
-        @node="choose(states.indexOf($event))"
-        @edge="choose(undefined, actions.indexOf($event))"
-        @connect="connect"
+        @node="openState(states.indexOf($event))"
+        @edge="openAction(actionNames.indexOf($event))"
+        @connect="onConnect"
       />
     </div>
   </div>

@@ -1,5 +1,7 @@
 import type { JSONPath } from 'jsonc-parser'
 import { computed, type ComputedRef } from 'vue'
+import { required } from '../../schema/assert.ts'
+import type { FieldMeta } from '../../schema/definitions/field.ts'
 import { JsonText } from '../../schema/editing/json-text.ts'
 import {
   fieldsIn,
@@ -14,40 +16,80 @@ import { lookupKey, toSlug } from '../../schema/naming.ts'
 import type { FormMode } from '../types.ts'
 import { useWorkspace, type Entry, type Workspace } from './workspace.ts'
 
-/** What the panels do to one doctype. */
+/** How DocBuilder's panels read and change one doctype. */
 export interface Editor {
   workspace: Workspace
-  /** To read. */
+  /** The file with its edits. It is only for reading: changes go through `edit`. */
   json: ComputedRef<JsonText>
-  /** With what it inherits and implies. */
+  /** The doctype in the model, with what it inherits and implies. */
   resolved: ComputedRef<Doctype | undefined>
   mode: ComputedRef<FormMode>
-  edit: (work: (json: JsonText) => unknown, step?: string) => void
+  /**
+   * Changes the file, as one step of undo.
+   *
+   * @param undoGroup consecutive edits of the same group are undone together
+   */
+  edit: (work: (json: JsonText) => unknown, undoGroup?: string) => void
+  /** The renames also mend every reference to the old name, in all files. */
   renameField: (index: number, name: string) => void
   renameLink: (from: string, to: string) => void
   renameDoctype: (name: string) => void
 }
 
-export function useEditor(entry: () => Entry): Editor {
-  const workspace = useWorkspace()
-  const resolvedOf = ({ file }: Entry): Doctype | undefined =>
-    workspace.model.value?.doctypes.find((doctype) => doctype.file === file)
-  const saved = (): JsonText => new JsonText(entry().saved || '{}')
+function savedJsonOf(entry: Entry): JsonText {
+  return new JsonText(entry.saved || '{}')
+}
 
-  /** Other doctypes reach a field through their links, and heirs have it themselves. */
-  function renameMember(from: string, to: string, own: (json: JsonText) => void): void {
+function savedFieldOf(entry: Entry, name: string): FieldMeta | undefined {
+  return fieldsIn(savedJsonOf(entry)).find(({ fieldname }) => fieldname === name)
+}
+
+/** Returns the doctype as it is on the disk, but only if it has the given name there. */
+function savedDoctypeOf(entry: Entry, name: string): Entry['data'] {
+  if (entry.saved === undefined) return undefined
+  const saved = required(savedJsonOf(entry).get<Entry['data']>([]), 'A saved file holds JSON')
+  return (saved.name ?? entry.name) === name ? saved : undefined
+}
+
+export function useEditor(getEntry: () => Entry): Editor {
+  const workspace = useWorkspace()
+
+  function resolve({ file }: Entry): Doctype | undefined {
+    return workspace.model.value?.doctypes.find((doctype) => doctype.file === file)
+  }
+
+  function parsedEntries(): Entry[] {
+    return workspace.entries.value.filter(({ data }) => data)
+  }
+
+  function inheritsFrom(heir: Entry, parent: Entry): boolean {
+    const parentName = resolve(heir)?.inherits
+    if (!parentName) return false
+    return workspace.model.value?.find(parentName)?.file === parent.file
+  }
+
+  function edit(work: (json: JsonText) => unknown, undoGroup?: string): void {
+    const entry = getEntry()
+    workspace.change((open) => work(open(entry)), undoGroup && `${entry.file} ${undoGroup}`)
+  }
+
+  /**
+   * Renames a field or a link wherever it is named. The doctype and its heirs name it directly, and
+   * other doctypes reach it through their links.
+   */
+  function renameMember(
+    from: string,
+    to: string,
+    renameDefinition: (json: JsonText) => void,
+  ): void {
+    const entry = getEntry()
     workspace.change((open) => {
-      own(open(entry()))
-      for (const other of workspace.entries.value.filter(({ data }) => data)) {
-        const doctype = resolvedOf(other)
-        if (
-          other === entry() ||
-          (doctype?.inherits &&
-            workspace.model.value!.find(doctype.inherits)?.file === entry().file)
-        )
-          renamePath(open(other), from, to)
-        for (const { name } of doctype?.links.filter(({ target }) => target === entry().slug) ??
-          []) {
+      renameDefinition(open(entry))
+      for (const other of parsedEntries()) {
+        if (other === entry || inheritsFrom(other, entry)) renamePath(open(other), from, to)
+
+        const linksHere = resolve(other)?.links.filter(({ target }) => target === entry.slug) ?? []
+        for (const { name } of linksHere) {
           renamePath(open(other), `${name}.${from}`, `${name}.${to}`)
           renameBacklink(open(other), name, from, to)
         }
@@ -55,49 +97,54 @@ export function useEditor(entry: () => Entry): Editor {
     })
   }
 
+  function renameLink(from: string, to: string): void {
+    renameMember(from, to, (json) => json.renameKey(['links', from], to))
+  }
+
+  function renameField(index: number, to: string): void {
+    const entry = getEntry()
+    const doctype = resolve(entry)
+    const current = new JsonText(entry.text)
+    const path: JSONPath = [fieldsKeyOf(current), index]
+    const field = required(fieldsIn(current)[index], 'The renamed field is one of those listed')
+    const from = field.fieldname
+
+    renameMember(from, to, (json) => {
+      json.set([...path, 'fieldname'], to)
+      if (doctype?.managed === false) {
+        // We do not migrate this table, so the column keeps its name and the field must state it.
+        const resolvedField = doctype.fields.find(({ fieldname }) => fieldname === from)
+        json.set([...path, 'column'], field.column ?? resolvedField?.column)
+      } else {
+        noteFormerName(json, path, [from, to], savedFieldOf(entry, from), savedFieldOf(entry, to))
+      }
+    })
+  }
+
+  function renameDoctype(to: string): void {
+    const entry = getEntry()
+    const from = entry.name
+    // A slug that the file states stays as it is. Any other follows the name.
+    const newSlug = entry.data?.slug ? entry.slug : toSlug(to)
+    const isOldName = (name: string): boolean =>
+      [from, entry.slug].some((old) => lookupKey(old) === lookupKey(name))
+
+    workspace.change((open) => {
+      const json = open(entry)
+      json.set(['name'], to)
+      noteFormerName(json, [], [from, to], savedDoctypeOf(entry, from), savedDoctypeOf(entry, to))
+      for (const other of parsedEntries()) renameTarget(open(other), isOldName, newSlug)
+    })
+  }
+
   return {
     workspace,
-    json: computed(() => new JsonText(entry().text)),
-    resolved: computed(() => resolvedOf(entry())),
-    mode: computed(() => (entry().isWritable ? 'edit' : 'read')),
-    edit: (work, step) =>
-      workspace.change((open) => work(open(entry())), step && `${entry().file} ${step}`),
-    renameLink: (from, to) => renameMember(from, to, (json) => json.renameKey(['links', from], to)),
-    renameField(index, to) {
-      const json = new JsonText(entry().text)
-      const [path, { fieldname: from, column }]: [JSONPath, ReturnType<typeof fieldsIn>[number]] = [
-        [fieldsKeyOf(json), index],
-        fieldsIn(json)[index]!,
-      ]
-      const [before, after] = [from, to].map((name) =>
-        fieldsIn(saved()).find(({ fieldname }) => fieldname === name),
-      )
-      const resolved = resolvedOf(entry())
-      renameMember(from, to, (own) => {
-        own.set([...path, 'fieldname'], to)
-        // The column of a table that is not ours keeps its name.
-        if (resolved?.managed === false)
-          own.set(
-            [...path, 'column'],
-            column ?? resolved.fields.find(({ fieldname }) => fieldname === from)?.column,
-          )
-        else noteFormerName(own, path, [from, to], before, after)
-      })
-    },
-    renameDoctype(to) {
-      const [{ name: from, slug, data, saved: text }, before] = [
-        entry(),
-        saved().get<Entry['data']>([])!,
-      ]
-      const savedAs = (name: string): Entry['data'] =>
-        text !== undefined && (before.name ?? from) === name ? before : undefined
-      workspace.change((open) => {
-        noteFormerName(open(entry()).set(['name'], to), [], [from, to], savedAs(from), savedAs(to))
-        const isOld = (name: string): boolean =>
-          [from, slug].some((old) => lookupKey(old) === lookupKey(name))
-        for (const other of workspace.entries.value.filter((each) => each.data))
-          renameTarget(open(other), isOld, data?.slug ? slug : toSlug(to))
-      })
-    },
+    json: computed(() => new JsonText(getEntry().text)),
+    resolved: computed(() => resolve(getEntry())),
+    mode: computed(() => (getEntry().isWritable ? 'edit' : 'read')),
+    edit,
+    renameField,
+    renameLink,
+    renameDoctype,
   }
 }
