@@ -1,5 +1,5 @@
 <script setup lang="ts">
-/** Stands in for a view that could not load. A Guest gets the host's sign-in form, if it has one. */
+/** Stands in for a view that could not load. A Guest gets the host's sign-in form, if any. */
 import { computed } from 'vue'
 import type { ErrorCode, StonecropError } from '../../schema/errors.ts'
 import { useUI } from '../context.ts'

@@ -21,7 +21,7 @@ export function toQueryString(query: Query = {}): string {
   return text === '' ? '' : `?${text}`
 }
 
-/** Joins `Desktop` to a Vue router, at `/`, `/:doctype` and `/:doctype/:recordId` below a prefix. */
+/** Joins `Desktop` to a router, at `/`, `/:doctype` and `/:doctype/:recordId` below a prefix. */
 export function createRouterAdapter(
   router: RouterLike,
   prefix = '',
