@@ -1,3 +1,4 @@
+/** Why a request was refused, or `INTERNAL` if it failed unexpectedly. */
 export type ErrorCode =
   | 'VALIDATION'
   | 'NOT_FOUND'
@@ -27,7 +28,10 @@ export type FieldErrors = Record<string, string>
 /**
  * A refusal whose message is safe to show to the caller.
  *
- * @example throw new StonecropError('VALIDATION', 'The credit limit is used up.', { fieldErrors: { total: 'Too high.' } })
+ * @example
+ * throw new StonecropError('VALIDATION', 'The credit limit is used up.', {
+ *   fieldErrors: { total: 'Too high.' },
+ * })
  */
 export class StonecropError extends Error {
   override readonly name = 'StonecropError'
@@ -45,7 +49,10 @@ export class StonecropError extends Error {
   }
 }
 
-/** A fault in files, settings or the machine. Its message is complete, so it is printed without a stack. */
+/**
+ * A fault in files, settings or the machine. Its message says all that the user needs, so it is
+ * printed without a stack.
+ */
 export class SetupError extends Error {
   override readonly name: string = 'SetupError'
 }

@@ -23,8 +23,8 @@ export const isOperator = (name: string): boolean =>
   name === 'mode' || (OPERATOR_NAMES as readonly string[]).includes(name)
 
 /** The path that a rule's value such as `"$user.team.id"` names on the caller. */
-export function claimOf(written: unknown): string[] | undefined {
-  return typeof written === 'string' && written.startsWith('$user.')
-    ? written.split('.').slice(1)
+export function claimOf(value: unknown): string[] | undefined {
+  return typeof value === 'string' && value.startsWith('$user.')
+    ? value.split('.').slice(1)
     : undefined
 }

@@ -10,14 +10,16 @@ const json = JSON as JSON & {
   isRawJSON?: (value: unknown) => boolean
 }
 
-/** A float holds any number of this many digits. */
+/** A float holds any number of this many digits exactly. */
 const SAFE_DIGITS = 15
+/** Finds a number with 16 digits or more, or with an exponent of three. */
 const MAY_LOSE_DIGITS = /(?:^|[:,[\s])-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i
 
 export function isExactNumber(value: unknown): value is ExactNumber {
   return json.isRawJSON?.(value) ?? false
 }
 
+/** The digits of a number, without its exponent and the zeros at either end. */
 const significantDigits = (number: string): string =>
   number
     .replace(/e.*/i, '')
@@ -28,9 +30,9 @@ const significantDigits = (number: string): string =>
 export function toExactNumber(source: string): number | ExactNumber {
   const nearest = Number(source)
   if (source.length <= SAFE_DIGITS && !/e/i.test(source)) return nearest
-  return json.rawJSON && significantDigits(source) !== significantDigits(String(nearest))
-    ? json.rawJSON(source)
-    : nearest
+  if (!json.rawJSON) return nearest
+  const losesDigits = significantDigits(source) !== significantDigits(String(nearest))
+  return losesDigits ? json.rawJSON(source) : nearest
 }
 
 /** `JSON.parse`, except that a number such as 9007199254740993 keeps its digits. */

@@ -18,8 +18,8 @@ export interface MachineEvent {
 }
 
 /** The transitions of an event, in whichever form they are written. */
-export function toTransitions(written: unknown): JsonObject[] {
-  return [written].flat().map((item) => (isObject(item) ? item : { target: item ?? undefined }))
+export function toTransitions(input: unknown): JsonObject[] {
+  return [input].flat().map((item) => (isObject(item) ? item : { target: item ?? undefined }))
 }
 
 /** XState forbids an event whose transition has neither a target nor actions. */
@@ -37,8 +37,8 @@ const isWildcard = (event: string): boolean => event === '*' || event.endsWith('
 
 /** Whether a wildcard, as in `"*": {}`, keeps an event from reaching the machine's own `on`. */
 function isBlockedByWildcard(events: EventMap, event: string): boolean {
-  return Object.entries(events).some(([key, written]) => {
-    const transitions = toTransitions(written)
+  return Object.entries(events).some(([key, input]) => {
+    const transitions = toTransitions(input)
     const covers = isWildcard(key) && `${event}.`.startsWith(key.slice(0, -1))
     return covers && transitions.length > 0 && !findEffective(transitions)
   })
@@ -80,8 +80,8 @@ function allowHandlerOnly(
   const hasOtherUse = all.some(
     ({ event, isForbidden }) => event === candidate.event && !isForbidden,
   )
-  const written = candidate.path.reduce<unknown>((holder, key) => (holder as JsonObject)[key], meta)
-  const isEmptyObject = [written]
+  const input = candidate.path.reduce<unknown>((holder, key) => (holder as JsonObject)[key], meta)
+  const isEmptyObject = [input]
     .flat()
     .some((transition) => isObject(transition) && !hasEffect(transition))
   if (hasOtherUse || !isEmptyObject) return candidate

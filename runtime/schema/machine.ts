@@ -1,4 +1,5 @@
 import { createMachine, transition, type AnyStateMachine } from 'xstate'
+import { required } from './assert.ts'
 import type { Action, Workflow } from './model/types.ts'
 import { lookupKey } from './naming.ts'
 import { isAllowedIn, nextStateOf } from './workflow.ts'
@@ -9,27 +10,35 @@ export interface NamedAction extends Action {
 
 const machines = new WeakMap<Workflow, AnyStateMachine>()
 
-/** States and events go by their numbers, since XState gives dots, `#` and `*` in a name a meaning. */
-function machineOf(workflow: Workflow): AnyStateMachine {
-  const { states, actions } = workflow
-  const eventsIn = (state: string): [string, object][] =>
-    Object.values(actions).flatMap((action, index) =>
-      !isAllowedIn(action, state)
-        ? []
-        : [[`a${index}`, { target: `s${states.indexOf(nextStateOf(action, state) ?? state)}` }]],
-    )
-  if (!machines.has(workflow)) {
-    machines.set(
-      workflow,
-      createMachine({
-        initial: `s${states.indexOf(workflow.initial!)}`,
-        states: Object.fromEntries(
-          states.map((state, index) => [`s${index}`, { on: Object.fromEntries(eventsIn(state)) }]),
-        ),
-      }),
-    )
+// XState gives a meaning to dots, `#` and `*` in a name. So the machine knows each state and each
+// action by its index, as in `s0` and `a2`.
+const stateId = ({ states }: Workflow, state: string): string => `s${states.indexOf(state)}`
+const eventId = (actionIndex: number): string => `a${actionIndex}`
+
+function transitionsFrom(workflow: Workflow, state: string): Record<string, { target: string }> {
+  const transitions: Record<string, { target: string }> = {}
+  for (const [index, action] of Object.values(workflow.actions).entries()) {
+    if (!isAllowedIn(action, state)) continue
+    const nextState = nextStateOf(action, state) ?? state
+    transitions[eventId(index)] = { target: stateId(workflow, nextState) }
   }
-  return machines.get(workflow)!
+  return transitions
+}
+
+function machineOf(workflow: Workflow): AnyStateMachine {
+  const cached = machines.get(workflow)
+  if (cached) return cached
+  const initial = required(workflow.initial, 'A workflow that has states has an initial one')
+  const states = workflow.states.map((state) => [
+    stateId(workflow, state),
+    { on: transitionsFrom(workflow, state) },
+  ])
+  const machine = createMachine({
+    initial: stateId(workflow, initial),
+    states: Object.fromEntries(states),
+  })
+  machines.set(workflow, machine)
+  return machine
 }
 
 /** Finds an action by its name in any casing, since XState events are written in capitals. */
@@ -50,16 +59,16 @@ export function runTransition(
   state: string,
   action: NamedAction,
 ): string | undefined {
-  // A state from outside the workflow, as an adopted table may hold, allows only the actions that name no states.
-  if (!workflow.states.includes(state))
-    return action.allowedStates ? undefined : (nextStateOf(action, state) ?? state)
+  // An adopted table may hold a state that the workflow does not have. Such a state allows only the
+  // actions that name no states.
+  if (!workflow.states.includes(state)) {
+    if (action.allowedStates) return undefined
+    return nextStateOf(action, state) ?? state
+  }
   const machine = machineOf(workflow)
-  const snapshot = machine.resolveState({
-    value: `s${workflow.states.indexOf(state)}`,
-    context: {},
-  })
-  const event = { type: `a${Object.keys(workflow.actions).indexOf(action.name)}` }
-  return snapshot.can(event)
-    ? workflow.states[Number((transition(machine, snapshot, event)[0].value as string).slice(1))]
-    : undefined
+  const snapshot = machine.resolveState({ value: stateId(workflow, state), context: {} })
+  const event = { type: eventId(Object.keys(workflow.actions).indexOf(action.name)) }
+  if (!snapshot.can(event)) return undefined
+  const [next] = transition(machine, snapshot, event)
+  return workflow.states.find((candidate) => stateId(workflow, candidate) === next.value)
 }

@@ -13,33 +13,57 @@ function capitalize(word: string): string {
   return word.replace(/^./u, (first) => first.toUpperCase())
 }
 
-/** @example snakeToCamel('customer_name') // 'customerName' */
+/**
+ * Turns a snake-cased name into camel case. Underscores at its start stay.
+ *
+ * @example snakeToCamel('customer_name') // 'customerName'
+ */
 export function snakeToCamel(name: string): string {
   return name.replace(/(?<=[^_])_+([^_])/gu, (_, first: string) => first.toUpperCase())
 }
 
-/** @example camelToSnake('customerName') // 'customer_name' */
+/**
+ * Turns a name in any casing into snake case. Underscores at its start stay.
+ *
+ * @example camelToSnake('customerName') // 'customer_name'
+ */
 export function camelToSnake(name: string): string {
   const leadingUnderscores = /^_*/.exec(name)![0]
   return leadingUnderscores + splitWords(name).join('_').toLowerCase()
 }
 
-/** @example snakeToLabel('customer_name') // 'Customer Name' */
+/**
+ * Turns a snake-cased name into capitalised words.
+ *
+ * @example snakeToLabel('customer_name') // 'Customer Name'
+ */
 export function snakeToLabel(name: string): string {
   return splitWords(name).map(capitalize).join(' ')
 }
 
-/** @example camelToLabel('customerName') // 'Customer Name' */
+/**
+ * Turns a camel-cased name into capitalised words.
+ *
+ * @example camelToLabel('customerName') // 'Customer Name'
+ */
 export function camelToLabel(name: string): string {
   return snakeToLabel(name)
 }
 
-/** @example toPascalCase('customer_name') // 'CustomerName' */
+/**
+ * Turns a name in any casing into Pascal case.
+ *
+ * @example toPascalCase('customer_name') // 'CustomerName'
+ */
 export function toPascalCase(name: string): string {
   return splitWords(name).map(capitalize).join('')
 }
 
-/** @example toSlug('Customer Name') // 'customer-name' */
+/**
+ * Turns a name in any casing into the kebab case of URLs.
+ *
+ * @example toSlug('Customer Name') // 'customer-name'
+ */
 export function toSlug(name: string): string {
   return splitWords(name).join('-').toLowerCase()
 }
@@ -53,19 +77,27 @@ export function lookupKey(name: string): string {
 export function indexByName<Item extends { name: string; slug: string }>(
   items: readonly Item[],
 ): (nameOrSlug: string) => Item | undefined {
-  const byKey = new Map(
-    items.flatMap((item) =>
-      [item.name, item.slug, lookupKey(item.name), lookupKey(item.slug)].map((key) => [key, item]),
-    ),
-  )
+  const byKey = new Map<string, Item>()
+  for (const item of items) {
+    const keys = [item.name, item.slug, lookupKey(item.name), lookupKey(item.slug)]
+    for (const key of keys) byKey.set(key, item)
+  }
+  // A slug may come with its route parameters, as in `user/:id`.
   return (name) => byKey.get(name) ?? byKey.get(lookupKey(name.replace(/\/:.*/, '')))
 }
 
-/** @example namesBelow(['items.qty', 'total'], 'items') // ['qty'] */
+/**
+ * The rest of each dotted path that starts at `name`.
+ *
+ * @example namesBelow(['items.qty', 'total'], 'items') // ['qty']
+ */
 export function namesBelow(paths: readonly string[] | undefined, name: string): string[] {
-  return (
-    paths
-      ?.filter((path) => path.startsWith(`${name}.`))
-      .map((path) => path.slice(name.length + 1)) ?? []
-  )
+  const prefix = `${name}.`
+  const below = paths?.filter((path) => path.startsWith(prefix)) ?? []
+  return below.map((path) => path.slice(prefix.length))
+}
+
+/** Whether a segment of a path picks rows of a list, as in `items.0.qty` and `items.*.qty`. */
+export function isRowSelector(segment: string): boolean {
+  return /^(?:\*|\d+)$/.test(segment)
 }

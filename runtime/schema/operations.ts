@@ -1,3 +1,4 @@
+import { required } from './assert.ts'
 import type { ErrorCode } from './errors.ts'
 
 /** The operations of the app's `.gql` files, by name. The Nuxt module generates the entries. */
@@ -5,13 +6,23 @@ import type { ErrorCode } from './errors.ts'
 export interface GraphQLOperations {}
 
 export type OperationKind = 'query' | 'mutation' | 'subscription'
+
+/** The name of one of the app's operations of a kind. */
 export type OperationName<Kind extends OperationKind> = {
   [Name in keyof GraphQLOperations]: GraphQLOperations[Name] extends { kind: Kind } ? Name : never
 }[keyof GraphQLOperations]
+
+/**
+ * The data that an operation gives.
+ *
+ * @example type Orders = ResultOf<'OpenOrders'>
+ */
 export type ResultOf<Name> =
   GraphQLOperations extends Record<Name & string, { operationType: infer Result }>
     ? Result
     : unknown
+
+/** The variables that an operation takes. */
 export type VariablesOf<Name> =
   GraphQLOperations extends Record<Name & string, { variablesType: infer Variables }>
     ? Variables
@@ -25,12 +36,15 @@ export type VariablesArgument<Name, Given = VariablesOf<Name>, Rest extends unkn
 
 export type OperationTexts = Readonly<Record<string, { kind: OperationKind; text: string }>>
 
-/** Plain data, so that it travels from a render on the server to the browser. */
+/** Why an operation failed. It is plain data, so a render on the server can hand it to the browser. */
 export interface NormalizedError {
   message: string
-  /** `NETWORK` if no GraphQL answer came. An error that has no code of its own, as for bad variables, is `VALIDATION`. */
+  /**
+   * `NETWORK` if no GraphQL answer came. An error that has no code of its own, as for bad
+   * variables, gets `VALIDATION`.
+   */
   code: ErrorCode | 'NETWORK' | (string & {})
-  /** As the server sent them. */
+  /** The errors as the server sent them. */
   errors: readonly {
     message: string
     path?: readonly (string | number)[]
@@ -38,27 +52,25 @@ export interface NormalizedError {
   }[]
 }
 
+/** The outcome of an operation: its data, or else its error. */
 export type GraphQLExecutionResult<Data> =
   { data: Data; error: null } | { data: null; error: NormalizedError }
 
 export function toFailedResult(errors: NormalizedError['errors']): GraphQLExecutionResult<never> {
-  return {
-    data: null,
-    error: {
-      errors,
-      message: errors[0]!.message,
-      code: String(errors[0]!.extensions?.code ?? 'VALIDATION'),
-    },
-  }
+  const { message, extensions } = required(errors[0], 'A failed operation has an error')
+  const code = String(extensions?.code ?? 'VALIDATION')
+  return { data: null, error: { errors, message, code } }
 }
 
-/** A wrong name is a fault of the program, so it is thrown. */
+/** The text of an operation. A wrong name is a mistake in the app's code, so it throws. */
 export function textOfOperation(
   texts: OperationTexts,
   name: string,
   kinds: readonly OperationKind[],
 ): string {
-  if (!Object.hasOwn(texts, name) || !kinds.includes(texts[name]!.kind))
+  const operation = Object.hasOwn(texts, name) ? texts[name] : undefined
+  if (!operation || !kinds.includes(operation.kind)) {
     throw new TypeError(`No .gql file has a ${kinds.join(' or ')} named "${name}".`)
-  return texts[name]!.text
+  }
+  return operation.text
 }

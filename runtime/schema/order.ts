@@ -1,3 +1,5 @@
+const WITH_DIRECTION = /^(.+)[_ ](asc|desc)$/is
+
 export interface OrderTerm {
   /** A field, or a dotted path to one across links. */
   path: string
@@ -10,12 +12,10 @@ export interface OrderTerm {
  * @param isField keeps a field such as `item_desc` from being read as `item`, descending
  */
 export function parseOrder(text: string, isField: (path: string) => boolean): OrderTerm[] {
-  return text
-    .split(',')
-    .map((term) => term.trim())
-    .filter(Boolean)
-    .map((term) => {
-      const match = isField(term) ? null : /^(.+)[_ ](asc|desc)$/is.exec(term)
-      return { path: match?.[1] ?? term, descending: match?.[2]!.toLowerCase() === 'desc' }
-    })
+  const terms = text.split(',').map((term) => term.trim())
+  return terms.filter(Boolean).map((term) => {
+    const match = isField(term) ? null : WITH_DIRECTION.exec(term)
+    const [, path = term, direction = 'asc'] = match ?? []
+    return { path, descending: direction.toLowerCase() === 'desc' }
+  })
 }

@@ -8,6 +8,7 @@ export interface RecordIdentity {
   _titles: Record<string, string | null>
 }
 
+/** A record of any doctype. `DoctypeRecord` gives the type of one doctype's records. */
 export type StonecropRecord = RecordIdentity & JsonObject
 
 /** Record types by doctype name and slug. The Nuxt module generates the entries. */
@@ -37,10 +38,11 @@ export type FieldPath<Row> = FieldName<Row> | `${FieldName<Row>}.${string}`
 export const nameOfDoctype = (doctype: string | { name: string }): string =>
   typeof doctype === 'string' ? doctype : doctype.name
 
-/** `crypto.randomUUID` is missing on pages that are not served over HTTPS. */
+/** Makes a random id. It avoids `crypto.randomUUID`, which only pages served over HTTPS have. */
 export const createRequestId = (): string =>
   Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join('-')
 
+/** The `_id` of a record: its key, or for a composite key a JSON list of the parts. */
 export function joinRecordId(keyParts: readonly unknown[]): string {
   return keyParts.length === 1 ? String(keyParts[0]) : JSON.stringify(keyParts.map(String))
 }

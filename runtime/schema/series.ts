@@ -1,6 +1,7 @@
 const TOKEN = /\{([^{}]*)\}/g
 const COUNTER = /^#+$/
 
+/** Where each part stands in an ISO date. */
 const DATE_TOKENS = new Map<string, [start: number, end: number]>([
   ['YYYY', [0, 4]],
   ['YY', [2, 4]],
@@ -8,7 +9,7 @@ const DATE_TOKENS = new Map<string, [start: number, end: number]>([
   ['DD', [8, 10]],
 ])
 
-/** A series on one day: the text around its counter, and the counter's least number of digits. */
+/** A series on one day: the text around its counter, and the counter's minimum number of digits. */
 export interface SeriesRun {
   prefix: string
   suffix: string
@@ -28,9 +29,10 @@ export function findSeriesFault(pattern: string): string | undefined {
 
 /** @param isoDate the day, in UTC, that fills the date parts */
 export function seriesRunOn(pattern: string, isoDate: string): SeriesRun {
-  const dated = pattern.replace(TOKEN, (whole, token: string) =>
-    DATE_TOKENS.has(token) ? isoDate.slice(...DATE_TOKENS.get(token)!) : whole,
-  )
+  const dated = pattern.replace(TOKEN, (whole, token: string) => {
+    const range = DATE_TOKENS.get(token)
+    return range ? isoDate.slice(...range) : whole
+  })
   const [prefix = '', counter = '', suffix = ''] = dated.split(/\{(#+)\}/)
   return { prefix, suffix, width: counter.length }
 }

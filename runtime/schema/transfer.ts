@@ -4,17 +4,20 @@ import type { DecimalMark } from './spelling/numbers.ts'
 export const FILE_FORMATS = ['csv', 'xlsx', 'json'] as const
 export type FileFormat = (typeof FILE_FORMATS)[number]
 
-/** Each setting about the file is found by itself where the file allows. */
+/** The settings of an import. Those that describe the file are detected where that is possible. */
 export interface ImportOptions {
-  /** Does everything, and then takes it back. */
+  /** Runs the whole import, and then rolls it back. */
   dryRun?: boolean
   /** The field of a column, by its header. An empty name leaves the column out. */
   columns?: Record<string, string>
-  /** Also leaves out a column whose header is close to a field's name, and cells that have no header. */
+  /**
+   * Also leaves out a column whose header is close to a field's name, and cells that have no
+   * header.
+   */
   skipUnknown?: boolean
   decimal?: DecimalMark
   dateOrder?: 'dmy' | 'mdy'
-  /** Of times that name no zone. Default: UTC. */
+  /** The time zone of times that name none. Default: UTC. */
   timeZone?: string
   encoding?: string
   separator?: string
@@ -22,17 +25,17 @@ export interface ImportOptions {
 }
 
 export interface ImportProblem {
-  /** In a sheet, the row. Absent for a fault of the whole file. */
+  /** The line of the file, or the row of a sheet. It is absent for a fault of the whole file. */
   line?: number
-  /** The header. */
+  /** The header of the column. */
   column?: string
   message: string
-  /** The setting that would settle it. */
+  /** The setting that would solve the problem. */
   option?: keyof ImportOptions
 }
 
 export interface ImportResult {
-  /** With any problem, nothing was written. */
+  /** False if there is any problem, in which case nothing was written. */
   success: boolean
   created: number
   updated: number
@@ -42,7 +45,7 @@ export interface ImportResult {
   notes: string[]
   /** The file's columns. One that is left out has no `fieldname`. */
   columns: { header: string; fieldname?: string }[]
-  /** Of a workbook. The one that was read is the first. */
+  /** The sheets of a workbook, starting with the one that was read. */
   sheets?: string[]
   /** The first rows, as they were read. */
   preview: JsonObject[]

@@ -32,22 +32,30 @@ function measureOf(field: Field, item: unknown): unknown {
 }
 
 function checkBounds(field: Field, item: unknown): void {
-  if ((field.min ?? field.max) === undefined) return
+  const { min, max } = field
+  if ((min ?? max) === undefined) return
   const { kind } = valueTypeOf(field)
   const measure = measureOf(field, item)
-  for (const [bound, sign, word] of [
-    [field.min, -1, 'least'],
-    [field.max, 1, 'most'],
-  ] as const) {
-    if (bound === undefined) continue
-    const limit = kind === 'temporal' ? parseItem(field, bound) : Rational.from(bound)
-    if (compare(measure, limit) * sign <= 0) continue
-    if (kind !== 'text') throw new InvalidValue(`must be at ${word} ${bound}, not ${item}`)
-    throw new InvalidValue(`must have at ${word} ${bound} characters, not ${measure}`)
+
+  function compareWith(bound: string | number): number {
+    return compare(measure, kind === 'temporal' ? parseItem(field, bound) : Rational.from(bound))
   }
+  function outOfBounds(requirement: string): InvalidValue {
+    if (kind !== 'text') return new InvalidValue(`must be ${requirement}, not ${item}`)
+    return new InvalidValue(`must have ${requirement} characters, not ${measure}`)
+  }
+
+  // `compare` gives NaN if a side is empty, and that meets neither bound.
+  const meetsMin = min === undefined || compareWith(min) >= 0
+  if (!meetsMin) throw outOfBounds(`at least ${min}`)
+  const meetsMax = max === undefined || compareWith(max) <= 0
+  if (!meetsMax) throw outOfBounds(`at most ${max}`)
 }
 
-/** The wire form of a value that meets the field's type, bounds and pattern. Throws an `InvalidValue`. */
+/**
+ * The wire form of a value that meets the field's type, bounds and pattern. For any other value it
+ * throws an `InvalidValue`.
+ */
 export function checkValue(field: Field, value: unknown): unknown {
   const parsed = parseValue(field, value)
   if (parsed === null || (field.min ?? field.max ?? field.pattern) === undefined) return parsed
@@ -57,7 +65,10 @@ export function checkValue(field: Field, value: unknown): unknown {
   return parsed
 }
 
-/** The fields and links that are required and empty. A key that the record lacks is judged only if `isNew`. */
+/**
+ * The fields and links that are required and empty. A key that the record lacks counts as empty
+ * only if `isNew`.
+ */
 export function findMissing(
   shape: RecordShape,
   record: JsonObject,
@@ -73,10 +84,9 @@ export function findMissing(
     const isRequired =
       field.required ||
       (field.requiredWhen !== undefined && holds(field.requiredWhen, shape, record, lookup))
-    if (isRequired && !isFilledLater)
-      errors[field.fieldname] = hasColumn(field)
-        ? `${field.label} is required.`
-        : `${field.label} needs at least one row.`
+    if (!isRequired || isFilledLater) continue
+    const fault = hasColumn(field) ? 'is required' : 'needs at least one row'
+    errors[field.fieldname] = `${field.label} ${fault}.`
   }
   for (const link of shape.links ?? []) {
     if (link.direction === 'back' && link.required && isMissing(link.name))
@@ -95,28 +105,33 @@ export function applyFormulas(
   for (const name of shape.computeOrder ?? []) {
     const field = shape.fields.find((candidate) => candidate.fieldname === name)
     if (!field?.formula) continue
-    record[name] =
-      reportInvalid(
-        field,
-        () => checkValue(field, computeFormula(field, shape, record, lookup)),
-        (message) => {
-          errors[name] = message
-        },
-      ) ?? null
+    const value = reportInvalid(
+      field,
+      () => checkValue(field, computeFormula(field, shape, record, lookup)),
+      (message) => {
+        errors[name] = message
+      },
+    )
+    record[name] = value ?? null
   }
   return errors
 }
 
-/** Checks a whole record and its child rows, with the same rules that the server applies to a save. */
+/**
+ * Checks a whole record and its child rows, with the same rules that the server applies to a save.
+ *
+ * @param filledByParent in a child row, the fields that will get the key of its parent
+ */
 export function validateRecord(
   shape: RecordShape,
   record: JsonObject,
   lookup?: DoctypeLookup,
   filledByParent: readonly string[] = [],
 ): FieldErrors {
-  const errors = Object.entries(
-    findMissing(shape, record, record._id === undefined, lookup),
-  ).filter(([name]) => !filledByParent.includes(name))
+  const isNew = record._id === undefined
+  const missing = findMissing(shape, record, isNew, lookup)
+  const errors = Object.entries(missing).filter(([name]) => !filledByParent.includes(name))
+
   for (const field of shape.fields.filter(hasColumn)) {
     reportInvalid(
       field,
@@ -124,16 +139,18 @@ export function validateRecord(
       (message) => errors.push([field.fieldname, message]),
     )
   }
-  for (const link of shape.links?.filter((candidate) => candidate.owned) ?? []) {
-    const child = lookup?.(link.target)
-    toList(own(record, link.name)).forEach((row, index) => {
-      if (!child || !isObject(row)) return
-      const prefix = link.many ? `${link.name}.${index}` : link.name
-      for (const [path, message] of Object.entries(
-        validateRecord(child, row, lookup, link.targetFields),
-      ))
+
+  for (const link of shape.links ?? []) {
+    const child = link.owned ? lookup?.(link.target) : undefined
+    if (!child) continue
+    for (const [rowIndex, row] of toList(own(record, link.name)).entries()) {
+      if (!isObject(row)) continue
+      const prefix = link.many ? `${link.name}.${rowIndex}` : link.name
+      const rowErrors = validateRecord(child, row, lookup, link.targetFields)
+      for (const [path, message] of Object.entries(rowErrors)) {
         errors.push([`${prefix}.${path}`, message])
-    })
+      }
+    }
   }
   return Object.fromEntries(errors)
 }

@@ -6,24 +6,33 @@ import { camelToLabel } from './naming.ts'
 
 export const STATUS_FIELD = 'status'
 
-export const actionLabel = (name: string): string =>
-  camelToLabel(name === name.toUpperCase() ? name.toLowerCase() : name) || name
+/** The default label of an action. An XState event such as `SEND_BACK` gives "Send Back". */
+export function actionLabel(name: string): string {
+  const isAllCapitals = name === name.toUpperCase()
+  return camelToLabel(isAllCapitals ? name.toLowerCase() : name) || name
+}
 
-/** Adds one state's word on an event to its action. A prohibition outranks `allowedStates`. */
-function withEvent(
-  action: Action,
-  { state, target, isForbidden }: MachineEvent,
-  hasListedStates: boolean,
-): Action {
+/**
+ * Adds what one state says of an event to that event's action. A state that forbids the event
+ * outranks `allowedStates`.
+ *
+ * @param hasListedStates whether the file gives the action its own `allowedStates`
+ */
+function withEvent(action: Action, event: MachineEvent, hasListedStates: boolean): Action {
+  const { state, target, isForbidden } = event
   const transitions = isForbidden
     ? { ...action.transitions }
     : { ...action.transitions, [state]: target }
-  const states = hasListedStates ? action.allowedStates! : Object.keys(transitions)
+  const listedStates = hasListedStates ? action.allowedStates : undefined
+  const states = listedStates ?? Object.keys(transitions)
   const allowedStates = isForbidden ? states.filter((allowed) => allowed !== state) : states
   return { ...action, transitions, allowedStates }
 }
 
-/** Reads either form of workflow, `states` with `actions` or an XState config, into one. It checks nothing. */
+/**
+ * Reads a workflow in either form, `states` with `actions` or an XState config, into the model's
+ * form. It checks nothing.
+ */
 export function readWorkflow(meta: WorkflowMeta): Workflow {
   const states = Array.isArray(meta.states) ? meta.states : Object.keys(meta.states ?? {})
   const actions = new Map(
@@ -51,19 +60,23 @@ export function nextStateOf(action: Action, state: string): string | undefined {
   return action.stateless ? undefined : (own(action.transitions, state) ?? action.nextState)
 }
 
-export const isAllowedIn = ({ allowedStates }: Action, state: string | undefined): boolean =>
-  !allowedStates || allowedStates.includes(state!)
+export function isAllowedIn({ allowedStates }: Action, state: string | undefined): boolean {
+  if (!allowedStates) return true
+  return state !== undefined && allowedStates.includes(state)
+}
 
+/** The state of a record. One that has none yet is in the initial state. */
 export function stateOf(
   { workflow }: { workflow?: Workflow | null },
   record: JsonObject | undefined,
 ): string | undefined {
-  return (
-    (workflow?.states.length ? (own(record, STATUS_FIELD) as string | null) : undefined) ??
-    workflow?.initial
-  )
+  if (!workflow?.states.length) return workflow?.initial
+  const stored = own(record, STATUS_FIELD) as string | null | undefined
+  return stored ?? workflow.initial
 }
 
 export function isLocked(doctype: { workflow?: Workflow | null }, record: JsonObject): boolean {
-  return doctype.workflow?.lockedStates.includes(stateOf(doctype, record)!) ?? false
+  const state = stateOf(doctype, record)
+  if (!doctype.workflow || state === undefined) return false
+  return doctype.workflow.lockedStates.includes(state)
 }

@@ -1,16 +1,16 @@
 import type { Problem } from '../model/problems.ts'
 
 export interface BuilderFile {
-  /** From the app's root. */
+  /** The file's path from the app's root. */
   file: string
   text: string
-  /** False for a layer's file, and for all outside development. */
+  /** False for a layer's file, and for every file outside development. */
   isWritable: boolean
 }
 
 export interface BuilderState {
   files: BuilderFile[]
-  /** Where new files go. Absent where nothing can be written. */
+  /** The folder for new files. It is absent where nothing can be written. */
   folder?: string
 }
 

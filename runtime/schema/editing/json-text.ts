@@ -1,57 +1,38 @@
-/** Edits JSON where it stands. All that an edit does not touch stays as it was written: spacing, order of keys, comments. */
-import {
-  createScanner,
-  findNodeAtLocation,
-  getNodeValue,
-  parseTree,
-  type JSONPath,
-  type Node,
-} from 'jsonc-parser'
+import { findNodeAtLocation, getNodeValue, parseTree, type JSONPath, type Node } from 'jsonc-parser'
+import { required } from '../assert.ts'
 import { isSameJson } from '../json.ts'
 import { formatBlock, formatInline } from './format.ts'
+import { joinContainer, splitContainer, type Container, type Member } from './json-container.ts'
 
-/** A member of an object or a list, with the comments above it and the one after it on its line. */
-interface Member {
-  lead: string
-  body: string
-  trail: string
-}
+/** The lists and maps whose members are whole entries, each of which gets a line. */
+const BLOCK_KEYS = ['fields', 'schema', 'links', 'permissions', 'workflow', 'actions']
 
-interface Container {
-  head: string
-  members: Member[]
-  tail: string
-  hasLastComma: boolean
-}
-
-/** Lists and maps whose members are whole entries, each of which gets a line. */
-const LISTS = ['fields', 'schema', 'links', 'permissions', 'workflow', 'actions']
-
+const isBlockKey = (key: string | number | undefined): boolean => BLOCK_KEYS.includes(String(key))
 const hasBreak = (text: string): boolean => /[\r\n]/.test(text)
+const isOnlySpaces = (text: string): boolean => /^ *$/.test(text)
 
-/** What stands between two members: the rest of the first one's line, and what follows, without the comma. */
-function splitGap(gap: string): { rest: string; next: string; hasComma: boolean } {
-  const [scanner, tokens] = [createScanner(gap, false), [] as string[]]
-  for (scanner.scan(); scanner.getTokenOffset() < gap.length; scanner.scan())
-    tokens.push(gap.slice(scanner.getTokenOffset(), scanner.getPosition()))
-  const kept = tokens.filter((token) => token !== ',')
-  const end = Math.max(
-    0,
-    kept.findIndex((token) => /^[\r\n]/.test(token)),
-  )
-  return {
-    rest: kept.slice(0, end).join(''),
-    next: kept.slice(end).join(''),
-    hasComma: kept.length < tokens.length,
-  }
+/** An empty text has no tree. */
+const parse = (text: string): Node | undefined => parseTree(text, [], { allowTrailingComma: true })
+
+/** On one line, the space after the opening bracket stays there when the first member changes. */
+function keepOpeningSpace(formerFirst: Member | undefined, first: Member | undefined): void {
+  if (!formerFirst || !first || first === formerFirst) return
+  if (!isOnlySpaces(formerFirst.lead) || !isOnlySpaces(first.lead)) return
+  first.lead = formerFirst.lead
+  formerFirst.lead = ' '
 }
 
+/**
+ * Edits JSON in its text. Whatever an edit does not touch stays as it was written: the spacing,
+ * the order of keys and the comments.
+ */
 export class JsonText {
-  #text = ''
-  #tree!: Node
+  #text: string
+  #tree: Node | undefined
 
   constructor(text: string) {
-    this.#read(text)
+    this.#text = text
+    this.#tree = parse(text)
   }
 
   get text(): string {
@@ -60,47 +41,51 @@ export class JsonText {
 
   get<Value>(path: JSONPath): Value | undefined {
     const node = this.#find(path)
+    // The parser's objects have no prototype, so they are copied into ordinary ones.
     return node && JSON.parse(JSON.stringify(getNodeValue(node)))
   }
 
-  /** Undefined removes. What is missing on the way is created, and an index past the end appends. */
+  /**
+   * Sets a value, or removes it if `value` is undefined. Objects and lists that are missing on the
+   * way are created, and an index past the end appends.
+   */
   set(path: JSONPath, value: unknown): this {
-    const [node, parent, key] = [this.#find(path), this.#find(path.slice(0, -1)), path.at(-1)!]
-    if (isSameJson(this.get(path), value) && Boolean(node) === (value !== undefined)) return this
-    if (value === undefined)
-      return this.#rearrange(parent!, (members) =>
-        members.splice(
-          parent!.children!.findIndex((child) => child === node || child === node!.parent),
-          1,
-        ),
-      )
-    if (node)
-      return this.#replace(
-        node,
-        this.#format(value, path, this.#indentAt(node.offset), hasBreak(this.#source(node))),
-      )
-    if (!parent?.children)
-      return this.set(path.slice(0, -1), typeof key === 'number' ? [value] : { [key]: value })
-    return this.#append(parent, path, value)
+    const node = this.#find(path)
+    if (value === undefined) return node ? this.#remove(path, node) : this
+    if (node) {
+      if (isSameJson(this.get(path), value)) return this
+      const indent = this.#indentAt(node.offset)
+      const isExpanded = hasBreak(this.#source(node))
+      return this.#replace(node, this.#format(value, path, indent, isExpanded))
+    }
+
+    const parentPath = path.slice(0, -1)
+    const parent = this.#find(parentPath)
+    if (parent?.children) return this.#append(parent, path, value)
+    const key = required(path.at(-1), 'A text that is edited holds a JSON value')
+    return this.set(parentPath, typeof key === 'number' ? [value] : { [key]: value })
   }
 
+  /** Moves a member of the list at `path`, together with its comments. */
   move(path: JSONPath, from: number, to: number): this {
-    return this.#rearrange(this.#find(path)!, (members) =>
-      members.splice(to, 0, ...members.splice(from, 1)),
-    )
+    return this.#rearrange(this.#require(path), ({ members }) => {
+      const moved = members.splice(from, 1)
+      members.splice(to, 0, ...moved)
+    })
   }
 
   renameKey(path: JSONPath, name: string): this {
-    return this.#replace(this.#find(path)!.parent!.children![0]!, JSON.stringify(name))
-  }
-
-  #read(text: string): this {
-    ;[this.#text, this.#tree] = [text, parseTree(text, [], { allowTrailingComma: true })!]
-    return this
+    const property = this.#require(path).parent
+    const key = required(property?.children?.[0], 'Only a member of an object is renamed')
+    return this.#replace(key, JSON.stringify(name))
   }
 
   #find(path: JSONPath): Node | undefined {
-    return findNodeAtLocation(this.#tree, [...path])
+    return this.#tree && findNodeAtLocation(this.#tree, [...path])
+  }
+
+  #require(path: JSONPath): Node {
+    return required(this.#find(path), 'Only a value that the file has is edited')
   }
 
   #source({ offset, length }: Node): string {
@@ -108,129 +93,91 @@ export class JsonText {
   }
 
   #replace({ offset, length }: Node, text: string): this {
-    return this.#read(this.#text.slice(0, offset) + text + this.#text.slice(offset + length))
+    this.#text = this.#text.slice(0, offset) + text + this.#text.slice(offset + length)
+    this.#tree = parse(this.#text)
+    return this
   }
 
   get #lineEnd(): string {
     return /\r\n?|\n/.exec(this.#text)?.[0] ?? '\n'
   }
 
-  get #step(): string {
+  /** One level of the file's indentation. */
+  get #indentStep(): string {
     return /^[ \t]+(?=")/m.exec(this.#text)?.[0] ?? '  '
   }
 
+  /** The indentation of the line that holds an offset. */
   #indentAt(offset: number): string {
-    return /^[ \t]*/.exec(
-      this.#text
-        .slice(0, offset)
-        .split(/[\r\n]/)
-        .at(-1)!,
-    )![0]
+    const before = this.#text.slice(0, offset)
+    const lineStart = Math.max(before.lastIndexOf('\n'), before.lastIndexOf('\r')) + 1
+    return before.slice(lineStart).replace(/[^ \t].*/s, '')
   }
 
-  /** @param isSpread its neighbours have a line for each key */
-  #format(value: unknown, path: JSONPath, indent: string, isSpread: boolean): string {
-    const isList = path.length <= 2 && LISTS.includes(String(path.at(-1)))
-    const text = isList
-      ? formatBlock(value)
-      : isSpread
-        ? JSON.stringify(value, null, 2)
-        : formatInline(value)
-    return text.replace(
-      /\n( *)/g,
-      (_line, spaces: string) => this.#lineEnd + indent + this.#step.repeat(spaces.length / 2),
-    )
+  /** @param isExpanded whether the value's neighbours have a line for each key */
+  #format(value: unknown, path: JSONPath, indent: string, isExpanded: boolean): string {
+    let text: string
+    if (path.length <= 2 && isBlockKey(path.at(-1))) text = formatBlock(value)
+    else if (isExpanded) text = JSON.stringify(value, null, 2)
+    else text = formatInline(value)
+
+    // The formatters indent by two spaces, which become the file's own indentation here.
+    return text.replace(/\n( *)/g, (_line, spaces: string) => {
+      const depth = spaces.length / 2
+      return this.#lineEnd + indent + this.#indentStep.repeat(depth)
+    })
   }
 
+  #remove(path: JSONPath, node: Node): this {
+    const parent = this.#require(path.slice(0, -1))
+    const siblings = required(parent.children, 'Only an object or a list has members')
+    // In an object, the member is the property around the value.
+    const index = siblings.findIndex((child) => child === node || child === node.parent)
+    return this.#rearrange(parent, ({ members }) => {
+      members.splice(index, 1)
+    })
+  }
+
+  /** Adds a last member to `parent`, laid out as the one before it. */
   #append(parent: Node, path: JSONPath, value: unknown): this {
-    const [last, key] = [parent.children!.at(-1), path.at(-1)]
-    const opensLines =
-      !last && (path.length === 1 || LISTS.includes(String(path.at(-2)))) && hasBreak(this.#text)
-    const isOnLines =
-      opensLines || (last !== undefined && hasBreak(this.#text.slice(parent.offset, last.offset)))
-    const indent =
-      last && isOnLines ? this.#indentAt(last.offset) : this.#indentAt(parent.offset) + this.#step
-    const isSpread =
-      last !== undefined && LISTS.includes(String(path.at(-2))) && hasBreak(this.#source(last))
-    const body =
-      (parent.type === 'object' ? `${JSON.stringify(key)}: ` : '') +
-      (isOnLines ? this.#format(value, path, indent, isSpread) : formatInline(value))
-    return this.#rearrange(parent, (members, container) => {
-      if (!last && container.tail.trim() === '' && container.head === '')
-        container.tail = opensLines
-          ? this.#lineEnd + this.#indentAt(parent.offset)
-          : parent.type === 'object'
-            ? ' '
-            : ''
-      members.push({
-        body,
-        trail: '',
-        lead: isOnLines ? this.#lineEnd + indent : last || parent.type === 'object' ? ' ' : '',
-      })
-    })
-  }
+    const last = parent.children?.at(-1)
+    const isInObject = parent.type === 'object'
+    const isInBlock = isBlockKey(path.at(-2))
+    const parentIndent = this.#indentAt(parent.offset)
+    const getsOwnLine = last
+      ? hasBreak(this.#text.slice(parent.offset, last.offset))
+      : (path.length === 1 || isInBlock) && hasBreak(this.#text)
+    const label = isInObject ? `${JSON.stringify(path.at(-1))}: ` : ''
 
-  #open(node: Node): Container {
-    const children = node.children!
-    const gaps = [...children, undefined].map((child, index) => {
-      const before = children[index - 1]
-      return splitGap(
-        this.#text.slice(
-          before ? before.offset + before.length : node.offset + 1,
-          child?.offset ?? node.offset + node.length - 1,
-        ),
-      )
-    })
-    const members = children.map((child, index) => ({
-      lead: gaps[index]!.next,
-      body: this.#source(child),
-      trail: gaps[index + 1]!.rest,
-    }))
-    return {
-      members,
-      head: gaps[0]!.rest,
-      tail: gaps.at(-1)!.next,
-      hasLastComma: gaps.at(-1)!.hasComma,
+    let member: Member
+    let closingSpace: string
+    if (getsOwnLine) {
+      const indent = last ? this.#indentAt(last.offset) : parentIndent + this.#indentStep
+      const isExpanded = last !== undefined && isInBlock && hasBreak(this.#source(last))
+      const body = label + this.#format(value, path, indent, isExpanded)
+      member = { lead: this.#lineEnd + indent, body, trail: '' }
+      closingSpace = this.#lineEnd + parentIndent
+    } else {
+      member = { lead: last || isInObject ? ' ' : '', body: label + formatInline(value), trail: '' }
+      closingSpace = isInObject ? ' ' : ''
     }
+
+    return this.#rearrange(parent, (container) => {
+      const isBlank = !last && container.head === '' && container.tail.trim() === ''
+      if (isBlank) container.tail = closingSpace
+      container.members.push(member)
+    })
   }
 
-  #rearrange(node: Node, change: (members: Member[], container: Container) => unknown): this {
-    const container = this.#open(node)
-    const { members } = container
-    const first = members[0]
-    change(members, container)
-    // On one line, the space inside the bracket belongs to the place and not to the member.
-    if (
-      first &&
-      members[0] &&
-      members[0] !== first &&
-      [first, members[0]].every(({ lead }) => /^ *$/.test(lead))
-    )
-      [members[0].lead, first.lead] = [first.lead, ' ']
-    const pieces = [
-      container.head,
-      ...members.flatMap(({ lead, body, trail }, index) => [
-        `${lead}${body}${index < members.length - 1 || container.hasLastComma ? ',' : ''}`,
-        trail,
-      ]),
-      container.tail,
-    ]
-    // Nothing may land inside a comment that runs to the end of its line.
-    const inner = pieces
-      .map((piece, index) =>
-        index % 2 === 0 &&
-        index < pieces.length - 1 &&
-        piece.includes('//') &&
-        !/^[\r\n]/.test(pieces[index + 1]!)
-          ? piece + this.#lineEnd
-          : piece,
-      )
-      .join('')
-    return this.#replace(
-      node,
-      this.#text[node.offset] +
-        (inner.trim() === '' ? '' : inner) +
-        this.#text[node.offset + node.length - 1],
-    )
+  /** Lets `change` add, remove or move the members of an object or a list. */
+  #rearrange(node: Node, change: (container: Container) => void): this {
+    const container = splitContainer(this.#text, node)
+    const formerFirst = container.members[0]
+    change(container)
+    keepOpeningSpace(formerFirst, container.members[0])
+
+    const source = this.#source(node)
+    const inner = joinContainer(container, this.#lineEnd)
+    return this.#replace(node, source.slice(0, 1) + inner + source.slice(-1))
   }
 }

@@ -13,13 +13,13 @@ export type Scope = (path: readonly string[]) => unknown
 type Evaluate = (scope: Scope) => unknown
 
 export interface Expression {
-  /** Every path that it reads. */
+  /** Every path that the expression reads. */
   paths: readonly (readonly string[])[]
   evaluate: Evaluate
 }
 
-const MOST_CHARACTERS = 2000
-const MOST_CACHED = 5000
+const MAX_LENGTH = 2000
+const MAX_CACHE_SIZE = 5000
 const cache = new Map<string, Expression>()
 
 function pathOf(node: jsep.Expression): string[] {
@@ -36,29 +36,29 @@ function pathOf(node: jsep.Expression): string[] {
   throw new ExpressionError('only a quoted name or a number can stand in [ ] after a field')
 }
 
-function compileCall(
-  { callee, arguments: written }: jsep.CallExpression,
-  paths: string[][],
-): Evaluate {
+function describeArity(min: number, max: number): string {
+  if (min === max) return String(min)
+  return max === Infinity ? `${min} or more` : `${min} or ${max}`
+}
+
+function compileCall(call: jsep.CallExpression, paths: string[][]): Evaluate {
   // `tags.includes('a')` means `includes(tags, 'a')`.
-  const method =
-    callee.type === 'MemberExpression' && !callee.computed
-      ? (callee as jsep.MemberExpression)
-      : undefined
+  const { callee } = call
+  const isMethod = callee.type === 'MemberExpression' && !callee.computed
+  const method = isMethod ? (callee as jsep.MemberExpression) : undefined
   const name = String((method?.property ?? callee).name ?? '')
   const called = own(FUNCTIONS, name)
-  if (!called)
-    throw new ExpressionError(
-      `there is no function ${show(name)}.${offerChoices(name, Object.keys(FUNCTIONS))}`,
-    )
-  const args = (method ? [method.object, ...written] : written).map((arg) =>
-    compileNode(arg, paths),
-  )
-  const [least, most] = called.arity
-  if (args.length < least || args.length > most) {
-    throw new ExpressionError(
-      `${name}() takes ${least === most ? least : most === Infinity ? `${least} or more` : `${least} or ${most}`} arguments, not ${args.length}`,
-    )
+  if (!called) {
+    const choices = offerChoices(name, Object.keys(FUNCTIONS))
+    throw new ExpressionError(`there is no function ${show(name)}.${choices}`)
+  }
+
+  const argumentNodes = method ? [method.object, ...call.arguments] : call.arguments
+  const args = argumentNodes.map((node) => compileNode(node, paths))
+  const [min, max] = called.arity
+  if (args.length < min || args.length > max) {
+    const arity = describeArity(min, max)
+    throw new ExpressionError(`${name}() takes ${arity} arguments, not ${args.length}`)
   }
   return (scope) => called.run(...args.map((arg) => arg(scope)))
 }
@@ -66,8 +66,8 @@ function compileCall(
 function valueOfLiteral({ value, raw }: jsep.Literal): unknown {
   if (typeof value !== 'number') return value
   if (!Number.isFinite(value)) throw new ExpressionError(`the number ${raw} is too large`)
-  // From the digits as written, since `value` has been through a float. One that is too small
-  // for a float counts as 0.
+  // The number is read from its digits, since `value` has been through a float. A number that is
+  // too small for a float counts as 0.
   return Rational.from(value === 0 ? 0 : raw)
 }
 
@@ -99,26 +99,20 @@ function compileNode(node: jsep.Expression | null, paths: string[][]): Evaluate 
       return (scope) => items.map((item) => item(scope))
     }
     case 'UnaryExpression': {
-      const [operator, argument] = [
-        operatorIn(UNARY_OPERATORS, syntax.operator),
-        compile(syntax.argument),
-      ]
+      const operator = operatorIn(UNARY_OPERATORS, syntax.operator)
+      const argument = compile(syntax.argument)
       return (scope) => operator(argument(scope))
     }
     case 'BinaryExpression': {
-      const [operator, left, right] = [
-        operatorIn(BINARY_OPERATORS, syntax.operator),
-        compile(syntax.left),
-        compile(syntax.right),
-      ]
+      const operator = operatorIn(BINARY_OPERATORS, syntax.operator)
+      const left = compile(syntax.left)
+      const right = compile(syntax.right)
       return (scope) => operator(left(scope), () => right(scope))
     }
     case 'ConditionalExpression': {
-      const [test, consequent, alternate] = [
-        compile(syntax.test),
-        compile(syntax.consequent),
-        compile(syntax.alternate),
-      ]
+      const test = compile(syntax.test)
+      const consequent = compile(syntax.consequent)
+      const alternate = compile(syntax.alternate)
       return (scope) => (isTruthy(test(scope)) ? consequent(scope) : alternate(scope))
     }
     case 'CallExpression':
@@ -130,22 +124,24 @@ function compileNode(node: jsep.Expression | null, paths: string[][]): Evaluate 
   }
 }
 
-/** Parses an expression into closures. Nothing in it is ever run as code. Throws an `ExpressionError`. */
+/**
+ * Parses an expression into closures, or throws an `ExpressionError`. No part of its text is ever
+ * run as code.
+ */
 export function compileExpression(source: string): Expression {
   const cached = cache.get(source)
   if (cached) return cached
-  if (source.length > MOST_CHARACTERS)
-    throw new ExpressionError(`it is longer than ${MOST_CHARACTERS} characters`)
+  if (source.length > MAX_LENGTH)
+    throw new ExpressionError(`it is longer than ${MAX_LENGTH} characters`)
   const paths: string[][] = []
   let evaluate: Evaluate
   try {
     evaluate = compileNode(jsep(source), paths)
   } catch (cause) {
-    throw cause instanceof ExpressionError
-      ? cause
-      : new ExpressionError(messageOf(cause), { cause })
+    if (cause instanceof ExpressionError) throw cause
+    throw new ExpressionError(messageOf(cause), { cause })
   }
-  if (cache.size >= MOST_CACHED) cache.clear()
+  if (cache.size >= MAX_CACHE_SIZE) cache.clear()
   cache.set(source, { paths, evaluate })
   return { paths, evaluate }
 }

@@ -1,3 +1,4 @@
+import { required } from '../assert.ts'
 import { InvalidValue } from '../field-types/field-type.ts'
 import { fieldTypeOf, valueTypeOf } from '../field-types/index.ts'
 import { MAX_NUMBER_LENGTH } from '../field-types/number.ts'
@@ -20,6 +21,7 @@ function toOperand(value: unknown, field?: Field): unknown {
   return isEmpty(value) ? null : toNumber(value)
 }
 
+/** Reads a path of a record. A name after a list gives that value of each row, as a list. */
 function readPath(
   holder: unknown,
   path: readonly string[],
@@ -31,9 +33,8 @@ function readPath(
   if (name === 'length' && !field && !isObject(holder)) return FUNCTIONS.length!.run(holder)
   if (Array.isArray(holder)) {
     if (!/^\d+$/.test(name)) return holder.flatMap((item) => readPath(item, path, shape, lookup))
-    return rest.length > 0
-      ? readPath(holder[Number(name)], rest, shape, lookup)
-      : toOperand(holder[Number(name)])
+    const item = holder[Number(name)]
+    return rest.length > 0 ? readPath(item, rest, shape, lookup) : toOperand(item)
   }
   const value = isObject(holder) ? own(holder, name) : undefined
   if (rest.length === 0) return toOperand(value, field)
@@ -101,12 +102,13 @@ export function computeFormula(
   record: JsonObject,
   lookup?: DoctypeLookup,
 ): unknown {
+  const formula = required(field.formula, 'Only a field with a formula is computed')
   try {
-    return parseValue(field, toFieldValue(field, evaluate(field.formula!, shape, record, lookup)))
+    const result = evaluate(formula, shape, record, lookup)
+    return parseValue(field, toFieldValue(field, result))
   } catch (error) {
-    throw error instanceof ExpressionError
-      ? new InvalidValue(`cannot be computed: ${error.message}`, { cause: error })
-      : error
+    if (!(error instanceof ExpressionError)) throw error
+    throw new InvalidValue(`cannot be computed: ${error.message}`, { cause: error })
   }
 }
 

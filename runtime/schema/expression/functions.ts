@@ -6,7 +6,7 @@ import { Rational } from './rational.ts'
 import { compare, divide, isEqual, toNumber, toText } from './values.ts'
 
 interface ExpressionFunction {
-  /** The least and the most arguments. */
+  /** The minimum and the maximum number of arguments. */
   arity: [number, number]
   run: (...args: unknown[]) => unknown
 }
@@ -14,17 +14,20 @@ interface ExpressionFunction {
 const DAY_MS = 86_400_000
 const MAX_PLACES = 100
 
-const filled = (args: unknown[]): unknown[] =>
+const nonEmptyValues = (args: unknown[]): unknown[] =>
   args.flat(Infinity).filter((value) => !isEmpty(value))
+
+/** The greatest value if `sign` is 1, and the least if it is -1. */
 const extreme = (values: unknown[], sign: number): unknown =>
   values.reduce(
     (best, value) => (compare(value, best) * sign > 0 ? value : best),
     values[0] ?? null,
   )
 
+/** A function of any number of values and lists, which skips the empty values. */
 const overLists = (run: (values: unknown[]) => unknown): ExpressionFunction => ({
   arity: [1, Infinity],
-  run: (...args) => run(filled(args)),
+  run: (...args) => run(nonEmptyValues(args)),
 })
 const unary = (run: (value: unknown) => unknown): ExpressionFunction => ({ arity: [1, 1], run })
 const binary = (run: (first: unknown, second: unknown) => unknown): ExpressionFunction => ({

@@ -37,15 +37,23 @@ export function divide(dividend: Rational, divisor: Rational): Rational | null {
   return divisor.isZero() ? null : dividend.dividedBy(divisor)
 }
 
-/** Negative, zero or positive; NaN, which fails every comparison, if either side is empty. */
+/** An instant loses its Z, so that "…:00" sorts before "…:00.5". */
+function toSortableText(value: unknown): string {
+  const text = toText(value)
+  return INSTANT.test(text) ? text.slice(0, -1) : text
+}
+
+/**
+ * Gives a negative number, zero or a positive number. If either side is empty it gives NaN, which
+ * fails every comparison.
+ */
 export function compare(left: unknown, right: unknown): number {
   if (isEmpty(left) || isEmpty(right)) return Number.NaN
   if (isNumber(left) || isNumber(right)) return toNumber(left).compare(toNumber(right))
-  // Without its Z, "…:00" sorts before "…:00.5".
-  const [first, second] = [left, right]
-    .map(toText)
-    .map((text) => (INSTANT.test(text) ? text.slice(0, -1) : text)) as [string, string]
-  return first < second ? -1 : Number(first > second)
+  const first = toSortableText(left)
+  const second = toSortableText(right)
+  if (first === second) return 0
+  return first < second ? -1 : 1
 }
 
 /** Lists are equal item by item. Inside a list, a number equals no text. */

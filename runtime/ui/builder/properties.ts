@@ -1,4 +1,8 @@
-/** The keys of each part of a doctype, as the fields of a form. A dot leads into an object. */
+/**
+ * The inputs that DocBuilder offers for each part of a doctype, as the fields of a form. An input's
+ * `fieldname` is the key that it edits, and a dot in it leads into an object. A key that has no
+ * input here can still be written in the file, and renames follow it all the same.
+ */
 import type { FieldMeta } from '../../schema/definitions/field.ts'
 import { FIELD_TYPE_NAMES, FIELD_TYPES, fieldTypeOf } from '../../schema/field-types/index.ts'
 import { hasChoices } from '../../schema/field-types/traits.ts'
@@ -6,7 +10,10 @@ import { own } from '../../schema/json.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import type { FormField } from '../types.ts'
 
-export type Property = FormField & { /** Folded away until it is asked for. */ isRare?: boolean }
+export type Property = FormField & {
+  /** Whether the input is folded away until the user asks for more. */
+  isRare?: boolean
+}
 
 const text = (fieldname: string, label: string, help?: string): Property => ({
   fieldname,
@@ -43,12 +50,13 @@ const wide = (property: Property): Property => ({ ...property, width: '100%' })
 const rare = (properties: Property[]): Property[] =>
   properties.map((property) => ({ ...property, isRare: true }))
 
+/** A field's type in its canonical spelling, since a file may use any casing. */
 export const typeOf = ({ fieldtype }: FieldMeta): FieldMeta['fieldtype'] =>
   FIELD_TYPE_NAMES.find((name) => lookupKey(name) === lookupKey(String(fieldtype))) ?? fieldtype
 
-function optionsOf(fieldtype: string, doctypes: readonly string[]): Property[] {
-  if (fieldtype === 'Link' || fieldtype === 'Doctype')
-    return [wide(choice('options', fieldtype === 'Link' ? 'Links to' : 'Rows of', doctypes))]
+function optionProperties(fieldtype: string, doctypes: readonly string[]): Property[] {
+  if (fieldtype === 'Link') return [wide(choice('options', 'Links to', doctypes))]
+  if (fieldtype === 'Doctype') return [wide(choice('options', 'Rows of', doctypes))]
   if (hasChoices({ fieldtype }))
     return [choices('options', 'Choices', [], 'Type one, then press Enter.')]
   const inputs = {
@@ -59,49 +67,41 @@ function optionsOf(fieldtype: string, doctypes: readonly string[]): Property[] {
   return builderOptions.map((name) => inputs[name])
 }
 
-function defaultOf(field: FieldMeta): Property[] {
+function defaultValueProperties(field: FieldMeta): Property[] {
   const fieldtype = typeOf(field)
   const { kind } = own(FIELD_TYPES, fieldtype) ?? {}
   if (kind === 'boolean') return [check('default', 'Ticked at first')]
   if (field.multiple || kind === 'structure') return []
-  return [
-    {
-      fieldname: 'default',
-      label: 'Default',
-      ...(kind === 'number' || hasChoices({ fieldtype })
-        ? { fieldtype, options: field.options }
-        : { fieldtype: 'Data' }),
-      help: kind === 'temporal' ? 'A value, "today" or "now".' : undefined,
-    },
-  ]
+  if (kind === 'number' || hasChoices({ fieldtype })) {
+    return [{ fieldname: 'default', label: 'Default', fieldtype, options: field.options }]
+  }
+  const help = kind === 'temporal' ? 'A value, "today" or "now".' : undefined
+  return [text('default', 'Default', help)]
 }
 
 export function fieldProperties(field: FieldMeta, doctypes: readonly string[]): Property[] {
   const fieldtype = typeOf(field)
-  const first = [
+  const basics = [
     text('label', 'Label'),
     { ...choice('fieldtype', 'Type', FIELD_TYPE_NAMES), required: true },
-    ...optionsOf(fieldtype, doctypes),
+    ...optionProperties(fieldtype, doctypes),
   ]
-  const looks = [
+  const appearance = [
     wide(text('help', 'Help')),
     text('width', 'Width', 'Such as 50%.'),
     text('component', 'Component'),
     wide(text('visibleWhen', 'Visible when', "Such as status == 'Draft'.")),
   ]
-  if (fieldtype === 'Display' || fieldtype === 'Doctype')
-    return [
-      ...first,
-      ...(fieldtype === 'Doctype' ? [check('required', 'Required')] : []),
-      ...rare(looks),
-    ]
+  if (fieldtype === 'Display') return [...basics, ...rare(appearance)]
+  if (fieldtype === 'Doctype')
+    return [...basics, check('required', 'Required'), ...rare(appearance)]
   return [
-    ...first,
+    ...basics,
     check('required', 'Required'),
     check('inList', 'In the list'),
     check('unique', 'Unique'),
     check('readOnly', 'Read-only'),
-    ...defaultOf(field),
+    ...defaultValueProperties(field),
     wide(text('formula', 'Formula', 'Such as qty * rate, or sum(items.amount).')),
     ...rare([
       text('fetchFrom', 'Fetch from', 'Such as product.price.'),
@@ -109,7 +109,7 @@ export function fieldProperties(field: FieldMeta, doctypes: readonly string[]): 
       text('min', 'Least'),
       text('max', 'Most'),
       wide(text('pattern', 'Pattern')),
-      ...looks,
+      ...appearance,
       wide(text('requiredWhen', 'Required when')),
       wide(text('readOnlyWhen', 'Read-only when')),
       check('multiple', 'Holds a list'),
