@@ -1,5 +1,6 @@
-const META_FIELDS = `name slug label description tableName fields links workflow layout inherits primaryKey
-  titleField searchFields defaultOrder computeOrder readOnly singleton isChild can actions referrers`
+import { BROWSER_KEYS } from '../schema/keys/table.ts'
+
+const META_FIELDS = [...BROWSER_KEYS, 'computeOrder', 'isChild', 'can', 'referrers'].join(' ')
 const RESULT_FIELDS = 'success data error code fieldErrors'
 
 const ROW_SET = { doctype: 'String!', filters: 'JSON', search: 'String' }

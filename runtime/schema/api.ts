@@ -1,38 +1,22 @@
 import type { ErrorCode, FieldErrors } from './errors.ts'
 import type { JsonObject } from './json.ts'
+import type { BrowserKey } from './keys/table.ts'
 import type { Doctype, Link } from './model/types.ts'
 import type { FieldName, FieldPath, StonecropRecord } from './record.ts'
 import type { FileFormat, ImportOptions, ImportResult } from './transfer.ts'
 
-/** Below the app's base URL. It holds what does not fit GraphQL: files and cookies. */
+/** The path, below the app's base URL, of the routes that do not fit GraphQL: files and cookies. */
 export const ROUTES_PATH = '/_stonecrop'
 
 /** A doctype as `stonecropMeta` gives it: resolved, and without its permission rules. */
-export type ResolvedDoctypeMeta = Pick<
-  Doctype,
-  | 'name'
-  | 'slug'
-  | 'label'
-  | 'description'
-  | 'tableName'
-  | 'fields'
-  | 'primaryKey'
-  | 'titleField'
-  | 'searchFields'
-  | 'defaultOrder'
-  | 'readOnly'
-  | 'singleton'
-  | 'workflow'
-  | 'layout'
-  | 'inherits'
-  | 'computeOrder'
-  | 'actions'
-> & {
+export type ResolvedDoctypeMeta = Pick<Doctype, Exclude<BrowserKey, 'links'> | 'computeOrder'> & {
   links: Record<
     string,
     Link & {
+      /** Whether the target's table stores the order of these child rows. */
       ordered: boolean
-      /** The target's title field, if it is text that the caller may read. */ titleField?: string
+      /** The target's title field, if it is text that the caller may read. */
+      titleField?: string
     }
   >
   /** Whether another doctype owns its records. */
@@ -55,7 +39,7 @@ export interface CallerDescription {
   id: string | null
   name: string | null
   roles: string[]
-  /** For CASL's `createMongoAbility`. They may allow more than the server will. */
+  /** Rules for CASL's `createMongoAbility`. They may allow more than the server will. */
   rules: {
     action: string
     subject: string | string[]
@@ -73,14 +57,25 @@ export interface Account {
   keys: { id: string; name: string; createdAt: string }[]
 }
 
+/**
+ * Which fields and linked records a read returns.
+ *
+ * @example client.getRecord('Sales Order', id, { includeNested: ['items'] })
+ */
 export interface GetRecordOptions<Row = JsonObject> {
   /** `false`: no links. `true`: all but the lazy ones. A list: those named. */
   includeNested?: boolean | readonly FieldPath<Row>[]
+  /** How many levels of links to nest. */
   maxDepth?: number
   /** The fields to return, dotted paths included. */
   fields?: readonly (FieldPath<Row> | '*')[]
 }
 
+/**
+ * Conditions on records, by field or dotted path.
+ *
+ * @example const filters: Filter = { status: 'Draft', total: { gt: 100 } }
+ */
 export type Filter<Row = JsonObject> = string extends keyof Row
   ? JsonObject
   : { [Name in FieldPath<Row>]?: unknown } & {
@@ -89,6 +84,11 @@ export type Filter<Row = JsonObject> = string extends keyof Row
 
 type OrderTerm<Row> = `${FieldPath<Row> | '_position'}${'' | '_ASC' | '_DESC'}`
 
+/**
+ * Which records a list holds, and in which order.
+ *
+ * @example client.getRecords('Task', { filters: { status: 'Open' }, orderBy: 'title', limit: 20 })
+ */
 export interface GetRecordsOptions<Row = JsonObject> extends GetRecordOptions<Row> {
   filters?: Filter<Row>
   search?: string
@@ -118,10 +118,11 @@ export interface ExportOptions<Row = JsonObject> extends Pick<
 }
 
 export interface ImportProgress {
-  /** Hears how many rows are done. */
+  /** Called with the number of rows that are done. */
   onProgress?: (rows: number) => void
 }
 
+/** A record that a search across doctypes found. */
 export interface SearchHit {
   doctype: string
   id: string
@@ -138,6 +139,7 @@ export interface RowHistory {
 /** By field: its old and new value. By child table: what happened to its rows. */
 export type Changes = Record<string, { old: unknown; new: unknown } | { rows: RowHistory[] }>
 
+/** One change of a record: when, by whom, through which action, and to what. */
 export interface HistoryEntry {
   at: string
   user: string | null
@@ -150,7 +152,10 @@ export interface ChangeEvent {
   doctype: string
   /** Null for a `refresh`. */
   id: string | null
-  /** `create`, `save`, `delete` or an action of the workflow; or `refresh`, when any record may have changed. */
+  /**
+   * `create`, `save`, `delete` or an action of the workflow. It is `refresh` when any record may
+   * have changed.
+   */
   action: string
 }
 
@@ -163,12 +168,14 @@ export interface Attachment {
   url: string
 }
 
+/** One page of a list. Pass its `cursor` as `after` to get the next. */
 export interface RecordPage<Row = StonecropRecord> {
   data: Row[]
   hasMore: boolean
   cursor: string | null
 }
 
+/** What an action gives back: its data, or else why it was refused. */
 export interface ActionResult<Data = unknown> {
   success: boolean
   data: Data | null
@@ -182,7 +189,10 @@ export type DoctypeRef<Name extends string = string> = Name | { name: Name; slug
 
 type Abortable<Options> = Options & { signal?: AbortSignal }
 
-/** What pages and composables need of a back end. `StonecropClient` is one. Pages do without what the optional methods give. */
+/**
+ * What pages and composables need of a back end. `StonecropClient` implements it. Where an optional
+ * method is missing, pages leave out the feature that needs it.
+ */
 export interface DataClient {
   getMeta(context: { doctype: string }): Promise<object | null>
   getRecord(doctype: DoctypeRef, id: string, options?: GetRecordOptions): Promise<object | null>
@@ -216,7 +226,7 @@ export interface DataClient {
   getActions?(doctype: DoctypeRef, id: string): Promise<string[] | null>
   getSummaries?(): Promise<DoctypeSummary[]>
   getMe?(): Promise<CallerDescription>
-  watchChanges?(doctype: string, hear: (event: ChangeEvent) => void): () => void
+  watchChanges?(doctype: string, listener: (event: ChangeEvent) => void): () => void
   uploadFile?(file: File): Promise<Attachment>
   importFile?(
     doctype: DoctypeRef,

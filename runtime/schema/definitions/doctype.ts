@@ -3,6 +3,11 @@ import { isObject } from '../json.ts'
 import { FetchStrategy, FieldMeta, Name, NameOrList } from './field.ts'
 import { WorkflowMeta } from './workflow.ts'
 
+/**
+ * An entry of a doctype's `links`, as a Zod schema and as a type.
+ *
+ * @example LinkDeclaration.parse({ target: 'task', cardinality: 'noneOrMany', backlink: 'plan' })
+ */
 export const LinkDeclaration = z.looseObject({
   target: Name.describe('The linked doctype.'),
   cardinality: z
@@ -28,6 +33,7 @@ const IndexDeclaration = z.looseObject({
   fields: z.array(Name).min(1).describe('Field names, each with an optional _DESC.'),
   unique: z.boolean().optional(),
 })
+export type IndexDeclaration = z.infer<typeof IndexDeclaration>
 
 const PermissionRule = z.looseObject({
   role: Name,
@@ -39,6 +45,7 @@ const PermissionRule = z.looseObject({
     .describe('A filter on the records that the rule covers.'),
   except: z.array(Name).optional().describe('Fields that the rule does not cover.'),
 })
+export type PermissionRule = z.infer<typeof PermissionRule>
 
 const LayoutSection = z.looseObject({
   label: z.string().optional(),
@@ -46,12 +53,18 @@ const LayoutSection = z.looseObject({
   collapsible: z.boolean().optional(),
   collapsed: z.boolean().optional().describe('Folded at first.'),
 })
+export type LayoutSection = z.infer<typeof LayoutSection>
+
 const LayoutTab = z.looseObject({ label: z.string(), sections: z.array(LayoutSection) })
+export type LayoutTab = z.infer<typeof LayoutTab>
+
 export const Layout = z.looseObject({
   sections: z.array(LayoutSection).optional().describe('Sections above the tabs.'),
   tabs: z.array(LayoutTab).optional(),
 })
+export type Layout = z.infer<typeof Layout>
 
+/** The keys of a doctype. Each also needs an entry in keys/table.ts. */
 export const DoctypeShape = z.looseObject({
   $schema: z.string().optional(),
   name: Name.describe('The name of the doctype.'),
@@ -111,5 +124,10 @@ export function withFieldsKey(value: unknown): unknown {
   return { ...rest, fields: schema ?? (value.inherits ? [] : undefined) }
 }
 
+/**
+ * A doctype as its file has it, as a Zod schema and as a type.
+ *
+ * @example const task: DoctypeMeta = { name: 'Task', fields: [] }
+ */
 export const DoctypeMeta = z.preprocess(withFieldsKey, DoctypeShape)
 export type DoctypeMeta = z.infer<typeof DoctypeMeta>

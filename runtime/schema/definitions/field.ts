@@ -5,15 +5,14 @@ import { lookupKey } from '../naming.ts'
 export const Name = z.string().min(1)
 export const NameOrList = z.union([Name, z.array(Name).min(1)])
 
+/** The name of a field type, such as `Data` or `Link`, as a Zod schema and as a type. */
 export const StonecropFieldType = z.enum(FIELD_TYPE_NAMES)
 export type StonecropFieldType = z.infer<typeof StonecropFieldType>
 
+/** A file may spell a field type in any casing. */
 function inCanonicalCase(value: unknown): unknown {
-  return (
-    FIELD_TYPE_NAMES.find(
-      (name) => typeof value === 'string' && lookupKey(name) === lookupKey(value),
-    ) ?? value
-  )
+  if (typeof value !== 'string') return value
+  return FIELD_TYPE_NAMES.find((name) => lookupKey(name) === lookupKey(value)) ?? value
 }
 
 export const FetchStrategy = z
@@ -49,6 +48,18 @@ export type FieldOptions = z.infer<typeof FieldOptions>
 
 const Bound = z.union([z.number(), z.string()])
 
+const FieldButton = z.looseObject({
+  action: Name,
+  label: z.string().optional(),
+  icon: z.string().optional(),
+})
+export type FieldButton = z.infer<typeof FieldButton>
+
+/**
+ * A field as a doctype file has it, as a Zod schema and as a type.
+ *
+ * @example const title: FieldMeta = { fieldname: 'title', fieldtype: 'Data', required: true }
+ */
 export const FieldMeta = z.looseObject({
   fieldname: Name.describe('The key of this value in a record.'),
   fieldtype: z.preprocess(inCanonicalCase, StonecropFieldType).describe('What the field holds.'),
@@ -70,9 +81,7 @@ export const FieldMeta = z.looseObject({
     .describe('Alignment in tables.'),
   help: z.string().optional().describe('A hint shown below the field.'),
   buttons: z
-    .array(
-      z.looseObject({ action: Name, label: z.string().optional(), icon: z.string().optional() }),
-    )
+    .array(FieldButton)
     .optional()
     .describe('Buttons beside the field, each of which sends the event "button".'),
   column: Name.optional().describe('Default: the snake-cased fieldname.'),

@@ -3,11 +3,13 @@ import { offerChoices, show } from '../wording.ts'
 import { DoctypeMeta } from './doctype.ts'
 import { FieldMeta } from './field.ts'
 
+/** One fault in a definition, with the keys and indexes that lead to it. */
 export interface ValidationError {
   path: (string | number)[]
   message: string
 }
 
+/** The parsed definition, or else all its faults. */
 export type ValidationResult<Value> =
   | { success: true; data: Value; errors: [] }
   | { success: false; data?: undefined; errors: ValidationError[] }
@@ -24,15 +26,22 @@ const TYPE_WORDS: Record<string, string> = {
 
 const describeIssue: z.core.$ZodErrorMap = (issue) => {
   if (issue.input === undefined) return 'Required'
-  if (issue.code === 'invalid_type')
-    return `Expected ${TYPE_WORDS[issue.expected] ?? issue.expected}, found ${show(issue.input)}.`
-  if (issue.code === 'invalid_value')
-    return `${show(issue.input)} is not allowed here.${offerChoices(String(issue.input), issue.values.map(String))}`
+  if (issue.code === 'invalid_type') {
+    const expected = TYPE_WORDS[issue.expected] ?? issue.expected
+    return `Expected ${expected}, found ${show(issue.input)}.`
+  }
+  if (issue.code === 'invalid_value') {
+    const choices = offerChoices(String(issue.input), issue.values.map(String))
+    return `${show(issue.input)} is not allowed here.${choices}`
+  }
   if (issue.code === 'too_small' && issue.origin !== 'number') return 'Must not be empty.'
   return undefined
 }
 
-/** A union reports every branch. The branch that accepted the value's type is the one that the author meant. */
+/**
+ * Zod reports the faults of every branch of a union. Only those of the branch that accepted the
+ * value's type are kept, since that is the branch that the author meant.
+ */
 function flatten(issue: z.core.$ZodIssue, parent: ValidationError['path'] = []): ValidationError[] {
   const path = [...parent, ...(issue.path as ValidationError['path'])]
   if (issue.code !== 'invalid_union' || issue.errors.length === 0)
@@ -45,17 +54,25 @@ function flatten(issue: z.core.$ZodIssue, parent: ValidationError['path'] = []):
 
 function validate<Value>(definition: z.ZodType<Value>, value: unknown): ValidationResult<Value> {
   const result = definition.safeParse(value, { error: describeIssue })
-  return result.success
-    ? { success: true, data: result.data, errors: [] }
-    : { success: false, errors: result.error.issues.flatMap((issue) => flatten(issue)) }
+  if (result.success) return { success: true, data: result.data, errors: [] }
+  return { success: false, errors: result.error.issues.flatMap((issue) => flatten(issue)) }
 }
 
-/** @example validateField({ fieldtype: 'Data' }).errors // [{ path: ['fieldname'], message: 'Required' }] */
+/**
+ * Checks the shape of one field.
+ *
+ * @example
+ * validateField({ fieldtype: 'Data' }).errors // [{ path: ['fieldname'], message: 'Required' }]
+ */
 export function validateField(value: unknown): ValidationResult<FieldMeta> {
   return validate(FieldMeta, value)
 }
 
-/** Checks the shape of one doctype. `stonecrop check` also checks doctypes against each other. */
+/**
+ * Checks the shape of one doctype. `stonecrop check` also checks doctypes against each other.
+ *
+ * @example validateDoctype({ name: 'Task', fields: [] }).success // true
+ */
 export function validateDoctype(value: unknown): ValidationResult<DoctypeMeta> {
   return validate(DoctypeMeta, value)
 }

@@ -1,6 +1,11 @@
 import { z } from 'zod'
 import { Name } from './field.ts'
 
+/**
+ * One action of a workflow, as a Zod schema and as a type.
+ *
+ * @example const submit: ActionDefinition = { allowedStates: ['Draft'], nextState: 'Submitted' }
+ */
 export const ActionDefinition = z.looseObject({
   label: z.string().optional().describe('Default: the name of the action, as words.'),
   handler: Name.optional().describe('A name given to registerHandler.'),
@@ -25,6 +30,12 @@ const MachineState = z.looseObject({
   type: z.string().optional(),
 })
 
+/**
+ * A doctype's workflow, as a Zod schema and as a type. It is either a list of states with
+ * actions, or an XState config.
+ *
+ * @example WorkflowMeta.parse({ states: ['Open', 'Done'], actions: { end: { nextState: 'Done' } } })
+ */
 export const WorkflowMeta = z.looseObject({
   id: z.string().optional().describe('The id of an XState machine.'),
   initial: Name.optional().describe('The state of a new record. Default: the first.'),

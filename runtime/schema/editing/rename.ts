@@ -1,125 +1,181 @@
-/** Renames, with all that names the old thing following, and `renamedFrom` so that stored values do too. */
+/**
+ * Renames and removes the parts of a doctype file, and mends whatever names them.
+ * keys/table.ts says which keys name fields, and how.
+ */
 import type { JSONPath } from 'jsonc-parser'
 import type { DoctypeMeta } from '../definitions/doctype.ts'
 import type { FieldMeta } from '../definitions/field.ts'
-import { LOGIC_WORDS } from '../filter-words.ts'
+import { LOGIC_WORDS, QUANTIFIERS } from '../filter-words.ts'
 import { isObject, toList, type JsonObject } from '../json.ts'
+import { entriesOf, findReferences, stringsIn, type Reference } from '../keys/find-references.ts'
+import type { ReferenceKind } from '../keys/types.ts'
+import { isRowSelector } from '../naming.ts'
+import { STATUS_FIELD } from '../workflow.ts'
 import type { JsonText } from './json-text.ts'
 
+/** Gives the new spelling of a dotted path, or the same path if the rename does not touch it. */
 type Rename = (path: string) => string
 
-const EXPRESSION_KEYS = ['formula', 'visibleWhen', 'requiredWhen', 'readOnlyWhen']
-/** A string, or a dotted name that is not called. */
+/** A quoted string, or a dotted name that is not called as a function. */
 const EXPRESSION_PARTS =
   /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|(?<![\p{L}\d_$.])[\p{L}_$][\p{L}\d_$.]*(?![\p{L}\d_$.]|\s*\()/gu
 
-export const fieldsKeyOf = (json: JsonText): string =>
-  json.get(['fields']) === undefined && json.get(['schema']) !== undefined ? 'schema' : 'fields'
-export const fieldsIn = (json: JsonText): FieldMeta[] =>
-  toList(json.get<FieldMeta[]>([fieldsKeyOf(json)]))
+/** One term of an order, as its path and its direction. */
+const ORDER_TERM = /([^,\s][^,]*?)(?=(?:_ASC|_DESC)?\s*(?:,|$))(_ASC|_DESC)?/g
 
-/** The places of the strings at a pattern, in which `*` is any key or index, `#2` is one index, and a last list stands for its items. */
-function placesOf(
-  json: JsonText,
-  pattern: readonly string[],
-  path: JSONPath = [],
-  value = json.get([]),
-): JSONPath[] {
-  const [key = '*', ...rest] = pattern
-  if (typeof value === 'string') return pattern.length === 0 ? [path] : []
-  const entries = Array.isArray(value)
-    ? [...value.entries()]
-    : isObject(value) && pattern.length > 0
-      ? Object.entries(value)
-      : []
-  return entries
-    .filter(([name]) => key === '*' || name === key || `#${name}` === key)
-    .flatMap(([name, inner]) => placesOf(json, rest, [...path, name], inner))
+/** A file may list its fields under `fields` or under `schema`. */
+export function fieldsKeyOf(json: JsonText): string {
+  const usesSchema = json.get(['fields']) === undefined && json.get(['schema']) !== undefined
+  return usesSchema ? 'schema' : 'fields'
 }
 
-function rewrite(
-  json: JsonText,
-  patterns: readonly string[],
-  change: (text: string) => string,
-): void {
-  for (const path of patterns.flatMap((pattern) => placesOf(json, pattern.split('.'))))
-    json.set(path, change(json.get<string>(path)!))
+export function fieldsIn(json: JsonText): FieldMeta[] {
+  return toList(json.get<FieldMeta[]>([fieldsKeyOf(json)]))
 }
 
+function referencesIn(json: JsonText): Reference[] {
+  const fieldsKey = fieldsKeyOf(json)
+  const data = { ...json.get<JsonObject>([]), fields: json.get([fieldsKey]) }
+  return findReferences('doctype', data).map((reference) => {
+    const [key, ...rest] = reference.path
+    return key === 'fields' ? { ...reference, path: [fieldsKey, ...rest] } : reference
+  })
+}
+
+/** Changes the string at each path, or each string of the list there. */
+function rewrite(json: JsonText, paths: JSONPath[], change: (text: string) => string): void {
+  const strings = paths.flatMap((path) => stringsIn(json.get(path), path))
+  for (const { text, path } of strings) json.set(path, change(text))
+}
+
+/** Removes a name from each path, whether it stands there alone or in a list. */
+function removeName(json: JsonText, paths: JSONPath[], name: string): void {
+  const strings = paths.flatMap((path) => stringsIn(json.get(path), path))
+  // Start at the end, so that a removal does not shift the items that are still to go.
+  for (const { text, path } of strings.toReversed()) {
+    if (text === name) json.set(path, undefined)
+  }
+}
+
+/** The path of one key in each entry of a list or a map. */
+function pathsInEach(json: JsonText, path: JSONPath, key: string): JSONPath[] {
+  return entriesOf(json.get(path)).map(([name]) => [...path, name, key])
+}
+
+function renameInNames(json: JsonText, path: JSONPath, rename: Rename): void {
+  rewrite(json, [path], rename)
+}
+
+function renameInOrder(json: JsonText, path: JSONPath, rename: Rename): void {
+  const renameTerm = (_term: string, name: string, direction = ''): string =>
+    rename(name) + direction
+  rewrite(json, [path], (order) => order.replace(ORDER_TERM, renameTerm))
+}
+
+function renameInExpression(json: JsonText, path: JSONPath, rename: Rename): void {
+  rewrite(json, [path], (expression) => expression.replace(EXPRESSION_PARTS, rename))
+}
+
+/** @param prefix the links that lead to this part of the filter, each followed by a dot */
 function renameInFilter(json: JsonText, path: JSONPath, rename: Rename, prefix = ''): void {
-  const filter = json.get(path)
-  if (Array.isArray(filter))
-    return filter.forEach((_, index) => renameInFilter(json, [...path, index], rename, prefix))
-  for (const key of Object.keys(isObject(filter) ? filter : {})) {
-    const isWord = [...LOGIC_WORDS, 'some', 'every', 'none'].includes(key)
-    renameInFilter(json, [...path, key], rename, isWord ? prefix : `${prefix}${key}.`)
-    const renamed = isWord
-      ? key
-      : rename(prefix + key)
-          .split('.')
-          .slice(prefix.split('.').length - 1)
-          .join('.')
+  for (const [key] of entriesOf(json.get(path))) {
+    const innerPath = [...path, key]
+    if (typeof key === 'number' || LOGIC_WORDS.includes(key) || QUANTIFIERS.includes(key)) {
+      renameInFilter(json, innerPath, rename, prefix)
+      continue
+    }
+    renameInFilter(json, innerPath, rename, `${prefix}${key}.`)
+    const prefixDepth = prefix.split('.').length - 1
+    const renamedPath = rename(prefix + key).split('.')
+    const renamed = renamedPath.slice(prefixDepth).join('.')
+    if (renamed !== key) json.renameKey(innerPath, renamed)
+  }
+}
+
+/** Renames in a path that may pick rows, so that `items.qty` is also found in `items.*.qty`. */
+function renameAcrossRows(path: string, rename: Rename): string {
+  const segments = path.split('.')
+  if (rename(path) !== path || !segments.some(isRowSelector)) return rename(path)
+  const names = segments.filter((segment) => !isRowSelector(segment))
+  const renamed = rename(names.join('.')).split('.')
+  for (const [index, segment] of segments.entries()) {
+    if (isRowSelector(segment)) renamed.splice(index, 0, segment)
+  }
+  return renamed.join('.')
+}
+
+function renameInTriggers(json: JsonText, path: JSONPath, rename: Rename): void {
+  for (const key of Object.keys(json.get<JsonObject>(path) ?? {})) {
+    const renamed = renameAcrossRows(key, rename)
     if (renamed !== key) json.renameKey([...path, key], renamed)
   }
 }
 
-const namePatternsOf = (json: JsonText): string[] => [
-  'primaryKey',
-  'titleField',
-  'searchFields',
-  'layout.sections.*.fields',
-  'layout.tabs.*.sections.*.fields',
-  'workflow.actions.*.requiredFields',
-  'permissions.*.except',
-  'links.*.fieldname',
-  `${fieldsKeyOf(json)}.*.fetchFrom`,
-]
+interface ReferenceEditor {
+  /** Null for names of the fields of a link's target, which `renameBacklink` follows. */
+  rename: ((json: JsonText, path: JSONPath, rename: Rename) => void) | null
+  /**
+   * Whether the name of a removed field is taken out. That suits a key that only shows or guards
+   * the field. A key that computes with it is left for the user to mend.
+   */
+  forgets: boolean
+}
+
+const EDITORS: Record<ReferenceKind, ReferenceEditor> = {
+  column: { rename: renameInNames, forgets: true },
+  member: { rename: renameInNames, forgets: true },
+  order: { rename: renameInOrder, forgets: false },
+  expression: { rename: renameInExpression, forgets: false },
+  path: { rename: renameInNames, forgets: false },
+  filter: { rename: renameInFilter, forgets: false },
+  primaryKey: { rename: renameInNames, forgets: false },
+  searchFields: { rename: renameInNames, forgets: true },
+  indexFields: { rename: renameInOrder, forgets: false },
+  triggers: { rename: renameInTriggers, forgets: false },
+  except: { rename: renameInNames, forgets: true },
+  linkFieldname: { rename: renameInNames, forgets: false },
+  backlink: { rename: null, forgets: false },
+}
+
+/** An entry of `links` that has the name of a field belongs to that field. */
+function renameLinkEntry(json: JsonText, from: string, to: string): void {
+  const hasEntry = (name: string): boolean => isObject(json.get(['links', name]))
+  if (hasEntry(from) && !hasEntry(to)) json.renameKey(['links', from], to)
+}
 
 /** Follows a rename through one file. `from` and `to` are dotted paths from its doctype. */
 export function renamePath(json: JsonText, from: string, to: string): void {
   const rename: Rename = (path) =>
     path === from || path.startsWith(`${from}.`) ? to + path.slice(from.length) : path
-  rewrite(json, namePatternsOf(json), rename)
-  rewrite(json, ['defaultOrder', 'indexes', 'indexes.*.fields'], (order) =>
-    order.replace(
-      /([^,\s][^,]*?)(?=(?:_ASC|_DESC)?\s*(?:,|$))(_ASC|_DESC)?/g,
-      (_term, path: string, direction = '') => rename(path) + direction,
-    ),
-  )
-  rewrite(
-    json,
-    [
-      ...EXPRESSION_KEYS.map((key) => `${fieldsKeyOf(json)}.*.${key}`),
-      'workflow.actions.*.condition',
-    ],
-    (text) => text.replace(EXPRESSION_PARTS, rename),
-  )
-  toList(json.get<unknown[]>(['permissions'])).forEach((_, index) =>
-    renameInFilter(json, ['permissions', index, 'where'], rename),
-  )
-  for (const key of Object.keys(json.get<JsonObject>(['actions']) ?? {}).filter(
-    (name) => rename(name) !== name,
-  ))
-    json.renameKey(['actions', key], rename(key))
+  for (const { kind, path } of referencesIn(json)) EDITORS[kind].rename?.(json, path, rename)
+  renameLinkEntry(json, from, to)
 }
 
-/** For the fields that a link of another file names on this one. */
+/** Follows the rename of a field of the doctype that `link` leads to. */
 export function renameBacklink(json: JsonText, link: string, from: string, to: string): void {
-  const index = fieldsIn(json).findIndex(({ fieldname }) => fieldname === link)
-  for (const path of [
-    ['links', link, 'backlink'],
-    [fieldsKeyOf(json), index, 'backlink'],
-  ]) {
-    const names = json.get<string | string[]>(path)
-    if (toList(names).includes(from))
-      json.set(path, Array.isArray(names) ? names.map((name) => (name === from ? to : name)) : to)
-  }
+  const fieldIndex = fieldsIn(json).findIndex(({ fieldname }) => fieldname === link)
+  const belongsToLink = ([key, entry]: JSONPath): boolean =>
+    entry === (key === 'links' ? link : fieldIndex)
+  const paths = referencesIn(json)
+    .filter(({ kind, path }) => kind === 'backlink' && belongsToLink(path))
+    .map(({ path }) => path)
+  rewrite(json, paths, (name) => (name === from ? to : name))
+}
+
+/** Takes a removed field or link out of the keys that only show or guard it. */
+export function forgetField(json: JsonText, name: string): void {
+  const paths = referencesIn(json)
+    .filter(({ kind }) => EDITORS[kind].forgets)
+    .map(({ path }) => path)
+  removeName(json, paths, name)
 }
 
 /**
- * Only a name that the saved file has is worth remembering, and one that comes back is forgotten again.
+ * Updates `renamedFrom`, so that stored values follow a rename. It notes only a name that the
+ * saved file has, and drops the note when the part gets its saved name back.
  *
  * @param saved the entry of the saved file that has the old name
+ * @param savedAsTarget the entry of the saved file that has the new name
  */
 export function noteFormerName(
   json: JsonText,
@@ -128,56 +184,57 @@ export function noteFormerName(
   saved: Pick<DoctypeMeta, 'renamedFrom'> | undefined,
   savedAsTarget: Pick<DoctypeMeta, 'renamedFrom'> | undefined,
 ): void {
-  const former = toList(json.get<string | string[]>([...path, 'renamedFrom']))
-  const isBack = savedAsTarget !== undefined && former.at(-1) === to
-  const isFirst = saved !== undefined && String(former) === String(toList(saved.renamedFrom))
-  const names = isBack
-    ? toList(savedAsTarget.renamedFrom)
-    : isFirst
-      ? [...former.filter((name) => name !== from), from]
-      : former
-  json.set([...path, 'renamedFrom'], names.length > 1 ? names : names[0])
+  const notePath = [...path, 'renamedFrom']
+  let names = toList(json.get<string | string[]>(notePath))
+  const isRenamedBack = savedAsTarget !== undefined && names.at(-1) === to
+  const isFirstRename = saved !== undefined && String(names) === String(toList(saved.renamedFrom))
+  if (isRenamedBack) names = toList(savedAsTarget.renamedFrom)
+  else if (isFirstRename) names = [...names.filter((name) => name !== from), from]
+  json.set(notePath, names.length > 1 ? names : names[0])
 }
 
-function removeFrom(json: JsonText, patterns: readonly string[], name: string): void {
-  for (const path of patterns.flatMap((pattern) => placesOf(json, pattern.split('.'))).toReversed())
-    if (json.get(path) === name) json.set(path, undefined)
+function pathsOfStates(json: JsonText): JSONPath[] {
+  const paths = [
+    ['workflow', 'states'],
+    ['workflow', 'initial'],
+    ['workflow', 'lockedStates'],
+    ...pathsInEach(json, ['workflow', 'actions'], 'allowedStates'),
+    ...pathsInEach(json, ['workflow', 'actions'], 'nextState'),
+  ]
+  const statusIndex = fieldsIn(json).findIndex(({ fieldname }) => fieldname === STATUS_FIELD)
+  if (statusIndex >= 0) paths.push([fieldsKeyOf(json), statusIndex, 'options'])
+  return paths
 }
 
-/** Takes a field out of the lists that merely show or guard it. What computes with it is left for the user to mend. */
-export const forgetField = (json: JsonText, name: string): void =>
-  removeFrom(
-    json,
-    namePatternsOf(json).filter((pattern) => !/primaryKey|links|fetchFrom/.test(pattern)),
-    name,
-  )
-
-function statePatternsOf(json: JsonText): string[] {
-  const status = fieldsIn(json).findIndex(({ fieldname }) => fieldname === 'status')
-  return ['states', 'initial', 'lockedStates', 'actions.*.allowedStates', 'actions.*.nextState']
-    .map((pattern) => `workflow.${pattern}`)
-    .concat(status < 0 ? [] : `${fieldsKeyOf(json)}.#${status}.options`)
+export function renameState(json: JsonText, from: string, to: string): void {
+  rewrite(json, pathsOfStates(json), (state) => (state === from ? to : state))
 }
 
-export const renameState = (json: JsonText, from: string, to: string): void =>
-  rewrite(json, statePatternsOf(json), (state) => (state === from ? to : state))
-export const forgetState = (json: JsonText, state: string): void =>
-  removeFrom(json, statePatternsOf(json), state)
+export function forgetState(json: JsonText, state: string): void {
+  removeName(json, pathsOfStates(json), state)
+}
+
+const pathsOfRights = (json: JsonText): JSONPath[] => pathsInEach(json, ['permissions'], 'can')
 
 export function renameAction(json: JsonText, from: string, to: string): void {
   json.renameKey(['workflow', 'actions', from], to)
-  rewrite(json, ['permissions.*.can'], (right) => (right === from ? to : right))
+  rewrite(json, pathsOfRights(json), (right) => (right === from ? to : right))
 }
 
 export function removeAction(json: JsonText, name: string): void {
   json.set(['workflow', 'actions', name], undefined)
-  removeFrom(json, ['permissions.*.can'], name)
+  removeName(json, pathsOfRights(json), name)
 }
 
-/** @param isOld whether a name or slug meant the doctype that is renamed */
+/**
+ * Follows the rename of a doctype through one file.
+ *
+ * @param isOld whether a name or slug meant the doctype that is renamed
+ */
 export function renameTarget(json: JsonText, isOld: (name: string) => boolean, slug: string): void {
-  const links = fieldsIn(json).flatMap(({ fieldtype }, index) =>
-    /^(?:link|doctype)$/i.test(fieldtype) ? `${fieldsKeyOf(json)}.#${index}.options` : [],
-  )
-  rewrite(json, ['inherits', 'links.*.target', ...links], (name) => (isOld(name) ? slug : name))
+  const paths = [['inherits'], ...pathsInEach(json, ['links'], 'target')]
+  for (const [index, { fieldtype }] of fieldsIn(json).entries()) {
+    if (/^(?:link|doctype)$/i.test(fieldtype)) paths.push([fieldsKeyOf(json), index, 'options'])
+  }
+  rewrite(json, paths, (name) => (isOld(name) ? slug : name))
 }

@@ -16,34 +16,45 @@ const STAMPS = [
   { fieldname: 'createdBy', fieldtype: 'Data', label: 'Created By' },
 ] as const
 
+function matchesStamp(field: Field, stamp: (typeof STAMPS)[number]): boolean {
+  return field.fieldname === stamp.fieldname && field.fieldtype === stamp.fieldtype
+}
+
 function addStamps(draft: Draft): void {
   for (const stamp of STAMPS) {
     const column = defaultColumnName(stamp.fieldname)
     const declared = draft.fields.find(
       (field) => field.fieldname === stamp.fieldname || field.column === column,
     )
-    // A file may declare a stamp to label it or to list it. Under another name or type it is an ordinary field.
-    if (!declared)
-      draft.fields.push(
-        createField({ ...stamp, column, readOnly: true, hidden: true, implicit: 'stamp' }),
-      )
-    else if (declared.fieldname === stamp.fieldname && declared.fieldtype === stamp.fieldtype)
+    if (!declared) {
+      const field = createField({
+        ...stamp,
+        column,
+        readOnly: true,
+        hidden: true,
+        implicit: 'stamp',
+      })
+      draft.fields.push(field)
+    } else if (matchesStamp(declared, stamp)) {
+      // A file may declare a stamp to label it or to list it. Under another name or type, it is an
+      // ordinary field.
       Object.assign(declared, { ...stamp, ...declared, readOnly: true })
+    }
   }
 }
 
 /** Whether the server fills this field with the time or the user. */
 export function isStamp(field: Field): boolean {
-  return (
-    Boolean(field.readOnly) &&
-    STAMPS.some(
-      (stamp) => stamp.fieldname === field.fieldname && stamp.fieldtype === field.fieldtype,
-    )
-  )
+  return Boolean(field.readOnly) && STAMPS.some((stamp) => matchesStamp(field, stamp))
 }
 
+function hasReservedName({ fieldname, column }: Field): boolean {
+  return RESERVED_NAMES.includes(fieldname) || /[.,\p{Cc}]/u.test(fieldname) || column === POSITION
+}
+
+/** Gives each field its column, checks that no two share a name or a column, and adds the stamps. */
 export function resolveColumns(draft: Draft, report: Report): void {
-  const byName = new Set<string>()
+  const names = new Set<string>()
   const byColumn = new Map<string, Field>()
   for (const field of draft.fields) {
     const { fieldname } = field
@@ -51,28 +62,26 @@ export function resolveColumns(draft: Draft, report: Report): void {
     field.column = hasColumn(field)
       ? fitIdentifier(field.column ?? defaultColumnName(fieldname))
       : undefined
-    const twin = byColumn.get(field.column!)
-    if (byName.has(fieldname))
+
+    const other = field.column ? byColumn.get(field.column) : undefined
+    if (names.has(fieldname)) {
       report.error(
         location,
         `The field ${show(fieldname)} is declared twice. Rename or remove one.`,
       )
-    else if (twin)
+    } else if (other) {
       report.error(
         location,
-        `${show(fieldname)} and ${show(twin.fieldname)} would share the column ${show(field.column)}. Rename one, or give it a "column".`,
+        `${show(fieldname)} and ${show(other.fieldname)} would share the column ${show(field.column)}. Rename one, or give it a "column".`,
       )
-    if (
-      RESERVED_NAMES.includes(fieldname) ||
-      /[.,\p{Cc}]/u.test(fieldname) ||
-      field.column === POSITION
-    ) {
+    }
+    if (hasReservedName(field)) {
       report.error(
         location,
         `${show(fieldname)} cannot be a fieldname: dots, commas and ${RESERVED_NAMES.join(', ')} have a meaning in queries. Rename it; "column" can keep the name of its column.`,
       )
     }
-    byName.add(fieldname)
+    names.add(fieldname)
     if (field.column) byColumn.set(field.column, field)
   }
   addStamps(draft)

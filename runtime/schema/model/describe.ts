@@ -1,47 +1,53 @@
 import type { ResolvedDoctypeMeta } from '../api.ts'
 import { hasChoices, isFreeText } from '../field-types/traits.ts'
+import { BROWSER_KEYS, type BrowserKey } from '../keys/table.ts'
 import type { Doctype, Link } from './types.ts'
 
-/** All that can be granted on a doctype. An action called save or delete goes by the built-in right. */
+type Referrer = ResolvedDoctypeMeta['referrers'][number]
+
+/**
+ * The rights that a rule can grant on a doctype. An action that is called save or delete has no
+ * right of its own, since the built-in rights cover it.
+ */
 export function rightsOf({ readOnly, workflow }: Doctype): string[] {
+  if (readOnly) return ['read']
   const actions = Object.keys(workflow?.actions ?? {}).filter(
     (name) => !['save', 'delete'].includes(name.toLowerCase()),
   )
-  return readOnly ? ['read'] : [...new Set(['read', 'create', 'update', 'delete', ...actions])]
+  return [...new Set(['read', 'create', 'update', 'delete', ...actions])]
 }
 
-function referrersIn(holder: Doctype, target: Doctype): ResolvedDoctypeMeta['referrers'] {
+function isHeldByOneLinkField(link: Link): boolean {
+  return link.direction === 'forward' && !link.many && link.sourceFields.length === 1
+}
+
+/** The Link fields of `holder` that point at `target`. */
+function referrersIn(holder: Doctype, target: Doctype): Referrer[] {
   const links = holder.links.filter(
-    (link) =>
-      link.target === target.slug &&
-      link.direction === 'forward' &&
-      !link.many &&
-      link.sourceFields.length === 1,
+    (link) => link.target === target.slug && isHeldByOneLinkField(link),
   )
-  return links.map(({ label, sourceFields: [fieldname] }) => {
-    const declared = target.links.find(
-      (link) =>
-        link.direction === 'back' &&
-        link.target === holder.slug &&
-        link.targetFields[0] === fieldname,
-    )
-    return {
-      doctype: holder.slug,
-      fieldname: fieldname!,
-      label:
-        declared?.label ??
-        (links.length > 1 || holder === target ? `${holder.label} (${label})` : holder.label),
-    }
+  const backLinks = target.links.filter(
+    (link) => link.target === holder.slug && link.direction === 'back',
+  )
+  const isAmbiguous = links.length > 1 || holder === target
+  return links.map((link) => {
+    const fieldname = link.sourceFields[0]!
+    const declared = backLinks.find(({ targetFields }) => targetFields[0] === fieldname)
+    const defaultLabel = isAmbiguous ? `${holder.label} (${link.label})` : holder.label
+    return { doctype: holder.slug, fieldname, label: declared?.label ?? defaultLabel }
   })
 }
 
+/** The name of the title field, if that holds text. */
 function textTitleOf(doctype: Doctype | undefined): string | undefined {
-  return doctype?.fields.find(
-    (field) =>
-      field.fieldname === doctype.titleField &&
-      !field.multiple &&
-      (isFreeText(field) || hasChoices(field)),
-  )?.fieldname
+  const title = doctype?.fields.find((field) => field.fieldname === doctype.titleField)
+  if (!title || title.multiple) return undefined
+  return isFreeText(title) || hasChoices(title) ? title.fieldname : undefined
+}
+
+function pickBrowserKeys(doctype: Doctype): Pick<Doctype, BrowserKey> {
+  const entries = BROWSER_KEYS.map((key) => [key, doctype[key]])
+  return Object.fromEntries(entries)
 }
 
 /**
@@ -55,51 +61,18 @@ export function describeDoctype(
   all: readonly Doctype[],
   keepsOrder: (link: Link) => boolean,
 ): ResolvedDoctypeMeta {
-  const {
-    name,
-    slug,
-    label,
-    description,
-    tableName,
-    fields,
-    primaryKey,
-    titleField,
-    searchFields,
-    defaultOrder,
-  } = doctype
-  const { readOnly, singleton, workflow, layout, inherits, computeOrder, actions } = doctype
+  const links = doctype.links.map((link) => ({
+    ...link,
+    ordered: link.owned && keepsOrder(link),
+    titleField: textTitleOf(all.find((target) => target.slug === link.target)),
+  }))
+  const topLevelDoctypes = all.filter((other) => other.owners.length === 0)
   return {
-    name,
-    slug,
-    label,
-    description,
-    tableName,
-    fields,
-    primaryKey,
-    titleField,
-    searchFields,
-    defaultOrder,
-    readOnly,
-    singleton,
-    workflow,
-    layout,
-    inherits,
-    computeOrder,
-    actions,
-    links: Object.fromEntries(
-      doctype.links.map((link) => [
-        link.name,
-        {
-          ...link,
-          ordered: link.owned && keepsOrder(link),
-          titleField: textTitleOf(all.find((target) => target.slug === link.target)),
-        },
-      ]),
-    ),
+    ...pickBrowserKeys(doctype),
+    computeOrder: doctype.computeOrder,
+    links: Object.fromEntries(links.map((link) => [link.name, link])),
     isChild: doctype.owners.length > 0,
     can: rightsOf(doctype),
-    referrers: all
-      .filter((other) => other.owners.length === 0)
-      .flatMap((other) => referrersIn(other, doctype)),
+    referrers: topLevelDoctypes.flatMap((other) => referrersIn(other, doctype)),
   }
 }

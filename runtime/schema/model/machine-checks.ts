@@ -30,12 +30,10 @@ function warnOfActions(
 function checkActions(node: JsonObject, location: SourceLocation, report: Report): void {
   warnOfActions(node, 'entry', 'each event that leads here', location, report)
   warnOfActions(node, 'exit', 'each event that leads away', location, report)
-  for (const [event, written] of Object.entries(node.on ?? {})) {
+  for (const [event, input] of Object.entries(node.on ?? {})) {
     const eventLocation = within(location, 'on', event)
-    toTransitions(written).forEach((transition, index) => {
-      const transitionLocation = Array.isArray(written)
-        ? within(eventLocation, index)
-        : eventLocation
+    toTransitions(input).forEach((transition, index) => {
+      const transitionLocation = Array.isArray(input) ? within(eventLocation, index) : eventLocation
       warnOfActions(transition, 'actions', show(event), transitionLocation, report)
     })
   }

@@ -1,6 +1,6 @@
 import { SetupError } from '../errors.ts'
 
-/** Where something is written. */
+/** A value in a doctype file, by the keys and indexes that lead to it. */
 export interface SourceLocation {
   file: string
   path: readonly (string | number)[]
@@ -33,7 +33,8 @@ export class Report {
     this.#add({ ...location, severity: 'warning', message })
   }
 
-  // Keyed, because a fault in an inherited field is found once for each heir.
+  // Problems are keyed by their text, because a fault in an inherited field is found again in each
+  // heir.
   #add(problem: Problem): void {
     this.#problems.set(formatProblem(problem), problem)
   }
@@ -41,12 +42,20 @@ export class Report {
 
 export const isError = (problem: Problem): boolean => problem.severity === 'error'
 
-/** @example 'doctypes/task.json:6:20 fields[0].fieldtype: "Dta" is not allowed here. Did you mean "Data"?' */
+/** @example formatPath(['fields', 0, 'fieldtype']) // 'fields[0].fieldtype' */
+function formatPath(path: SourceLocation['path']): string {
+  const parts = path.map((key, index) => {
+    if (typeof key === 'number') return `[${key}]`
+    return index === 0 ? key : `.${key}`
+  })
+  return parts.join('')
+}
+
+/** Gives a line such as `doctypes/task.json:6:20 fields[0].fieldtype: "Dta" is not allowed here.` */
 export function formatProblem({ file, line, column, path, message }: Problem): string {
-  const keys = path
-    .map((key, index) => (typeof key === 'number' ? `[${key}]` : index > 0 ? `.${key}` : key))
-    .join('')
-  return `${file}${line ? `:${line}:${column}` : ''}${keys && ` ${keys}`}: ${message}`
+  const position = line ? `${file}:${line}:${column}` : file
+  const keys = formatPath(path)
+  return keys ? `${position} ${keys}: ${message}` : `${position}: ${message}`
 }
 
 /** Thrown when doctypes cannot be loaded. */
@@ -56,9 +65,8 @@ export class DoctypeError extends SetupError {
 
   constructor(problems: readonly Problem[]) {
     const errors = problems.filter(isError)
-    super(
-      `The doctypes have ${errors.length === 1 ? 'an error' : `${errors.length} errors`}:\n${errors.map(formatProblem).join('\n')}`,
-    )
+    const count = errors.length === 1 ? 'an error' : `${errors.length} errors`
+    super(`The doctypes have ${count}:\n${errors.map(formatProblem).join('\n')}`)
     this.problems = problems
   }
 }

@@ -1,7 +1,8 @@
-import type { DoctypeMeta, LinkDeclaration } from '../definitions/doctype.ts'
+import type { DoctypeMeta, LinkDeclaration, PermissionRule } from '../definitions/doctype.ts'
 import type { FetchStrategy, FieldMeta } from '../definitions/field.ts'
 import type { ActionDefinition } from '../definitions/workflow.ts'
 import type { ValueSpec } from '../field-types/field-type.ts'
+import type { DoctypeKey } from '../keys/table.ts'
 
 /** One doctype file, parsed as JSON but not yet checked. */
 export interface DoctypeSource {
@@ -54,7 +55,10 @@ export interface Workflow {
   lockedStates: string[]
 }
 
-/** What the validator and the evaluator need of a doctype. The metadata sent to browsers has it too. */
+/**
+ * What the validator and the evaluator need of a doctype. The metadata that is sent to browsers has
+ * it too.
+ */
 export interface RecordShape {
   fields: readonly Field[]
   links?: readonly Link[]
@@ -64,13 +68,8 @@ export interface RecordShape {
 
 export type DoctypeLookup = (nameOrSlug: string) => RecordShape | undefined
 
-export interface Doctype
-  extends
-    RecordShape,
-    Pick<
-      DoctypeMeta,
-      'description' | 'managed' | 'layout' | 'inherits' | 'defaultOrder' | 'actions'
-    > {
+/** The keys that the model works out, or gives a default or another form. See `toDoctype`. */
+interface ResolvedKeys extends RecordShape {
   name: string
   label: string
   /** Without the route parameters that a file's `slug` may have. */
@@ -92,8 +91,13 @@ export interface Doctype
   searchFields: string[]
   indexes: { fields: string[]; unique: boolean }[]
   renamedFrom: string[]
-  permissions: NonNullable<DoctypeMeta['permissions']>
+  permissions: PermissionRule[]
 }
+
+/** Every other key reaches the model as its file has it. */
+type UnchangedKey = Exclude<DoctypeKey, keyof ResolvedKeys | '$schema'>
+
+export interface Doctype extends ResolvedKeys, Pick<DoctypeMeta, UnchangedKey> {}
 
 /** Every doctype, with inheritance, links, keys and columns resolved. It is frozen. */
 export interface Model {

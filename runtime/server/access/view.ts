@@ -1,7 +1,3 @@
-import { namesReadBy } from '../../schema/expression/evaluate.ts'
-import type { Doctype, Field } from '../../schema/model/types.ts'
-import { parseOrder } from '../../schema/order.ts'
-import { isColumnPath } from '../conditions/paths.ts'
 import { ALWAYS, type Condition } from '../conditions/sql-writer.ts'
 import {
   indexTables,
@@ -10,141 +6,91 @@ import {
   type Table,
   type Tables,
 } from '../database/tables.ts'
+import { restrictDoctype } from './restrict-doctype.ts'
 import type { RuleBook } from './rule-book.ts'
 import { covers, READ, rowsOf, type Rule } from './rule.ts'
 
-/** The model as one caller may read it. What they may read nowhere is not in it, so no read can name it. */
+/**
+ * The model as one caller may read it. It lacks whatever they may read on no row, so a read cannot
+ * name that.
+ */
 export interface View {
   tables: Tables
   /** The readable rows, by slug. */
   rows: Map<string, Condition>
-  /** For what is readable on some of those rows only: which. */
+  /** For a column or a relation that is readable on only some of those rows: on which. */
   masks: Map<Column | Relation, Condition>
-  /** Child tables whose rows need no test beyond their parent's. */
+  /** The child tables whose rows need no test beyond that of their parent. */
   followers: Set<Relation>
 }
 
-const EXPRESSION_KEYS = ['formula', 'visibleWhen', 'requiredWhen', 'readOnlyWhen'] as const
+type ViewDraft = Omit<View, 'tables'>
 
+/** The rows on which a field or a link is readable, or undefined if that is every readable row. */
 function maskOf(rules: readonly Rule[], name: string): Condition | undefined {
   const covering = rules.filter((rule) => covers([rule], name))
-  const mask = covering.length === rules.length ? ALWAYS : rowsOf(covering)
+  if (covering.length === rules.length) return undefined
+  const mask = rowsOf(covering)
   return mask === ALWAYS ? undefined : mask
 }
 
-/** An expression on a hidden field would name it, and a browser could only get it wrong. */
-function restrictField(field: Field, isShown: (name: string) => boolean): Field {
-  const unusable = EXPRESSION_KEYS.filter(
-    (key) => field[key] && !namesReadBy(field[key]).every(isShown),
-  )
-  const fetchFrom =
-    field.fetchFrom && isShown(field.fetchFrom.split('.')[0]!) ? field.fetchFrom : undefined
-  return {
-    ...field,
-    fetchFrom,
-    ...Object.fromEntries(unusable.map((key) => [key, undefined])),
-    ...(unusable.includes('formula') && { readOnly: true }),
-  }
+function hasColumns({ columns }: Table, names: readonly string[]): boolean {
+  return names.every((name) => columns.has(name))
 }
 
-function restrictDoctype(table: Table): Doctype {
-  const { doctype, columns, relations } = table
-  const isShown = (name: string): boolean => columns.has(name) || relations.has(name)
-  const fields = doctype.fields.filter(
-    (field) => field.fieldtype === 'Display' || isShown(field.fieldname),
-  )
-  const sectionsOf = <Section extends { fields: string[] }>(sections: Section[] = []): Section[] =>
-    sections.map((section) => ({
-      ...section,
-      fields: section.fields.filter(
-        (name) => isShown(name) || fields.some((field) => field.fieldname === name),
-      ),
-    }))
-  const order = parseOrder(doctype.defaultOrder ?? '', (path) => isColumnPath(table, path)).filter(
-    (term) => isColumnPath(table, term.path),
-  )
-  const actions = Object.entries(doctype.workflow?.actions ?? {}).map(([name, action]) => [
-    name,
-    {
-      ...action,
-      requiredFields: action.requiredFields?.filter(isShown),
-      condition:
-        action.condition && namesReadBy(action.condition).every(isShown)
-          ? action.condition
-          : undefined,
-    },
-  ])
-  return {
-    ...doctype,
-    fields: fields.map((field) =>
-      restrictField(
-        field,
-        (name) =>
-          isShown(name) && (!relations.get(name)?.owned || isWhole(relations.get(name)!.table)),
-      ),
-    ),
-    links: doctype.links.filter((link) => relations.has(link.name)),
-    computeOrder: doctype.computeOrder.filter(isShown),
-    searchFields: doctype.searchFields.filter(isShown),
-    titleField: doctype.titleField && isShown(doctype.titleField) ? doctype.titleField : undefined,
-    defaultOrder:
-      order.map(({ path, descending }) => `${path}_${descending ? 'DESC' : 'ASC'}`).join() ||
-      undefined,
-    workflow: doctype.workflow && { ...doctype.workflow, actions: Object.fromEntries(actions) },
-    layout: doctype.layout && {
-      sections: sectionsOf(doctype.layout.sections),
-      tabs: doctype.layout.tabs?.map((tab) => ({ ...tab, sections: sectionsOf(tab.sections) })),
-    },
+/** Copies a table with its readable columns, and with no relations yet. */
+function copyReadableColumns(table: Table, rules: readonly Rule[], view: ViewDraft): Table {
+  const columns = new Map([...table.columns].filter(([name]) => covers(rules, name)))
+  for (const [name, column] of columns) {
+    const mask = maskOf(rules, name)
+    if (mask) view.masks.set(column, mask)
   }
+  const identity = table.identity.filter(
+    (column) => columns.has(column.field.fieldname) && !view.masks.has(column),
+  )
+  return { ...table, columns, identity, relations: new Map() }
 }
 
-const isWhole = ({ columns, doctype }: Table): boolean =>
-  doctype.fields.every((field) => !field.column || columns.has(field.fieldname))
-
-export function buildView(whole: Tables, book: RuleBook): View {
-  const view: Omit<View, 'tables'> = { rows: new Map(), masks: new Map(), followers: new Set() }
-  const copies = new Map<Table, Table>()
-  const addMask = (member: Column | Relation, mask: Condition | undefined): void =>
-    void (mask && view.masks.set(member, mask))
-
-  for (const table of whole.all) {
-    const rules = book.rulesOf(table, READ)
-    if (rules.length === 0) continue
-    const columns = new Map([...table.columns].filter(([name]) => covers(rules, name)))
-    for (const [name, column] of columns) addMask(column, maskOf(rules, name))
-    view.rows.set(table.slug, rowsOf(rules))
-    const identity = table.identity.filter(
-      (column) => columns.has(column.field.fieldname) && !view.masks.has(column),
-    )
-    copies.set(table, { ...table, columns, identity, relations: new Map() })
-  }
-
+/** Joins the copies by each relation whose name, target and columns the caller may read. */
+function addReadableRelations(copies: Map<Table, Table>, book: RuleBook, view: ViewDraft): void {
   for (const [table, copy] of copies) {
     const rules = book.rulesOf(table, READ)
     for (const relation of table.relations.values()) {
       const target = copies.get(relation.table)
+      if (!target || !covers(rules, relation.name)) continue
+      if (!hasColumns(copy, relation.sourceFields)) continue
+      if (!hasColumns(target, relation.targetFields)) continue
+
+      // The relation of a Link field is masked through the column of that field.
       const mask = table.columns.has(relation.name) ? undefined : maskOf(rules, relation.name)
-      const hasColumns = ({ columns }: Table, names: readonly string[]): boolean =>
-        names.every((name) => columns.has(name))
-      if (
-        !target ||
-        !covers(rules, relation.name) ||
-        !hasColumns(copy, relation.sourceFields) ||
-        !hasColumns(target, relation.targetFields)
-      )
-        continue
-      // A handler's rows cannot be masked.
+      // The rows that a fetch handler returns cannot be masked.
       if (mask && relation.fetch?.method === 'custom') continue
-      const shown = { ...relation, table: target }
-      copy.relations.set(relation.name, shown)
-      addMask(shown, mask)
-      if (relation.owned && book.followsOwner(table, relation)) view.followers.add(shown)
+
+      const readable = { ...relation, table: target }
+      copy.relations.set(relation.name, readable)
+      if (mask) view.masks.set(readable, mask)
+      if (relation.owned && book.followsOwner(table, relation)) view.followers.add(readable)
     }
   }
+}
 
-  const restricted = [...copies.values()].map(restrictDoctype)
-  const all = [...copies.values()].map((copy, index) =>
-    Object.assign(copy, { doctype: restricted[index]! }),
-  )
-  return { ...view, tables: indexTables(all, whole.isUtf8) }
+export function buildView(whole: Tables, book: RuleBook): View {
+  const view: ViewDraft = { rows: new Map(), masks: new Map(), followers: new Set() }
+  const copies = new Map<Table, Table>()
+  for (const table of whole.all) {
+    const rules = book.rulesOf(table, READ)
+    if (rules.length === 0) continue
+    view.rows.set(table.slug, rowsOf(rules))
+    copies.set(table, copyReadableColumns(table, rules, view))
+  }
+  addReadableRelations(copies, book, view)
+
+  // Restricting a doctype reads the unrestricted doctypes of its children, so none is replaced
+  // until all are ready.
+  const restricted = [...copies].map(([table, copy]) => ({
+    copy,
+    doctype: restrictDoctype(table, copy),
+  }))
+  for (const { copy, doctype } of restricted) copy.doctype = doctype
+  return { ...view, tables: indexTables([...copies.values()], whole.isUtf8) }
 }

@@ -70,7 +70,7 @@ export class ReadRules {
   /** What a parent's rule gives on the rows of a child table. Their `rows` test the child alone. */
   inherit(draft: Draft, rule: ReadRule, link: Link): ReadRule[] {
     if (rule.except.includes(link.name)) return []
-    const child = this.#drafts.find(link.target)!
+    const child = this.#drafts.targetOf(link)
     const isTree = child === draft
     function handDown(names: readonly string[]): string[] {
       const below = namesBelow(names, link.name)

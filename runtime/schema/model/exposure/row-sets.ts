@@ -59,7 +59,7 @@ function rowsOfTest(draft: Draft, path: string, test: unknown, drafts: Drafts): 
   const inner = rest.length > 0 ? { [rest.join('.')]: test } : test
   const crossesLink = link && isObject(inner) && !Object.keys(inner).some(isOperator)
   if (!crossesLink) return rowsOfValue(path, test)
-  return linkingTo(rowsOfFilter(drafts.find(link.target)!, inner, drafts), name)
+  return linkingTo(rowsOfFilter(drafts.targetOf(link), inner, drafts), name)
 }
 
 /** The rows that the `where` of a rule covers. */

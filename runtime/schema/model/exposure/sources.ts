@@ -1,6 +1,7 @@
+import { required } from '../../assert.ts'
 import { compileExpression } from '../../expression/compile.ts'
 import { show } from '../../wording.ts'
-import type { Draft, Drafts } from '../draft.ts'
+import { linkOf, type Draft, type Drafts } from '../draft.ts'
 import type { Field, Link } from '../types.ts'
 import { backlinkName, type ReadRule, type ReadRules } from './read-rules.ts'
 import { contains, factsAcross, type Facts } from './row-sets.ts'
@@ -30,11 +31,11 @@ function toFieldPath(
   [name = '', ...rest]: readonly string[],
   drafts: Drafts,
 ): string[] {
-  const link = draft.links.find((candidate) => candidate.name === name)
+  const link = linkOf(draft, name)
   const isField = draft.fields.some((field) => field.fieldname === name)
   if (!link?.owned) return isField ? [name] : []
   const inner = /^\d+$/.test(rest[0] ?? '') ? rest.slice(1) : rest
-  return [name, ...toFieldPath(drafts.find(link.target)!, inner, drafts)]
+  return [name, ...toFieldPath(drafts.targetOf(link), inner, drafts)]
 }
 
 /** Whether the rules of a row show a path below it, on every child row or on any. */
@@ -51,7 +52,7 @@ function showsPath(
     if (!link) return shows(current, name)
     const inherited = current.flatMap((rule) => reading.rules.inherit(draft, rule, link))
     current = inherited.filter((rule) => childRows === 'any' || contains(rule.rows, []))
-    draft = reading.drafts.find(link.target)!
+    draft = reading.drafts.targetOf(link)
   }
   return current.length > 0
 }
@@ -74,7 +75,7 @@ function showsAcross(
   link: Link,
   name: string,
 ): boolean {
-  const target = drafts.find(link.target)!
+  const target = drafts.targetOf(link)
   const knownOfTarget = factsAcross(known, link.name)
 
   const table = target.links.find(
@@ -103,9 +104,9 @@ function showsAcross(
 
 function hiddenInFetch(reading: Reading, fetchFrom: string): HiddenSource[] {
   const { draft, rule, known, rules, drafts } = reading
-  const [linkName, name = ''] = fetchFrom.split('.')
-  const link = draft.links.find((candidate) => candidate.name === linkName)!
-  const target = drafts.find(link.target)!
+  const [linkName = '', name = ''] = fetchFrom.split('.')
+  const link = required(linkOf(draft, linkName), 'The model has checked every fetchFrom')
+  const target = drafts.targetOf(link)
 
   // A readable link shows its target's key already.
   const keyField = link.sourceFields[link.targetFields.indexOf(name)]

@@ -1,3 +1,16 @@
+import { BROWSER_KEYS, DOCTYPE_KEYS, type BrowserKey } from '../../../schema/keys/table.ts'
+
+const KEY_DESCRIPTIONS: Partial<Record<BrowserKey, string>> = {
+  actions: 'The names of functions that run in the browser.',
+}
+
+/** The fields of `StonecropDoctypeMeta` that are keys of a doctype file. */
+const DOCTYPE_KEY_FIELDS = BROWSER_KEYS.map((key) => {
+  const field = `${key}: ${DOCTYPE_KEYS[key].browser}`
+  const description = KEY_DESCRIPTIONS[key]
+  return description ? `"${description}" ${field}` : field
+})
+
 export const typeDefs = /* GraphQL */ `
   extend type Query {
     "A doctype, by name or slug in any casing."
@@ -65,32 +78,15 @@ export const typeDefs = /* GraphQL */ `
   }
 
   type StonecropDoctypeMeta {
-    name: String!
-    slug: String!
-    label: String!
-    description: String
-    tableName: String!
-    fields: [JSON!]!
-    links: JSON!
-    workflow: JSON
-    layout: JSON
-    inherits: String
-    primaryKey: [String!]!
-    titleField: String
-    searchFields: [String!]!
-    defaultOrder: String
+    ${DOCTYPE_KEY_FIELDS.join('\n')}
     "The formula and fetchFrom fields, each after those that it reads."
     computeOrder: [String!]!
-    readOnly: Boolean!
-    singleton: Boolean!
     "Whether another doctype owns its records."
     isChild: Boolean!
     "The rights and actions that the caller has on at least some records."
     can: [String!]!
     "The states of its workflow."
     states: [String!]!
-    "The names of functions that run in the browser."
-    actions: JSON
     "The Link fields of other doctypes that point here."
     referrers: [JSON!]!
   }
