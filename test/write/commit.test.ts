@@ -105,3 +105,9 @@ it('refuses a connection that a handler has kept past its action', async () => {
   await api.act('Note', 'run')
   await expect(kept.query({ text: 'select 1' })).rejects.toThrow('has ended')
 })
+
+it('rolls back an action whose result cannot be sent', async () => {
+  handler = async ({ stonecrop }) => ({ saved: await saveNote(stonecrop), count: 1n })
+  expect(await api.act('Note', 'run', [])).toMatchObject({ success: false, code: 'INTERNAL' })
+  expect(await storedTexts()).toEqual([])
+})

@@ -33,15 +33,25 @@ export class CallerDatabase {
   readonly onPrimary: WithDatabase = (work) =>
     this.#lend(this.source.primary, this.#session.pgSettings, work)
 
-  /** The way to write. It resolves only after the commit. */
-  readonly transaction: WithDatabase = async (work) => {
+  /**
+   * The way to write. It resolves only after the commit.
+   *
+   * @param lockWaitMs how long a statement may wait for a lock
+   */
+  async transaction<Result>(
+    work: (db: Database) => Promise<Result>,
+    lockWaitMs?: number,
+  ): Promise<Result> {
     const { isForeign, pgSettings } = this.#session
     if (isForeign) throw crossOriginWriteError()
+
+    async function workAsCaller(db: Database): Promise<Result> {
+      if (pgSettings) await applySettings(db, pgSettings)
+      return work(db)
+    }
+
     return this.#lend(this.source.primary, undefined, (connection) =>
-      runTransaction(connection, async (db) => {
-        if (pgSettings) await applySettings(db, pgSettings)
-        return work(db)
-      }),
+      runTransaction(connection, workAsCaller, lockWaitMs),
     )
   }
 

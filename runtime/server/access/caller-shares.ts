@@ -1,7 +1,7 @@
 /** What one caller may take of what all callers need: connections, imports and exports, and subscriptions. */
 import { StonecropError } from '../../schema/errors.ts'
 import { Shares, type Quota, type Release } from '../database/shares.ts'
-import { enforceLimit, type Limits } from '../limits.ts'
+import { enforceLimit, limitError, type Limits } from '../limits.ts'
 
 /** Whose share a request counts against. It stays the same when the app's code acts as another user. */
 export interface Shareholder {
@@ -20,6 +20,8 @@ interface Fractions {
 const TRANSFER_FRACTIONS: Fractions = { user: 0.2, guest: 0.2, guests: 0.2 }
 /** The rest of the pool stays free for requests that end quickly. */
 const ALL_TRANSFERS_FRACTION = 0.5
+/** Of the pool, for the actions on one doctype, and on all, that wait long for a lock. */
+const LOCK_WAIT_FRACTIONS = { doctype: 0.1, all: 0.3 }
 const SUBSCRIPTION_FRACTIONS: Fractions = { user: 0.1, guest: 0.1, guests: 0.3 }
 /** Of what all Guests may hold of the pool. */
 const ONE_GUEST_FRACTION = 0.6
@@ -42,6 +44,7 @@ export class CallerShares {
   readonly #connectionFractions: Fractions
   readonly #connections = new Shares()
   readonly #transfers = new Shares()
+  readonly #lockWaits = new Shares()
   readonly #subscriptions = new Shares()
   #subscriptionCount = 0
 
@@ -72,6 +75,17 @@ export class CallerShares {
       'LIMIT',
       'Too many imports and exports are running (they share database.poolSize). Try again when one has ended.',
     )
+  }
+
+  /** The turn of an action that has met a lock. It holds with authentication off too. */
+  async takeLockWait(doctype: string): Promise<Release> {
+    const quotas = [
+      { key: `doctype ${doctype}`, size: partOf(this.#poolSize, LOCK_WAIT_FRACTIONS.doctype) },
+      { key: 'all', size: partOf(this.#poolSize, LOCK_WAIT_FRACTIONS.all) },
+    ]
+    const release = await this.#lockWaits.take(quotas, this.#limits.statementMs)
+    if (release) return release
+    throw limitError(this.#limits, 'statementMs', 'The wait for other changes to these records')
   }
 
   takeSubscription(holder: Shareholder | undefined): Release {

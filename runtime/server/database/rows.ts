@@ -2,7 +2,7 @@ import { namesReadBy } from '../../schema/expression/evaluate.ts'
 import { parseJson, type JsonObject } from '../../schema/json.ts'
 import { isStamp } from '../../schema/model/columns.ts'
 import { flatRecordSql, linkOrderSql, recordIdSql } from './row-sql.ts'
-import { runPrepared, type Database } from './sql.ts'
+import { prepare, runPrepared, type Database } from './sql.ts'
 import type { Column, Relation, Table } from './tables.ts'
 import { castOf, toSqlText } from './values.ts'
 
@@ -60,6 +60,19 @@ async function selectRows(
     : [])
     found[place - 1]!.push(parseJson(record) as JsonObject)
   return found
+}
+
+async function countAffectedRows(db: Database, text: string, values: unknown[]): Promise<number> {
+  const { rowCount } = await db.query({ ...prepare(text), values })
+  return rowCount ?? 0
+}
+
+/** Whether row-level policies bind the connection's present role on a table. */
+export async function hasRowSecurity(db: Database, table: Table): Promise<boolean> {
+  const [row] = await runPrepared<[boolean]>(db, 'select row_security_active($1::text)', [
+    table.sql,
+  ])
+  return row?.[0] === true
 }
 
 export type Lock = 'for update' | 'for no key update' | 'for key share'
@@ -162,14 +175,18 @@ export async function insertRows(
     )
 }
 
-/** @param places the rows' ctids, where their keys cannot name them */
+/**
+ * Returns how many rows were changed.
+ *
+ * @param places the rows' ctids, where their keys cannot name them
+ */
 export async function updateRows(
   db: Database,
   table: Table,
   columns: readonly Column[],
   records: readonly JsonObject[],
   places?: string[],
-): Promise<void> {
+): Promise<number> {
   const { sql, values } = given(
     [
       ...columnListsOf(columns, records),
@@ -180,20 +197,21 @@ export async function updateRows(
   const assignments = columns.map(
     (column, index) => `${column.sql} = v.v${index}::${castOf(column)}`,
   )
-  await runPrepared(
+  return countAffectedRows(
     db,
     `update ${table.sql} t set ${assignments.join(', ')} from ${sql} where ${places ? `t.ctid = v.v${columns.length}::tid` : matchSql(table.key, columns.length)}`,
     values,
   )
 }
 
+/** Returns how many rows were deleted. */
 export async function deleteRows(
   db: Database,
   table: Table,
   records: readonly JsonObject[],
-): Promise<void> {
+): Promise<number> {
   const { sql, values } = given(columnListsOf(table.key, records), records.length)
-  await runPrepared(
+  return countAffectedRows(
     db,
     `delete from ${table.sql} t using ${sql} where ${matchSql(table.key)}`,
     values,

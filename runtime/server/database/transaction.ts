@@ -130,13 +130,24 @@ export async function applySettings(db: Database, settings: PgSettings): Promise
   })
 }
 
-/** Resolves only once PostgreSQL has committed all that `work` did. */
+/** Takes back the `lockWaitMs` of a transaction. */
+export async function restoreLockTimeout(db: Database): Promise<void> {
+  await db.query({ text: 'set local lock_timeout to default' })
+}
+
+/**
+ * Resolves only once PostgreSQL has committed all that `work` did.
+ *
+ * @param lockWaitMs how long a statement may wait for a lock
+ */
 export async function runTransaction<Result>(
   connection: Database,
   work: (db: Database) => Promise<Result>,
+  lockWaitMs?: number,
 ): Promise<Result> {
   const state: TransactionState = { connection }
-  await connection.query({ text: BEGIN })
+  const text = lockWaitMs ? `${BEGIN}; set local lock_timeout = ${lockWaitMs}` : BEGIN
+  await connection.query({ text })
   try {
     const result = await runLevel(state, 0, work)
     await send(state, { text: COMMIT })

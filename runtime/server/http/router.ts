@@ -65,9 +65,21 @@ async function respond(
   })
 }
 
+/** Node's error for a request whose sender went away, which is no fault of the server's. */
+function isAbortedRequest(error: unknown): boolean {
+  return error instanceof Error && error.message === 'aborted' && 'code' in error
+}
+
+function toStonecropError(error: unknown): StonecropError {
+  if (error instanceof StonecropError) return error
+  if (isAbortedRequest(error)) {
+    return new StonecropError('VALIDATION', 'The request ended before its body was complete.')
+  }
+  return new StonecropError('INTERNAL', maskError(error))
+}
+
 function toRefusal(error: unknown): Response {
-  const { code, message, fieldErrors } =
-    error instanceof StonecropError ? error : new StonecropError('INTERNAL', maskError(error))
+  const { code, message, fieldErrors } = toStonecropError(error)
   return Response.json({ code, message, fieldErrors }, { status: HTTP_STATUS[code] })
 }
 

@@ -14,6 +14,7 @@ import type { Table } from '../database/tables.ts'
 import { parseRecordId, wireSql } from '../database/values.ts'
 import type { HistoryArguments } from '../registry/api.ts'
 import { readableChanges } from './history-access.ts'
+import { applyPolicies } from './history-policies.ts'
 import { checkCount, resolveLimit } from './list.ts'
 
 /** The record whose entries hold a row's history, and the way down from it to the row. */
@@ -73,9 +74,19 @@ async function findReadingRules(
   return rules.filter((rule) => holds(rule.condition, 0))
 }
 
+/**
+ * Whether an entry tells of the record's own delete. An earlier release also wrote `delete` when
+ * only a child row went. A record's own delete lists its values, and turns all of them to null.
+ */
+const IS_OWN_DELETE = `action = 'delete'
+  and jsonb_path_exists(changes, '$.*.old')
+  and not jsonb_path_exists(changes, '$.*.new ? (@ != null)')`
+
 /** An id may have named an earlier record, which a rule that holds for this one says nothing about. */
-const SINCE_CREATION =
-  "and id > coalesce((select max(id) from stonecrop.record_history where doctype = $1 and record_id = $2 and action = 'delete'), 0)"
+const SINCE_CREATION = `and id >= coalesce((
+  select max(id + (action = 'delete')::integer) from stonecrop.record_history
+  where doctype = $1 and record_id = $2 and (action = 'create' or (${IS_OWN_DELETE}))
+), 0)`
 
 /** The parts of an entry that are about the row at the end of a trail. */
 function followTrail(
@@ -117,13 +128,13 @@ export async function readHistory(
   const rows = await runRead<[string, string | null, string, string]>(
     db,
     session,
-    `history ${since}`,
+    `history ${Boolean(since)}`,
     [lookupKey(holder.table.name), holder.id, path, ...page],
     () => `
     select ${AT}, user_id, action, changes::text from stonecrop.record_history
     where doctype = $1 and record_id = $2 and jsonb_path_exists(changes, $3::jsonpath) ${since} order by id desc limit $4 offset $5`,
   )
-  return rows.flatMap(([at, user, action, text]) => {
+  const entries = rows.flatMap(([at, user, action, text]) => {
     const parts = followTrail(
       renames,
       at,
@@ -137,4 +148,5 @@ export async function readHistory(
       changes: readableChanges({ session, at }, table, rules, part.changes),
     }))
   })
+  return session.pgSettings ? applyPolicies(db, table, entries) : entries
 }

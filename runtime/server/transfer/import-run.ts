@@ -5,6 +5,8 @@ import { isObject, type JsonObject } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import type { Relation, Table } from '../database/tables.ts'
 import { parseRecordId, recordIdOf } from '../database/values.ts'
+import { readRecordsById } from '../read/records-by-id.ts'
+import { isSameValue } from '../write/changes/column-values.ts'
 import type { Write } from '../write/changes/context.ts'
 import { isScalar } from './cells/reader.ts'
 import type { ColumnMatcher } from './columns.ts'
@@ -194,7 +196,12 @@ export class ImportRun {
           target,
           new Set(named.flatMap(({ data }) => data[name]).map(String)),
         ))
+      const unresolved = named.filter((row) =>
+        [row.data[name]].flat().some((text) => found?.get(String(text))?.length === 0),
+      )
+      const unchanged = await this.#findRepeatingStored(unresolved, name)
       for (const row of found ? named : []) {
+        if (unchanged.has(row)) continue
         const texts = [row.data[name]].flat().map(String)
         const fault = texts.find((text) => found!.get(text)!.length !== 1)
         const keys = texts.map((text) => found!.get(text)![0])
@@ -210,6 +217,20 @@ export class ImportRun {
         if (fault !== undefined) Reflect.deleteProperty(row.data, name)
       }
     }
+  }
+
+  /** An export gives the key of a linked record that the caller may not read. It imports again as it is. */
+  async #findRepeatingStored(rows: readonly ImportRow[], name: string): Promise<Set<ImportRow>> {
+    const { table, write } = this.#parts
+    const readable = write.session.access.tables.find(table.slug)
+    const field = readable?.columns.get(name)?.field
+    if (!readable || !field) return new Set()
+    const keyed = rows.filter((row) => this.#idOf(row) !== undefined)
+    const idOf = (row: ImportRow): string => recordIdOf(table, row.data)
+    const storedById = await readRecordsById(write.db, write.session, readable, keyed.map(idOf))
+    return new Set(
+      keyed.filter((row) => isSameValue(field, row.data[name], storedById.get(idOf(row))?.[name])),
+    )
   }
 
   async #linkAhead(): Promise<void> {

@@ -15,8 +15,15 @@ import { computeChanges } from './prepare/compute.ts'
 import { expandChanges } from './prepare/expand.ts'
 import { openChanges } from './prepare/open.ts'
 import { saveRelatedRows } from './prepare/related.ts'
+import { passOverRepeatedLinks } from './prepare/repeats.ts'
 import { checkLinkTargets } from './rules/authorize-values.ts'
-import { admitLists, admitRoots, confirmGrants, isBoundByRules } from './rules/authorize.ts'
+import {
+  admitLists,
+  admitRoots,
+  confirmDetachedRows,
+  confirmGrants,
+  isBoundByRules,
+} from './rules/authorize.ts'
 import { checkBases } from './rules/conflicts.ts'
 import { validateEdits, validateRequired } from './rules/validate.ts'
 import { checkCondition, checkRequiredFields, checkState, checkUnlocked } from './rules/workflow.ts'
@@ -127,14 +134,16 @@ async function store(
     })
   }
   await confirmGrants(write, roots)
+  await confirmDetachedRows(write, roots)
 }
 
 async function runSteps(write: Write, job: Job): Promise<Outcome[]> {
   const { table, operation, requests, action } = job
   const isNamedAction = operation === 'act'
-  const roots = await openChanges(write, table, requests, operation, (opened) =>
-    admitRoots(write, opened, isNamedAction ? action?.name : undefined),
-  )
+  const roots = await openChanges(write, table, requests, operation, async (opened) => {
+    await passOverRepeatedLinks(write, opened)
+    await admitRoots(write, opened, isNamedAction ? action?.name : undefined)
+  })
   const nextStates = await prepare(write, roots, job)
 
   await computeChanges(write, roots)

@@ -6,4 +6,6 @@ export interface ActionCall {
   isBulk: boolean
   /** The record may come back as a `JsonText`. */
   asText?: boolean
+  /** The result goes to a remote caller, so what a handler returns must have a JSON form. */
+  mustBeJson?: boolean
 }

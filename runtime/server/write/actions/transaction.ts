@@ -1,8 +1,10 @@
+/** Runs an action in a transaction of its own, and again if it failed through no fault of the caller's. */
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { ActionResult } from '../../../schema/api.ts'
 import { StonecropError } from '../../../schema/errors.ts'
 import type { Session } from '../../access/session.ts'
-import { isPostgresError } from '../../database/sql.ts'
+import { stringifyJson } from '../../database/json-text.ts'
+import { isPostgresError, type Database } from '../../database/sql.ts'
 import { enforceLimit } from '../../limits.ts'
 import { log, maskError } from '../../log.ts'
 import { createTransaction, type Transaction } from '../changes/context.ts'
@@ -15,106 +17,157 @@ import { dataOf, readConflicting, type Answer } from './answers.ts'
 import type { ActionCall } from './call.ts'
 import { performOnce } from './request-ids.ts'
 
-const ATTEMPTS = 5
-const DEADLOCK_CODES = new Set(['40P01', '40001'])
+const MAX_ATTEMPTS = 5
+const RETRY_PAUSE_MS = 20
+const DEADLOCK_CODES = ['40P01', '40001']
+const LOCK_TIMEOUT_CODES = ['55P03']
 
-const isDeadlock = (error: unknown): boolean =>
-  error instanceof Error &&
-  ((isPostgresError(error) && DEADLOCK_CODES.has(error.code)) || isDeadlock(error.cause))
+/**
+ * How long a first attempt waits for a lock. It then gives its connection back and waits in line,
+ * so that actions behind a long transaction, such as an import, cannot fill the pool.
+ */
+const SHORT_LOCK_WAIT_MS = 250
 
-export async function runAfterCommit(
-  session: Session,
-  { afterCommit }: Transaction,
-): Promise<void> {
-  for (const hook of afterCommit)
-    await Promise.resolve()
-      .then(hook)
-      .catch((error) => log.error('An afterCommit hook failed.', error))
+interface ActionRequest {
+  session: Session
+  call: ActionCall
+  requestId: string | null | undefined
+  /** The rows that earlier actions of the same request sent. They share `limits.writeRows`. */
+  rowsSentBefore: number
+}
+
+function isCausedBy(error: unknown, codes: readonly string[]): boolean {
+  if (isPostgresError(error) && codes.includes(error.code)) return true
+  return error instanceof Error && isCausedBy(error.cause, codes)
+}
+
+export async function runAfterCommit(session: Session, transaction: Transaction): Promise<void> {
+  for (const hook of transaction.afterCommit) {
+    try {
+      await hook()
+    } catch (error) {
+      log.error('An afterCommit hook failed.', error)
+    }
+  }
   session.onCommit()
 }
 
-/** The actions of one request share `limits.writeRows`, and each counts for one row at least, whether or not it succeeds. */
-async function attemptAction(
-  session: Session,
-  call: ActionCall,
-  requestId: string | null | undefined,
-  sentBefore: number,
-): Promise<unknown> {
-  const transaction = createTransaction()
-  const sent = { rows: sentBefore }
-  let answers: Answer[]
-  try {
-    answers = await session.database.transaction((db) => {
-      const perform = (): Promise<Answer[]> =>
-        performAction({ db, session, transaction, depth: 0, sent }, call)
-      return requestId && session.hasBookkeeping
-        ? performOnce(db, session, call, requestId, perform)
-        : perform()
-    })
-  } finally {
-    session.rowsSent = Math.max(sent.rows, sentBefore + 1)
+/** A result that cannot be sent must fail the action while it can still be rolled back. */
+function assertSendable(answers: readonly Answer[]): void {
+  for (const { data, isHandlerResult } of answers) {
+    if (isHandlerResult) stringifyJson(data)
   }
-  await runAfterCommit(session, transaction)
-  return dataOf(answers, call)
 }
 
-/** Runs an action in a transaction of its own, again if it failed through no fault of the caller's. Throws what it was refused for. */
+async function attempt(request: ActionRequest, transaction: Transaction): Promise<Answer[]> {
+  const { session, call, requestId, rowsSentBefore } = request
+  const sent = { rows: rowsSentBefore }
+
+  async function perform(db: Database): Promise<Answer[]> {
+    const answers = await performAction({ db, session, transaction, depth: 0, sent }, call)
+    if (call.mustBeJson) assertSendable(answers)
+    return answers
+  }
+
+  function work(db: Database): Promise<Answer[]> {
+    if (!requestId || !session.hasBookkeeping) return perform(db)
+    return performOnce(db, session, call, requestId, () => perform(db))
+  }
+
+  try {
+    const lockWaitMs = transaction.hasShortLockWait ? SHORT_LOCK_WAIT_MS : undefined
+    return await session.database.transaction(work, lockWaitMs)
+  } finally {
+    // An action counts for one row at least, whether or not it succeeds.
+    session.rowsSent = Math.max(sent.rows, rowsSentBefore + 1)
+  }
+}
+
+/** For an action that has met a lock. It waits for its turn with no connection. */
+async function attemptInLine(request: ActionRequest, transaction: Transaction): Promise<Answer[]> {
+  const { session, call } = request
+  const doctype = session.tables.find(call.doctype)?.slug ?? ''
+  const release = await session.shares.takeLockWait(doctype)
+  try {
+    return await attempt(request, transaction)
+  } finally {
+    release()
+  }
+}
+
+async function attemptUntilCommitted(
+  request: ActionRequest,
+): Promise<{ answers: Answer[]; transaction: Transaction }> {
+  const { session } = request
+  const hasOwnLockTimeout = session.pgSettings?.lock_timeout !== undefined
+  let hasMetLock = false
+
+  for (let attempts = 1; ; attempts++) {
+    const transaction = createTransaction()
+    transaction.hasShortLockWait = attempts === 1 && !hasOwnLockTimeout
+    try {
+      const answers = await (hasMetLock ? attemptInLine : attempt)(request, transaction)
+      return { answers, transaction }
+    } catch (error) {
+      const mayRetry = attempts < MAX_ATTEMPTS
+      const takenId = findTakenId(error)
+      if (takenId && mayRetry) {
+        await session.withOwnDatabase((db) => skipTakenIds(db, takenId))
+      } else if (transaction.hasShortLockWait && isCausedBy(error, LOCK_TIMEOUT_CODES)) {
+        hasMetLock = true
+      } else if (!isCausedBy(error, DEADLOCK_CODES)) {
+        throw discloseError(explainDatabaseError(error, session), session)
+      } else if (mayRetry) {
+        hasMetLock = true
+        await sleep(Math.random() * RETRY_PAUSE_MS * attempts)
+      } else {
+        const message = 'Other changes to the same records kept getting in the way. Try again.'
+        throw new StonecropError('CONFLICT', message, { cause: error })
+      }
+    }
+  }
+}
+
+/** Returns the action's data once it is committed. Throws what it was refused for. */
 export async function commitAction(
   session: Session,
   call: ActionCall,
   requestId?: string | null,
 ): Promise<unknown> {
-  const sentBefore = session.rowsSent
-  enforceLimit(session.limits, 'writeRows', sentBefore + 1, 'The number of rows in this request')
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await attemptAction(session, call, requestId, sentBefore)
-    } catch (error) {
-      const takenId = attempt < ATTEMPTS ? findTakenId(error) : undefined
-      if (takenId) await session.withOwnDatabase((db) => skipTakenIds(db, takenId))
-      else if (!isDeadlock(error))
-        throw discloseError(explainDatabaseError(error, session), session)
-      else if (attempt < ATTEMPTS) await sleep(Math.random() * 20 * attempt)
-      else
-        throw new StonecropError(
-          'CONFLICT',
-          'Other changes to the same records kept getting in the way. Try again.',
-          { cause: error },
-        )
-    }
+  const rowsSentBefore = session.rowsSent
+  const subject = 'The number of rows in this request'
+  enforceLimit(session.limits, 'writeRows', rowsSentBefore + 1, subject)
+
+  const request = { session, call, requestId, rowsSentBefore }
+  const { answers, transaction } = await attemptUntilCommitted(request)
+  await runAfterCommit(session, transaction)
+  return dataOf(answers, call)
+}
+
+async function answerRefusal(session: Session, error: unknown): Promise<Required<ActionResult>> {
+  if (!(error instanceof StonecropError)) {
+    const message = maskError(error)
+    return { success: false, data: null, error: message, code: 'INTERNAL', fieldErrors: null }
+  }
+  return {
+    success: false,
+    data: error instanceof ConflictError ? await readConflicting(session, error) : null,
+    error: error.message,
+    code: error.code,
+    fieldErrors: error.fieldErrors ?? null,
   }
 }
 
-/** As `commitAction`, but a refusal is an answer too. */
+/** As `commitAction`, for a remote caller, to whom a refusal is an answer too. */
 export async function answerAction(
   session: Session,
   call: ActionCall,
   requestId?: string | null,
 ): Promise<Required<ActionResult>> {
   try {
-    return {
-      success: true,
-      data: await commitAction(session, call, requestId),
-      error: null,
-      code: null,
-      fieldErrors: null,
-    }
+    const data = await commitAction(session, { ...call, mustBeJson: true }, requestId)
+    return { success: true, data, error: null, code: null, fieldErrors: null }
   } catch (error) {
-    if (!(error instanceof StonecropError))
-      return {
-        success: false,
-        data: null,
-        error: maskError(error),
-        code: 'INTERNAL',
-        fieldErrors: null,
-      }
-    const data = error instanceof ConflictError ? await readConflicting(session, error) : null
-    return {
-      success: false,
-      data,
-      error: error.message,
-      code: error.code,
-      fieldErrors: error.fieldErrors ?? null,
-    }
+    return answerRefusal(session, error)
   }
 }

@@ -16,6 +16,8 @@ export interface Transaction {
   lockedNames: Set<string>
   /** It will be rolled back, so it must do nothing that a rollback does not undo. */
   isDryRun: boolean
+  /** It gives up a wait for a lock early, to be run again. That ends before the app's code runs. */
+  hasShortLockWait: boolean
 }
 
 export const createTransaction = (isDryRun = false): Transaction => ({
@@ -24,6 +26,7 @@ export const createTransaction = (isDryRun = false): Transaction => ({
   announced: new Map(),
   lockedNames: new Set(),
   isDryRun,
+  hasShortLockWait: false,
 })
 
 /** One action on its way through the pipeline. */
@@ -56,9 +59,9 @@ export interface Write {
 /** As history and live updates name what happened to a row. */
 export function actionOf({ action }: Write, { operation, parent }: Change): string {
   if (parent) return operation === 'update' ? 'save' : operation
-  return operation === 'delete' || (operation === 'create' && action === 'save')
-    ? operation
-    : action
+  if (operation === 'delete' || (operation === 'create' && action === 'save')) return operation
+  // The owner of a row that is deleted stays, and is only saved.
+  return action === 'delete' ? 'save' : action
 }
 
 /** One action on any number of records of one doctype. */

@@ -74,6 +74,9 @@ function maySeeFetchSource(access: Access, change: Change, fetchFrom: string): b
   const [linkName = '', sourceName = ''] = fetchFrom.split('.')
   const relation = access.tables.find(change.table.slug)?.relations.get(linkName)
   const source = relation?.table.columns.get(sourceName)
+  const isKnownToBeEmpty = (name: string): boolean =>
+    maySeeValue(access, change, name) && isEmpty(change.record[name])
+  if (change.table.relations.get(linkName)?.sourceFields.every(isKnownToBeEmpty)) return true
   if (!relation || !source || access.maskOf(source)) return false
   // A link that the caller sets is checked to lead to a row that they may read.
   return (
@@ -168,7 +171,20 @@ export function refuseFindings(findings: readonly Finding[], cause?: unknown): S
   return withWording(validationError(toFieldErrors(findings), cause), wordFor)
 }
 
+/** An error about one row. Where an action has several, `fieldErrors` says which. */
+export function errorAt(
+  path: string,
+  code: ErrorCode,
+  message: string,
+  cause?: unknown,
+): StonecropError {
+  const fieldErrors = path ? { [path]: message } : undefined
+  return new StonecropError(code, message, { fieldErrors, cause })
+}
+
 interface RecordRefusal {
+  /** The row that it is about, if that is known. */
+  path?: string
   code: ErrorCode
   message: string
   /** The rows and fields whose values the message gives away. */
@@ -179,17 +195,18 @@ interface RecordRefusal {
 
 /** A refusal that is about a whole record, and not about one of its fields. */
 export function refuseRecord({
+  path = '',
   code,
   message,
   quotes,
   withoutValues,
   cause,
 }: RecordRefusal): StonecropError {
-  return withWording(new StonecropError(code, message, { cause }), (access) => {
+  return withWording(errorAt(path, code, message, cause), (access) => {
     const maySeeAll = quotes.every(
       ({ change, name }) => !change.blindFields?.has(name) && maySeePath(access, change, [name]),
     )
-    return new StonecropError(code, maySeeAll ? message : withoutValues, { cause })
+    return errorAt(path, code, maySeeAll ? message : withoutValues, cause)
   })
 }
 

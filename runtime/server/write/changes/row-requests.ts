@@ -85,5 +85,7 @@ export function canonicalId(table: Table, id: string): string {
 }
 
 export function notFoundError(table: Table, id: string | undefined): StonecropError {
-  return new StonecropError('NOT_FOUND', `There is no ${table.doctype.label} ${show(id)}.`)
+  const { label } = table.doctype
+  const subject = id === undefined ? label : `${label} ${show(id)}`
+  return new StonecropError('NOT_FOUND', `There is no ${subject}.`)
 }

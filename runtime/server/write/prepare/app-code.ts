@@ -1,6 +1,7 @@
 import { isObject, toList, type JsonObject } from '../../../schema/json.ts'
 import type { NamedAction } from '../../../schema/machine.ts'
 import type { Table } from '../../database/tables.ts'
+import { restoreLockTimeout } from '../../database/transaction.ts'
 import { enforceLimit } from '../../limits.ts'
 import type { DoctypeHooks, HookContext } from '../../registry/handlers.ts'
 import type { Registry } from '../../registry/registry.ts'
@@ -60,7 +61,12 @@ function changesWithHook(
   })
 }
 
-async function callAppCode(change: Change, call: () => unknown): Promise<unknown> {
+async function callAppCode(write: Write, change: Change, call: () => unknown): Promise<unknown> {
+  // The app's code may have effects that a rollback does not undo, so a wait must not repeat it.
+  if (write.transaction.hasShortLockWait) {
+    write.transaction.hasShortLockWait = false
+    await restoreLockTimeout(write.db)
+  }
   try {
     return await call()
   } catch (error) {
@@ -83,7 +89,7 @@ export async function runNextBeforeWrite(
   const topDepth = pending[0] ? depthOf(pending[0][0]) : 0
   for (const [change, hooks] of pending.filter(([each]) => depthOf(each) === topDepth)) {
     change.hasMetHooks = true
-    await callAppCode(change, () => hooks.beforeWrite!(contextOf(write, change)))
+    await callAppCode(write, change, () => hooks.beforeWrite!(contextOf(write, change)))
   }
   return pending.length > 0
 }
@@ -94,7 +100,7 @@ export async function runAfterWrite(
   isNamedAction: boolean,
 ): Promise<void> {
   for (const [change, hooks] of changesWithHook(write, roots, 'afterWrite', isNamedAction)) {
-    await callAppCode(change, () => hooks.afterWrite!(contextOf(write, change)))
+    await callAppCode(write, change, () => hooks.afterWrite!(contextOf(write, change)))
   }
 }
 
@@ -121,7 +127,7 @@ export async function runHandler(
       `The action ${action.name} of ${change.table.name} names the handler "${action.handler}", which is not registered.`,
     )
   const { operation: _operation, ...context } = contextOf(write, change)
-  return callAppCode(change, () => handler(args, { ...context, args: action.args ?? {} }))
+  return callAppCode(write, change, () => handler(args, { ...context, args: action.args ?? {} }))
 }
 
 const depthOf = ({ parent }: Change): number => (parent ? depthOf(parent.change) + 1 : 0)

@@ -14,6 +14,7 @@ import type { Write } from '../changes/context.ts'
 import { admitChildren, findRowRights, isBoundByRules } from '../rules/authorize.ts'
 import { ChildList } from './children.ts'
 import { saveLinkTargets } from './related.ts'
+import { passOverRepeatedLinks } from './repeats.ts'
 import { applyValues } from './values.ts'
 
 const neededByTable = new WeakMap<Table, Relation[]>()
@@ -93,6 +94,7 @@ export async function expandChanges(
   for (const changes of groupByTable(
     level.filter((change) => !change.isExpanded && (isWhole || isTouched(change))),
   )) {
+    if (depth > 0) await passOverRepeatedLinks(write, changes)
     await admitChildren(write, changes)
     const edited = changes.filter((change) => change.operation !== 'delete')
     if (edited.some((change) => Object.keys(change.data).length > 0))

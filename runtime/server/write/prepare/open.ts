@@ -1,13 +1,14 @@
 import { StonecropError } from '../../../schema/errors.ts'
 import type { JsonObject } from '../../../schema/json.ts'
 import { show } from '../../../schema/wording.ts'
-import { loadRows, ownerKeyOf, type Lock } from '../../database/rows.ts'
+import { hasRowSecurity, loadRows, ownerKeyOf, type Lock } from '../../database/rows.ts'
 import { runPrepared } from '../../database/sql.ts'
 import type { Table } from '../../database/tables.ts'
 import { parseRecordId } from '../../database/values.ts'
 import { createChange, type Change, type RowRequest } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { idOfRow, throwMalformed, notFoundError } from '../changes/row-requests.ts'
+import { notAllowedByDatabaseError } from '../store/database-errors.ts'
 
 const DEEPEST_OWNER = 100
 const MAX_NAME_LOCKS = 32
@@ -58,6 +59,19 @@ async function lockNames(
     'select pg_advisory_xact_lock(hashtextextended(name, 0)) from unnest($1::text[]) name',
     [names],
   )
+}
+
+/** A lock finds only the rows that the database's policies let the role update. These are the others. */
+async function findUnlockable(
+  { db, session }: Write,
+  table: Table,
+  keys: readonly string[][],
+  locked: readonly (JsonObject | undefined)[],
+): Promise<(JsonObject | undefined)[]> {
+  if (!session.pgSettings || !locked.includes(undefined)) return []
+  if (!(await hasRowSecurity(db, table))) return []
+  const readable = await loadRows(db, table, keys)
+  return readable.map((row, index) => (locked[index] ? undefined : row))
 }
 
 function keyOf(table: Table, { id, data, path, upsert }: RowRequest): string[] | undefined {
@@ -125,16 +139,20 @@ export async function openChanges(
           operation === 'delete' ? 'for update' : 'for no key update',
         )
       : []
+  const unlockable = await findUnlockable(write, table, named, rows)
   const changes: Change[] = []
   let next = 0
   try {
     for (const [index, request] of requests.entries()) {
       const key = keys[index]
-      changes.push(toChange(write, table, request, operation, key, key && rows[next++]))
+      const index_ = key ? next++ : -1
+      const before = rows[index_] ?? unlockable[index_]
+      changes.push(toChange(write, table, request, operation, key, before))
     }
   } finally {
     // Also when a later request is refused: which refusal comes first must not tell a hidden row from a missing one.
     await admit(changes)
   }
+  if (unlockable.some((row) => row !== undefined)) throw notAllowedByDatabaseError()
   return changes
 }

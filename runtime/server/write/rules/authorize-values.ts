@@ -1,4 +1,5 @@
 /** Access rules on the values of a write: which fields, and which links. */
+import type { StonecropError } from '../../../schema/errors.ts'
 import { defaultValueOf, isEmpty } from '../../../schema/field-types/values.ts'
 import { isObject, own, toList, type JsonObject } from '../../../schema/json.ts'
 import { show } from '../../../schema/wording.ts'
@@ -9,10 +10,17 @@ import type { Relation } from '../../database/tables.ts'
 import { changesByLevel, type Change, type Grant } from '../changes/change.ts'
 import { isSameValue, isServerOwned } from '../changes/column-values.ts'
 import type { Write } from '../changes/context.ts'
+import { errorAt } from '../changes/disclosure.ts'
 import { addError, throwErrors } from '../changes/findings.ts'
 import { missingTargetMessage, newKeysOf } from '../changes/links.ts'
 
 type Rules = Pick<Grant, 'reading' | 'editing'>
+
+/** @param what completes "You may not …" */
+export function refuseRow({ session }: Write, { path }: Change, what: string): StonecropError {
+  const { code, message } = refusal(session.user, what)
+  return errorAt(path, code, message)
+}
 
 /** Whether a value in `base` is still stored tells the value, so it must be readable. */
 function admitBase(
@@ -88,7 +96,7 @@ export function admitValues(write: Write, change: Change, rules: Rules): string[
         : column && isReadable && isSameValue(column.field, value, before[name])
       if (!isAllowed && isAsItWouldBe) continue
       if (!isAllowed)
-        throw refusal(write.session.user, `change ${show(name)} of this ${table.doctype.label}`)
+        throw refuseRow(write, change, `change ${show(name)} of this ${table.doctype.label}`)
       edited.push(...names)
       if (before && !isReadable) markAsBlind(change, names)
     }

@@ -4,7 +4,6 @@ import { isSameJson, own, type JsonObject } from '../../../schema/json.ts'
 import { show } from '../../../schema/wording.ts'
 import { testRows } from '../../access/matches.ts'
 import { covers, READ, RECORD_RIGHTS, type Rule } from '../../access/rule.ts'
-import { refusal } from '../../access/user.ts'
 import { ALWAYS } from '../../conditions/sql-writer.ts'
 import { columnListsOf } from '../../database/rows.ts'
 import type { Relation } from '../../database/tables.ts'
@@ -12,6 +11,7 @@ import { toSqlText } from '../../database/values.ts'
 import { TimeSlices } from '../../time-slices.ts'
 import {
   changedColumns,
+  changesByLevel,
   childrenOf,
   groupByTable,
   isListEdited,
@@ -19,8 +19,8 @@ import {
   type Grant,
 } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
-import { notFoundError } from '../changes/row-requests.ts'
-import { admitValues } from './authorize-values.ts'
+import { idOfRow, notFoundError } from '../changes/row-requests.ts'
+import { admitValues, refuseRow } from './authorize-values.ts'
 
 type Candidates = Omit<Grant, 'access' | 'edited'>
 
@@ -75,11 +75,9 @@ function candidatesOf(
   }
 }
 
-function refuse({ session }: Write, { table }: Change, right: string): StonecropError {
-  return refusal(
-    session.user,
-    `${['create', 'update', 'delete'].includes(right) ? right : `run ${show(right)} on`} this ${table.doctype.label}`,
-  )
+function refuse(write: Write, change: Change, right: string): StonecropError {
+  const verb = ['create', 'update', 'delete'].includes(right) ? right : `run ${show(right)} on`
+  return refuseRow(write, change, `${verb} this ${change.table.doctype.label}`)
 }
 
 async function admit(
@@ -109,7 +107,7 @@ async function admit(
     const mayBeUnchanged = parent && candidates.right === 'update' && candidates.reading.length > 0
     if (candidates.acting.length === 0 && !mayBeUnchanged) {
       throw before && !parent && candidates.reading.length === 0
-        ? notFoundError(table, change.askedId)
+        ? notFoundError(table, change.askedId ?? idOfRow(table, change.data, change.path))
         : refuse(write, change, candidates.right)
     }
     change.grant = {
@@ -202,7 +200,7 @@ export function admitLists(write: Write, changes: readonly Change[]): void {
     )
     for (const { name, label } of lists) {
       if (!covers(change.grant!.editing, name))
-        throw refusal(write.session.user, `change ${label} of this ${change.table.doctype.label}`)
+        throw refuseRow(write, change, `change ${label} of this ${change.table.doctype.label}`)
       change.grant!.edited.push(name)
     }
     admitLists(write, childrenOf(change))
@@ -270,13 +268,29 @@ export async function confirmGrants(
         !isUntouched &&
         (held.acting.length === 0 || !edited.every((name) => covers(held.editing, name)))
       ) {
-        throw refusal(
-          write.session.user,
-          `save this ${change.table.doctype.label} with these values`,
-        )
+        throw refuseRow(write, change, `save this ${change.table.doctype.label} with these values`)
       }
       above.set(change, held)
     }
   }
   if (granted.length > 0) await confirmGrants(write, granted.flatMap(childrenOf), above)
+}
+
+/** A row that leaves its parent stays as a record of its own, which the caller must be allowed to hold. */
+export async function confirmDetachedRows(write: Write, roots: readonly Change[]): Promise<void> {
+  if (!isBoundByRules(write)) return
+  const { db, session } = write
+  const detached = changesByLevel(roots)
+    .flat()
+    .filter((change) => change.isDetached && change.grant)
+  for (const changes of groupByTable(detached)) {
+    const { table } = changes[0]!
+    const conditions = session.access.rulesOf(table, 'update').map((rule) => rule.condition)
+    const records = changes.map((change) => change.record)
+    const holds = await testRows(db, session, table, columnListsOf(table.key, records), conditions)
+    const refused = changes.find(
+      (_, index) => !conditions.some((condition) => holds(condition, index)),
+    )
+    if (refused) throw refuseRow(write, refused, `leave this ${table.doctype.label} with no parent`)
+  }
 }

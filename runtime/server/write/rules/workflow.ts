@@ -23,6 +23,7 @@ export function checkState(change: Change, action: NamedAction): string | undefi
     ? ` It must be ${showList(action.allowedStates)}.`
     : ''
   throw refuseRecord({
+    path: change.path,
     code: 'STATE',
     message: `${action.label} is not possible while this ${doctype.label} is ${show(state)}.${remedy}`,
     quotes: [{ change, name: STATUS_FIELD }],
@@ -39,6 +40,7 @@ export function checkUnlocked(change: Change): void {
   if (!before || !isLocked(doctype, before)) return
   const verb = operation === 'delete' ? 'deleted' : 'changed'
   throw refuseRecord({
+    path: change.path,
     code: 'STATE',
     message: `This ${doctype.label} is ${show(stateOf(doctype, before))}, so it cannot be ${verb}.`,
     quotes: [{ change, name: STATUS_FIELD }],
@@ -68,6 +70,7 @@ export function checkCondition(
   } = change
   if (!condition || holds(condition, doctype, record, session.tables.lookup)) return
   throw refuseRecord({
+    path: change.path,
     code: 'STATE',
     message: `${label} is possible only when ${condition}, which is not so for this ${doctype.label}.`,
     quotes: namesReadBy(condition).map((name) => ({ change, name })),

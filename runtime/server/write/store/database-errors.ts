@@ -16,6 +16,10 @@ const CHECK = '23514'
 const INDEX_ROW_TOO_LARGE = '54000'
 const RAISED_BY_TRIGGER = 'P0001'
 
+export function notAllowedByDatabaseError(cause?: unknown): StonecropError {
+  return new StonecropError('FORBIDDEN', 'The database does not allow this change.', { cause })
+}
+
 export function inUseError(label: string, holder: string): StonecropError {
   return new StonecropError(
     'IN_USE',
@@ -135,10 +139,7 @@ export function explainDatabaseError(
   }
   if (code === '57014')
     return limitError(limits, 'statementMs', 'The time of a statement in this action')
-  if (code === '42501')
-    return new StonecropError('FORBIDDEN', 'The database does not allow this change.', {
-      cause: error,
-    })
+  if (code === '42501') return notAllowedByDatabaseError(error)
   const isAboutValues =
     changes.length > 0
       ? /^2[23]/.test(code) || code === RAISED_BY_TRIGGER || code === INDEX_ROW_TOO_LARGE

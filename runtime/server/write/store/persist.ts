@@ -1,12 +1,19 @@
 import { parseValue } from '../../../schema/field-types/values.ts'
 import { isStamp } from '../../../schema/model/columns.ts'
-import { deleteRows, insertRows, updateRows } from '../../database/rows.ts'
-import type { Column } from '../../database/tables.ts'
+import {
+  columnListsOf,
+  deleteRows,
+  findExisting,
+  hasRowSecurity,
+  insertRows,
+  updateRows,
+} from '../../database/rows.ts'
+import type { Column, Table } from '../../database/tables.ts'
 import { changedColumns, isDirty, isMoved, changesByLevel, type Change } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { tieToParent } from '../prepare/compute.ts'
 import { isRestorable } from '../prepare/values.ts'
-import { explainDatabaseError } from './database-errors.ts'
+import { explainDatabaseError, notAllowedByDatabaseError } from './database-errors.ts'
 import { catchUpSequence, noteTakenId, sequenceKeysOf } from './sequences.ts'
 import { updateWithSwaps, type ParkedColumns } from './unique-swaps.ts'
 
@@ -60,20 +67,32 @@ async function explaining(
   }
 }
 
+/** PostgreSQL passes over a row that a policy forbids to change, and reports no error. */
+async function refuseIfUnderPolicies(write: Write, table: Table): Promise<void> {
+  if (await hasRowSecurity(write.db, table)) throw notAllowedByDatabaseError()
+}
+
+async function deleteChanges(write: Write, changes: readonly Change[]): Promise<void> {
+  const { table } = changes[0]!
+  const rows = changes.map((change) => change.before!)
+  const count = await deleteRows(write.db, table, rows)
+  if (count === rows.length) return
+  // A cascade, or SQL of the app's own, may have deleted a row already.
+  const isLeft = await findExisting(write.db, table, table.key, columnListsOf(table.key, rows))
+  if (isLeft.includes(true)) await refuseIfUnderPolicies(write, table)
+}
+
 async function updateChanges(
   write: Write,
   updates: readonly Change[],
   parked: ParkedColumns,
 ): Promise<void> {
   for (const { columns, changes } of groupByColumns(updates, parked)) {
-    await explaining(write, changes, () =>
-      updateRows(
-        write.db,
-        changes[0]!.table,
-        columns,
-        changes.map((change) => change.record),
-      ),
-    )
+    await explaining(write, changes, async () => {
+      const records = changes.map((change) => change.record)
+      const count = await updateRows(write.db, changes[0]!.table, columns, records)
+      if (count < changes.length) await refuseIfUnderPolicies(write, changes[0]!.table)
+    })
   }
 }
 
@@ -111,14 +130,7 @@ export async function persistChanges(write: Write, roots: readonly Change[]): Pr
   const now = write.transaction.now.toISOString()
   for (const set of sets.toReversed()) {
     const deleted = set.filter((change) => change.operation === 'delete')
-    if (deleted.length > 0)
-      await explaining(write, deleted, () =>
-        deleteRows(
-          db,
-          deleted[0]!.table,
-          deleted.map((change) => change.before!),
-        ),
-      )
+    if (deleted.length > 0) await explaining(write, deleted, () => deleteChanges(write, deleted))
   }
   for (const set of sets) {
     const staying = set.filter((change) => change.operation !== 'delete')
