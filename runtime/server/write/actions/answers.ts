@@ -1,4 +1,7 @@
-/** The data that an action gives back: its records, the current one after a conflict, and a repeated result. All of it is read as the caller. */
+/**
+ * The data that an action gives back: its records, the current one after a conflict, and a repeated
+ * result. All of it is read as the caller.
+ */
 import { isObject, toList, type JsonObject } from '../../../schema/json.ts'
 import type { Session } from '../../access/session.ts'
 import type { Database } from '../../database/sql.ts'
@@ -16,17 +19,18 @@ export interface Answer {
   isHandlerResult: boolean
 }
 
-type Reading = Pick<ActionCall, 'doctype' | 'isBulk' | 'asText'>
+type ReadOptions = Pick<ActionCall, 'doctype' | 'isBulk' | 'asText'>
 
-export const dataOf = (answers: readonly Answer[], { isBulk }: ActionCall): unknown =>
-  isBulk ? answers.map((answer) => answer.data) : answers[0]?.data
+export function dataOf(answers: readonly Answer[], { isBulk }: ActionCall): unknown {
+  return isBulk ? answers.map((answer) => answer.data) : answers[0]?.data
+}
 
 /** Null for each record that the caller may not read. */
 async function readAsCaller(
   db: Database,
   session: Session,
   ids: readonly string[],
-  { doctype, isBulk, asText }: Reading,
+  { doctype, isBulk, asText }: ReadOptions,
 ): Promise<RecordResult['data'][]> {
   const table = session.access.tables.find(doctype)
   if (!table) return ids.map(() => null)
@@ -44,20 +48,16 @@ export async function answersOf(
   db: Database,
   session: Session,
   outcomes: readonly Outcome[],
-  call: Reading,
+  call: ReadOptions,
 ): Promise<Answer[]> {
-  // The record that a handler is given holds every field, whoever the caller is.
+  // The record that a handler is given holds every field. If it returns that, it is read again.
   const isHandlerResult = ({ change, result }: Outcome): boolean =>
     result !== undefined && (result !== change.record || session.access.isUnrestricted)
   const toRead = outcomes.filter(
     (outcome) => !isHandlerResult(outcome) && outcome.change.operation !== 'delete',
   )
-  const records = await readAsCaller(
-    db,
-    session,
-    toRead.map(({ change }) => change.record._id as string),
-    call,
-  )
+  const ids = toRead.map(({ change }) => change.record._id as string)
+  const records = await readAsCaller(db, session, ids, call)
   const recordOf = new Map(toRead.map((outcome, index) => [outcome, records[index]]))
   return outcomes.map((outcome) => {
     const id = outcome.change.record._id as string
@@ -66,10 +66,9 @@ export async function answersOf(
   })
 }
 
-export async function readConflicting(
-  session: Session,
-  { root: { table, before } }: ConflictError,
-): Promise<unknown> {
+/** The record that a conflict is about, as it is now. */
+export async function readConflicting(session: Session, error: ConflictError): Promise<unknown> {
+  const { table, before } = error.root
   if (!before) return null
   const [current] = await session.database.onPrimary((db) =>
     readAsCaller(db, session, [before._id as string], { doctype: table.slug, isBulk: false }),
@@ -77,36 +76,54 @@ export async function readConflicting(
   return current
 }
 
-/** An earlier answer, less whatever the same record read now lacks: fields, rows, linked records and titles. */
+function keepReadableRows(
+  session: Session,
+  table: Table,
+  earlier: unknown,
+  current: readonly unknown[],
+): JsonObject[] {
+  const currentById = new Map(current.filter(isObject).map((row) => [row._id, row]))
+  const earlierRows = toList(earlier).filter(isObject)
+  return earlierRows.flatMap((row) => {
+    const currentRow = currentById.get(row._id)
+    return currentRow ? [keepReadable(session, table, row, currentRow)] : []
+  })
+}
+
+function keepReadableValue(
+  session: Session,
+  table: Table,
+  name: string,
+  earlier: unknown,
+  current: unknown,
+): unknown {
+  const relation = table.relations.get(name)
+  const column = table.columns.get(name)
+  if (relation) {
+    if (!column && Array.isArray(current)) {
+      return keepReadableRows(session, relation.table, earlier, current)
+    }
+    const isSameRecord = isObject(earlier) && isObject(current) && earlier._id === current._id
+    return isSameRecord ? keepReadable(session, relation.table, earlier, current) : current
+  }
+  if (!column) return current
+  const mayBeHiddenNow = current === null && session.access.maskOf(column)
+  return mayBeHiddenNow ? null : earlier
+}
+
+/** An earlier answer, less whatever a read of the same record lacks now: fields, rows, linked records and titles. */
 function keepReadable(
   session: Session,
   table: Table,
   earlier: JsonObject,
   current: JsonObject,
 ): JsonObject {
-  const keep = (name: string): unknown => {
-    const then = earlier[name]
-    const now = current[name]
-    const relation = table.relations.get(name)
-    const column = table.columns.get(name)
-    if (relation && Array.isArray(now) && !column) {
-      const rowsNow = new Map(now.filter(isObject).map((row) => [row._id, row]))
-      return toList(then)
-        .filter(isObject)
-        .flatMap((row) => {
-          const rowNow = rowsNow.get(row._id)
-          return rowNow ? [keepReadable(session, relation.table, row, rowNow)] : []
-        })
-    }
-    if (relation && isObject(then) && isObject(now) && then._id === now._id)
-      return keepReadable(session, relation.table, then, now)
-    if (!column || relation) return now
-    return now === null && session.access.maskOf(column) ? null : then
-  }
+  const names = Object.keys(current).filter((name) => Object.hasOwn(earlier, name))
   return Object.fromEntries(
-    Object.keys(current)
-      .filter((name) => Object.hasOwn(earlier, name))
-      .map((name) => [name, keep(name)]),
+    names.map((name) => [
+      name,
+      keepReadableValue(session, table, name, earlier[name], current[name]),
+    ]),
   )
 }
 
@@ -131,11 +148,13 @@ export async function repeatAnswers(
   const repeat = ({ id, data, isHandlerResult }: Answer): unknown => {
     if (id === undefined) return hasSameAccess ? data : null
     const current = recordOf.get(id)
-    const hasLostSight = table !== undefined && !current && call.action.toLowerCase() !== 'delete'
-    if (isHandlerResult) return hasSameAccess && !hasLostSight ? data : { _id: id }
-    return table && current && isObject(data)
-      ? keepReadable(session, table, data, current)
-      : { _id: id }
+    if (isHandlerResult) {
+      const isDelete = call.action.toLowerCase() === 'delete'
+      const isHiddenNow = table !== undefined && !current && !isDelete
+      return hasSameAccess && !isHiddenNow ? data : { _id: id }
+    }
+    if (!table || !current || !isObject(data)) return { _id: id }
+    return keepReadable(session, table, data, current)
   }
   return first.map((answer) => ({ ...answer, data: repeat(answer) }))
 }

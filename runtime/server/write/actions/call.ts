@@ -1,3 +1,4 @@
+/** An action as a caller names it, before anything is looked up. */
 export interface ActionCall {
   doctype: string
   action: string

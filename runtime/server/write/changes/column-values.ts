@@ -15,12 +15,9 @@ export function isSameValue(field: Field, left: unknown, right: unknown): boolea
   }
 }
 
-/** The server's own values, for which whatever a caller sends is passed over. */
+/** Whether only the server sets the column. Whatever a caller sends for it is passed over. */
 export function isServerOwned({ field, isComputed }: Column): boolean {
-  return (
-    field.formula !== undefined ||
-    isStamp(field) ||
-    (isComputed && !field.generated) ||
-    Boolean(field.fetchFrom && field.readOnly)
-  )
+  const isComputedByDatabase = isComputed && !field.generated
+  const isAlwaysFetched = Boolean(field.fetchFrom && field.readOnly)
+  return field.formula !== undefined || isStamp(field) || isComputedByDatabase || isAlwaysFetched
 }

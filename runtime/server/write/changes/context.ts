@@ -1,18 +1,19 @@
+/** What the steps of the pipeline take and give. */
 import type { NamedAction } from '../../../schema/machine.ts'
 import type { Session } from '../../access/session.ts'
 import type { Database } from '../../database/sql.ts'
 import type { Table } from '../../database/tables.ts'
 import type { StonecropApi } from '../../registry/api.ts'
-import type { Change, RowRequest } from './change.ts'
+import type { Change, LinkedChange, RowRequest } from './change.ts'
 import type { Finding } from './disclosure.ts'
 
-/** What one transaction shares, through any actions that its handlers run. */
+/** What all the actions of one transaction share, including those that its handlers run. */
 export interface Transaction {
   now: Date
   afterCommit: (() => unknown)[]
-  /** How many changed rows of each doctype it has told listeners of. */
+  /** For each doctype, how many changed rows listeners have been told of. */
   announced: Map<string, number>
-  /** The names of rows that it may create, on which it holds a lock each. */
+  /** The keys of rows that it may create. It holds an advisory lock on each. */
   lockedNames: Set<string>
   /** It will be rolled back, so it must do nothing that a rollback does not undo. */
   isDryRun: boolean
@@ -20,43 +21,52 @@ export interface Transaction {
   hasShortLockWait: boolean
 }
 
-export const createTransaction = (isDryRun = false): Transaction => ({
-  now: new Date(),
-  afterCommit: [],
-  announced: new Map(),
-  lockedNames: new Set(),
-  isDryRun,
-  hasShortLockWait: false,
-})
+export function createTransaction(isDryRun = false): Transaction {
+  return {
+    now: new Date(),
+    afterCommit: [],
+    announced: new Map(),
+    lockedNames: new Set(),
+    isDryRun,
+    hasShortLockWait: false,
+  }
+}
+
+/** How rows are treated that come from a file, which holds whole records. */
+export interface ImportMode {
+  /** A new record keeps what callers cannot otherwise set: its state, its number and its stamps. */
+  restores: boolean
+  /** The records were just created, and now get the links that had to wait for later rows. */
+  completes?: boolean
+}
 
 /** One action on its way through the pipeline. */
 export interface Write {
   db: Database
   session: Session
   transaction: Transaction
+  /** `save`, `delete` or the name of an action of the workflow. */
   action: string
-  /** What is wrong so far, by path. */
+  /** What is invalid so far, by path. */
   findings: Map<string, Finding>
-  /** Rows that the caller has sent so far, shared by the saves that this one leads to. */
+  /** How many rows the caller has sent so far. The saves that this one leads to add to it. */
   sent: { rows: number }
   /** How many actions stand above this one. */
   depth: number
-  /**
-   * The pipeline, for steps that save other records, and the functions that handlers get. Both call those
-   * steps in turn, so they are passed in and not imported.
-   */
+  /** For steps that save other records. It is passed in, since the pipeline imports those steps. */
   runPipeline: (write: Write, job: Job) => Promise<Outcome[]>
+  /** Makes the `stonecrop` that handlers and hooks get. It is passed in for the same reason. */
   openApi: (write: Write) => StonecropApi
-  /** Its edits are the app's own, so access rules do not bind them. */
+  /** The edits are the app's own, so access rules do not bind them. */
   isTrusted?: boolean
-  /** Its rows come from a file, which holds whole records. With `restores`, a new one keeps what callers cannot otherwise set: its state, number and stamps. */
-  importing?: {
-    restores: boolean
-    /** The records are new, and get the links that had to wait for later rows. */ completes?: boolean
-  }
+  importing?: ImportMode
 }
 
-/** As history and live updates name what happened to a row. */
+export function isBoundByRules({ session, isTrusted }: Write): boolean {
+  return !session.access.isUnrestricted && !isTrusted
+}
+
+/** The word by which history and live updates name what happened to a row. */
 export function actionOf({ action }: Write, { operation, parent }: Change): string {
   if (parent) return operation === 'update' ? 'save' : operation
   if (operation === 'delete' || (operation === 'create' && action === 'save')) return operation
@@ -64,11 +74,19 @@ export function actionOf({ action }: Write, { operation, parent }: Change): stri
   return action === 'delete' ? 'save' : action
 }
 
+export interface JobRequest extends RowRequest {
+  /** The caller's arguments as they were sent, for the action's handler. */
+  args?: unknown
+  /** The children whose own saves have led to this one. */
+  carried?: LinkedChange[]
+}
+
 /** One action on any number of records of one doctype. */
 export interface Job {
   table: Table
+  /** `act` is an action of the workflow, other than a save or a delete. */
   operation: 'save' | 'act' | 'delete'
-  requests: readonly (RowRequest & { args?: unknown; carried?: Change['carried'] })[]
+  requests: readonly JobRequest[]
   /** The workflow's definition of the action, if it has one. */
   action?: NamedAction
 }

@@ -1,7 +1,8 @@
+/** Reads the arguments of an action: ids, and objects of the form `{ id, data, base }`. */
 import { StonecropError } from '../../../schema/errors.ts'
 import { isExactNumber, isObject, type JsonObject } from '../../../schema/json.ts'
 import { offerChoices, show } from '../../../schema/wording.ts'
-import type { Table } from '../../database/tables.ts'
+import type { Relation, Table } from '../../database/tables.ts'
 import { parseRecordId, recordIdOf } from '../../database/values.ts'
 import { enforceLimit } from '../../limits.ts'
 import type { RowRequest } from './change.ts'
@@ -10,73 +11,67 @@ import { validationError } from './disclosure.ts'
 
 const REQUEST_KEYS = ['id', 'data', 'base', 'upsert']
 
+export const isAbsent = (value: unknown): value is null | undefined =>
+  value === undefined || value === null
+
+/** Refuses input that has the wrong form. */
 export function throwMalformed(path: string, message: string): never {
   throw path ? validationError({ [path]: message }) : new StonecropError('VALIDATION', message)
 }
 
-export function countRows(write: Write, rows: number): void {
-  enforceLimit(
-    write.session.limits,
-    'writeRows',
-    (write.sent.rows += rows),
-    'The number of rows in this request',
-  )
+/** Counts rows that the caller sends against `limits.writeRows`. */
+export function countSentRows({ sent, session }: Write, rows: number): void {
+  sent.rows += rows
+  enforceLimit(session.limits, 'writeRows', sent.rows, 'The number of rows in this request')
 }
 
 export function toId(value: unknown, path: string): string {
   if (isExactNumber(value)) return value.rawJSON
-  return typeof value === 'string' || typeof value === 'number'
-    ? String(value)
-    : throwMalformed(path, `An id must be a string or a number, not ${show(value)}.`)
+  if (typeof value === 'string' || typeof value === 'number') return String(value)
+  throwMalformed(path, `An id must be a string or a number, not ${show(value)}.`)
 }
 
-export function toObject(value: unknown, path: string, what: string): JsonObject {
-  return isObject(value)
-    ? value
-    : throwMalformed(path, `${what} must be an object, not ${show(value)}.`)
+function toOptionalId(value: unknown, path: string): string | undefined {
+  return isAbsent(value) ? undefined : toId(value, path)
+}
+
+/** @param subject how the message names the value */
+export function toObject(value: unknown, path: string, subject: string): JsonObject {
+  if (isObject(value)) return value
+  throwMalformed(path, `${subject} must be an object, not ${show(value)}.`)
+}
+
+function assertKnownKeys(input: JsonObject, path: string): void {
+  const unknownKey = Object.keys(input).find((key) => !REQUEST_KEYS.includes(key))
+  if (unknownKey === undefined) return
+  const problem = `The arguments take no ${show(unknownKey)}; the values of fields go in "data".`
+  throwMalformed(path, problem + offerChoices(unknownKey, REQUEST_KEYS))
 }
 
 /**
- * Reads `id` or `{ id, data, base }`.
+ * Reads an id, or `{ id, data, base, upsert }`.
  *
- * @param isOpen lets other keys pass, for a handler that reads them
+ * @param allowsOtherKeys for an action whose handler may read them
  */
-export function parseRowRequest(written: unknown, path: string, isOpen = false): RowRequest {
-  if (!isObject(written))
-    return {
-      id: written === undefined || written === null ? undefined : toId(written, path),
-      data: {},
-      path,
-    }
-  const unknown = isOpen
-    ? undefined
-    : Object.keys(written).find((key) => !REQUEST_KEYS.includes(key))
-  if (unknown !== undefined)
-    throwMalformed(
-      path,
-      `The arguments take no ${show(unknown)}; the values of fields go in "data".${offerChoices(unknown, REQUEST_KEYS)}`,
-    )
-  const { id = null, data = null, base = null, upsert } = written
+export function parseRowRequest(input: unknown, path: string, allowsOtherKeys = false): RowRequest {
+  if (!isObject(input)) return { id: toOptionalId(input, path), data: {}, path }
+  if (!allowsOtherKeys) assertKnownKeys(input, path)
   return {
-    id: id === null ? undefined : toId(id, path),
-    data: toObject(data ?? {}, path, '"data"'),
-    base: base === null ? undefined : toObject(base, path, '"base"'),
-    upsert: upsert === true,
+    id: toOptionalId(input.id, path),
+    data: toObject(input.data ?? {}, path, '"data"'),
+    base: isAbsent(input.base) ? undefined : toObject(input.base, path, '"base"'),
+    upsert: input.upsert === true,
     path,
   }
 }
 
 /** The id that a row names by `_id` or by its key, if it has either. */
 export function idOfRow(table: Table, row: JsonObject, path: string): string | undefined {
-  if (row._id !== undefined && row._id !== null) return toId(row._id, path)
-  const parts = table.key.map(({ field }) => row[field.fieldname] ?? '')
-  if (parts.includes('')) return undefined
-  return recordIdOf(
-    table,
-    Object.fromEntries(
-      table.key.map(({ field }, index) => [field.fieldname, toId(parts[index], path)]),
-    ),
-  )
+  if (!isAbsent(row._id)) return toId(row._id, path)
+  const names = table.key.map(({ field }) => field.fieldname)
+  if (names.some((name) => isAbsent(row[name]) || row[name] === '')) return undefined
+  const keyValues = Object.fromEntries(names.map((name) => [name, toId(row[name], path)]))
+  return recordIdOf(table, keyValues)
 }
 
 /** The form in which two spellings of one id, such as a UUID in either case, are equal. */
@@ -88,4 +83,9 @@ export function notFoundError(table: Table, id: string | undefined): StonecropEr
   const { label } = table.doctype
   const subject = id === undefined ? label : `${label} ${show(id)}`
   return new StonecropError('NOT_FOUND', `There is no ${subject}.`)
+}
+
+export function rowNotFoundError(owner: Table, relation: Relation, id: string): StonecropError {
+  const message = `${relation.label} of this ${owner.doctype.label} has no row ${show(id)}.`
+  return new StonecropError('NOT_FOUND', message)
 }

@@ -1,131 +1,139 @@
+/** Applies the caller's data level by level, loading each child table of a level in one statement. */
 import { own } from '../../../schema/json.ts'
 import { loadRelated, relationsReadBy } from '../../database/rows.ts'
 import type { Relation, Table } from '../../database/tables.ts'
 import { enforceLimit } from '../../limits.ts'
 import { TimeSlices } from '../../time-slices.ts'
-import {
-  changedColumns,
-  childrenOf,
-  groupByTable,
-  isOwnAncestor,
-  type Change,
-} from '../changes/change.ts'
+import { changedColumns, childrenOf, isStaying, isStored, type Change } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
-import { admitChildren, findRowRights, isBoundByRules } from '../rules/authorize.ts'
-import { ChildList } from './children.ts'
+import { groupByTable, isOwnAncestor, type ChangeSet } from '../changes/tree.ts'
+import { admitChildren } from '../rules/authorize.ts'
+import { findRowRights } from '../rules/row-rights.ts'
+import { ChildList } from './child-list.ts'
 import { saveLinkTargets } from './related.ts'
 import { passOverRepeatedLinks } from './repeats.ts'
 import { applyValues } from './values.ts'
 
-const neededByTable = new WeakMap<Table, Relation[]>()
+interface ExpandOptions {
+  /** A handler or a hook gets whole records. Otherwise only the child tables that the save needs are loaded. */
+  loadsAllChildren: boolean
+}
+
+const neededRelationsByTable = new WeakMap<Table, Relation[]>()
 
 /** The child tables without which a record cannot be computed or validated. */
 function relationsNeededBy(table: Table): Relation[] {
-  if (!neededByTable.has(table)) {
-    neededByTable.set(
-      table,
-      relationsReadBy(
-        table,
-        table.doctype.fields.flatMap((field) => [
-          field.formula,
-          field.requiredWhen,
-          field.readOnlyWhen,
-        ]),
-      ),
-    )
+  let relations = neededRelationsByTable.get(table)
+  if (!relations) {
+    const expressions = table.doctype.fields.flatMap((field) => [
+      field.formula,
+      field.requiredWhen,
+      field.readOnlyWhen,
+    ])
+    relations = relationsReadBy(table, expressions)
+    neededRelationsByTable.set(table, relations)
   }
-  return neededByTable.get(table)!
+  return relations
 }
 
-function needs(change: Change, relation: Relation, isWhole: boolean): boolean {
+function needsChildren(change: Change, relation: Relation): boolean {
   const { name } = relation
+  const isNamed = own(change.data, name) !== undefined || own(change.base, name) !== undefined
+  const mayHaveLostLastRow = relation.required && change.carried.length > 0
   return (
-    isWhole ||
     change.operation !== 'update' ||
-    own(change.data, name) !== undefined ||
-    own(change.base, name) !== undefined ||
-    relationsNeededBy(change.table).includes(relation) ||
-    (relation.required && change.carried.length > 0)
+    isNamed ||
+    mayHaveLostLastRow ||
+    relationsNeededBy(change.table).includes(relation)
   )
 }
 
-async function loadChildren(write: Write, changes: Change[], relation: Relation): Promise<void> {
-  const existing = changes.filter((change) => change.before)
-  const stored =
-    existing.length > 0
-      ? await loadRelated(
-          write.db,
-          relation,
-          existing.map((change) => change.before!),
-        )
-      : []
-  const rights =
-    isBoundByRules(write) && existing.length > 0
-      ? await findRowRights(write, existing, relation, stored)
-      : []
-  let next = 0
-  for (const change of changes) {
-    const index = change.before ? next++ : -1
-    const list = new ChildList(change, relation, stored[index] ?? [], rights[index])
-    const written = change.operation === 'delete' ? undefined : own(change.data, relation.name)
-    if (written !== undefined) await list.apply(write, written)
+/** Whether a row must be looked at. A stored child that was only loaded need not be. */
+function isTouched(change: Change): boolean {
+  return (
+    !change.parent ||
+    change.operation !== 'update' ||
+    change.fixed !== undefined ||
+    changedColumns(change).length > 0
+  )
+}
+
+/** Loads one child table for all the parents, and applies what each parent's data asks of it. */
+async function loadChildren(write: Write, parents: Change[], relation: Relation): Promise<void> {
+  const storedParents = parents.filter(isStored)
+  const records = storedParents.map((parent) => parent.before)
+  const rowLists = await loadRelated(write.db, relation, records)
+  const rightLists = await findRowRights(write, storedParents, relation, rowLists)
+  const indexOfParent = new Map<Change, number>(
+    storedParents.map((parent, index) => [parent, index]),
+  )
+
+  for (const parent of parents) {
+    const index = indexOfParent.get(parent)
+    const list =
+      index === undefined
+        ? new ChildList(parent, relation, [])
+        : new ChildList(parent, relation, rowLists[index]!, rightLists?.[index])
+    const input = isStaying(parent) ? own(parent.data, relation.name) : undefined
+    if (input !== undefined) await list.apply(write, input)
     list.finish()
   }
 }
 
-const isTouched = (change: Change): boolean =>
-  !change.parent ||
-  change.operation !== 'update' ||
-  change.fixed !== undefined ||
-  changedColumns(change).length > 0
+async function applyData(
+  write: Write,
+  { table, changes }: ChangeSet,
+  depth: number,
+): Promise<void> {
+  const staying = changes.filter(isStaying)
+  if (staying.some((change) => Object.keys(change.data).length > 0)) {
+    enforceLimit(write.session.limits, 'linkDepth', depth, 'The depth of child rows in this action')
+  }
+  await saveLinkTargets(write, table, staying)
+  const slices = new TimeSlices()
+  for (const change of staying) {
+    applyValues(write, change)
+    if (slices.isUsedUp) await slices.pause()
+  }
+}
 
-/**
- * Applies the callers' data level by level, loading each child table of a level in one statement.
- *
- * @param isWhole loads every child, for a handler or a hook, rather than only those that the save needs
- */
+async function expandSet(
+  write: Write,
+  set: ChangeSet,
+  { loadsAllChildren }: ExpandOptions,
+  depth: number,
+): Promise<void> {
+  const { table, changes } = set
+  // The roots were admitted when they were opened.
+  if (depth > 0) {
+    await passOverRepeatedLinks(write, changes)
+    await admitChildren(write, set)
+  }
+  await applyData(write, set, depth)
+
+  for (const relation of table.relations.values()) {
+    if (!relation.owned) continue
+    const parents = changes
+      .filter((change) => !change.children.has(relation))
+      .filter((change) => loadsAllChildren || needsChildren(change, relation))
+    if (parents.length > 0) await loadChildren(write, parents, relation)
+  }
+  for (const change of changes) change.isExpanded = true
+}
+
 export async function expandChanges(
   write: Write,
-  level: readonly Change[],
-  isWhole: boolean,
-  depth = 0,
+  roots: readonly Change[],
+  options: ExpandOptions,
 ): Promise<void> {
-  if (level.length === 0) return
-  for (const changes of groupByTable(
-    level.filter((change) => !change.isExpanded && (isWhole || isTouched(change))),
-  )) {
-    if (depth > 0) await passOverRepeatedLinks(write, changes)
-    await admitChildren(write, changes)
-    const edited = changes.filter((change) => change.operation !== 'delete')
-    if (edited.some((change) => Object.keys(change.data).length > 0))
-      enforceLimit(
-        write.session.limits,
-        'linkDepth',
-        depth,
-        'The depth of child rows in this action',
-      )
-    await saveLinkTargets(write, edited)
-    const slices = new TimeSlices()
-    for (const change of edited) {
-      applyValues(write, change)
-      if (slices.isUsedUp) await slices.pause()
+  const isPending = (change: Change): boolean =>
+    !change.isExpanded && (options.loadsAllChildren || isTouched(change))
+
+  let level = roots
+  for (let depth = 0; level.length > 0; depth++) {
+    for (const set of groupByTable(level.filter(isPending))) {
+      await expandSet(write, set, options, depth)
     }
-    for (const relation of changes[0]!.table.relations.values()) {
-      if (relation.owned)
-        await loadChildren(
-          write,
-          changes.filter(
-            (change) => !change.children.has(relation) && needs(change, relation, isWhole),
-          ),
-          relation,
-        )
-    }
-    for (const change of changes) change.isExpanded = true
+    level = level.flatMap(childrenOf).filter((child) => !isOwnAncestor(child))
   }
-  await expandChanges(
-    write,
-    level.flatMap(childrenOf).filter((child) => !isOwnAncestor(child)),
-    isWhole,
-    depth + 1,
-  )
 }

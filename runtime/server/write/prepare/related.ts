@@ -1,185 +1,191 @@
-import { StonecropError } from '../../../schema/errors.ts'
+/** Linked records that are not owned. They are records in their own right, so each is saved by its own rules. */
 import { isObject, own, type JsonObject } from '../../../schema/json.ts'
-import { show } from '../../../schema/wording.ts'
 import { READ } from '../../access/rule.ts'
 import { loadRelated } from '../../database/rows.ts'
 import type { Relation, Table } from '../../database/tables.ts'
 import { parseRecordId } from '../../database/values.ts'
-import { joinPath, type Change, type RowRequest } from '../changes/change.ts'
-import type { Write } from '../changes/context.ts'
+import {
+  isStaying,
+  joinPath,
+  KEYS_OF_A_READ,
+  type Change,
+  type RowRequest,
+} from '../changes/change.ts'
+import type { Outcome, Write } from '../changes/context.ts'
+import { backlinkValues, emptyBacklinkValues } from '../changes/links.ts'
 import { parsePatch, type Patch } from '../changes/patch.ts'
-import { canonicalId, throwMalformed, notFoundError } from '../changes/row-requests.ts'
-import { findRowRights, isBoundByRules } from '../rules/authorize.ts'
-import { backlinkValues } from './children.ts'
+import {
+  canonicalId,
+  notFoundError,
+  rowNotFoundError,
+  throwMalformed,
+} from '../changes/row-requests.ts'
+import { allChangesOf } from '../changes/tree.ts'
+import { findRowRights } from '../rules/row-rights.ts'
 
-/** Whether a row only names a record, as `{ id, displayText }` from a link editor does. */
-function isReference({ table }: Relation, { id, data }: RowRequest): boolean {
-  return (
-    id !== undefined &&
-    Object.keys(data).every(
-      (name) =>
-        ['_id', '_titles', 'displayText'].includes(name) ||
-        table.key.some(({ field }) => field.fieldname === name),
-    )
-  )
+/** Beside its key, a link editor's value has a `displayText`. */
+const REFERENCE_KEYS = [...KEYS_OF_A_READ, 'displayText']
+
+function runNested(
+  write: Write,
+  operation: 'save' | 'delete',
+  table: Table,
+  requests: readonly RowRequest[],
+): Promise<Outcome[]> {
+  return write.runPipeline({ ...write, action: operation }, { table, requests, operation })
 }
 
-const asSave = (row: RowRequest): RowRequest => ({
-  ...row,
-  upsert: row.id !== undefined && row.data._id === undefined,
-})
+/** Whether a row only names a record, and changes nothing in it. */
+function isReference(table: Table, { id, data }: RowRequest): boolean {
+  const isIdentifying = (name: string): boolean =>
+    REFERENCE_KEYS.includes(name) || table.key.some(({ field }) => field.fieldname === name)
+  return id !== undefined && Object.keys(data).every(isIdentifying)
+}
+
+/** A row that names its record by `_id` must exist. One that gives a key may be new. */
+function toSaveRequest(row: RowRequest): RowRequest {
+  return { ...row, upsert: row.id !== undefined && row.data._id === undefined }
+}
+
+function requireKey(table: Table, id: string): string[] {
+  const key = parseRecordId(table, id)
+  if (!key) throw notFoundError(table, id)
+  return key
+}
+
+/** Saves the records of a patch, and returns the ids of all those that it links to. */
+async function saveTargets(write: Write, table: Table, patch: Patch): Promise<string[]> {
+  const rows = [...(patch.rows ?? []), ...patch.create]
+  const edited = rows.filter((row) => !isReference(table, row))
+  const requests = [...edited.map(toSaveRequest), ...patch.update]
+  const outcomes = await runNested(write, 'save', table, requests)
+  const savedIds = new Map(edited.map((row, index) => [row, outcomes[index]!.change.record._id]))
+  const rowIds = rows.map((row) => (savedIds.get(row) ?? row.id) as string)
+  return [...rowIds, ...patch.connect]
+}
+
+function storedKeysOf({ before }: Change, relation: Relation): string[][] {
+  const values = relation.sourceFields.map((name) => own(before, name) ?? null)
+  if (values.includes(null)) return []
+  if (!relation.many) return [values.map(String)]
+  return (values[0] as unknown[]).map((item) => [String(item)])
+}
 
 /** Saves the records that stand in the data in place of a key, and returns the keys that the link then holds. */
-async function resolveTargets(
+async function resolveKeys(
   write: Write,
   change: Change,
   relation: Relation,
-  written: unknown,
+  input: unknown,
 ): Promise<string[][]> {
+  const { table, label, many } = relation
   const path = joinPath(change.path, relation.name)
-  const isRelease = isObject(written) && written.disconnect === true
-  const patch = parsePatch(write, relation, isRelease ? null : written, path)
-  if (patch.delete.length > 0 || patch.order)
+  const clearsLink = isObject(input) && input.disconnect === true
+  const patch = parsePatch(write, { relation, path }, clearsLink ? null : input)
+  if (patch.delete.length > 0 || patch.order) {
     throwMalformed(
       path,
-      `${relation.label} holds a key, so it takes "create", "update", "connect" and "disconnect" only.`,
+      `${label} holds a key, so it takes "create", "update", "connect" and "disconnect" only.`,
     )
-  const rows = [...(patch.rows ?? []), ...patch.create]
-  const edited = rows.filter((row) => !isReference(relation, row))
-  const saved = await saveRecords(write, relation.table, [...edited.map(asSave), ...patch.update])
-  const keyOf = (id: string): string[] => {
-    const key = parseRecordId(relation.table, id)
-    if (!key) throw notFoundError(relation.table, id)
-    return key
   }
-  const savedIds = new Map(edited.map((row, index) => [row, saved[index]!.record._id as string]))
-  const added = [...rows.map((row) => savedIds.get(row) ?? row.id!), ...patch.connect].map(keyOf)
-  const stored = relation.sourceFields.map((name) => own(change.before, name) ?? null)
-  const present =
-    patch.rows || stored.includes(null)
-      ? []
-      : relation.many
-        ? (stored[0] as unknown[]).map((item) => [String(item)])
-        : [stored.map(String)]
-  const released = new Set(patch.disconnect.map((id) => String(keyOf(id))))
-  const keys = [...present.filter((key) => !released.has(String(key))), ...added]
-  return relation.many
-    ? [...new Map(keys.map((key) => [String(key), key])).values()]
-    : keys.slice(-1)
+
+  const addedIds = await saveTargets(write, table, patch)
+  const added = addedIds.map((id) => requireKey(table, id))
+  const disconnected = new Set(patch.disconnect.map((id) => String(requireKey(table, id))))
+  // Rows replace what the link holds, while a patch starts from it.
+  const stored = patch.rows ? [] : storedKeysOf(change, relation)
+  const keys = [...stored.filter((key) => !disconnected.has(String(key))), ...added]
+  if (!many) return keys.slice(-1)
+  return [...new Map(keys.map((key) => [String(key), key])).values()]
 }
 
-/** A link that holds a key may be given the record itself. That record is saved first, by its own rules, and its key takes its place. */
-export async function saveLinkTargets(write: Write, changes: readonly Change[]): Promise<void> {
-  for (const relation of changes[0]?.table.relations.values() ?? []) {
+/** A plain key in a Link field is a value like any other, and needs no work here. */
+function isPlainKey({ name, sourceFields }: Relation, input: unknown): boolean {
+  const isLinkField = sourceFields.length === 1 && sourceFields[0] === name
+  return isLinkField && ![input].flat().some(isObject)
+}
+
+function toLinkValues(relation: Relation, keys: readonly string[][]): JsonObject {
+  const valueOf = (part: number): unknown =>
+    relation.many ? keys.map((key) => key[0]) : (keys[0]?.[part] ?? null)
+  return Object.fromEntries(relation.sourceFields.map((name, part) => [name, valueOf(part)]))
+}
+
+/** A link that holds a key may be given the record itself. That record is saved first, and its key takes its place. */
+export async function saveLinkTargets(
+  write: Write,
+  table: Table,
+  changes: readonly Change[],
+): Promise<void> {
+  for (const relation of table.relations.values()) {
     if (relation.direction !== 'forward') continue
     for (const change of changes) {
-      const written = own(change.data, relation.name)
-      const isKeyField =
-        relation.sourceFields[0] === relation.name && relation.sourceFields.length === 1
-      if (written === undefined || (isKeyField && ![written].flat().some(isObject))) continue
-      const keys = await resolveTargets(
-        write,
-        change,
-        relation,
-        isObject(written) || Array.isArray(written) || written === null
-          ? written
-          : { connect: written },
-      )
-      const values = relation.sourceFields.map((name, part) => [
-        name,
-        relation.many ? keys.map((key) => key[0]) : (keys[0]?.[part] ?? null),
-      ])
-      change.data = { ...change.data, ...Object.fromEntries(values) }
+      const input = own(change.data, relation.name)
+      if (input === undefined || isPlainKey(relation, input)) continue
+      const isBareId = input !== null && !isObject(input) && !Array.isArray(input)
+      const keys = await resolveKeys(write, change, relation, isBareId ? { connect: input } : input)
+      change.data = { ...change.data, ...toLinkValues(relation, keys) }
     }
   }
 }
 
-async function applyPatch(
+/** Each of the ids must be that of a row which links here, and on which the caller has some right. */
+async function assertLinked(
   write: Write,
   change: Change,
   relation: Relation,
-  patch: Patch,
+  ids: readonly string[],
+): Promise<void> {
+  if (ids.length === 0) return
+  const { table } = relation
+  const [rows = []] = await loadRelated(write.db, relation, [change.record])
+  const [rights] = (await findRowRights(write, [change], relation, [rows])) ?? []
+  const hasAnyRight = (index: number): boolean =>
+    !rights || [READ, 'update', 'delete'].some((right) => rights[index]?.(right))
+
+  const knownRows = rows.filter((_, index) => hasAnyRight(index))
+  const linkedIds = new Set(knownRows.map((row) => canonicalId(table, row._id as string)))
+  const unlinkedId = ids.find((id) => !linkedIds.has(canonicalId(table, id)))
+  if (unlinkedId !== undefined) throw rowNotFoundError(change.table, relation, unlinkedId)
+}
+
+function withValues(requests: readonly RowRequest[], values: JsonObject): RowRequest[] {
+  return requests.map((request) => ({ ...request, data: { ...request.data, ...values } }))
+}
+
+async function saveBacklinkedRows(
+  write: Write,
+  change: Change,
+  relation: Relation,
+  input: unknown,
 ): Promise<void> {
   const { table, label } = relation
   const path = joinPath(change.path, relation.name)
-  if (patch.order)
+  const backlink = backlinkValues(relation, change.record)
+  const patch = parsePatch(write, { relation, path, parentKey: backlink }, input)
+  if (patch.order) {
     throwMalformed(path, `${label} is not a child table, so its rows have no order to change.`)
-  const named = [
-    ...patch.update.map((request) => request.id!),
-    ...patch.delete,
-    ...patch.disconnect,
-  ]
-  const [linked = []] =
-    named.length > 0 ? await loadRelated(write.db, relation, [change.record]) : []
-  const [rights] =
-    isBoundByRules(write) && linked.length > 0
-      ? await findRowRights(write, [change], relation, [linked])
-      : []
-  const known = linked.filter(
-    (_, index) => !rights || [READ, 'update', 'delete'].some((right) => rights[index]?.(right)),
-  )
-  const linkedIds = new Set(known.map((row) => canonicalId(table, row._id as string)))
-  const stranger = named.find((id) => !linkedIds.has(canonicalId(table, id)))
-  if (stranger !== undefined)
-    throw new StonecropError(
-      'NOT_FOUND',
-      `${label} of this ${change.table.doctype.label} has no row ${show(stranger)}.`,
-    )
+  }
+  const updatedIds = patch.update.map((request) => request.id)
+  await assertLinked(write, change, relation, [...updatedIds, ...patch.delete, ...patch.disconnect])
 
-  const tie = backlinkValues(relation, change.record)
-  const untie = Object.fromEntries(relation.targetFields.map((name) => [name, null]))
-  const withValues =
-    (values: JsonObject) =>
-    (request: RowRequest): RowRequest => ({ ...request, data: { ...request.data, ...values } })
-  const byId = (id: string): RowRequest => ({ id, data: {}, path })
-  await deleteRecords(write, table, patch.delete.map(byId))
-  await saveRecords(write, table, patch.disconnect.map(byId).map(withValues(untie)))
-  await saveRecords(
-    write,
-    table,
-    [...(patch.rows?.map(asSave) ?? []), ...patch.create, ...patch.connect.map(byId)].map(
-      withValues(tie),
-    ),
-  )
-  await saveRecords(write, table, patch.update)
+  const requestOf = (id: string): RowRequest => ({ id, data: {}, path })
+  const leaving = patch.disconnect.map(requestOf)
+  const listed = patch.rows?.map(toSaveRequest) ?? []
+  const arriving = [...listed, ...patch.create, ...patch.connect.map(requestOf)]
+  await runNested(write, 'delete', table, patch.delete.map(requestOf))
+  await runNested(write, 'save', table, withValues(leaving, emptyBacklinkValues(relation)))
+  await runNested(write, 'save', table, withValues(arriving, backlink))
+  await runNested(write, 'save', table, patch.update)
 }
 
-/** Rows that link here but are not owned are records in their own right, so each is saved by its own rules. */
-export async function saveRelatedRows(write: Write, changes: readonly Change[]): Promise<void> {
-  for (const change of changes.filter(({ operation }) => operation !== 'delete')) {
-    for (const [name, written] of Object.entries(change.data)) {
+/** Saves the rows that link to the records but are not owned by them. The records must have their keys. */
+export async function saveRelatedRows(write: Write, roots: readonly Change[]): Promise<void> {
+  for (const change of allChangesOf(roots).filter(isStaying)) {
+    for (const [name, input] of Object.entries(change.data)) {
       const relation = change.table.relations.get(name)
-      if (relation?.direction !== 'back' || relation.owned || written === undefined) continue
-      await applyPatch(
-        write,
-        change,
-        relation,
-        parsePatch(
-          write,
-          relation,
-          written,
-          joinPath(change.path, name),
-          backlinkValues(relation, change.record),
-        ),
-      )
+      if (relation?.direction !== 'back' || relation.owned || input === undefined) continue
+      await saveBacklinkedRows(write, change, relation, input)
     }
   }
-}
-
-async function saveRecords(
-  write: Write,
-  table: Table,
-  requests: readonly RowRequest[],
-): Promise<Change[]> {
-  return (
-    await write.runPipeline({ ...write, action: 'save' }, { table, requests, operation: 'save' })
-  ).map((outcome) => outcome.change)
-}
-
-async function deleteRecords(
-  write: Write,
-  table: Table,
-  requests: readonly RowRequest[],
-): Promise<void> {
-  await write.runPipeline({ ...write, action: 'delete' }, { table, requests, operation: 'delete' })
 }

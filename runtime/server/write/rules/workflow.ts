@@ -1,42 +1,54 @@
+/** The rules of a workflow: states, locks, and an action's required fields and condition. */
+import { required } from '../../../schema/assert.ts'
 import { holds, namesReadBy } from '../../../schema/expression/evaluate.ts'
 import { isEmpty } from '../../../schema/field-types/values.ts'
 import { own } from '../../../schema/json.ts'
 import { runTransition, type NamedAction } from '../../../schema/machine.ts'
 import { show, showList } from '../../../schema/wording.ts'
 import { isLocked, stateOf, STATUS_FIELD } from '../../../schema/workflow.ts'
-import type { Change } from '../changes/change.ts'
-import type { Write } from '../changes/context.ts'
+import { isDirty, type Change } from '../changes/change.ts'
+import type { Job, Write } from '../changes/context.ts'
 import { refuseRecord } from '../changes/disclosure.ts'
 import { addError } from '../changes/findings.ts'
+import { allChangesOf } from '../changes/tree.ts'
 
-/** Throws `STATE` unless the action can run in the record's stored state. Returns the state that it leads to. */
-export function checkState(change: Change, action: NamedAction): string | undefined {
-  const {
-    table: { doctype },
-    before,
-  } = change
-  const state = stateOf(doctype, before)
+/** The state that the action leads to, or undefined if the record keeps its own. */
+function findNextState(change: Change, action: NamedAction): string | undefined {
+  const { doctype } = change.table
+  const state = stateOf(doctype, change.before)
   if (state === undefined) return undefined
-  const next = runTransition(doctype.workflow!, state, action)
-  if (next !== undefined) return next === state ? undefined : next
-  const remedy = action.allowedStates?.length
-    ? ` It must be ${showList(action.allowedStates)}.`
-    : ''
+  const workflow = required(doctype.workflow, 'A record with a state has a workflow')
+  const nextState = runTransition(workflow, state, action)
+  if (nextState !== undefined) return nextState === state ? undefined : nextState
+
+  const { label, allowedStates } = action
+  const remedy = allowedStates?.length ? ` It must be ${showList(allowedStates)}.` : ''
   throw refuseRecord({
     path: change.path,
     code: 'STATE',
-    message: `${action.label} is not possible while this ${doctype.label} is ${show(state)}.${remedy}`,
+    message: `${label} is not possible while this ${doctype.label} is ${show(state)}.${remedy}`,
     quotes: [{ change, name: STATUS_FIELD }],
-    withoutValues: `${action.label} is not possible for this ${doctype.label} now.`,
+    withoutValues: `${label} is not possible for this ${doctype.label} now.`,
   })
 }
 
-export function checkUnlocked(change: Change): void {
-  const {
-    table: { doctype },
-    before,
-    operation,
-  } = change
+/** Throws `STATE` unless the action can run in each record's stored state. Returns the states that change. */
+export function checkStates(
+  roots: readonly Change[],
+  action: NamedAction | undefined,
+): Map<Change, string> {
+  const nextStates = new Map<Change, string>()
+  if (!action) return nextStates
+  for (const root of roots) {
+    const nextState = findNextState(root, action)
+    if (nextState !== undefined) nextStates.set(root, nextState)
+  }
+  return nextStates
+}
+
+function assertUnlocked(change: Change): void {
+  const { doctype } = change.table
+  const { before, operation } = change
   if (!before || !isLocked(doctype, before)) return
   const verb = operation === 'delete' ? 'deleted' : 'changed'
   throw refuseRecord({
@@ -48,27 +60,42 @@ export function checkUnlocked(change: Change): void {
   })
 }
 
-/** An action's required fields and condition are judged with the edits that it carries. */
-export function checkRequiredFields(write: Write, change: Change, action: NamedAction): void {
-  const { table, record } = change
-  for (const name of action.requiredFields?.filter((candidate) =>
-    isEmpty(own(record, candidate)),
-  ) ?? []) {
-    const label = table.columns.get(name)?.field.label ?? table.relations.get(name)?.label ?? name
-    addError(write, change, name, `${label} is required for ${action.label}.`, { quotes: [] })
+/**
+ * A locked record refuses every save and delete. An action may run on it, and a file may repeat it
+ * as it is, but neither may carry edits.
+ */
+export function checkLocks({ importing }: Write, roots: readonly Change[], job: Job): void {
+  // These records were created by this very import, perhaps in a locked state.
+  if (importing?.completes) return
+  for (const change of allChangesOf(roots)) {
+    if (!change.table.doctype.workflow?.lockedStates.length) continue
+    const isSavedOrDeleted = job.operation !== 'act' && !change.parent && !importing
+    if (isSavedOrDeleted || isDirty(change)) assertUnlocked(change)
   }
 }
 
-export function checkCondition(
-  { session }: Write,
-  change: Change,
-  { condition, label }: NamedAction,
+/** An action's required fields are judged with the edits that it carries. */
+export function checkRequiredFields(
+  write: Write,
+  roots: readonly Change[],
+  action: NamedAction | undefined,
 ): void {
-  const {
-    table: { doctype },
-    record,
-  } = change
-  if (!condition || holds(condition, doctype, record, session.tables.lookup)) return
+  if (!action?.requiredFields) return
+  for (const root of roots) {
+    const { columns, relations } = root.table
+    for (const name of action.requiredFields) {
+      if (!isEmpty(own(root.record, name))) continue
+      const label = columns.get(name)?.field.label ?? relations.get(name)?.label ?? name
+      addError(write, root, name, `${label} is required for ${action.label}.`, { quotes: [] })
+    }
+  }
+}
+
+/** An action's condition is judged with the edits that it carries. */
+export function checkCondition({ session }: Write, change: Change, action: NamedAction): void {
+  const { condition, label } = action
+  const { doctype } = change.table
+  if (!condition || holds(condition, doctype, change.record, session.tables.lookup)) return
   throw refuseRecord({
     path: change.path,
     code: 'STATE',

@@ -1,3 +1,4 @@
+/** Which uploaded files a write may put into its records. */
 import { inspect } from 'node:util'
 import type { Attachment } from '../../../schema/api.ts'
 import { holdsFiles } from '../../../schema/field-types/traits.ts'
@@ -5,15 +6,16 @@ import { isObject, isSameJson, own, toList, type JsonObject } from '../../../sch
 import { queryRows } from '../../database/sql.ts'
 import { FILES_PATH, findPublicParts, hasOwnForm, publicPartOf } from '../../read/attachment-ids.ts'
 import { fileColumnsOf, findFiles, mayAttachFile } from '../../read/attachments.ts'
-import { changesByLevel, type Change } from '../changes/change.ts'
-import type { Write } from '../changes/context.ts'
+import { isStaying, type Change } from '../changes/change.ts'
+import type { Job, Write } from '../changes/context.ts'
 import { addError } from '../changes/findings.ts'
+import { allChangesOf, changeSetsOf, rootOf } from '../changes/tree.ts'
 
 /** Unlike `JSON.stringify`, `inspect` takes whatever the app's own code may pass as data. */
 const WHOLE_VALUE = { depth: null, maxArrayLength: null, maxStringLength: null }
 
 /** A file that a write puts into a field. */
-export interface FileUse {
+interface FileUse {
   change: Change
   fieldname: string
   file: Attachment
@@ -21,27 +23,20 @@ export interface FileUse {
 
 const filesIn = (value: unknown): Attachment[] => toList(value ?? undefined) as Attachment[]
 
-export function findNewFiles(roots: readonly Change[]): FileUse[] {
-  return changesByLevel(roots).flatMap((changes) =>
-    fileColumnsOf(changes[0]!.table).flatMap(({ field: { fieldname } }) =>
-      changes
-        .filter((change) => change.operation !== 'delete')
-        .flatMap((change) =>
-          filesIn(own(change.record, fieldname))
-            .filter(
-              (file) =>
-                !filesIn(own(change.before, fieldname)).some((stored) =>
-                  isSameJson(stored?.id, file.id),
-                ),
-            )
-            .map((file) => ({ change, fieldname, file })),
-        ),
-    ),
-  )
+function newFilesOf(change: Change, fieldname: string): FileUse[] {
+  const storedFiles = filesIn(own(change.before, fieldname))
+  const isNew = (file: Attachment): boolean =>
+    !storedFiles.some((stored) => isSameJson(stored?.id, file.id))
+  const files = filesIn(own(change.record, fieldname)).filter(isNew)
+  return files.map((file) => ({ change, fieldname, file }))
 }
 
-function rootOf(change: Change): Change {
-  return change.parent ? rootOf(change.parent.change) : change
+function findNewFiles(roots: readonly Change[]): FileUse[] {
+  return changeSetsOf(roots).flatMap(({ table, changes }) =>
+    fileColumnsOf(table).flatMap(({ field }) =>
+      changes.filter(isStaying).flatMap((change) => newFilesOf(change, field.fieldname)),
+    ),
+  )
 }
 
 /**
@@ -77,12 +72,7 @@ function uncheckedValuesOf(change: Change): unknown[] {
 /** The public parts of the ids that occur in the caller's values, from where a hook may copy them. */
 function findMentionedFiles(uses: readonly FileUse[], args: readonly unknown[]): Set<string> {
   const roots = new Set(uses.map((use) => rootOf(use.change)))
-  const values = [
-    ...args,
-    ...changesByLevel([...roots])
-      .flat()
-      .flatMap(uncheckedValuesOf),
-  ]
+  const values = [...args, ...allChangesOf([...roots]).flatMap(uncheckedValuesOf)]
   return new Set(values.flatMap((value) => findPublicParts(inspect(value, WHOLE_VALUE))))
 }
 
@@ -104,15 +94,17 @@ const hasUrlOfOtherFile = ({ id, url }: Attachment): boolean =>
 /**
  * Attaching a file gives it to the readers of its record, so a caller may choose only a file that
  * they have already. The app's own code may choose any. It must run before the rows are written.
- *
- * @param args what the caller passed to the handler of the action
+ * Returns the files that the records gain.
  */
-export async function checkFiles(
+export async function checkNewFiles(
   write: Write,
-  uses: readonly FileUse[],
-  args: readonly unknown[],
-): Promise<void> {
+  roots: readonly Change[],
+  { requests }: Job,
+): Promise<FileUse[]> {
+  const uses = findNewFiles(roots)
+  if (uses.length === 0) return []
   const { db, session } = write
+  const args = requests.map((request) => request.args)
   const ids = uses.map((use) => use.file.id)
   const stored = session.hasBookkeeping ? await findFiles(db, ids, 'for no key update') : []
   const storedById = new Map(stored.map((file) => [file.id, file]))
@@ -136,14 +128,18 @@ export async function checkFiles(
     const message = `${use.file.name} is not among the uploaded files. Upload it again.`
     addError(write, use.change, use.fieldname, message)
   }
+  return uses
 }
 
+/** Marks the files as used, so that housekeeping keeps them. The records must have their ids. */
 export async function claimFiles({ db, session }: Write, uses: readonly FileUse[]): Promise<void> {
-  if (!session.hasBookkeeping) return
+  if (uses.length === 0 || !session.hasBookkeeping) return
   const claims = uses.map(({ change, file }) => [file.id, [change.table.slug, change.record._id]])
   await queryRows(
     db,
-    `update stonecrop.attachment set unused_since = null, holder = claim -> 1 from jsonb_array_elements($1) claim where id = claim ->> 0`,
+    `update stonecrop.attachment set unused_since = null, holder = claim -> 1
+    from jsonb_array_elements($1) claim
+    where id = claim ->> 0`,
     [JSON.stringify(claims)],
   )
 }

@@ -1,23 +1,37 @@
-import { findExisting, columnListsOf, loadRows, ownerKeyOf } from '../../database/rows.ts'
+/** The rules of links that no constraint of the database covers. They are checked once the rows are written. */
+import { columnListsOf, findExisting, loadRows, ownerKeyOf } from '../../database/rows.ts'
 import type { Relation, Table } from '../../database/tables.ts'
-import { changedColumns, changesByLevel, type Change } from '../changes/change.ts'
+import type { JsonObject } from '../../../schema/json.ts'
+import { changesAnyOf, isStaying, isStored, type Change } from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
 import { refuseRecord } from '../changes/disclosure.ts'
 import { addError, throwErrors } from '../changes/findings.ts'
-import { missingTargetMessage, newKeysOf } from '../changes/links.ts'
+import { keyListsOf, mainColumnOf, missingTargetMessage, newKeysOf } from '../changes/links.ts'
+import { changeSetsOf, type ChangeSet } from '../changes/tree.ts'
 import { inUseError } from './database-errors.ts'
 
-/** The links that Postgres does not guard: lists of keys, links to views, and adopted tables with no foreign key. */
-function unguardedLinks(table: Table): Relation[] {
-  return [...table.relations.values()].filter(
-    ({ direction, from }) =>
-      direction === 'forward' &&
-      !table.objects.some(
-        (object) =>
-          object.kind === 'foreign' &&
-          String(object.columns) === String(from.map((column) => column.name)),
-      ),
+/** PostgreSQL does not guard lists of keys, links to views, or links of adopted tables that lack a foreign key. */
+function isUnguarded(table: Table, { direction, from }: Relation): boolean {
+  if (direction !== 'forward') return false
+  const columnNames = String(from.map((column) => column.name))
+  return !table.objects.some(
+    ({ kind, columns }) => kind === 'foreign' && String(columns) === columnNames,
   )
+}
+
+/** A list of other records, not of child rows, that must not be empty. */
+function isRequiredList({ direction, required, owned }: Relation): boolean {
+  return direction === 'back' && required && !owned
+}
+
+/** For each record, whether any row links to it through the backlink `relation`. */
+async function findWithRows(
+  { db }: Write,
+  relation: Relation,
+  records: readonly JsonObject[],
+): Promise<boolean[]> {
+  if (records.length === 0) return []
+  return findExisting(db, relation.table, relation.to, columnListsOf(relation.from, records))
 }
 
 async function checkTargetsExist(
@@ -25,98 +39,66 @@ async function checkTargetsExist(
   changes: Change[],
   relation: Relation,
 ): Promise<void> {
-  const { from, to, table: target } = relation
-  const column = from[0]!
+  const { to, table: target, sourceFields } = relation
   const uses = newKeysOf(changes, relation)
   if (uses.length === 0) return
-  const exists = await findExisting(
-    write.db,
-    target,
-    to,
-    to.map((_, part) => uses.map((use) => use.key[part]!)),
-  )
-  for (const { change, key } of uses.filter((_, index) => !exists[index])) {
-    addError(
-      write,
-      change,
-      column.field.fieldname,
-      missingTargetMessage(column, target.doctype.label, key.length === 1 ? key[0] : key),
-      { quotes: relation.sourceFields },
+  const exists = await findExisting(write.db, target, to, keyListsOf(to, uses))
+
+  const column = mainColumnOf(relation)
+  for (const [index, { change, key }] of uses.entries()) {
+    if (exists[index]) continue
+    const message = missingTargetMessage(
+      column,
+      target.doctype.label,
+      key.length === 1 ? key[0] : key,
     )
+    addError(write, change, column.field.fieldname, message, { quotes: sourceFields })
   }
 }
 
-async function checkUnused(write: Write, deleted: Change[]): Promise<void> {
-  const { table } = deleted[0]!
+async function checkDeletedUnused(write: Write, { table, changes }: ChangeSet): Promise<void> {
+  const deleted = changes.filter(isStored).filter((change) => !isStaying(change))
+  if (deleted.length === 0) return
+  const rows = deleted.map((change) => change.before)
   for (const { table: holder, relation } of table.inbound) {
-    if (holder.doctype.readOnly || !unguardedLinks(holder).includes(relation)) continue
-    const isUsed = await findExisting(
-      write.db,
-      holder,
-      relation.from,
-      columnListsOf(
-        relation.to,
-        deleted.map((change) => change.before!),
-      ),
-    )
-    if (isUsed.includes(true))
-      throw inUseError(table.doctype.label, `${holder.doctype.label} (${relation.label})`)
+    if (holder.doctype.readOnly || !isUnguarded(holder, relation)) continue
+    const keys = columnListsOf(relation.to, rows)
+    const isUsed = await findExisting(write.db, holder, relation.from, keys)
+    if (!isUsed.includes(true)) continue
+    throw inUseError(table.doctype.label, `${holder.doctype.label} (${relation.label})`)
   }
 }
 
-const isRequiredList = ({ direction, required, owned }: Relation): boolean =>
-  direction === 'back' && required && !owned
-
-async function checkOwnLists(write: Write, changes: Change[], relation: Relation): Promise<void> {
-  const checked = changes.filter((change) => change.operation === 'create')
-  const exists =
-    checked.length > 0
-      ? await findExisting(
-          write.db,
-          relation.table,
-          relation.to,
-          columnListsOf(
-            relation.from,
-            checked.map((change) => change.record),
-          ),
-        )
-      : []
-  for (const change of checked.filter((_, index) => !exists[index]))
-    addError(write, change, relation.name, `${relation.label} needs at least one row.`, {
-      quotes: [],
-    })
+/** A new record must come with at least one of these rows. */
+async function checkListFilled(write: Write, changes: Change[], relation: Relation): Promise<void> {
+  const created = changes.filter((change) => change.operation === 'create')
+  const records = created.map((change) => change.record)
+  const hasRows = await findWithRows(write, relation, records)
+  for (const [index, change] of created.entries()) {
+    if (hasRows[index]) continue
+    const message = `${relation.label} needs at least one row.`
+    addError(write, change, relation.name, message, { quotes: [] })
+  }
 }
 
-/** A record that needs at least one of these rows must not lose its last. */
-async function checkListsLeft(
+/** A record of `holder` that needs at least one of these rows must not lose its last. */
+async function checkListNotEmptied(
   write: Write,
   changes: Change[],
   holder: Table,
   relation: Relation,
 ): Promise<void> {
-  const leaving = changes.filter(
-    (change) =>
-      change.before &&
-      (change.operation === 'delete' ||
-        changedColumns(change).some((column) => relation.to.includes(column))),
-  )
+  const leaving = changes
+    .filter(isStored)
+    .filter((change) => !isStaying(change) || changesAnyOf(change, relation.to))
   const keys = leaving
     .map((change) => ownerKeyOf(relation, change.before))
     .filter((key) => key !== undefined)
-  // Locked, so that two writers cannot each remove one of the last two.
-  const holders = (await loadRows(write.db, holder, keys, 'for no key update')).filter(
-    (row) => row !== undefined,
-  )
-  const exists =
-    holders.length > 0
-      ? await findExisting(
-          write.db,
-          relation.table,
-          relation.to,
-          columnListsOf(relation.from, holders),
-        )
-      : []
-  const emptied = holders.find((_, index) => !exists[index])
+  // The lock keeps two writers from each removing one of the last two rows.
+  const locked = await loadRows(write.db, holder, keys, 'for no key update')
+  const holders = locked.filter((row) => row !== undefined)
+  const hasRows = await findWithRows(write, relation, holders)
+  const emptied = holders.find((_, index) => !hasRows[index])
   if (!emptied) return
   throw refuseRecord({
     code: 'VALIDATION',
@@ -126,22 +108,20 @@ async function checkListsLeft(
   })
 }
 
-/** Enforces, once the rows are written, the rules of links that no constraint of the database covers. */
 export async function checkLinks(write: Write, roots: readonly Change[]): Promise<void> {
-  for (const changes of changesByLevel(roots)) {
-    const { table } = changes[0]!
-    const [deleted, staying] = [
-      changes.filter((change) => change.operation === 'delete'),
-      changes.filter((change) => change.operation !== 'delete'),
-    ]
-    for (const relation of unguardedLinks(table)) await checkTargetsExist(write, staying, relation)
-    for (const relation of [...table.relations.values()].filter(isRequiredList))
-      await checkOwnLists(write, staying, relation)
-    if (deleted.length > 0) await checkUnused(write, deleted)
-    for (const { table: holder, relation } of table.inbound.filter((link) =>
-      isRequiredList(link.relation),
-    ))
-      await checkListsLeft(write, changes, holder, relation)
+  for (const set of changeSetsOf(roots)) {
+    const { table, changes } = set
+    const staying = changes.filter(isStaying)
+    for (const relation of table.relations.values()) {
+      if (isUnguarded(table, relation)) await checkTargetsExist(write, staying, relation)
+    }
+    for (const relation of table.relations.values()) {
+      if (isRequiredList(relation)) await checkListFilled(write, staying, relation)
+    }
+    await checkDeletedUnused(write, set)
+    for (const { table: holder, relation } of table.inbound) {
+      if (isRequiredList(relation)) await checkListNotEmptied(write, changes, holder, relation)
+    }
   }
   throwErrors(write)
 }

@@ -5,18 +5,24 @@ import { isObject, isSameJson, toList } from '../../../schema/json.ts'
 import type { Column, Table } from '../../database/tables.ts'
 import { toSqlText } from '../../database/values.ts'
 import type { Registry } from '../../registry/registry.ts'
-import { isDirty, isMoved, changesByLevel, type Change } from '../changes/change.ts'
+import { isMovedOrDirty, isStaying, type Change } from '../changes/change.ts'
 import { actionOf, type Write } from '../changes/context.ts'
+import { changeSetsOf, type ChangeSet } from '../changes/tree.ts'
 
 export const CHANNEL = 'stonecrop_change'
 
-/** Past this, a notice says only that a doctype has changed, which keeps memory flat at both ends. */
+/** Past this many rows, a notice says only that a doctype has changed. That keeps memory flat at both ends. */
 export const MAX_NAMED_ROWS = 10_000
 
 /** NOTIFY takes less than 8,000. */
-const LONGEST_PAYLOAD_BYTES = 7000
+const MAX_PAYLOAD_BYTES = 7000
+/** Rows differ in size, so a part is planned a little smaller than would fit on average. */
+const PART_FILL = 0.9
 
-/** `before` holds what rules read of a row that is gone or has changed in that, by column. By it, those who could read the row hear of it too. */
+/**
+ * `before` is there if the row is gone, or has changed in something that rules read. It holds the
+ * earlier values of those columns, so that callers who could read the row until now hear of it too.
+ */
 export type RowNotice = [id: string, action: string, before?: Record<string, string | null>]
 
 export interface Notice {
@@ -24,92 +30,105 @@ export interface Notice {
   rows?: RowNotice[]
 }
 
-function namesIn(where: unknown): string[] {
-  return isObject(where)
-    ? Object.entries(where).flatMap(([name, inner]) => [
-        name,
-        name.split('.')[0]!,
-        ...(LOGIC_WORDS.includes(name) ? toList(inner).flatMap(namesIn) : []),
-      ])
-    : []
+/** The names that a filter tests. For a path such as `customer.region`, its first name too. */
+function namesInFilter(where: unknown): string[] {
+  if (!isObject(where)) return []
+  return Object.entries(where).flatMap(([name, inner]) => {
+    const innerNames = LOGIC_WORDS.includes(name) ? toList(inner).flatMap(namesInFilter) : []
+    return [name, name.split('.')[0]!, ...innerNames]
+  })
 }
 
-const ruledColumns = new WeakMap<Table, Column[]>()
+/** The conditions of CASL rules are not known beforehand, so the usual subjects of a rule stand for them. */
+function usualRuledColumnsOf(table: Table): Column[] {
+  const isUsual = ({ field }: Column): boolean =>
+    isCategory(field) || field.fieldname === 'createdBy'
+  return [...table.key, ...[...table.columns.values()].filter(isUsual)]
+}
 
-/** No more than rules need, since any role of the database may listen. CASL's conditions are not known beforehand, so the usual subjects stand for them. */
+function findRuledColumns(table: Table, registry: Registry): Column[] {
+  const names = table.doctype.permissions.flatMap(({ where }) => namesInFilter(where))
+  const tested = names.flatMap(
+    (name) => table.columns.get(name) ?? table.relations.get(name)?.from ?? [],
+  )
+  const backlinks = table.owners.flatMap(({ relation }) => relation.to)
+  const usual = registry.ability ? usualRuledColumnsOf(table) : []
+  return [...new Set([...tested, ...backlinks, ...usual])]
+}
+
+const ruledColumnsByTable = new WeakMap<Table, Column[]>()
+
+/** The columns that access rules read. A notice holds no others, since any role of the database may listen. */
 export function ruledColumnsOf(table: Table, registry: Registry): Column[] {
-  if (!ruledColumns.has(table)) {
-    const names = table.doctype.permissions.flatMap(({ where }) => namesIn(where))
-    const isUsual = ({ field }: Column): boolean =>
-      isCategory(field) || field.fieldname === 'createdBy'
-    ruledColumns.set(table, [
-      ...new Set([
-        ...names.flatMap(
-          (name) => table.columns.get(name) ?? table.relations.get(name)?.from ?? [],
-        ),
-        ...table.owners.flatMap(({ relation }) => relation.to),
-        ...(registry.ability ? [...table.key, ...[...table.columns.values()].filter(isUsual)] : []),
-      ]),
-    ])
+  let columns = ruledColumnsByTable.get(table)
+  if (!columns) {
+    columns = findRuledColumns(table, registry)
+    ruledColumnsByTable.set(table, columns)
   }
-  return ruledColumns.get(table)!
+  return columns
 }
 
 function describeRow(write: Write, change: Change): RowNotice {
-  const { table, operation, before, record } = change
-  const columns = before ? ruledColumnsOf(table, write.session.registry) : []
-  const row: RowNotice = [record._id as string, actionOf(write, change)]
-  const mayHaveLeft = columns.some(
+  const { table, before, record } = change
+  const id = record._id as string
+  const action = actionOf(write, change)
+  if (!before) return [id, action]
+
+  const columns = ruledColumnsOf(table, write.session.registry)
+  const mayHaveOtherReaders = columns.some(
     ({ field: { fieldname } }) =>
-      operation === 'delete' || !isSameJson(before![fieldname], record[fieldname]),
+      !isStaying(change) || !isSameJson(before[fieldname], record[fieldname]),
   )
-  if (mayHaveLeft)
-    row.push(
-      Object.fromEntries(
-        columns.map(({ name, field, type }) => [
-          name,
-          toSqlText(field, type, before![field.fieldname]),
-        ]),
-      ),
-    )
-  return row
+  if (!mayHaveOtherReaders) return [id, action]
+  const earlierValues = columns.map(({ name, field, type }) => [
+    name,
+    toSqlText(field, type, before[field.fieldname]),
+  ])
+  return [id, action, Object.fromEntries(earlierValues)]
 }
 
+/** For a row that does not fit by itself: first without its earlier values, and then without its id. */
+function packOversizedRow(doctype: string, [id, action, before]: RowNotice): string[] {
+  return before ? pack(doctype, [[id, action]]) : [JSON.stringify({ doctype })]
+}
+
+/** Splits the rows over as many payloads as they need. */
 function pack(doctype: string, rows: readonly RowNotice[]): string[] {
   const whole = JSON.stringify({ doctype, rows })
-  if (Buffer.byteLength(whole) <= LONGEST_PAYLOAD_BYTES) return [whole]
-  if (rows.length === 1)
-    return rows[0]![2] ? pack(doctype, [[rows[0]![0], rows[0]![1]]]) : [JSON.stringify({ doctype })]
-  const size = Math.max(
-    1,
-    Math.floor(((rows.length * LONGEST_PAYLOAD_BYTES) / Buffer.byteLength(whole)) * 0.9),
-  )
-  return Array.from({ length: Math.ceil(rows.length / size) }, (_, part) =>
-    pack(doctype, rows.slice(part * size, (part + 1) * size)),
-  ).flat()
+  const bytes = Buffer.byteLength(whole)
+  if (bytes <= MAX_PAYLOAD_BYTES) return [whole]
+  if (rows.length === 1) return packOversizedRow(doctype, rows[0]!)
+
+  const rowsThatFit = (rows.length * MAX_PAYLOAD_BYTES) / bytes
+  const partSize = Math.max(1, Math.floor(rowsThatFit * PART_FILL))
+  const payloads: string[] = []
+  for (let start = 0; start < rows.length; start += partSize) {
+    payloads.push(...pack(doctype, rows.slice(start, start + partSize)))
+  }
+  return payloads
 }
 
-/** The payloads for a tree of changes. PostgreSQL sends equal ones once. */
+function announce(write: Write, { table, changes }: ChangeSet): string[] {
+  if (changes.length === 0) return []
+  const { announced } = write.transaction
+  const doctype = table.slug
+  const rowCount = (announced.get(doctype) ?? 0) + changes.length
+  announced.set(doctype, rowCount)
+  // PostgreSQL sends equal payloads of one transaction only once.
+  if (rowCount > MAX_NAMED_ROWS) return [JSON.stringify({ doctype })]
+  const rows = changes.map((change) => describeRow(write, change))
+  return pack(doctype, rows)
+}
+
+/** The payloads for a tree of changes. A named action counts for its record even if no value changes. */
 export function noticesOf(
   write: Write,
   roots: readonly Change[],
   isNamedAction: boolean,
 ): string[] {
-  const { announced } = write.transaction
-  return changesByLevel(roots).flatMap((set) => {
-    const [doctype, changes] = [
-      set[0]!.table.slug,
-      set.filter(
-        (change) => (isNamedAction && !change.parent) || isDirty(change) || isMoved(change),
-      ),
-    ]
-    if (changes.length === 0) return []
-    announced.set(doctype, (announced.get(doctype) ?? 0) + changes.length)
-    return announced.get(doctype)! > MAX_NAMED_ROWS
-      ? JSON.stringify({ doctype })
-      : pack(
-          doctype,
-          changes.map((change) => describeRow(write, change)),
-        )
-  })
+  const isNews = (change: Change): boolean =>
+    (isNamedAction && !change.parent) || isMovedOrDirty(change)
+  return changeSetsOf(roots).flatMap(({ table, changes }) =>
+    announce(write, { table, changes: changes.filter(isNews) }),
+  )
 }

@@ -1,3 +1,4 @@
+/** Writes the rows of an action, with one statement for all that set the same columns of a table. */
 import { parseValue } from '../../../schema/field-types/values.ts'
 import { isStamp } from '../../../schema/model/columns.ts'
 import {
@@ -9,72 +10,87 @@ import {
   updateRows,
 } from '../../database/rows.ts'
 import type { Column, Table } from '../../database/tables.ts'
-import { changedColumns, isDirty, isMoved, changesByLevel, type Change } from '../changes/change.ts'
+import {
+  changedColumns,
+  isDirty,
+  isMoved,
+  isStaying,
+  isStored,
+  type Change,
+} from '../changes/change.ts'
 import type { Write } from '../changes/context.ts'
-import { tieToParent } from '../prepare/compute.ts'
+import { tieToParent } from '../changes/links.ts'
+import { changeSetsOf, type ChangeSet } from '../changes/tree.ts'
 import { isRestorable } from '../prepare/values.ts'
 import { explainDatabaseError, notAllowedByDatabaseError } from './database-errors.ts'
 import { catchUpSequence, noteTakenId, sequenceKeysOf } from './sequences.ts'
 import { updateWithSwaps, type ParkedColumns } from './unique-swaps.ts'
 
-function stamp(write: Write, change: Change, now: string): void {
-  const stamps = change.before
-    ? { updatedAt: now }
-    : { createdAt: now, updatedAt: now, createdBy: write.session.user.id }
+/** The rows of one statement. */
+interface Batch extends ChangeSet {
+  columns: Column[]
+}
+
+/** @param now in ISO form, with a `Z` at its end */
+function setStamps(write: Write, change: Change, now: string): void {
+  const { table, record, before } = change
+  const createdBy = write.session.user.id
+  const stamps = before ? { updatedAt: now } : { createdAt: now, updatedAt: now, createdBy }
   for (const [name, value] of Object.entries(stamps)) {
-    const column = change.table.columns.get(name)
-    const isRestored =
-      column && change.record[name] !== undefined && isRestorable(write, change, column)
-    if (column && isStamp(column.field) && !isRestored)
-      change.record[name] =
-        column.type === 'timestamp without time zone'
-          ? parseValue(column.field, now.slice(0, -1))
-          : value
+    const column = table.columns.get(name)
+    if (!column || !isStamp(column.field)) continue
+    const isRestored = record[name] !== undefined && isRestorable(write, change, column)
+    if (isRestored) continue
+    const hasNoZone = column.type === 'timestamp without time zone'
+    record[name] = hasNoZone ? parseValue(column.field, now.slice(0, -1)) : value
   }
 }
 
-/** Rows that set the same columns share a statement. A column is written only if it changes, so a stored value is never rewritten. */
-function groupByColumns(
-  changes: readonly Change[],
-  parked?: ParkedColumns,
-): { columns: Column[]; changes: Change[] }[] {
-  const groups = new Map<string, { columns: Column[]; changes: Change[] }>()
+/** A column is written only if it changes, so a stored value is never rewritten. */
+function columnsToWrite(change: Change, parked: ParkedColumns | undefined): Column[] {
+  const columns = changedColumns(change)
+  const { position } = change.table
+  if (position && isMoved(change)) columns.push(position)
+  const parkedColumns = parked?.get(change)
+  return parkedColumns ? [...new Set([...columns, ...parkedColumns])] : columns
+}
+
+function batchesOf(table: Table, changes: readonly Change[], parked?: ParkedColumns): Batch[] {
+  const batches = new Map<string, Batch>()
   for (const change of changes) {
-    const changed = [
-      ...changedColumns(change),
-      ...(isMoved(change) ? [change.table.position!] : []),
-    ]
-    const columns = parked?.has(change)
-      ? [...new Set([...changed, ...parked.get(change)!])]
-      : changed
+    const columns = columnsToWrite(change, parked)
     if (columns.length === 0 && change.before) continue
     const key = columns.map((column) => column.sql).join()
-    const group = groups.get(key) ?? groups.set(key, { columns, changes: [] }).get(key)!
-    group.changes.push(change)
+    const batch = batches.get(key)
+    if (batch) {
+      batch.changes.push(change)
+    } else {
+      batches.set(key, { table, columns, changes: [change] })
+    }
   }
-  return [...groups.values()]
+  return [...batches.values()]
 }
 
-async function explaining(
+/** Runs a statement, and explains its error in terms of the rows that it was for. */
+async function runExplained<Rows extends ChangeSet>(
   write: Write,
-  changes: Change[],
-  run: () => Promise<void>,
+  set: Rows,
+  run: (write: Write, set: Rows) => Promise<void>,
 ): Promise<void> {
   try {
-    await run()
+    await run(write, set)
   } catch (error) {
-    throw explainDatabaseError(error, write.session, changes)
+    throw explainDatabaseError(error, write.session, set.changes)
   }
 }
 
 /** PostgreSQL passes over a row that a policy forbids to change, and reports no error. */
-async function refuseIfUnderPolicies(write: Write, table: Table): Promise<void> {
-  if (await hasRowSecurity(write.db, table)) throw notAllowedByDatabaseError()
+async function refuseIfUnderPolicies({ db }: Write, table: Table): Promise<void> {
+  if (await hasRowSecurity(db, table)) throw notAllowedByDatabaseError()
 }
 
-async function deleteChanges(write: Write, changes: readonly Change[]): Promise<void> {
-  const { table } = changes[0]!
-  const rows = changes.map((change) => change.before!)
+async function deleteSet(write: Write, { table, changes }: ChangeSet): Promise<void> {
+  const rows = changes.filter(isStored).map((change) => change.before)
   const count = await deleteRows(write.db, table, rows)
   if (count === rows.length) return
   // A cascade, or SQL of the app's own, may have deleted a row already.
@@ -82,69 +98,58 @@ async function deleteChanges(write: Write, changes: readonly Change[]): Promise<
   if (isLeft.includes(true)) await refuseIfUnderPolicies(write, table)
 }
 
-async function updateChanges(
-  write: Write,
-  updates: readonly Change[],
-  parked: ParkedColumns,
-): Promise<void> {
-  for (const { columns, changes } of groupByColumns(updates, parked)) {
-    await explaining(write, changes, async () => {
-      const records = changes.map((change) => change.record)
-      const count = await updateRows(write.db, changes[0]!.table, columns, records)
-      if (count < changes.length) await refuseIfUnderPolicies(write, changes[0]!.table)
-    })
-  }
+async function updateBatch(write: Write, { table, columns, changes }: Batch): Promise<void> {
+  const records = changes.map((change) => change.record)
+  const count = await updateRows(write.db, table, columns, records)
+  if (count < records.length) await refuseIfUnderPolicies(write, table)
 }
 
-async function insertChanges(
-  { db, transaction }: Write,
-  changes: readonly Change[],
-  columns: readonly Column[],
-): Promise<void> {
-  const { table } = changes[0]!
+async function insertBatch({ db, transaction }: Write, batch: Batch): Promise<void> {
+  const { table, columns, changes } = batch
   const sequenceKeys = sequenceKeysOf(table)
-  // A dry run moves a sequence only if it needs an id from it, which must not be one that its file has given.
-  for (const key of sequenceKeys) {
-    if (transaction.isDryRun && !columns.includes(key.column)) await catchUpSequence(db, key)
+  const givenKeys = sequenceKeys.filter((key) => columns.includes(key.column))
+  const generatedKeys = sequenceKeys.filter((key) => !columns.includes(key.column))
+
+  // A rollback does not move a sequence back. So a dry run moves it only when it needs an id from
+  // it, which must not be one that its file has given.
+  if (transaction.isDryRun) {
+    for (const key of generatedKeys) await catchUpSequence(db, key)
   }
   try {
-    await insertRows(
-      db,
-      table,
-      columns,
-      changes.map((change) => change.record),
-    )
+    const records = changes.map((change) => change.record)
+    await insertRows(db, table, columns, records)
   } catch (error) {
     noteTakenId(error, table, columns)
     throw error
   }
-  for (const key of sequenceKeys) {
-    if (!transaction.isDryRun && columns.includes(key.column)) await catchUpSequence(db, key)
+  if (!transaction.isDryRun) {
+    for (const key of givenKeys) await catchUpSequence(db, key)
   }
 }
 
-/** Writes the tree in sets: deletes from the bottom up, which frees unique values, then the rest from the top down. */
-export async function persistChanges(write: Write, roots: readonly Change[]): Promise<void> {
-  const { db } = write
-  const sets = changesByLevel(roots)
+async function saveSet(write: Write, { table, changes }: ChangeSet): Promise<void> {
   const now = write.transaction.now.toISOString()
-  for (const set of sets.toReversed()) {
-    const deleted = set.filter((change) => change.operation === 'delete')
-    if (deleted.length > 0) await explaining(write, deleted, () => deleteChanges(write, deleted))
+  for (const change of changes.filter(isStaying)) {
+    tieToParent(change)
+    if (isDirty(change)) setStamps(write, change, now)
   }
-  for (const set of sets) {
-    const staying = set.filter((change) => change.operation !== 'delete')
-    for (const change of staying) {
-      tieToParent(change)
-      if (isDirty(change)) stamp(write, change, now)
-    }
-    const updates = staying.filter((change) => change.operation === 'update')
-    if (updates.length > 0)
-      await updateWithSwaps(db, updates, (rows, parked) => updateChanges(write, rows, parked))
-    for (const { columns, changes } of groupByColumns(
-      staying.filter((change) => change.operation === 'create'),
-    )) {
-      await explaining(write, changes, () => insertChanges(write, changes, columns))
-    }
+
+  const updates = changes.filter((change) => change.operation === 'update')
+  await updateWithSwaps(write.db, { table, changes: updates }, async (rows, parked) => {
+    for (const batch of batchesOf(table, rows, parked))
+      await runExplained(write, batch, updateBatch)
+  })
+
+  const creations = changes.filter((change) => change.operation === 'create')
+  for (const batch of batchesOf(table, creations)) await runExplained(write, batch, insertBatch)
+}
+
+/** Deletes go first and from the bottom up, which frees unique values. The rest goes from the top down. */
+export async function persistChanges(write: Write, roots: readonly Change[]): Promise<void> {
+  const sets = changeSetsOf(roots)
+  for (const { table, changes } of sets.toReversed()) {
+    const deleted = changes.filter((change) => !isStaying(change))
+    if (deleted.length > 0) await runExplained(write, { table, changes: deleted }, deleteSet)
   }
+  for (const set of sets) await saveSet(write, set)
 }

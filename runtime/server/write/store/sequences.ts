@@ -1,7 +1,8 @@
 /**
- * Callers may give a record its Int id, and the table's sequence must then not hand out the same one. A sequence never goes back,
- * not even on a rollback, so no caller may move it near its end: it follows given ids through the lower half of its range only.
- * Above that, it steps over them when it gets there.
+ * Callers may give a record its Int id, and the table's sequence must then not hand out the same
+ * one. A sequence never goes back, not even on a rollback, so no caller may move it near its end.
+ * It follows given ids through the lower half of its range only, and above that it steps over them
+ * when it gets there.
  */
 import { settingsOf } from '../../../schema/field-types/field-type.ts'
 import { fieldTypeOf } from '../../../schema/field-types/index.ts'
@@ -20,7 +21,7 @@ const MAX_BY_COLUMN_TYPE: Readonly<Record<string, bigint>> = {
 }
 const MAX_BIGINT = 2n ** 63n - 1n
 
-/** By the error of the insert that got such an id. */
+/** For each insert that failed on an id from its sequence, by its error: that sequence. */
 const takenIds = new WeakMap<object, SequenceKey>()
 
 export function sequenceKeysOf(table: Table): SequenceKey[] {
@@ -33,27 +34,34 @@ export function sequenceKeysOf(table: Table): SequenceKey[] {
 function sequenceSql({ table, column }: SequenceKey): string {
   const tableName = quoteText(table.sql)
   const columnName = quoteText(column.name)
-  const inDefault = `select d.refobjid::regclass from pg_attribute a join pg_attrdef f on (f.adrelid, f.adnum) = (a.attrelid, a.attnum)
-    join pg_depend d on d.classid = 'pg_attrdef'::regclass and d.objid = f.oid join pg_sequence q on q.seqrelid = d.refobjid
-    where a.attrelid = ${tableName}::regclass and a.attname = ${columnName} limit 1`
-  return `select seqrelid::regclass as name, seqmax as max from pg_sequence
-    where seqrelid = coalesce(pg_get_serial_sequence(${tableName}, ${columnName})::regclass, (${inDefault})) and has_sequence_privilege(seqrelid, 'update')`
+  const ownedSequence = `pg_get_serial_sequence(${tableName}, ${columnName})::regclass`
+  const sequenceInDefault = `select d.refobjid::regclass
+    from pg_attribute a
+    join pg_attrdef f on (f.adrelid, f.adnum) = (a.attrelid, a.attnum)
+    join pg_depend d on d.classid = 'pg_attrdef'::regclass and d.objid = f.oid
+    join pg_sequence q on q.seqrelid = d.refobjid
+    where a.attrelid = ${tableName}::regclass and a.attname = ${columnName}
+    limit 1`
+  return `select seqrelid::regclass as name, seqmax as max
+    from pg_sequence
+    where seqrelid = coalesce(${ownedSequence}, (${sequenceInDefault}))
+      and has_sequence_privilege(seqrelid, 'update')`
 }
 
 function maxIdOf({ type, field }: Column): bigint {
-  return (
-    MAX_BY_COLUMN_TYPE[type] ??
-    (settingsOf(field).big ? MAX_BIGINT : BigInt(Number.MAX_SAFE_INTEGER))
-  )
+  const maxOfField = settingsOf(field).big ? MAX_BIGINT : BigInt(Number.MAX_SAFE_INTEGER)
+  return MAX_BY_COLUMN_TYPE[type] ?? maxOfField
 }
 
+/** Moves the sequence to the highest id that a row has in the lower half of its range. */
 export async function catchUpSequence(db: Database, key: SequenceKey): Promise<void> {
   const { table, column } = key
+  const half = `least(sequence.max, ${maxIdOf(column)}) / 2`
   await runPrepared(
     db,
     `select setval(sequence.name, top.id)
     from (${sequenceSql(key)}) sequence,
-      lateral (select max(${column.sql}) from ${table.sql} where ${column.sql} <= least(sequence.max, ${maxIdOf(column)}) / 2) top (id)
+      lateral (select max(${column.sql}) from ${table.sql} where ${column.sql} <= ${half}) top (id)
     where top.id > coalesce(pg_sequence_last_value(sequence.name), 0)`,
     [],
   )
@@ -70,7 +78,8 @@ export function noteTakenId(error: unknown, table: Table, givenColumns: readonly
 }
 
 export function findTakenId(error: unknown): SequenceKey | undefined {
-  return error instanceof Error ? (takenIds.get(error) ?? findTakenId(error.cause)) : undefined
+  if (!(error instanceof Error)) return undefined
+  return takenIds.get(error) ?? findTakenId(error.cause)
 }
 
 /** Moves the sequence past the ids that rows have: all of them in the lower half, and above it those that follow without a gap. */
