@@ -8,7 +8,7 @@ import { parseJson } from '../../runtime/schema/json.ts'
 import { FILE_FORMATS } from '../../runtime/schema/transfer.ts'
 import { show } from '../../runtime/schema/wording.ts'
 import { exportRecords } from '../../runtime/server/transfer/export.ts'
-import { readRepeated } from './project.ts'
+import { readRepeated } from './flags.ts'
 import { sessionArgs, withSession } from './session.ts'
 
 type Chunks = AsyncIterable<string | Uint8Array>
@@ -23,27 +23,34 @@ function parseFilters(text: string | undefined): unknown {
   }
 }
 
-/** Under another name until it is whole, so that a failure leaves an earlier export as it was. */
-async function writeWhole(chunks: Chunks, file: string): Promise<void> {
-  const partial = `${file}.${process.pid}.part`
-  await pipeline(chunks, createWriteStream(partial))
-    .then(() => rename(partial, file))
-    .catch(async (cause) => {
-      await rm(partial, { force: true }).catch(() => {})
-      throw cause.syscall
-        ? new SetupError(
-            `${file} cannot be written (${cause.code}). Check that its folder exists and has room.`,
-            { cause },
-          )
-        : cause
-    })
+function formatOf(file: string | undefined): string {
+  const extension = extname(file ?? '').toLowerCase()
+  return FILE_FORMATS.find((format) => `.${format}` === extension) ?? 'csv'
 }
 
-/** A reader such as `head` may stop early. */
-const print = (chunks: Chunks): Promise<void> =>
-  pipeline(chunks, process.stdout, { end: false }).catch((error) =>
-    error.code === 'EPIPE' ? undefined : Promise.reject(error),
-  )
+/** The file has another name until it is whole, so that a failure leaves an earlier export as it was. */
+async function writeWhole(chunks: Chunks, file: string): Promise<void> {
+  const partialFile = `${file}.${process.pid}.part`
+  try {
+    await pipeline(chunks, createWriteStream(partialFile))
+    await rename(partialFile, file)
+  } catch (cause) {
+    await rm(partialFile, { force: true }).catch(() => {})
+    const { syscall, code } = cause as NodeJS.ErrnoException
+    if (!syscall) throw cause
+    const message = `${file} cannot be written (${code}). Check that its folder exists and has room.`
+    throw new SetupError(message, { cause })
+  }
+}
+
+async function print(chunks: Chunks): Promise<void> {
+  try {
+    await pipeline(chunks, process.stdout, { end: false })
+  } catch (error) {
+    // A reader such as `head` may stop early.
+    if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error
+  }
+}
 
 export default defineCommand({
   meta: { name: 'export', description: 'Write the records of a doctype as CSV, XLSX or JSON' },
@@ -61,15 +68,8 @@ export default defineCommand({
     fields: { type: 'string', valueHint: 'a,b', description: 'Default: all, with child tables' },
   },
   async run({ args, rawArgs }) {
-    const {
-      doctype,
-      output,
-      search,
-      order: orderBy,
-      format = FILE_FORMATS.find(
-        (ending) => `.${ending}` === extname(output ?? '').toLowerCase(),
-      ) ?? 'csv',
-    } = args
+    const { doctype, output, search, order: orderBy } = args
+    const format = args.format ?? formatOf(output)
     if (format === 'xlsx' && !output && process.stdout.isTTY)
       throw new SetupError('A workbook cannot be shown in a terminal. Name a file with -o.')
     const request = {

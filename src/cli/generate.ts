@@ -17,7 +17,7 @@ import { convertTables, tableOfDoctype, type TableOptions } from '../generate/ta
 import { readDatabaseTables } from '../generate/tables/database.ts'
 import { readDdl } from '../generate/tables/ddl/read.ts'
 import type { SourceTable } from '../generate/tables/source.ts'
-import { readAll, readRepeated } from './project.ts'
+import { readAll, readRepeated } from './flags.ts'
 
 const ARGS = {
   output: {

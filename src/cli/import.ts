@@ -4,10 +4,11 @@ import { SetupError } from '../../runtime/schema/errors.ts'
 import type { ImportOptions, ImportProblem, ImportResult } from '../../runtime/schema/transfer.ts'
 import { show } from '../../runtime/schema/wording.ts'
 import { importFile } from '../../runtime/server/transfer/import.ts'
-import { readAll } from './project.ts'
+import { readAll } from './flags.ts'
 import { sessionArgs, withSession } from './session.ts'
 
-const FLAGS: Partial<Record<keyof ImportOptions, string>> = {
+/** For each option that can settle a problem, how to give it on the command line. */
+const ADVICE_BY_OPTION: Partial<Record<keyof ImportOptions, string>> = {
   columns:
     '--column "Header=field" maps a column, and --skip-unknown leaves out those that match no field.',
   decimal: 'Say which with --decimal . or --decimal ,',
@@ -18,25 +19,42 @@ const FLAGS: Partial<Record<keyof ImportOptions, string>> = {
   timeZone: 'Name it with --time-zone.',
 }
 
-function readColumns(rawArgs: string[]): Record<string, string> {
-  return Object.fromEntries(
-    readAll(rawArgs, 'column').map((pair) => {
-      if (!pair.includes('='))
-        throw new SetupError(
-          `--column takes a header and a field, as in "Unit price=rate", not ${show(pair)}. With no field, the column is left out.`,
-        )
-      return [pair.slice(0, pair.lastIndexOf('=')), pair.slice(pair.lastIndexOf('=') + 1)]
-    }),
-  )
+/** A header may hold an equals sign, and a fieldname may not. */
+function parseColumn(pair: string): [header: string, fieldname: string] {
+  const separatorIndex = pair.lastIndexOf('=')
+  if (separatorIndex === -1) {
+    throw new SetupError(
+      `--column takes a header and a field, as in "Unit price=rate", not ${show(pair)}. ` +
+        'With no field, the column is left out.',
+    )
+  }
+  return [pair.slice(0, separatorIndex), pair.slice(separatorIndex + 1)]
 }
 
-const describe = (file: string, { line, column, message }: ImportProblem): string =>
-  `${[file, line && `line ${line}`, column && `column ${show(column)}`].filter(Boolean).join(', ')}: ${message}`
+function describeProblem(file: string, { line, column, message }: ImportProblem): string {
+  const location = [file]
+  if (line) location.push(`line ${line}`)
+  if (column) location.push(`column ${show(column)}`)
+  return `${location.join(', ')}: ${message}`
+}
+
+function importError(file: string, problems: readonly ImportProblem[]): SetupError {
+  const descriptions = problems.map((problem) => describeProblem(file, problem))
+  const advice = new Set(
+    problems.flatMap(({ option }) => (option && ADVICE_BY_OPTION[option]) ?? []),
+  )
+  return new SetupError([...descriptions, ...advice, 'Nothing was imported.'].join('\n'))
+}
+
+function printProgress(rows: number): void {
+  if (process.stderr.isTTY) process.stderr.write(`${rows} rows\r`)
+}
 
 function printPreview({ columns, preview }: ImportResult): void {
-  console.log(
-    columns.map(({ header, fieldname }) => `  ${header} → ${fieldname ?? '(left out)'}`).join('\n'),
+  const mappings = columns.map(
+    ({ header, fieldname }) => `  ${header} → ${fieldname ?? '(left out)'}`,
   )
+  console.log(mappings.join('\n'))
   for (const { _titles, ...record } of preview) console.log(JSON.stringify(record))
 }
 
@@ -81,32 +99,20 @@ export default defineCommand({
       separator,
       sheet,
       decimal,
-      columns: readColumns(rawArgs),
+      columns: Object.fromEntries(readAll(rawArgs, 'column').map(parseColumn)),
       dryRun: args['dry-run'],
       skipUnknown: args['skip-unknown'],
       dateOrder: args['date-order'],
       timeZone: args['time-zone'],
     } as ImportOptions
-    const onProgress = (rows: number): unknown =>
-      process.stderr.isTTY && process.stderr.write(`${rows} rows\r`)
     const result = await withSession(args, !options.dryRun, (session) =>
-      importFile(session, { doctype, path: file, options, onProgress }),
+      importFile(session, { doctype, path: file, options, onProgress: printProgress }),
     )
 
     for (const note of result.notes) console.error(note)
-    if (!result.success) {
-      const advice = [...new Set(result.problems.flatMap(({ option }) => FLAGS[option!] ?? []))]
-      throw new SetupError(
-        [
-          ...result.problems.map((problem) => describe(file, problem)),
-          ...advice,
-          'Nothing was imported.',
-        ].join('\n'),
-      )
-    }
+    if (!result.success) throw importError(file, result.problems)
     if (options.dryRun) printPreview(result)
-    console.log(
-      `${result.created} created, ${result.updated} updated, ${result.unchanged} unchanged.${options.dryRun ? ' This was a dry run: nothing was saved.' : ''}`,
-    )
+    const counts = `${result.created} created, ${result.updated} updated, ${result.unchanged} unchanged.`
+    console.log(options.dryRun ? `${counts} This was a dry run: nothing was saved.` : counts)
   },
 })

@@ -9,7 +9,8 @@ import { addPackage, findPackageManager } from '../init/dependency.ts'
 import { FEATURE_NAMES, featureOf, FEATURES, type FeatureName } from '../init/features.ts'
 import type { Choices } from '../init/prompts.ts'
 import { ensurePageOutlet, filesIn, ignoreInGit, type AppDirs } from '../init/scaffolds.ts'
-import { findNuxtConfig, readNuxtApp, readRepeated, usualDoctypeFolders } from './project.ts'
+import { readRepeated } from './flags.ts'
+import { findNuxtConfig, readNuxtApp, usualDoctypeFolders } from './project.ts'
 
 const FEATURE_ARGS = Object.fromEntries(
   FEATURE_NAMES.map((name) => [name, { type: 'boolean', description: FEATURES[name].description }]),

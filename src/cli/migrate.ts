@@ -6,21 +6,29 @@ import { inspectTables } from '../../runtime/server/database/tables.ts'
 import { acceptScan } from '../../runtime/server/doctypes/load.ts'
 import { log } from '../../runtime/server/log.ts'
 import { migrate } from '../../runtime/server/migrate/migrate.ts'
-import {
-  databaseArg,
-  doctypesArg,
-  readRepeated,
-  resolveProject,
-  scanProject,
-  withService,
-} from './project.ts'
+import { readRepeated } from './flags.ts'
+import { databaseArg, doctypesArg, resolveProject, scanProject, withService } from './project.ts'
 
-function toMilliseconds(seconds: string | undefined): number | undefined {
-  if (seconds !== undefined && !(Number(seconds) >= 0.001 && Number(seconds) <= 86_400))
-    throw new SetupError(
-      `--lock-timeout takes a number of seconds, such as 10, not ${show(seconds)}.`,
-    )
-  return seconds === undefined ? undefined : Math.round(Number(seconds) * 1000)
+const MIN_LOCK_SECONDS = 0.001
+const MAX_LOCK_SECONDS = 86_400
+
+function parseLockTimeoutMs(input: string | undefined): number | undefined {
+  if (input === undefined) return undefined
+  const seconds = Number(input)
+  if (seconds >= MIN_LOCK_SECONDS && seconds <= MAX_LOCK_SECONDS) return Math.round(seconds * 1000)
+  throw new SetupError(`--lock-timeout takes a number of seconds, such as 10, not ${show(input)}.`)
+}
+
+/** The outcome is a comment, so that the whole output is SQL. */
+function printStatements(statements: readonly string[], isDryRun: boolean | undefined): void {
+  for (const statement of statements) {
+    console.log(statement.startsWith('--') ? statement : `${statement};`)
+  }
+  if (statements.length === 0) {
+    console.log('-- The database is up to date.')
+  } else {
+    console.log(isDryRun ? '-- This was a dry run: nothing was changed.' : '-- Applied.')
+  }
 }
 
 export default defineCommand({
@@ -50,23 +58,14 @@ export default defineCommand({
     const options = {
       dryRun: args['dry-run'],
       drop: readRepeated(rawArgs, 'drop'),
-      lockTimeoutMs: toMilliseconds(args['lock-timeout']),
+      lockTimeoutMs: parseLockTimeoutMs(args['lock-timeout']),
     }
     await withService(project, (service) =>
       withDatabase(service, async (db) => {
         const { statements, warnings } = await migrate(db, model, options)
         const mismatches = options.dryRun ? [] : (await inspectTables(db, model)).mismatches
         for (const warning of [...warnings, ...mismatches]) log.warn(warning)
-        for (const statement of statements)
-          console.log(statement.startsWith('--') ? statement : `${statement};`)
-        // As a comment, so that the whole output is SQL.
-        console.log(
-          statements.length === 0
-            ? '-- The database is up to date.'
-            : options.dryRun
-              ? '-- This was a dry run: nothing was changed.'
-              : '-- Applied.',
-        )
+        printStatements(statements, options.dryRun)
       }),
     )
   },

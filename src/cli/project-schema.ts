@@ -2,16 +2,16 @@ import { acceptScan } from '../../runtime/server/doctypes/load.ts'
 import { log } from '../../runtime/server/log.ts'
 import { loadAppPreset } from '../codegen/app-preset.ts'
 import { printAppSchema } from '../codegen/app-schema.ts'
-import { listDirectiveFiles } from '../server-files.ts'
+import { listDirectiveFiles } from '../server-code/files.ts'
 import { scanProject, type Project } from './project.ts'
-import { createLoader } from './server-files.ts'
+import { createLoader } from '../server-code/loader.ts'
 
 /** It never changes the project's database, and needs none. */
 export async function printProjectSchema(project: Project): Promise<string> {
   const { rootDir, graphql = {}, database, databaseUrl: url } = project
-  const [scan, load] = [scanProject(project), createLoader(rootDir)]
+  const [scan, load] = [scanProject(project), createLoader(project.serverLayout)]
   acceptScan(scan)
-  for (const file of listDirectiveFiles(`${rootDir}/server/stonecrop`)) await load(file)
+  for (const file of listDirectiveFiles(project.serverLayout)) await load(file)
   const { sdl, isExact } = await printAppSchema({
     sources: scan.sources,
     preset: await loadAppPreset(graphql, rootDir, load),

@@ -9,6 +9,8 @@ import { findUser, userNotFoundError, toAccountId } from '../../runtime/server/i
 import { resolveLimits } from '../../runtime/server/limits.ts'
 import { log } from '../../runtime/server/log.ts'
 import { openApplication } from '../../runtime/server/app/application.ts'
+import type { Backend } from '../../runtime/server/access/session-state.ts'
+import type { StonecropUser } from '../../runtime/server/registry/callers.ts'
 import type { Session } from '../../runtime/server/access/session.ts'
 import { loadAppPreset } from '../codegen/app-preset.ts'
 import {
@@ -19,7 +21,7 @@ import {
   withService,
   type Project,
 } from './project.ts'
-import { createLoader, loadServerFiles, type LoadFile } from './server-files.ts'
+import { createLoader, loadServerFiles, type LoadFile } from '../server-code/loader.ts'
 
 export const sessionArgs = {
   doctype: { type: 'positional', required: true, description: 'Its name or slug' },
@@ -32,7 +34,10 @@ export const sessionArgs = {
   },
 } as const
 
-/** The preset may give callers a database role. An operator who acts as no user has the database's own account anyway, and can do without. */
+/**
+ * The app's preset may give callers a database role, so a command that acts as a user must load it.
+ * An operator who acts as no user has the database's own account anyway, and can do without.
+ */
 async function loadPreset(
   { graphql, rootDir }: Project,
   load: LoadFile,
@@ -47,6 +52,14 @@ async function loadPreset(
   }
 }
 
+async function findActingUser(backend: Backend, email: string | undefined): Promise<StonecropUser> {
+  if (email === undefined) return ADMINISTRATOR
+  const id = toAccountId(email)
+  const user = backend.hasBookkeeping && (await backend.withOwnDatabase((db) => findUser(db, id)))
+  if (!user) throw userNotFoundError(id)
+  return user
+}
+
 /** Lends the app's back end, with its hooks, as one user. */
 export async function withSession<Result>(
   args: { doctypes?: string; database?: string; user?: string },
@@ -55,8 +68,8 @@ export async function withSession<Result>(
 ): Promise<Result> {
   const project = await resolveProject(args)
   const model = acceptScan(scanProject(project))
-  const load = createLoader(project.rootDir)
-  await loadServerFiles(project.rootDir, load)
+  const load = createLoader(project.serverLayout)
+  await loadServerFiles(project.serverLayout, load)
   const ownPreset = await loadPreset(project, load, args.user !== undefined)
   return withService(project, async (service) => {
     const application = await openApplication({
@@ -73,13 +86,7 @@ export async function withSession<Result>(
       }),
     })
     provideApplication(async () => application)
-    const { backend } = application
-    const id = args.user === undefined ? undefined : toAccountId(args.user)
-    const user =
-      id === undefined
-        ? ADMINISTRATOR
-        : backend.hasBookkeeping && (await backend.withOwnDatabase((db) => findUser(db, id)))
-    if (!user) throw userNotFoundError(id!)
+    const user = await findActingUser(application.backend, args.user)
     return work(await admit(application, { actAs: () => user }))
   })
 }

@@ -6,7 +6,10 @@ import type { Database } from '../../runtime/server/database/sql.ts'
 import { saveAccount, toAccountId } from '../../runtime/server/identity/accounts.ts'
 import { createApiKey } from '../../runtime/server/identity/api-keys.ts'
 import { migrateBookkeeping } from '../../runtime/server/migrate/migrate.ts'
-import { databaseArg, doctypesArg, readRepeated, resolveProject, withService } from './project.ts'
+import { readRepeated } from './flags.ts'
+import { databaseArg, doctypesArg, resolveProject, withService } from './project.ts'
+
+const PASSWORD_BYTES = 15
 
 const sharedArgs = {
   email: { type: 'positional', required: true, description: 'The address of the user' },
@@ -18,12 +21,19 @@ async function withAccounts<Result>(
   args: { doctypes?: string; database?: string },
   work: (db: Database) => Promise<Result>,
 ): Promise<Result> {
-  return withService(await resolveProject(args, false), (service) =>
+  const project = await resolveProject(args, false)
+  return withService(project, (service) =>
     withDatabase(service, async (db) => {
       await migrateBookkeeping(db)
       return work(db)
     }),
   )
+}
+
+/** `echo` ends the password with a line break, which is no part of it. */
+async function readPassword(): Promise<string> {
+  const input = await text(process.stdin)
+  return input.replace(/\r?\n$/, '')
 }
 
 const add = defineCommand({
@@ -43,20 +53,18 @@ const add = defineCommand({
     },
   },
   async run({ args, rawArgs }) {
-    const random =
-      args['password-stdin'] || args.passwordless
-        ? undefined
-        : randomBytes(15).toString('base64url')
-    const password = args['password-stdin']
-      ? (await text(process.stdin)).replace(/\r?\n$/, '')
-      : random
+    const isPasswordGiven = args['password-stdin']
+    const isGenerated = !isPasswordGiven && !args.passwordless
+    const generated = isGenerated ? randomBytes(PASSWORD_BYTES).toString('base64url') : undefined
+    const password = isPasswordGiven ? await readPassword() : generated
     const roles = readRepeated(rawArgs, 'role')
-    const id = await withAccounts(args, (db) =>
-      saveAccount(db, { email: args.email, name: args.name, roles, password }, true),
-    )
-    console.log(
-      `Created ${id}, with ${roles.length > 0 ? `the roles ${roles.join(', ')}` : 'no role, and so no rights yet'}.${random ? `\nPassword: ${random}` : ''}`,
-    )
+    const account = { email: args.email, name: args.name, roles, password }
+    const id = await withAccounts(args, (db) => saveAccount(db, account, true))
+
+    const rights =
+      roles.length > 0 ? `the roles ${roles.join(', ')}` : 'no role, and so no rights yet'
+    console.log(`Created ${id}, with ${rights}.`)
+    if (generated) console.log(`Password: ${generated}`)
   },
 })
 
@@ -66,10 +74,11 @@ const key = defineCommand({
     description: 'Print a new API key, which acts as the user. It is stored only as a hash',
   },
   args: { ...sharedArgs, name: { type: 'string', description: 'What the key is for' } },
-  run: async ({ args }) =>
-    console.log(
-      await withAccounts(args, (db) => createApiKey(db, toAccountId(args.email), args.name)),
-    ),
+  async run({ args }) {
+    const { email, name } = args
+    const apiKey = await withAccounts(args, (db) => createApiKey(db, toAccountId(email), name))
+    console.log(apiKey)
+  },
 })
 
 export default defineCommand({

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { lexicographicSortSchema, printSchema } from 'postgraphile/graphql'
 import { buildModel } from '../../runtime/schema/model/build.ts'
-import type { DoctypeSource } from '../../runtime/schema/model/types.ts'
+import type { DoctypeSource, Model } from '../../runtime/schema/model/types.ts'
 import { reportMigration } from '../../runtime/server/app/backend.ts'
 import { useEmbeddedDatabase } from '../../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
@@ -58,50 +58,49 @@ async function withServiceAt<Result>(
 }
 
 /** A table that is the user's own must be made here too, as well as its doctype describes it. */
-function asManaged({ data, ...source }: DoctypeSource): DoctypeSource {
-  const {
-    managed: _managed,
-    readOnly: _readOnly,
-    primaryKey,
-    ...rest
-  } = data as Record<string, unknown>
-  return {
-    ...source,
-    data: { ...rest, ...(primaryKey !== undefined && String(primaryKey) !== '' && { primaryKey }) },
-  }
+function asManaged(source: DoctypeSource): DoctypeSource {
+  const { managed: _managed, readOnly: _readOnly, ...data } = source.data as Record<string, unknown>
+  // A view may have no key, but a table of ours needs one.
+  if (String(data.primaryKey) === '') delete data.primaryKey
+  return { ...source, data }
 }
 
-/** The SDL that the app serves. It is not exact if it stands for tables that we do not manage and could not see. */
-export async function printAppSchema({
-  sources,
-  preset,
-  schemas,
-  url,
-  mayMigrate,
-}: SchemaRequest): Promise<{ sdl: string; isExact: boolean }> {
-  process.env.GRAPHILE_ENV ??= 'production'
-  const model = buildModel(sources)
-  const fromReal =
-    url &&
-    (await withServiceAt(url, schemas, async (service) => {
-      if (mayMigrate) reportMigration(await withDatabase(service, (db) => migrate(db, model)))
-      const { mismatches } = await withDatabase(service, (db) => inspectTables(db, model))
-      return mismatches.length === 0 && printFrom(service, sources, preset, false)
-    }))
-  if (fromReal) return { sdl: fromReal, isExact: true }
+/** Undefined if the database's tables are not those of the doctypes. */
+async function printFromAppDatabase(
+  { sources, preset, mayMigrate }: SchemaRequest,
+  model: Model,
+  service: PgService,
+): Promise<string | undefined> {
+  if (mayMigrate) reportMigration(await withDatabase(service, (db) => migrate(db, model)))
+  const { mismatches } = await withDatabase(service, (db) => inspectTables(db, model))
+  return mismatches.length === 0 ? printFrom(service, sources, preset, false) : undefined
+}
 
+async function printFromScratchDatabase({ sources, preset }: SchemaRequest): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), 'stonecrop-schema-'))
   const scratch = await useEmbeddedDatabase(join(folder, 'data'), findInstalledPrograms())
   try {
-    const sdl = await withServiceAt(scratch.url, undefined, (service) =>
+    return await withServiceAt(scratch.url, undefined, (service) =>
       printFrom(service, sources.map(asManaged), preset, true),
     )
-    return {
-      sdl,
-      isExact: model.doctypes.every(({ managed, readOnly }) => managed !== false && !readOnly),
-    }
   } finally {
     await scratch.release()
     rmSync(folder, { recursive: true, force: true, maxRetries: 5 })
   }
+}
+
+/** The SDL that the app serves. It is not exact if it stands for tables that we do not manage and could not see. */
+export async function printAppSchema(
+  request: SchemaRequest,
+): Promise<{ sdl: string; isExact: boolean }> {
+  process.env.GRAPHILE_ENV ??= 'production'
+  const model = buildModel(request.sources)
+  if (request.url) {
+    const sdl = await withServiceAt(request.url, request.schemas, (service) =>
+      printFromAppDatabase(request, model, service),
+    )
+    if (sdl) return { sdl, isExact: true }
+  }
+  const isExact = model.doctypes.every(({ managed, readOnly }) => managed !== false && !readOnly)
+  return { sdl: await printFromScratchDatabase(request), isExact }
 }

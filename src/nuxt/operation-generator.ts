@@ -9,12 +9,12 @@ import { checkDocuments, readDocuments } from '../codegen/documents.ts'
 import { generateOperationTypes } from '../codegen/graphql-types.ts'
 import { GENERATED, generateLooseTypes, generateOperationMaps } from '../codegen/operation-maps.ts'
 import { readSdl } from '../generate/graphql-sources.ts'
-import { listDirectiveFiles } from '../server-files.ts'
+import { listDirectiveFiles } from '../server-code/files.ts'
+import { serverLayoutOf } from '../server-code/nuxt-layout.ts'
 import { writeIfChanged } from '../write-file.ts'
 import type { AppOperations } from './operations.ts'
 import type { ResolvedOptions } from './options.ts'
 import type { AppDoctypes } from './scan.ts'
-import { serverFoldersOf } from './server.ts'
 
 /** The pipeline from the schema, through the documents, to the code. */
 export class OperationGenerator {
@@ -59,7 +59,7 @@ export class OperationGenerator {
 
   async #findSchema(): Promise<GraphQLSchema | undefined> {
     const { preset, schemas } = this.#options.graphql
-    const directiveFiles = serverFoldersOf(this.#nuxt).flatMap(listDirectiveFiles)
+    const directiveFiles = listDirectiveFiles(serverLayoutOf(this.#nuxt.options))
     const files = [
       ...directiveFiles,
       preset,
@@ -78,11 +78,11 @@ export class OperationGenerator {
   }
 
   async #buildSchema(directiveFiles: readonly string[]): Promise<GraphQLSchema | undefined> {
-    const [
-      { rootDir, alias, dev, runtimeConfig },
-      { graphql, database, server },
-      { sources, model },
-    ] = [this.#nuxt.options, this.#options, this.#doctypes]
+    const [{ rootDir, dev, runtimeConfig }, { graphql, database, server }, { sources, model }] = [
+      this.#nuxt.options,
+      this.#options,
+      this.#doctypes,
+    ]
     const url = dev
       ? process.env.DATABASE_URL ||
         (runtimeConfig.stonecrop as NitroSecrets | undefined)?.databaseUrl
@@ -95,7 +95,9 @@ export class OperationGenerator {
 
     try {
       process.env.GRAPHILE_ENV ??= 'production'
-      const load = (await import('../cli/server-files.ts')).createLoader(rootDir, alias)
+      const load = (await import('../server-code/loader.ts')).createLoader(
+        serverLayoutOf(this.#nuxt.options),
+      )
       for (const file of directiveFiles) await load(file)
       const preset = await (
         await import('../codegen/app-preset.ts')

@@ -2,22 +2,22 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import module, { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import {
-  addNitroPlugin,
-  addServerHandler,
-  addServerImports,
-  addServerTemplate,
-  getLayerDirectories,
-} from '@nuxt/kit'
+import { addNitroPlugin, addServerHandler, addServerImports, addServerTemplate } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
-import type { Nitro } from 'nitropack/types'
+import type { Nitro, NitroConfig } from 'nitropack/types'
 import { EMBEDDED_FOLDER, type NitroSettings } from '../../runtime/nuxt/nitro/settings.ts'
 import { ROUTES_PATH } from '../../runtime/schema/api.ts'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { embeddedFolderOf } from '../../runtime/server/database/embedded/index.ts'
 import { findInstalledPrograms } from '../../runtime/server/database/embedded/programs.ts'
 import { filesFolderOf } from '../../runtime/server/files/store.ts'
-import { listServerFiles, SERVER_IMPORTS } from '../server-files.ts'
+import {
+  listServerFiles,
+  REQUEST_IMPORTS,
+  SERVER_IMPORTS,
+  stonecropFoldersOf,
+} from '../server-code/files.ts'
+import { serverLayoutOf } from '../server-code/nuxt-layout.ts'
 import { writeIfChanged } from '../write-file.ts'
 import { hasDevtoolsTab } from './builder.ts'
 import type { ResolvedOptions } from './options.ts'
@@ -26,23 +26,23 @@ import type { AppDoctypes } from './scan.ts'
 import type { ServerGraphQL } from './server-graphql.ts'
 import { exportData } from './templates.ts'
 
-const AUTO_IMPORTS = {
-  ...SERVER_IMPORTS,
-  'nuxt/nitro/utils.ts': ['useStonecropServer', 'defineStonecropUser', 'defineGraphQLContext'],
+const AUTO_IMPORTS = { ...SERVER_IMPORTS, 'nuxt/nitro/utils.ts': REQUEST_IMPORTS }
+
+/** The generated module that loads the app's server code, and holds the server's settings. */
+const SERVER_MODULE = '#stonecrop/server'
+
+export function serverFoldersOf(nuxt: Nuxt): string[] {
+  return stonecropFoldersOf(serverLayoutOf(nuxt.options))
 }
 
-/** The layers' first, so that what the app registers wins. */
-export const serverFoldersOf = (nuxt: Nuxt): string[] =>
-  getLayerDirectories(nuxt)
-    .map((layer) => join(layer.server, 'stonecrop').replaceAll('\\', '/'))
-    .toReversed()
-
-const manifestPathOf = (nuxt: Nuxt): string =>
-  join(nuxt.options.buildDir, 'stonecrop', 'manifest.json')
+function manifestPathOf(nuxt: Nuxt): string {
+  return join(nuxt.options.buildDir, 'stonecrop', 'manifest.json')
+}
 
 /** The development server reads this file when it changes, which is far quicker than building that server again. */
 export function writeManifest(nuxt: Nuxt, { sources, problem }: AppDoctypes): void {
-  writeIfChanged(manifestPathOf(nuxt), JSON.stringify(sources ? { sources } : { problem }))
+  const manifest = sources ? { sources } : { problem }
+  writeIfChanged(manifestPathOf(nuxt), JSON.stringify(manifest))
 }
 
 /** Puts PostgreSQL and its keeper into the output, which then runs wherever it is copied. */
@@ -50,29 +50,27 @@ function carryEmbeddedDatabase(nitro: Nitro): void {
   const { keeper, native } = findInstalledPrograms()
   nitro.hooks.hook('compiled', () => {
     const folder = join(nitro.options.output.serverDir, EMBEDDED_FOLDER)
-    const source = readFileSync(keeper, 'utf8')
     cpSync(native, join(folder, 'native'), { recursive: true, verbatimSymlinks: true })
-    writeFileSync(
-      join(folder, 'keeper.mjs'),
-      keeper.endsWith('.ts') ? module.stripTypeScriptTypes(source) : source,
-    )
+    const source = readFileSync(keeper, 'utf8')
+    const script = keeper.endsWith('.ts') ? module.stripTypeScriptTypes(source) : source
+    writeFileSync(join(folder, 'keeper.mjs'), script)
   })
 }
 
-/** Mounts the API in Nitro, and loads the app's own server/stonecrop/ files before it. */
-export function setupServer(
-  nuxt: Nuxt,
-  options: ResolvedOptions,
-  doctypes: AppDoctypes,
-  { code, contextFiles, remotes }: ServerGraphQL,
-): void {
-  const { graphql, database, auth, limits, docbuilder } = options
-  const { dev, rootDir, _prepare: isPreparing } = nuxt.options
-  if (graphql.debug && !dev && !isPreparing)
-    throw new SetupError(
-      'nuxt.config: `debug` shows SQL and error details to callers, so a production build refuses it. Set it under $development only.',
-    )
-  const settings: NitroSettings = {
+function assertDebugIsSafe({ options }: Nuxt, isDebugging: boolean | undefined): void {
+  if (!isDebugging || options.dev || options._prepare) return
+  throw new SetupError(
+    'nuxt.config: `debug` shows SQL and error details to callers, so a production build refuses it. ' +
+      'Set it under $development only.',
+  )
+}
+
+/** The paths of a build are relative, since its output may be copied anywhere. */
+function settingsOf(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppDoctypes): NitroSettings {
+  const { graphql, database, auth, limits, docbuilder, doctypeFolders } = options
+  const { dev, rootDir } = nuxt.options
+  const builder = { folders: { rootDir, layers: doctypeFolders }, mayWrite: docbuilder }
+  return {
     auth,
     limits,
     url: graphql.url,
@@ -83,79 +81,94 @@ export function setupServer(
     embedded: database.embedded === true ? embeddedFolderOf('.') : database.embedded || undefined,
     filesFolder: filesFolderOf(dev ? rootDir : '.'),
     manifest: dev ? manifestPathOf(nuxt) : { sources: doctypes.sources },
-    builder: dev
-      ? { folders: { rootDir, layers: options.doctypeFolders }, mayWrite: docbuilder }
-      : undefined,
+    builder: dev ? builder : undefined,
   }
-  const builderExport =
-    docbuilder || hasDevtoolsTab(nuxt, options)
-      ? `export const loadBuilder = () => import(${JSON.stringify(runtimeFile('nuxt/nitro/builder.ts'))})\n`
-      : 'export const loadBuilder = undefined\n'
-  const folders = serverFoldersOf(nuxt)
+}
+
+/** DocBuilder's routes stay out of the bundle unless something uses them. */
+function exportBuilderLoader(nuxt: Nuxt, options: ResolvedOptions): string {
+  const isUsed = options.docbuilder || hasDevtoolsTab(nuxt, options)
+  const file = JSON.stringify(runtimeFile('nuxt/nitro/builder.ts'))
+  const loader = isUsed ? `() => import(${file})` : 'undefined'
+  return `export const loadBuilder = ${loader}\n`
+}
+
+function addRoutes(nuxt: Nuxt, graphqlUrl: string): void {
+  const routes = [graphqlUrl, `${ROUTES_PATH}/**`]
+  if (nuxt.options.dev) routes.push(`${graphqlUrl}/ruru-static/**`)
+  const handler = runtimeFile('nuxt/nitro/handler.ts')
+  for (const route of routes) addServerHandler({ route, handler })
+}
+
+function addAutoImports(): void {
+  for (const [file, names] of Object.entries(AUTO_IMPORTS)) {
+    addServerImports(names.map((name) => ({ name, from: runtimeFile(file) })))
+  }
+}
+
+/** The app's files only register things, so the bundler would otherwise drop them. */
+function bundleAppFiles(config: NitroConfig, paths: readonly string[]): void {
+  const serverModuleIds = [`\0virtual:${SERVER_MODULE}`, `virtual:${SERVER_MODULE}`]
+  config.moduleSideEffects = [...(config.moduleSideEffects ?? []), ...paths, ...serverModuleIds]
+  const inline = [...(config.externals?.inline ?? []), RUNTIME_DIR, ...paths]
+  config.externals = { ...config.externals, inline }
+}
+
+/** runtime/server/graphile-install.ts explains what is wrong with the install. */
+function mendGraphileInstall(config: NitroConfig, isDevelopment: boolean): void {
+  if (isDevelopment) {
+    const mender = pathToFileURL(runtimeFile('server/graphile-install.ts'))
+    const output = { banner: `import ${JSON.stringify(mender)};`, ...config.rollupConfig?.output }
+    config.rollupConfig = { ...config.rollupConfig, output }
+    return
+  }
+  // A build has one copy of each version, so it lacks only this package.
+  const missing = createRequire(import.meta.url).resolve('@dataplan/json')
+  const traceInclude = [...(config.externals?.traceInclude ?? []), missing]
+  config.externals = { ...config.externals, traceInclude }
+}
+
+/** Mounts the API in Nitro, and loads the app's own server/stonecrop/ files before it. */
+export function setupServer(
+  nuxt: Nuxt,
+  options: ResolvedOptions,
+  doctypes: AppDoctypes,
+  { code, contextFiles, remotes }: ServerGraphQL,
+): void {
+  assertDebugIsSafe(nuxt, options.graphql.debug)
+  const settings = settingsOf(nuxt, options, doctypes)
+  const layout = serverLayoutOf(nuxt.options)
+  const builderExport = exportBuilderLoader(nuxt, options)
+
   addServerTemplate({
-    filename: '#stonecrop/server',
-    getContents: () =>
-      [...folders.flatMap(listServerFiles), ...contextFiles]
-        .map((file) => `import ${JSON.stringify(file)}\n`)
-        .join('') +
-      code +
-      builderExport +
-      exportData({ settings }),
+    filename: SERVER_MODULE,
+    getContents() {
+      const files = [...listServerFiles(layout), ...contextFiles]
+      const imports = files.map((file) => `import ${JSON.stringify(file)}\n`)
+      return [...imports, code, builderExport, exportData({ settings })].join('')
+    },
   })
   nuxt.options.runtimeConfig.stonecrop = {
-    databaseUrl: database.url ?? '',
-    databaseReadUrl: database.readUrl ?? '',
+    databaseUrl: options.database.url ?? '',
+    databaseReadUrl: options.database.readUrl ?? '',
     remotes,
     ...(nuxt.options.runtimeConfig.stonecrop as object),
   }
-
   addNitroPlugin(runtimeFile('nuxt/nitro/plugin.ts'))
-  for (const route of [
-    graphql.url,
-    `${ROUTES_PATH}/**`,
-    ...(dev ? [`${graphql.url}/ruru-static/**`] : []),
-  ])
-    addServerHandler({ route, handler: runtimeFile('nuxt/nitro/handler.ts') })
-  addServerImports(
-    Object.entries(AUTO_IMPORTS).flatMap(([file, names]) =>
-      names.map((name) => ({ name, from: runtimeFile(file) })),
-    ),
-  )
+  addRoutes(nuxt, options.graphql.url)
+  addAutoImports()
 
   nuxt.hook('nitro:config', (config) => {
-    // Without the first, the bundler drops the app's files, which only register things.
-    config.moduleSideEffects = [
-      ...(config.moduleSideEffects ?? []),
-      ...folders,
-      ...contextFiles,
-      '\0virtual:#stonecrop/server',
-      'virtual:#stonecrop/server',
-    ]
-    config.externals = {
-      ...config.externals,
-      inline: [...(config.externals?.inline ?? []), RUNTIME_DIR, ...folders, ...contextFiles],
-    }
-    // Both mend the install as runtime/server/graphile-install.ts explains. A build has one copy of each version, so it lacks only the package.
-    if (dev)
-      config.rollupConfig = {
-        ...config.rollupConfig,
-        output: {
-          banner: `import ${JSON.stringify(pathToFileURL(runtimeFile('server/graphile-install.ts')))};`,
-          ...config.rollupConfig?.output,
-        },
-      }
-    else
-      config.externals.traceInclude = [
-        ...(config.externals.traceInclude ?? []),
-        createRequire(import.meta.url).resolve('@dataplan/json'),
-      ]
-    config.esbuild = {
-      ...config.esbuild,
-      options: { target: 'es2023', ...config.esbuild?.options },
-    }
+    bundleAppFiles(config, [...stonecropFoldersOf(layout), ...contextFiles])
+    mendGraphileInstall(config, nuxt.options.dev)
+    const esbuildOptions = { target: 'es2023', ...config.esbuild?.options }
+    config.esbuild = { ...config.esbuild, options: esbuildOptions }
   })
   nuxt.hook('nitro:init', (nitro) => {
-    if (dev) nitro.hooks.hook('rollup:before', () => writeManifest(nuxt, doctypes))
-    else if (settings.embedded && !isPreparing) carryEmbeddedDatabase(nitro)
+    if (nuxt.options.dev) {
+      nitro.hooks.hook('rollup:before', () => writeManifest(nuxt, doctypes))
+    } else if (settings.embedded && !nuxt.options._prepare) {
+      carryEmbeddedDatabase(nitro)
+    }
   })
 }
