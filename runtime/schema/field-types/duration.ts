@@ -42,7 +42,7 @@ function spellSeconds(microseconds: bigint): string {
   return `${sign}${digits.slice(0, -6)}${formatFraction(digits.slice(-6))}S`
 }
 
-/** Spells it as Postgres does, with months carried into years, and seconds into minutes and hours. */
+/** Spells it as Postgres does: months carry into years, and seconds into minutes and hours. */
 function spellInterval({ months, days, microseconds }: Interval): string {
   const minutes = microseconds / MICROSECONDS_PER_MINUTE
   const datePart =

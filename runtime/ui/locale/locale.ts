@@ -46,7 +46,7 @@ export class Locale implements UserLocale {
     return type.format ? type.format(String(value), context) : String(value)
   }
 
-  /** The value of typed text. Text that is no such value is returned for the validator to report. */
+  /** The value of typed text. Invalid text comes back as it is, for the validator to report. */
   parse(spec: Spec, typed: string): unknown {
     const text = typed.trim()
     if (text === '') return blankValueOf(spec)
