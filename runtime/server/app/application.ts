@@ -48,7 +48,7 @@ function createConnectionSource({ service, readService }: ApplicationSettings): 
   const primary = clientsOf(service)
   if (!readService) return { primary, reading: primary }
   const replica = new Replica(poolOf(service), poolOf(readService))
-  return { primary, reading: replica.before(primary) }
+  return { primary, reading: replica.withFallback(primary) }
 }
 
 /** Migrates the database if it may, and starts the application. Nitro, the commands and the tests all come through here. */

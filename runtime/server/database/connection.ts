@@ -1,119 +1,101 @@
 import pg from 'pg'
 import { limitError, type Limits } from '../limits.ts'
 import { log } from '../log.ts'
+import { PreparedRerun, type ColumnParser } from './prepared-rerun.ts'
 import type { Database } from './sql.ts'
 
 const DEFAULT_SLOW_MS = 1000
-const MOST_LOGGED_CHARACTERS = 1000
-const MOST_KNOWN_STATEMENTS = 200
+const MAX_LOGGED_CHARACTERS = 1000
+const MAX_CACHED_STATEMENTS = 200
 
 type Query = string | (pg.QueryConfig & { rowMode?: string })
-type Parser = (text: string) => unknown
 
-const isPlain = (value: unknown): boolean => typeof value === 'string' || value === null
-
-/** Runs a prepared statement again. `pg` would ask for its columns anew each time, and those cannot change. */
-class Rerun implements pg.Submittable {
-  readonly #query: pg.QueryConfig
-  readonly #parsers: readonly Parser[]
-  readonly #outcome = Promise.withResolvers<Partial<pg.QueryArrayResult>>()
-  readonly #result = { rows: [] as unknown[][], rowCount: 0 }
-  readonly done = this.#outcome.promise
-
-  constructor(query: pg.QueryConfig, parsers: readonly Parser[]) {
-    this.#query = query
-    this.#parsers = parsers
-  }
-
-  submit(connection: pg.Connection): void {
-    connection.stream.cork()
-    connection.bind({ statement: this.#query.name, values: this.#query.values }, true)
-    connection.execute(null, true)
-    connection.sync()
-    connection.stream.uncork()
-  }
-
-  handleDataRow({ fields }: { fields: (string | null)[] }): void {
-    this.#result.rows.push(
-      fields.map((text, index) => (text === null ? null : this.#parsers[index]!(text))),
-    )
-  }
-
-  handleCommandComplete({ text }: { text: string }): void {
-    this.#result.rowCount = Number(text.slice(text.lastIndexOf(' ') + 1))
-  }
-
-  handleReadyForQuery(): void {
-    this.#outcome.resolve(this.#result)
-  }
-
-  handleError(error: Error): void {
-    this.#outcome.reject(error)
-  }
+/** Whether a parameter can be sent as it is, without `pg` converting it. */
+function isTextOrNull(value: unknown): boolean {
+  return typeof value === 'string' || value === null
 }
 
-/** A client that logs its slow statements, and prepares none behind a pooler. */
+/**
+ * A client that logs its slow statements, limits the size of results, and runs prepared statements
+ * with less work than `pg` does. Behind a pooler it prepares none.
+ */
 export class Connection extends pg.Client {
   readonly #slowMs = Number(process.env.STONECROP_SLOW_MS) || DEFAULT_SLOW_MS
-  readonly #parsers = new Map<string, Parser[]>()
-  /** The next statement may reach another session, which does not know what this one has prepared. */
+  readonly #parsersByStatement = new Map<string, ColumnParser[]>()
+  /** Behind a pooler, the next statement may reach a session that lacks what this one prepared. */
   isPooled = false
-  /** Set while a caller has the connection. */
+  /** The limits of the caller who has the connection, while one does. */
   callerLimits: Limits | undefined
   #bytesReceived = 0
 
-  /** An answer that is too long for a string would throw inside the driver, which ends the process. So it is cut off as it arrives. */
+  /**
+   * Cuts off a result that passes the caller's limit, while it is still arriving. One that is too
+   * long for a string would throw inside the driver, and that ends the process.
+   */
   watchResultSizes(): void {
     const { stream } = this.connection
     stream.prependListener('data', (chunk: Buffer) => {
       this.#bytesReceived += chunk.length
       const limits = this.callerLimits
-      if (limits && this.#bytesReceived > limits.resultBytes)
+      if (limits && this.#bytesReceived > limits.resultBytes) {
         stream.destroy(limitError(limits, 'resultBytes', 'The size of this answer'))
+      }
     })
   }
 
+  // The types are `never` so that this one signature can stand for all the overloads of `pg`.
   override query(query: never, ...rest: unknown[]): never {
     const start = performance.now()
     this.#bytesReceived = 0
-    const result = this.#send(query, rest)
-    const done = (): void => this.#logIfSlow(query, Math.round(performance.now() - start))
-    if (result instanceof Promise) result.then(done, done)
+    const result = this.#send(query, rest as [])
+    const onSettled = (): void => this.#logIfSlow(query, Math.round(performance.now() - start))
+    if (result instanceof Promise) result.then(onSettled, onSettled)
     return result as never
   }
 
-  #send(query: Query, rest: unknown[]): unknown {
-    if (typeof query === 'string' || !query.name)
-      return super.query(query as never, ...(rest as []))
-    if (this.isPooled) return super.query({ ...query, name: undefined }, ...(rest as []))
-    if (query.rowMode !== 'array' || rest.length > 0) return super.query(query, ...(rest as []))
+  #send(query: Query, rest: []): unknown {
+    if (typeof query === 'string' || !query.name) return super.query(query as never, ...rest)
+    if (this.isPooled) return super.query({ ...query, name: undefined }, ...rest)
+    if (query.rowMode !== 'array' || rest.length > 0) return super.query(query, ...rest)
+
     const { name } = query
-    // @dataplan/pg takes a statement off this list when it deallocates it.
-    const parsers =
-      (this.connection as { parsedStatements?: Record<string, string> }).parsedStatements?.[name] &&
-      this.#parsers.get(name)
-    if (parsers && query.values?.every(isPlain)) return super.query(new Rerun(query, parsers)).done
+    const parsers = this.#isPrepared(name) ? this.#parsersByStatement.get(name) : undefined
+    if (parsers && query.values?.every(isTextOrNull)) {
+      return super.query(new PreparedRerun(query, parsers)).done
+    }
     return super.query(query).then((result) => {
-      if (this.#parsers.size >= MOST_KNOWN_STATEMENTS) this.#parsers.clear()
-      this.#parsers.set(
-        name,
-        result.fields.map(({ dataTypeID }) => this.getTypeParser(dataTypeID, 'text')),
-      )
+      this.#cacheParsers(name, result.fields)
       return result
     })
   }
 
-  /** The text alone, since its values are the users' data. */
+  /**
+   * Reads the driver's own list, from which @dataplan/pg takes each statement that it deallocates.
+   */
+  #isPrepared(name: string): boolean {
+    const { parsedStatements } = this.connection as { parsedStatements?: Record<string, string> }
+    return Boolean(parsedStatements?.[name])
+  }
+
+  #cacheParsers(name: string, fields: readonly pg.FieldDef[]): void {
+    if (this.#parsersByStatement.size >= MAX_CACHED_STATEMENTS) this.#parsersByStatement.clear()
+    const parsers = fields.map(({ dataTypeID }) => this.getTypeParser(dataTypeID, 'text'))
+    this.#parsersByStatement.set(name, parsers)
+  }
+
+  /** Logs only the text of a statement, since its parameters are the users' data. */
   #logIfSlow(query: Query, ms: number): void {
     if (ms < this.#slowMs) return
-    const sql = (typeof query === 'string' ? query : query.text)
-      .replace(/\s+/g, ' ')
-      .slice(0, MOST_LOGGED_CHARACTERS)
+    const text = typeof query === 'string' ? query : query.text
+    const sql = text.replace(/\s+/g, ' ').slice(0, MAX_LOGGED_CHARACTERS)
     log.event('warn', `A statement took ${ms} ms: ${sql}`, { ms, sql })
   }
 }
 
-/** Holds each statement of `work` to `limits.resultBytes`. A pool that the app made itself has other clients, and no such limit. */
+/**
+ * Holds the result of each statement of `work` to `limits.resultBytes`. A pool that the app made
+ * itself has clients of another class, to which the limit does not apply.
+ */
 export async function limitResults<Result>(
   db: Database,
   limits: Limits,

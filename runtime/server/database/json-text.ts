@@ -1,4 +1,4 @@
-/** JSON as Postgres wrote it, for a caller that would parse it only to write it again. */
+/** JSON as Postgres wrote it. It is passed on as text where parsing it would be wasted work. */
 export class JsonText {
   readonly text: string
 
@@ -7,5 +7,6 @@ export class JsonText {
   }
 }
 
-export const stringifyJson = (value: unknown): string =>
-  value instanceof JsonText ? value.text : JSON.stringify(value ?? null)
+export function stringifyJson(value: unknown): string {
+  return value instanceof JsonText ? value.text : JSON.stringify(value ?? null)
+}

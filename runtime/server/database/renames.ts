@@ -1,27 +1,40 @@
 import { toList } from '../../schema/json.ts'
-import type { LedgerRename, LedgerTable } from './ledger.ts'
+import type { LedgerRename, LedgerTable, NameChange } from './ledger.ts'
 import { quoteTable } from './sql.ts'
 import type { Table, Tables } from './tables.ts'
 
 /** What a name in an entry of history stands for today. */
 export interface PresentName {
   name: string
-  /** Every field that the values may belong to. There are several where a name changed hands at a time that is not known. */
+  /**
+   * Every field that the values may belong to. There are several if the name passed from one field
+   * to another at a time that is not known.
+   */
   candidates: string[]
 }
 
-/** Later than any entry. */
+/** A time that is later than any entry of history. */
 const END_OF_TIME = '9999-12-31T00:00:00Z'
 
-export const hasMember = (table: Table, name: string): boolean =>
-  table.columns.has(name) || table.relations.has(name)
+export function hasMember(table: Table, name: string): boolean {
+  return table.columns.has(name) || table.relations.has(name)
+}
 
-/** For a table that no migration has noted the renames of. */
+/** The `renamedFrom` settings, which stand in for a table whose renames no migration has noted. */
 function renamesInFile({ doctype }: Table): LedgerRename[] {
   const names = doctype.fields.flatMap(({ fieldname, renamedFrom }) =>
-    toList(renamedFrom).map((old): [string, string] => [old, fieldname]),
+    toList(renamedFrom).map((old): NameChange => [old, fieldname]),
   )
   return names.length > 0 ? [{ at: END_OF_TIME, names, isUndated: true }] : []
+}
+
+/** The names that a field may have after a rename. There are none if the field was dropped. */
+function namesAfter({ names, isUndated }: LedgerRename, name: string): string[] {
+  const changes = names.filter(([old]) => old === name)
+  if (changes.length === 0) return [name]
+  const successors = changes.map(([, present]) => present).filter((present) => present !== null)
+  // The entry may be younger than an undated rename, and then its name is already the present one.
+  return isUndated ? [name, ...successors] : successors
 }
 
 /** Follows the names in history to the fields of today. */
@@ -30,32 +43,28 @@ export class FieldRenames {
 
   constructor(tables: Tables, ledger: readonly LedgerTable[]) {
     const entries = new Map(ledger.map((entry) => [quoteTable(entry), entry]))
-    for (const table of tables.all)
+    for (const table of tables.all) {
       this.#bySlug.set(table.slug, entries.get(table.sql)?.renames ?? renamesInFile(table))
+    }
   }
 
   /**
-   * Undefined for a field that was dropped, whose name may be another's now.
+   * Returns undefined for a field that was dropped, since another field may have its name now.
    *
-   * @param table as the model has it
+   * @param table the table as the model has it, and not as a caller's rules show it
+   * @param storedName the name in the entry of history
    * @param at when the entry was written
    */
-  presentName(table: Table, written: string, at: string): PresentName | undefined {
-    let candidates = [written]
-    for (const { names, isUndated } of this.#bySlug
-      .get(table.slug)
-      ?.filter((rename) => Date.parse(rename.at) >= Date.parse(at)) ?? []) {
-      candidates = candidates.flatMap((name) => {
-        const successors = names.filter(([old]) => old === name).map(([, present]) => present)
-        if (successors.length === 0) return [name]
-        return [...(isUndated ? [name] : []), ...successors.filter((present) => present !== null)]
-      })
+  presentName(table: Table, storedName: string, at: string): PresentName | undefined {
+    let candidates = [storedName]
+    for (const rename of this.#bySlug.get(table.slug) ?? []) {
+      const cameAfterEntry = Date.parse(rename.at) >= Date.parse(at)
+      if (cameAfterEntry) candidates = candidates.flatMap((name) => namesAfter(rename, name))
     }
-    // A name that no field has stands as it is. It has no rule, so only an Administrator sees it.
-    const present = candidates.filter((name) => hasMember(table, name))
-    const name = present[0] ?? candidates[0]
-    return name === undefined
-      ? undefined
-      : { name, candidates: present.length > 0 ? present : candidates }
+    // A name that no field has is given as it is. It has no rule, so only an Administrator sees it.
+    const existing = candidates.filter((name) => hasMember(table, name))
+    if (existing.length > 0) candidates = existing
+    const [name] = candidates
+    return name === undefined ? undefined : { name, candidates }
   }
 }

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import type { PgClient } from 'postgraphile/@dataplan/pg'
+import { required } from '../../schema/assert.ts'
 
 export type Database = PgClient
 
@@ -7,7 +8,7 @@ export function quoteName(name: string): string {
   return `"${name.replaceAll('"', '""')}"`
 }
 
-/** For text from doctype files. Text from callers always travels as a parameter. */
+/** Quotes text from a doctype file. Text from callers always travels as a parameter instead. */
 export function quoteText(text: string): string {
   const quoted = `'${text.replaceAll("'", "''")}'`
   return text.includes('\\') ? `E${quoted.replaceAll('\\', '\\\\')}` : quoted
@@ -27,7 +28,19 @@ export async function queryRows<Row>(
   text: string,
   values: unknown[] = [],
 ): Promise<readonly Row[]> {
-  return (await db.query<Row>({ text, values })).rows
+  const { rows } = await db.query<Row>({ text, values })
+  return rows
+}
+
+/** Runs a query that always gives one row, such as a `select` without `from`. */
+export async function queryOneRow<Row>(db: Database, text: string): Promise<Row> {
+  const [row] = await queryRows<Row>(db, text)
+  return required(row, 'The query always gives a row')
+}
+
+export async function hasRows(db: Database, text: string): Promise<boolean> {
+  const rows = await queryRows(db, text)
+  return rows.length > 0
 }
 
 /** Streams the rows of a query in batches. It must run inside a transaction. */
@@ -38,11 +51,11 @@ export async function* queryInBatches<Row>(
   values: unknown[] = [],
 ): AsyncGenerator<readonly Row[]> {
   await queryRows(db, `declare stonecrop_batches no scroll cursor for ${text}`, values)
-  for (
-    let rows;
-    (rows = await queryRows<Row>(db, `fetch ${size} from stonecrop_batches`)).length > 0;
-  )
+  while (true) {
+    const rows = await queryRows<Row>(db, `fetch ${size} from stonecrop_batches`)
+    if (rows.length === 0) break
     yield rows
+  }
   await queryRows(db, 'close stonecrop_batches')
 }
 
@@ -74,10 +87,12 @@ export function prepare(text: string): Statement {
   return { text, name: `stonecrop_${hash('sha1', text, 'base64url')}` }
 }
 
+/** Runs a query as a prepared statement, and returns each row as an array. */
 export async function runPrepared<Row = unknown[]>(
   db: Database,
   text: string,
   values: unknown[],
 ): Promise<readonly Row[]> {
-  return (await db.query<Row>({ ...prepare(text), values, arrayMode: true })).rows
+  const { rows } = await db.query<Row>({ ...prepare(text), values, arrayMode: true })
+  return rows
 }

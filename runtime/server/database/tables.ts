@@ -1,3 +1,5 @@
+/** Joins the model to the tables and views that the database really holds. */
+import { required } from '../../schema/assert.ts'
 import { SetupError, StonecropError } from '../../schema/errors.ts'
 import type { ValueSpec } from '../../schema/field-types/field-type.ts'
 import { valueSpecOf } from '../../schema/field-types/index.ts'
@@ -18,106 +20,135 @@ export interface Column extends LiveColumn {
 
 export interface Relation extends Link {
   table: Table
-  /** The columns of the source that equal the columns `to` of `table`. */
+  /** The columns of the source table that the relation joins on. */
   from: Column[]
+  /** The columns of `table` that must equal those in `from`. */
   to: Column[]
+}
+
+/** A relation as its target sees it, with the table that it starts from. */
+export interface InboundRelation {
+  table: Table
+  relation: Relation
 }
 
 /** A doctype joined to the table or view that really stands behind it. */
 export interface Table {
   name: string
   slug: string
-  /** With each field refined by its column. */
+  /** The doctype, with each field refined to what its column allows. */
   doctype: Doctype
   /** The quoted name. */
   sql: string
-  /** By fieldname. */
+  /** The columns of the fields, by fieldname. */
   columns: Map<string, Column>
-  /** Of every column in the database, declared or not, in order. */
+  /** The names of all the table's columns in their order, even of those that no field declares. */
   columnNames: string[]
   key: Column[]
-  /** What a row's `_id` is made from: the key, or with none all its values. */
+  /** The columns that a row's `_id` is made from: the key, or all of them if there is no key. */
   identity: Column[]
+  /** For a child table, the column that orders the rows in their parent's list. */
   position?: Column
   relations: Map<string, Relation>
-  /** The relations that lead to this table, each with the table that it starts from. */
-  inbound: { table: Table; relation: Relation }[]
-  /** Those of them through which rows of this table are owned. */
-  owners: Table['inbound']
+  /** The relations that lead to this table. */
+  inbound: InboundRelation[]
+  /** The inbound relations through which a parent owns rows of this table. */
+  owners: InboundRelation[]
   objects: LiveObject[]
 }
 
 export interface Tables {
   all: readonly Table[]
   find: (nameOrSlug: string) => Table | undefined
-  /** Throws `NOT_FOUND`. */
+  /** Like `find`, but throws `NOT_FOUND` for an unknown name. */
   require: (nameOrSlug: string) => Table
-  /** For the validator and the evaluator. */
+  /** Finds a refined doctype, in the form that the validator and the evaluator take. */
   lookup: (nameOrSlug: string) => Doctype | undefined
   isUtf8: boolean
 }
 
-export const tableNameOf = (doctype: Doctype): TableName => ({
-  schema: doctype.tableSchema,
-  name: doctype.tableName,
-})
+type ReportMismatch = (message: string) => void
 
-const POSITION_FIELD = createField({
+export function tableNameOf(doctype: Doctype): TableName {
+  return { schema: doctype.tableSchema, name: doctype.tableName }
+}
+
+/** The field of a child table's position column, which no doctype lists among its own. */
+export const POSITION_FIELD = createField({
   fieldname: POSITION,
   fieldtype: 'Int',
   label: 'Position',
   column: POSITION,
 })
 
-function describeMissingColumn(field: Field, live: LiveTable): string {
-  const missing = `The table ${show(live.name)} has no column ${show(field.column)}`
-  const key = live.objects.find((object) => object.kind === 'primary')?.columns
-  if (field.implicit === 'key')
-    return `${missing}. ${key ? `Declare its key, ${showList(key)}, as fields, and name them in "primaryKey".` : 'Set "primaryKey", or "readOnly": true.'}`
-  if (field.implicit === 'backlink')
+function describeMissingTable(doctype: Doctype): string {
+  const remedy =
+    doctype.managed === false
+      ? 'Create it, or correct "tableName" and "tableSchema".'
+      : 'Run `stonecrop migrate`.'
+  return `The database has no table or view ${quoteTable(tableNameOf(doctype))}. ${remedy}`
+}
+
+function describeMissingColumn(field: Field, columnName: string, live: LiveTable): string {
+  const missing = `The table ${show(live.name)} has no column ${show(columnName)}`
+  if (field.implicit === 'key') {
+    const key = live.objects.find((object) => object.kind === 'primary')?.columns
+    const remedy = key
+      ? `Declare its key, ${showList(key)}, as fields, and name them in "primaryKey".`
+      : 'Set "primaryKey", or "readOnly": true.'
+    return `${missing}. ${remedy}`
+  }
+  if (field.implicit === 'backlink') {
     return `${missing} to hold its parent's key. Name the right one in the link's "backlink".`
+  }
+  const liveNames = live.columns.map((column) => column.name)
   return (
-    `${missing} for the field ${show(field.fieldname)}.${didYouMean(
-      field.column!,
-      live.columns.map((column) => column.name),
-    )}` + ' Set the field\'s "column", or run `stonecrop migrate` with "managed": true to add it.'
+    `${missing} for the field ${show(field.fieldname)}.${didYouMean(columnName, liveNames)} ` +
+    'Set the field\'s "column", or run `stonecrop migrate` with "managed": true to add it.'
   )
 }
 
-function bindTable(declared: Doctype, live: LiveTable, report: (message: string) => void): Table {
-  const liveColumns = new Map(live.columns.map((column) => [column.name, column]))
-  const stamps = declared.fields.filter((field) => field.implicit === 'stamp')
-  const hasStamps = stamps.every(
-    (stamp) => liveColumns.has(stamp.column!) && canServe(stamp, liveColumns.get(stamp.column!)!),
+function describeWrongType(field: Field, column: LiveColumn): string {
+  return (
+    `The ${field.fieldtype} field ${show(field.fieldname)} cannot be served from a column of ` +
+    `type ${column.declaredType}. ` +
+    `Make it a ${specOfColumnType(column).fieldtype} field, with "multiple": ${column.isArray}.`
   )
-  const columns = new Map<string, Column>()
-  const bind = (field: Field, column: LiveColumn): Column => ({
-    ...column,
-    field,
-    sql: quoteName(column.name),
+}
+
+function bindColumn(field: Field, column: LiveColumn): Column {
+  return { ...column, field, sql: quoteName(column.name) }
+}
+
+/** The stamps that a doctype gets by itself are left out, unless its table can serve them all. */
+function fieldsToBind(doctype: Doctype, liveColumns: Map<string, LiveColumn>): readonly Field[] {
+  const stamps = doctype.fields.filter((field) => field.implicit === 'stamp')
+  const canServeStamps = stamps.every((stamp) => {
+    const column = liveColumns.get(required(stamp.column, 'Every stamp has a column'))
+    return column !== undefined && canServe(stamp, column)
   })
+  return canServeStamps ? doctype.fields : doctype.fields.filter((field) => !stamps.includes(field))
+}
 
-  const fields = declared.fields
-    .filter((field) => hasStamps || field.implicit !== 'stamp')
-    .map((field) => {
-      if (!field.column) return field
-      const column = liveColumns.get(field.column)
-      if (!column) {
-        report(describeMissingColumn(field, live))
-        return field
-      }
-      if (!canServe(field, column)) {
-        report(
-          `The ${field.fieldtype} field ${show(field.fieldname)} cannot be served from a column of type ${column.declaredType}. ` +
-            `Make it a ${specOfColumnType(column).fieldtype} field, with "multiple": ${column.isArray}.`,
-        )
-      }
-      const refined = refineField(field, column, declared.primaryKey.includes(field.fieldname))
-      columns.set(field.fieldname, bind(refined, column))
-      return refined
-    })
+function bindTable(declared: Doctype, live: LiveTable, report: ReportMismatch): Table {
+  const liveColumns = new Map(live.columns.map((column) => [column.name, column]))
+  const columns = new Map<string, Column>()
+  const fields: Field[] = []
+  for (const field of fieldsToBind(declared, liveColumns)) {
+    const column = field.column ? liveColumns.get(field.column) : undefined
+    if (!column) {
+      if (field.column) report(describeMissingColumn(field, field.column, live))
+      fields.push(field)
+      continue
+    }
+    if (!canServe(field, column)) report(describeWrongType(field, column))
+    const refined = refineField(field, column, declared.primaryKey.includes(field.fieldname))
+    fields.push(refined)
+    columns.set(field.fieldname, bindColumn(refined, column))
+  }
 
-  const position = liveColumns.get(POSITION)
+  const isChild = declared.owners.length > 0
+  const position = isChild ? liveColumns.get(POSITION) : undefined
   const key = declared.primaryKey.flatMap((name) => columns.get(name) ?? [])
   return {
     name: declared.name,
@@ -129,37 +160,49 @@ function bindTable(declared: Doctype, live: LiveTable, report: (message: string)
     key,
     identity: key.length > 0 ? key : [...columns.values()],
     columnNames: [...liveColumns.keys()],
-    position: position && declared.owners.length > 0 ? bind(POSITION_FIELD, position) : undefined,
+    position: position && bindColumn(POSITION_FIELD, position),
     relations: new Map(),
     inbound: [],
     owners: [],
   }
 }
 
-function linkTables(all: Table[], find: Tables['find']): void {
-  const keySpecOf = (field: Field): ValueSpec => {
-    const target = field.fieldtype === 'Link' ? find(String(field.options))?.doctype : undefined
-    return target
-      ? keySpecOf(fieldOf(target, target.primaryKey[0]!)!)
-      : { fieldtype: valueSpecOf(field).fieldtype, options: valueSpecOf(field).options }
+/** The type of the key that a Link holds, as its column refined it. That key may be a Link too. */
+function keySpecOf(field: Field, tables: Tables): ValueSpec {
+  const target = field.fieldtype === 'Link' ? tables.lookup(String(field.options)) : undefined
+  if (!target) {
+    const { fieldtype, options } = valueSpecOf(field)
+    return { fieldtype, options }
   }
-  for (const source of all) {
-    for (const { field } of source.columns.values()) {
-      if (field.fieldtype === 'Link') field.key = keySpecOf(field)
+  const key = fieldOf(target, target.primaryKey[0]!)
+  return keySpecOf(required(key, 'The target of a Link has a key'), tables)
+}
+
+/**
+ * A column that the table lacks leaves a hole in the list. It has been reported as a mismatch, so
+ * this must not throw, and no server starts with such a table.
+ */
+function joinColumnsOf(table: Table, fieldnames: readonly string[]): Column[] {
+  return fieldnames.map((fieldname) => table.columns.get(fieldname) as Column)
+}
+
+/** Fills in what needs the other tables: the key types of Links, and the relations both ways. */
+function linkTable(source: Table, tables: Tables): void {
+  for (const { field } of source.columns.values()) {
+    if (field.fieldtype === 'Link') field.key = keySpecOf(field, tables)
+  }
+  for (const link of source.doctype.links) {
+    const target = tables.find(link.target)
+    if (!target) continue
+    const relation = {
+      ...link,
+      table: target,
+      from: joinColumnsOf(source, link.sourceFields),
+      to: joinColumnsOf(target, link.targetFields),
     }
-    for (const link of source.doctype.links) {
-      const table = find(link.target)
-      if (!table) continue
-      const relation = {
-        ...link,
-        table,
-        from: link.sourceFields.map((name) => source.columns.get(name)!),
-        to: link.targetFields.map((name) => table.columns.get(name)!),
-      }
-      source.relations.set(link.name, relation)
-      table.inbound.push({ table: source, relation })
-      if (link.owned) table.owners.push({ table: source, relation })
-    }
+    source.relations.set(link.name, relation)
+    target.inbound.push({ table: source, relation })
+    if (link.owned) target.owners.push({ table: source, relation })
   }
 }
 
@@ -167,45 +210,44 @@ export function indexTables(all: readonly Table[], isUtf8: boolean): Tables {
   const find = indexByName(all)
   const require = (name: string): Table => {
     const table = find(name)
-    if (!table)
-      throw new StonecropError(
-        'NOT_FOUND',
-        `There is no doctype ${show(name)}.${offerChoices(
-          name,
-          all.map((known) => known.slug),
-        )}`,
-      )
-    return table
+    if (table) return table
+    const slugs = all.map(({ slug }) => slug)
+    const message = `There is no doctype ${show(name)}.${offerChoices(name, slugs)}`
+    throw new StonecropError('NOT_FOUND', message)
   }
   return { all, find, require, lookup: (name) => find(name)?.doctype, isUtf8 }
 }
 
-/** Joins the model to the database, and lists where the two disagree. A doctype with no table is left out. */
+/**
+ * Joins the model to the database, and lists where the two disagree. A doctype that has no table is
+ * left out of `tables`.
+ */
 export async function inspectTables(
   db: Database,
   model: Model,
 ): Promise<{ tables: Tables; mismatches: string[] }> {
   const catalogue = await readCatalogue(db, model.doctypes.map(tableNameOf))
   const mismatches: string[] = []
-  const all = model.doctypes.flatMap((doctype) => {
-    const report = (message: string): void => void mismatches.push(`${doctype.file}: ${message}`)
+  const all: Table[] = []
+  for (const doctype of model.doctypes) {
+    const report: ReportMismatch = (message) => {
+      mismatches.push(`${doctype.file}: ${message}`)
+    }
     const live = catalogue.find(tableNameOf(doctype))
-    const remedy =
-      doctype.managed === false
-        ? 'Create it, or correct "tableName" and "tableSchema".'
-        : 'Run `stonecrop migrate`.'
-    if (!live)
-      report(`The database has no table or view ${quoteTable(tableNameOf(doctype))}. ${remedy}`)
-    return live ? [bindTable(doctype, live, report)] : []
-  })
+    if (live) all.push(bindTable(doctype, live, report))
+    else report(describeMissingTable(doctype))
+  }
+
   const tables = indexTables(all, catalogue.isUtf8)
-  linkTables(all, tables.find)
+  for (const table of all) linkTable(table, tables)
   return { tables, mismatches }
 }
 
+/** Joins the model to the database, and throws if the two disagree. */
 export async function bindTables(db: Database, model: Model): Promise<Tables> {
   const { tables, mismatches } = await inspectTables(db, model)
-  if (mismatches.length > 0)
+  if (mismatches.length > 0) {
     throw new SetupError(`The doctypes do not match the database:\n${mismatches.join('\n')}`)
+  }
   return tables
 }
