@@ -1,58 +1,65 @@
-/** History holds values under the names that their fields had then. The ledger notes when each name changed hands, so that rules follow the field. */
+/**
+ * History holds values under the names that their fields had at the time. The ledger notes when
+ * each field was renamed, so that access rules can follow a field into its history.
+ */
 import { toList } from '../../schema/json.ts'
-import type { Field } from '../../schema/model/types.ts'
-import type { LedgerRename } from '../database/ledger.ts'
+import type { LedgerRename, NameChange } from '../database/ledger.ts'
 import type { TablePair } from './plan-types.ts'
 
-type Names = [old: string, present: string | null][]
-
-/** The columns that pass to another field, or lose theirs for good. A removed field whose column stays may come back as it was. */
-function findColumnRenames({ columns, spares, recorded }: TablePair): Names {
-  const renamed = columns.flatMap(({ field, recorded: column }): Names =>
-    column && column.field !== field.fieldname ? [[column.field, field.fieldname]] : [],
-  )
-  const displaced = spares.flatMap((spare): Names => {
-    const old = recorded?.columns.find(({ name }) => name === spare.live.name)?.field
-    const present = spare.isDropped ? null : spare.recorded.field
-    // The values of a column that has a successor go there too.
-    return old === undefined || old === present
-      ? []
-      : [[old, spare.successor?.field.fieldname ?? present]]
-  })
-  return [...renamed, ...displaced].filter(([old, present]) => old !== present)
+/**
+ * Finds the columns that pass to another field, or lose their field for good. A removed field whose
+ * column stays as it is does not count, because it may come back.
+ */
+function findColumnRenames(table: TablePair): NameChange[] {
+  const changes: NameChange[] = []
+  for (const { field, recorded } of table.columns) {
+    if (recorded) changes.push([recorded.field, field.fieldname])
+  }
+  for (const orphan of table.orphanedColumns) {
+    const old = table.recorded?.columns.find(({ name }) => name === orphan.live.name)?.field
+    const present = orphan.isDropped ? null : orphan.recorded.field
+    if (old === undefined || old === present) continue
+    // The values of a column that has a successor are copied there, so its history follows them.
+    changes.push([old, orphan.successor?.field.fieldname ?? present])
+  }
+  return changes.filter(([old, present]) => old !== present)
 }
 
-const formerNamesOf = ({ fieldname, renamedFrom }: Field): Names =>
-  toList(renamedFrom)
-    .filter((name) => name !== fieldname)
-    .map((name) => [name, fieldname])
+function changesTo(fieldname: string, formerNames: readonly string[]): NameChange[] {
+  return formerNames.filter((name) => name !== fieldname).map((name) => [name, fieldname])
+}
 
 /**
- * The renames that the ledger holds for a table, with those that this migration makes.
+ * The renames that the ledger holds for a table, followed by those that this migration makes.
  *
- * @param now by the database's clock, which is the one that history uses
+ * @param now the time by the database's clock, which is the one that history uses
  */
 export function planFieldRenames(table: TablePair, now: string): LedgerRename[] {
   const { recorded, doctype, columns } = table
-  const earlier = recorded?.renames ?? []
-  const made = findColumnRenames(table)
-  const noted = [...earlier.flatMap(({ names }) => names), ...made]
-  const isNew = ([old, present]: Names[number]): boolean =>
-    !noted.some(([from, to]) => from === old && to === present)
+  const renames = [...(recorded?.renames ?? [])]
+  const dated = findColumnRenames(table)
+  const known = [...renames.flatMap(({ names }) => names), ...dated]
+  const isNew = ([old, present]: NameChange): boolean =>
+    !known.some(([knownOld, knownPresent]) => knownOld === old && knownPresent === present)
 
-  // A child table has no column here, so only the file tells of its rename.
-  const ofLists = doctype.fields.filter((field) => !field.column).flatMap(formerNamesOf)
-  const ofColumns = columns.flatMap(({ field, from }) =>
-    formerNamesOf({ ...field, renamedFrom: from }),
-  )
-  // What an earlier release renamed, or what was renamed while the table was not ours, happened at some time before now.
-  const isFirstLook = recorded?.renames === undefined && table.live !== undefined
-  const undated = isFirstLook ? [...ofColumns, ...ofLists].filter(isNew) : []
-  const dated = [...made, ...(isFirstLook ? [] : ofLists.filter(isNew))]
+  // The field of a child table has no column here, so only the file tells of its rename.
+  const declaredWithoutColumn = doctype.fields
+    .filter((field) => !field.column)
+    .flatMap((field) => changesTo(field.fieldname, toList(field.renamedFrom)))
 
-  return [
-    ...earlier,
-    ...(undated.length > 0 ? [{ at: now, names: undated, isUndated: true }] : []),
-    ...(dated.length > 0 ? [{ at: now, names: dated }] : []),
-  ]
+  const hasUntrackedPast = table.live !== undefined && recorded?.renames === undefined
+  if (hasUntrackedPast) {
+    // These were made by an earlier release, or while the table was not ours. All that we know is
+    // that they happened before now.
+    const declaredWithColumn = columns.flatMap(({ field, formerNames }) =>
+      changesTo(field.fieldname, formerNames),
+    )
+    const undated = [...declaredWithColumn, ...declaredWithoutColumn].filter(isNew)
+    if (undated.length > 0) renames.push({ at: now, names: undated, isUndated: true })
+  } else {
+    dated.push(...declaredWithoutColumn.filter(isNew))
+  }
+
+  if (dated.length > 0) renames.push({ at: now, names: dated })
+  return renames
 }

@@ -1,150 +1,170 @@
 import { toList } from '../../schema/json.ts'
 import { POSITION } from '../../schema/model/columns.ts'
-import { createField, fieldOf } from '../../schema/model/draft.ts'
-import type { Field, Model } from '../../schema/model/types.ts'
-import { lookupKey } from '../../schema/naming.ts'
+import type { Doctype } from '../../schema/model/types.ts'
 import { defaultColumnName, fitIdentifier } from '../../schema/sql-names.ts'
 import { show } from '../../schema/wording.ts'
+import type { LiveColumn, LiveTable } from '../database/catalogue.ts'
 import type { LedgerColumn } from '../database/ledger.ts'
-import { queryRows, quoteName, quoteTable, type Database } from '../database/sql.ts'
+import { hasRows, quoteName, quoteTable, type Database } from '../database/sql.ts'
+import { POSITION_FIELD } from '../database/tables.ts'
+import type { BacklinkNames } from './backlink-names.ts'
 import type { ColumnPair, Plan, TablePair } from './plan-types.ts'
 
-const POSITION_FIELD = createField({ fieldname: POSITION, fieldtype: 'Int', column: POSITION })
-
-/** The names by which the ledger may know each backlink of a table: the present one first. */
-export type BacklinkNames = Map<string, Map<string, string[]>>
-
-/** A backlink is named after its parent, so it must follow when the parent, or the child table's field, is renamed. */
-export function findBacklinkNames(model: Model, pairs: readonly TablePair[]): BacklinkNames {
-  const recordedNames = new Map(pairs.map((pair) => [pair.doctype, toList(pair.recorded?.doctype)]))
-  const names: BacklinkNames = new Map(model.doctypes.map((doctype) => [doctype.slug, new Map()]))
-  for (const parent of model.doctypes) {
-    const parentNames = [
-      parent.name,
-      ...(recordedNames.get(parent) ?? []),
-      ...parent.renamedFrom,
-    ].map(lookupKey)
-    for (const link of parent.links.filter(({ direction }) => direction === 'back')) {
-      const linkNames = [link.name, ...toList(fieldOf(parent, link.name)?.renamedFrom)]
-      link.targetFields.forEach((fieldname, part) => {
-        const known = names.get(link.target)!
-        known.set(fieldname, [
-          ...(known.get(fieldname) ?? []),
-          ...parentNames.flatMap((name) =>
-            linkNames.map((linkName) => `${name}.${linkName}.${part}`),
-          ),
-        ])
-      })
-    }
+/** The columns that a doctype needs, none of them paired with a live column yet. */
+function wantedColumnsOf(doctype: Doctype, backlinks: BacklinkNames | undefined): ColumnPair[] {
+  const columns: ColumnPair[] = []
+  for (const field of doctype.fields) {
+    if (!field.column) continue
+    const owner = backlinks?.get(field.fieldname)?.[0]
+    columns.push({ field, name: field.column, owner, formerNames: toList(field.renamedFrom) })
   }
-  return names
+  const isChild = doctype.owners.length > 0
+  if (isChild) columns.push({ field: POSITION_FIELD, name: POSITION, formerNames: [] })
+  return columns
 }
 
-function pairColumns(
+/** Gives each live column to at most one field, in rounds that try the strongest claim first. */
+class ColumnMatcher {
+  readonly #pairs: ColumnPair[]
+  readonly #backlinks: BacklinkNames | undefined
+  readonly #unclaimed: Map<string, LiveColumn>
+  /** The entries of the ledger whose columns still exist. */
+  readonly #ledger: LedgerColumn[]
+
+  constructor(table: TablePair, backlinks: BacklinkNames | undefined) {
+    this.#pairs = wantedColumnsOf(table.doctype, backlinks)
+    this.#backlinks = backlinks
+    this.#unclaimed = new Map(table.live?.columns.map((column) => [column.name, column]))
+    this.#ledger = table.recorded?.columns.filter(({ name }) => this.#unclaimed.has(name)) ?? []
+  }
+
+  match(): ColumnPair[] {
+    this.#claimEach((pair) => this.#columnsOfFormerNames(pair))
+    this.#claimEach((pair) => this.#columnsOfSameField(pair))
+    this.#claimEach((pair) => this.#columnsOfFormerBacklink(pair))
+    this.#claimEach((pair) => [pair.name])
+
+    for (const pair of this.#pairs) {
+      if (pair.recorded?.field !== pair.field.fieldname) continue
+      pair.formerNames = [...new Set([...pair.recorded.from, ...pair.formerNames])]
+    }
+    return this.#pairs
+  }
+
+  /** Gives each field that has no column yet the first of its candidates that is unclaimed. */
+  #claimEach(candidatesOf: (pair: ColumnPair) => string[]): void {
+    for (const pair of this.#pairs) {
+      if (pair.live) continue
+      const name = candidatesOf(pair).find((candidate) => this.#unclaimed.has(candidate))
+      if (name === undefined) continue
+      pair.live = this.#unclaimed.get(name)
+      pair.recorded = this.#ledger.find((column) => column.name === name)
+      this.#unclaimed.delete(name)
+    }
+  }
+
+  /** A `renamedFrom` name is acted on only once, since a new field may take that name later. */
+  #columnsOfFormerNames({ field, formerNames }: ColumnPair): string[] {
+    const actedOn = this.#recordedFor(field.fieldname).flatMap((column) => column.from)
+    const candidates: string[] = []
+    for (const formerName of formerNames) {
+      if (formerName === field.fieldname || actedOn.includes(formerName)) continue
+      candidates.push(...this.#recordedFor(formerName).map((column) => column.name))
+      const defaultName = defaultColumnName(formerName)
+      if (this.#isAdoptable(defaultName)) candidates.push(defaultName)
+    }
+    return candidates
+  }
+
+  /** A changed `column` setting renames our column, unless it now names somebody else's. */
+  #columnsOfSameField({ field, name }: ColumnPair): string[] {
+    if (this.#isAdoptable(name)) return [name]
+    return this.#recordedFor(field.fieldname).map((column) => column.name)
+  }
+
+  /** The columns that served the same link, under the name of a field that is now gone. */
+  #columnsOfFormerBacklink({ field }: ColumnPair): string[] {
+    const ownerNames = this.#backlinks?.get(field.fieldname)
+    if (!ownerNames) return []
+    return this.#ledger
+      .filter(({ owner }) => owner !== undefined && ownerNames.includes(owner))
+      .filter((column) => !this.#pairs.some((pair) => pair.field.fieldname === column.field))
+      .map((column) => column.name)
+  }
+
+  #recordedFor(fieldname: string): LedgerColumn[] {
+    return this.#ledger.filter((column) => column.field === fieldname)
+  }
+
+  /** Whether a column exists that is not ours, and that no field has claimed. */
+  #isAdoptable(name: string): boolean {
+    return this.#unclaimed.has(name) && !this.#ledger.some((column) => column.name === name)
+  }
+}
+
+function hasValues(db: Database, table: LiveTable, column: LiveColumn): Promise<boolean> {
+  const name = quoteName(column.name)
+  return hasRows(db, `select from ${quoteTable(table)} where ${name} is not null limit 1`)
+}
+
+/** The first of `name_old`, `name_old2` and so on that is free. */
+function chooseRetiredName(name: string, takenNames: Set<string>): string {
+  let retiredName = fitIdentifier(`${name}_old`)
+  for (let count = 2; takenNames.has(retiredName); count++) {
+    retiredName = fitIdentifier(`${name}_old${count}`)
+  }
+  return retiredName
+}
+
+/** Decides what becomes of the columns that no field has claimed. */
+async function collectOrphanedColumns(
+  db: Database,
   table: TablePair,
-  fields: Field[],
-  backlinks: Map<string, string[]>,
-): ColumnPair[] {
-  const unclaimed = new Map(table.live?.columns.map((column) => [column.name, column]))
-  const ledger = table.recorded?.columns.filter((column) => unclaimed.has(column.name)) ?? []
-  const pairs: ColumnPair[] = fields.map((field) => ({
-    field,
-    name: field.column!,
-    owner: backlinks.get(field.fieldname)?.[0],
-    from: toList(field.renamedFrom),
-  }))
-  const recordedFor = (fieldname: string): LedgerColumn[] =>
-    ledger.filter((column) => column.field === fieldname)
-  const claimEach = (candidatesOf: (pair: ColumnPair) => string[]): void => {
-    for (const pair of pairs.filter(({ live }) => !live)) {
-      pair.live = candidatesOf(pair)
-        .map((name) => unclaimed.get(name))
-        .find(Boolean)
-      pair.recorded = ledger.find((column) => column.name === pair.live?.name)
-      if (pair.live) unclaimed.delete(pair.live.name)
+  liveTable: LiveTable,
+  plan: Plan,
+): Promise<void> {
+  const { doctype, columns } = table
+  const takenNames = new Set([...columns, ...liveTable.columns].map((column) => column.name))
+
+  for (const live of liveTable.columns) {
+    if (columns.some((pair) => pair.live === live)) continue
+    const recorded = table.recorded?.columns.find(({ name }) => name === live.name)
+    const needsItsName = columns.find((pair) => pair.name === live.name)
+    if (!recorded) {
+      if (needsItsName) {
+        plan.refusals.push(
+          `${doctype.file}: ${show(needsItsName.field.fieldname)} cannot move to the column ` +
+            `${show(live.name)}, which is somebody else's. Give the field another "column".`,
+        )
+      }
+      continue
     }
-  }
-  const namesOf = (columns: LedgerColumn[]): string[] => columns.map((column) => column.name)
-  const isForeign = (name: string): boolean =>
-    unclaimed.has(name) && !namesOf(ledger).includes(name)
 
-  claimEach(({ field, from }) => {
-    const actedOn = recordedFor(field.fieldname).flatMap((column) => column.from)
-    const pending = from.filter((name) => name !== field.fieldname && !actedOn.includes(name))
-    return pending.flatMap((name) => [
-      ...namesOf(recordedFor(name)),
-      ...[defaultColumnName(name)].filter(isForeign),
-    ])
-  })
-  // A changed `column` renames our column, unless it now points at somebody else's.
-  claimEach(({ field, name }) => (isForeign(name) ? [name] : namesOf(recordedFor(field.fieldname))))
-  claimEach(({ field }) =>
-    namesOf(
-      ledger.filter(
-        (column) =>
-          backlinks.get(field.fieldname)?.includes(column.owner!) &&
-          !fields.some((other) => other.fieldname === column.field),
-      ),
-    ),
-  )
-  claimEach(({ name }) => [name])
-
-  for (const pair of pairs) {
-    if (pair.recorded?.field === pair.field.fieldname)
-      pair.from = [...new Set([...pair.recorded.from, ...pair.from])]
+    // Renaming a field first and adding renamedFrom afterwards leaves a column in the way. Most
+    // often it is empty, and then it is dropped.
+    const isDropped = needsItsName !== undefined && !(await hasValues(db, liveTable, live))
+    const successor = columns.find((pair) => pair.field.fieldname === recorded.field)
+    const orphan = { live, recorded, name: live.name, isDropped, successor }
+    const isInTheWay = needsItsName !== undefined || successor !== undefined
+    if (isInTheWay && !isDropped) {
+      orphan.name = chooseRetiredName(live.name, takenNames)
+      orphan.recorded = { ...recorded, field: orphan.name, from: [] }
+      takenNames.add(orphan.name)
+    }
+    table.orphanedColumns.push(orphan)
   }
-  return pairs
 }
 
-/** Decides which column holds the values of each field, and what becomes of the columns that are left. */
+/**
+ * Decides which column holds the values of each field, and what becomes of the other columns.
+ * It fills in the table's `columns` and `orphanedColumns`.
+ */
 export async function matchColumns(
   db: Database,
   table: TablePair,
-  backlinks: BacklinkNames,
+  backlinks: BacklinkNames | undefined,
   plan: Plan,
 ): Promise<void> {
-  const { doctype, live } = table
-  const fields = [
-    ...doctype.fields.filter((field) => field.column),
-    ...(doctype.owners.length > 0 ? [POSITION_FIELD] : []),
-  ]
-  table.columns = pairColumns(table, fields, backlinks.get(doctype.slug)!)
-
-  const takenNames = new Set(
-    [...table.columns, ...(live?.columns ?? [])].map((column) => column.name),
-  )
-  for (const column of live?.columns.filter(
-    (candidate) => !table.columns.some((pair) => pair.live === candidate),
-  ) ?? []) {
-    const recorded = table.recorded?.columns.find(({ name }) => name === column.name)
-    const successor = table.columns.find((pair) => pair.name === column.name)
-    if (!recorded) {
-      if (successor)
-        plan.refusals.push(
-          `${doctype.file}: ${show(successor.field.fieldname)} cannot move to the column ${show(column.name)}, which is somebody else's. Give the field another "column".`,
-        )
-      continue
-    }
-    // Renaming a field first and adding renamedFrom afterwards leaves a column in the way, most often an empty one.
-    const isDropped =
-      Boolean(successor) &&
-      (
-        await queryRows(
-          db,
-          `select from ${quoteTable(live!)} where ${quoteName(column.name)} is not null limit 1`,
-        )
-      ).length === 0
-    const formerColumn = table.columns.find((pair) => pair.field.fieldname === recorded.field)
-    let name = column.name
-    for (let count = 1; (successor || formerColumn) && !isDropped && takenNames.has(name); count++)
-      name = fitIdentifier(`${column.name}_old${count > 1 ? count : ''}`)
-    takenNames.add(name)
-    table.spares.push({
-      live: column,
-      name,
-      isDropped,
-      successor: formerColumn,
-      recorded: name === column.name ? recorded : { ...recorded, field: name, from: [] },
-    })
-  }
+  table.columns = new ColumnMatcher(table, backlinks).match()
+  if (table.live) await collectOrphanedColumns(db, table, table.live, plan)
 }

@@ -3,14 +3,120 @@ import { lookupKey } from '../../schema/naming.ts'
 import { show } from '../../schema/wording.ts'
 import type { Catalogue } from '../database/catalogue.ts'
 import type { LedgerTable } from '../database/ledger.ts'
-import { queryRows, quoteTable, type Database } from '../database/sql.ts'
+import { hasRows, quoteTable, type Database } from '../database/sql.ts'
 import { tableNameOf } from '../database/tables.ts'
 import type { Plan, TablePair } from './plan-types.ts'
 
 export interface TableMatch {
   pairs: TablePair[]
   /** Our tables that no doctype manages any more. They are left as they are. */
-  spare: LedgerTable[]
+  orphanedTables: LedgerTable[]
+}
+
+/**
+ * Gives each of our tables to at most one doctype, in rounds that try the strongest claim first.
+ */
+class LedgerMatcher {
+  readonly claims = new Map<Doctype, LedgerTable>()
+  readonly unclaimed: Set<LedgerTable>
+  readonly #catalogue: Catalogue
+  readonly #byDoctype: Map<string, LedgerTable[]>
+  readonly #byTable: Map<string, LedgerTable>
+
+  constructor(ledger: readonly LedgerTable[], catalogue: Catalogue) {
+    const existing = ledger.filter((entry) => catalogue.find(entry))
+    this.unclaimed = new Set(existing)
+    this.#catalogue = catalogue
+    this.#byDoctype = Map.groupBy(existing, (entry) => lookupKey(entry.doctype))
+    this.#byTable = new Map(existing.map((entry) => [quoteTable(entry), entry]))
+  }
+
+  match(doctypes: readonly Doctype[]): void {
+    this.#claimEach(doctypes, (doctype) => this.#entriesOfFormerNames(doctype))
+    this.#claimEach(doctypes, (doctype) => this.#unchangedEntries(doctype))
+    this.#claimEach(doctypes, (doctype) => this.#entriesOfSameDoctype(doctype))
+    this.#claimEach(doctypes, (doctype) => [this.#entryAtTableName(doctype)])
+  }
+
+  /**
+   * Takes the table that has a doctype's table name off the unclaimed ones, if it is among them.
+   */
+  discardEntryAtTableName(doctype: Doctype): boolean {
+    const entry = this.#entryAtTableName(doctype)
+    return entry !== undefined && this.unclaimed.delete(entry)
+  }
+
+  /** Gives each doctype that has no table yet the first of its candidates that is unclaimed. */
+  #claimEach(
+    doctypes: readonly Doctype[],
+    candidatesOf: (doctype: Doctype) => (LedgerTable | undefined)[],
+  ): void {
+    for (const doctype of doctypes) {
+      if (this.claims.has(doctype)) continue
+      const entry = candidatesOf(doctype).find((each) => each && this.unclaimed.has(each))
+      if (!entry) continue
+      this.unclaimed.delete(entry)
+      this.claims.set(doctype, entry)
+    }
+  }
+
+  /** A `renamedFrom` name is acted on only once, since a new doctype may take that name later. */
+  #entriesOfFormerNames(doctype: Doctype): LedgerTable[] {
+    const actedOn = this.#entriesOf(doctype.name).flatMap((entry) => entry.from)
+    const pending = doctype.renamedFrom.filter((name) => !actedOn.includes(lookupKey(name)))
+    return pending.flatMap((name) => this.#entriesOf(name))
+  }
+
+  #unchangedEntries(doctype: Doctype): LedgerTable[] {
+    const atTableName = this.#entryAtTableName(doctype)
+    return this.#entriesOf(doctype.name).filter((entry) => entry === atTableName)
+  }
+
+  /** A changed `tableName` renames our table, unless it now names somebody else's. */
+  #entriesOfSameDoctype(doctype: Doctype): LedgerTable[] {
+    const exists = this.#catalogue.find(tableNameOf(doctype)) !== undefined
+    const isSomebodyElses = exists && !this.#entryAtTableName(doctype)
+    return isSomebodyElses ? [] : this.#entriesOf(doctype.name)
+  }
+
+  #entriesOf(doctypeName: string): LedgerTable[] {
+    return this.#byDoctype.get(lookupKey(doctypeName)) ?? []
+  }
+
+  #entryAtTableName(doctype: Doctype): LedgerTable | undefined {
+    return this.#byTable.get(quoteTable(tableNameOf(doctype)))
+  }
+}
+
+/**
+ * Handles a table that has the name to which a doctype's rows must move. Renaming a doctype first
+ * and adding renamedFrom afterwards leaves an empty table of ours there, which is dropped.
+ */
+async function planOccupiedName(
+  db: Database,
+  doctype: Doctype,
+  recorded: LedgerTable,
+  matcher: LedgerMatcher,
+  plan: Plan,
+): Promise<void> {
+  const table = quoteTable(tableNameOf(doctype))
+  const isOurs = matcher.discardEntryAtTableName(doctype)
+  const isDisposable = isOurs && !(await hasRows(db, `select from ${table} limit 1`))
+  if (isDisposable) {
+    plan.steps.push({ phase: 'dropTables', sql: `drop table ${table}`, file: doctype.file })
+  } else {
+    plan.refusals.push(
+      `${doctype.file}: The rows of ${show(recorded.doctype)} cannot move to ${table}, ` +
+        'which is in use. Choose another "tableName", or remove "renamedFrom".',
+    )
+  }
+  plan.lockedTables.add(table)
+}
+
+function formerNamesOf(doctype: Doctype, recorded: LedgerTable | undefined): string[] {
+  const keepsItsName = recorded && lookupKey(recorded.doctype) === lookupKey(doctype.name)
+  const actedOn = keepsItsName ? recorded.from : []
+  return [...new Set([...actedOn, ...doctype.renamedFrom.map(lookupKey)])]
 }
 
 /** Decides which table holds the rows of each managed doctype. */
@@ -21,82 +127,40 @@ export async function matchTables(
   ledger: LedgerTable[],
   plan: Plan,
 ): Promise<TableMatch> {
-  const unclaimed = new Set(ledger.filter((entry) => catalogue.find(entry)))
-  const claims = new Map<Doctype, LedgerTable>()
-  const managed = model.doctypes.filter((doctype) => doctype.managed !== false)
-  const byDoctype = Map.groupBy(unclaimed, (entry) => lookupKey(entry.doctype))
-  const byTable = new Map([...unclaimed].map((entry) => [quoteTable(entry), entry]))
-  const entriesOf = (name: string): LedgerTable[] => byDoctype.get(lookupKey(name)) ?? []
-  const claim = (doctype: Doctype, entries: (LedgerTable | undefined)[]): void => {
-    const entry = entries.find((candidate) => candidate && unclaimed.has(candidate))
-    if (entry && !claims.has(doctype) && unclaimed.delete(entry)) claims.set(doctype, entry)
-  }
-  const entryAtName = (doctype: Doctype): LedgerTable | undefined =>
-    byTable.get(quoteTable(tableNameOf(doctype)))
+  const doctypes = model.doctypes.filter((doctype) => doctype.managed !== false)
+  const matcher = new LedgerMatcher(ledger, catalogue)
+  matcher.match(doctypes)
+  const claimedNames = new Set([...matcher.claims.values()].map(quoteTable))
 
-  for (const doctype of managed) {
-    const actedOn = entriesOf(doctype.name).flatMap((entry) => entry.from)
-    claim(
-      doctype,
-      doctype.renamedFrom.filter((name) => !actedOn.includes(lookupKey(name))).flatMap(entriesOf),
-    )
-  }
-  for (const doctype of managed)
-    claim(
-      doctype,
-      entriesOf(doctype.name).filter((entry) => entry === entryAtName(doctype)),
-    )
-  // A changed tableName renames our table, unless it now points at somebody else's.
-  for (const doctype of managed)
-    claim(
-      doctype,
-      entryAtName(doctype) || !catalogue.find(tableNameOf(doctype)) ? entriesOf(doctype.name) : [],
-    )
-  for (const doctype of managed) claim(doctype, [entryAtName(doctype)])
-
-  const moved = new Set([...claims.values()].map(quoteTable))
   const pairs: TablePair[] = []
-  for (const doctype of managed) {
+  for (const doctype of doctypes) {
     const name = tableNameOf(doctype)
-    const recorded = claims.get(doctype)
-    const occupant = moved.has(quoteTable(name)) ? undefined : catalogue.find(name)
-    if (!recorded && occupant && !doctype.managed) continue
-    if (!recorded && occupant && !occupant.isTable) {
-      plan.refusals.push(
-        `${doctype.file}: ${quoteTable(name)} is a view, which cannot be managed. Replace "managed" with "readOnly": true.`,
-      )
-      continue
-    }
-    if (recorded && occupant) {
-      // Renaming a doctype first and adding renamedFrom afterwards leaves an empty table in the way.
-      const isDisposable =
-        unclaimed.delete(entryAtName(doctype)!) &&
-        (await queryRows(db, `select from ${quoteTable(name)} limit 1`)).length === 0
-      if (isDisposable)
-        plan.steps.push({
-          phase: 'dropTables',
-          sql: `drop table ${quoteTable(name)}`,
-          file: doctype.file,
-        })
-      else
+    const recorded = matcher.claims.get(doctype)
+    // A claimed table is never in the way, since it is this doctype's own or it will be renamed.
+    const occupant = claimedNames.has(quoteTable(name)) ? undefined : catalogue.find(name)
+
+    if (occupant && recorded) {
+      await planOccupiedName(db, doctype, recorded, matcher, plan)
+    } else if (occupant) {
+      // Somebody else's table is taken over only if the file says "managed": true.
+      if (!doctype.managed) continue
+      if (!occupant.isTable) {
         plan.refusals.push(
-          `${doctype.file}: The rows of ${show(recorded.doctype)} cannot move to ${quoteTable(name)}, which is in use. Choose another "tableName", or remove "renamedFrom".`,
+          `${doctype.file}: ${quoteTable(name)} is a view, which cannot be managed. ` +
+            'Replace "managed" with "readOnly": true.',
         )
-      plan.lockedTables.add(quoteTable(name))
+        continue
+      }
     }
-    const wasSame = recorded && lookupKey(recorded.doctype) === lookupKey(doctype.name)
-    const from = [
-      ...new Set([...(wasSame ? recorded.from : []), ...doctype.renamedFrom.map(lookupKey)]),
-    ]
     pairs.push({
       ...name,
       doctype,
       recorded,
-      from,
       live: recorded ? catalogue.find(recorded) : occupant,
+      formerNames: formerNamesOf(doctype, recorded),
       columns: [],
-      spares: [],
+      orphanedColumns: [],
     })
   }
-  return { pairs, spare: [...unclaimed] }
+  return { pairs, orphanedTables: [...matcher.unclaimed] }
 }

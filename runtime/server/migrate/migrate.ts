@@ -4,7 +4,7 @@ import type { Model } from '../../schema/model/types.ts'
 import { readFormat, upgradeStatements } from '../database/bookkeeping.ts'
 import { logMigration, writeLedger } from '../database/ledger.ts'
 import { isPostgresError, queryRows, type Database } from '../database/sql.ts'
-import type { Plan, Step } from './plan-types.ts'
+import type { Guard, Plan, Step } from './plan-types.ts'
 import { planMigration } from './plan.ts'
 
 export interface MigrateOptions {
@@ -12,7 +12,7 @@ export interface MigrateOptions {
   dryRun?: boolean
   /** Removed fields (`doctype.field`) and doctypes whose values are to be deleted. */
   drop?: readonly string[]
-  /** How long to wait for a table that is in use, during which other queries on it queue behind us. */
+  /** How long to wait for a table that is in use. Other queries on it queue behind us meanwhile. */
   lockTimeoutMs?: number
 }
 
@@ -21,74 +21,87 @@ export interface Migration {
   warnings: string[]
 }
 
-/** "stonecrp" in ASCII. */
-const ADVISORY_LOCK = '8319396935477129840'
+/** The key of the advisory lock that lets one migration run at a time: "stonecrp" in ASCII. */
+const ADVISORY_LOCK_KEY = '8319396935477129840'
 const DEFAULT_LOCK_TIMEOUT_MS = 2000
-const ATTEMPTS = 3
-const BUSY_CODES = new Set(['55P03', '40P01'])
+const MAX_ATTEMPTS = 3
+const LOCK_NOT_AVAILABLE = '55P03'
+const DEADLOCK_DETECTED = '40P01'
 
-const isBusy = (error: unknown): boolean => isPostgresError(error) && BUSY_CODES.has(error.code)
-
-function refuse(reasons: readonly string[], cause?: unknown): never {
-  throw new SetupError(
-    `The migration was refused, and nothing was changed.\n${reasons.join('\n')}`,
-    { cause },
-  )
+function isLockConflict(error: unknown): boolean {
+  return isPostgresError(error) && [LOCK_NOT_AVAILABLE, DEADLOCK_DETECTED].includes(error.code)
 }
 
-async function checkGuards(db: Database, { guards, refusals }: Plan): Promise<void> {
-  const reasons = [...refusals]
-  for (const isConversion of [true, false]) {
-    if (reasons.length > 0) break
-    for (const guard of guards.filter(
-      (candidate) => Boolean(candidate.isConversion) === isConversion,
-    )) {
-      const reason = await guard.check(db)
-      if (reason) reasons.push(reason)
-    }
+function refuse(reasons: readonly string[], cause?: unknown): never {
+  const message = `The migration was refused, and nothing was changed.\n${reasons.join('\n')}`
+  throw new SetupError(message, { cause })
+}
+
+async function assertGuardsPass(db: Database, guards: readonly Guard[]): Promise<void> {
+  const reasons: string[] = []
+  for (const guard of guards) {
+    const reason = await guard.check(db)
+    if (reason) reasons.push(reason)
   }
   if (reasons.length > 0) refuse(reasons)
 }
 
+async function assertPlanIsSafe(db: Database, { guards, refusals }: Plan): Promise<void> {
+  if (refusals.length > 0) refuse(refusals)
+  // The other guards read converted values, so they can run only if every conversion is sound.
+  const conversionGuards = guards.filter((guard) => guard.isConversion)
+  const otherGuards = guards.filter((guard) => !guard.isConversion)
+  await assertGuardsPass(db, conversionGuards)
+  await assertGuardsPass(db, otherGuards)
+}
+
 async function runStep(db: Database, { sql, file, run }: Step): Promise<void> {
   try {
-    await (run ? run(db) : queryRows(db, sql))
+    if (run) await run(db)
+    else await queryRows(db, sql)
   } catch (error) {
     if (error instanceof SetupError) refuse([error.message], error)
-    if (!isPostgresError(error) || isBusy(error)) throw error
-    refuse(
-      [
-        `${file ? `${file}: ` : ''}PostgreSQL says: ${error.message}. ${error.detail ?? ''}\n  in: ${sql}`,
-      ],
-      error,
-    )
+    if (!isPostgresError(error) || isLockConflict(error)) throw error
+    const prefix = file ? `${file}: ` : ''
+    const detail = error.detail ?? ''
+    refuse([`${prefix}PostgreSQL says: ${error.message}. ${detail}\n  in: ${sql}`], error)
   }
+}
+
+async function configureTransaction(
+  db: Database,
+  { dryRun, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }: MigrateOptions,
+): Promise<void> {
+  // Under read committed, an instance that waited for the lock sees what the one before it did.
+  const access = dryRun ? ', read only' : ''
+  await queryRows(db, `set transaction isolation level read committed${access}`)
+  await queryRows(
+    db,
+    `set local statement_timeout = 0;
+     set local timezone = 'UTC';
+     set local jit = off`,
+  )
+  // The timeout is set after this, so that an instance waits for another's migration to its end.
+  if (!dryRun) await queryRows(db, `select pg_advisory_xact_lock(${ADVISORY_LOCK_KEY})`)
+  await queryRows(db, "select set_config('lock_timeout', $1, true)", [String(lockTimeoutMs)])
 }
 
 async function migrateOnce(
   db: Database,
   model: Model,
-  { dryRun, drop, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }: MigrateOptions,
+  options: MigrateOptions,
 ): Promise<Migration> {
-  // Read committed, so that an instance that waited for the lock sees what the one before it did.
-  await queryRows(
-    db,
-    `set transaction isolation level read committed${dryRun ? ', read only' : ''}`,
-  )
-  await queryRows(
-    db,
-    "set local statement_timeout = 0; set local timezone = 'UTC'; set local jit = off",
-  )
-  if (!dryRun) await queryRows(db, `select pg_advisory_xact_lock(${ADVISORY_LOCK})`)
-  await queryRows(db, "select set_config('lock_timeout', $1, true)", [String(lockTimeoutMs)])
+  const { dryRun, drop } = options
+  await configureTransaction(db, options)
 
   let plan = await planMigration(db, model, drop)
   if (!dryRun && plan.lockedTables.size > 0) {
-    // The plan and its guards read rows, which must not change between the reading and the altering.
+    // The plan and its guards read rows, which must not change before the steps run. So the tables
+    // are locked, and the plan is made again.
     await queryRows(db, `lock table ${[...plan.lockedTables].sort().join(', ')}`)
     plan = await planMigration(db, model, drop)
   }
-  await checkGuards(db, plan)
+  await assertPlanIsSafe(db, plan)
 
   const migration = { statements: plan.steps.map((step) => step.sql), warnings: plan.warnings }
   if (dryRun) return migration
@@ -108,27 +121,28 @@ export async function migrate(
     try {
       return await db.withTransaction((transaction) => migrateOnce(transaction, model, options))
     } catch (error) {
-      if (!isBusy(error)) throw error
-      if (attempt === ATTEMPTS)
-        refuse(
-          [
-            'A table that must change stayed in use by another transaction. End that transaction (see pg_stat_activity), then try again.',
-          ],
-          error,
-        )
-      // Lets the queries that queued behind us through.
+      if (!isLockConflict(error)) throw error
+      if (attempt === MAX_ATTEMPTS) {
+        const reason =
+          'A table that must change stayed in use by another transaction. ' +
+          'End that transaction (see pg_stat_activity), then try again.'
+        refuse([reason], error)
+      }
+      // The pause lets the queries through that queued behind our lock request.
       await sleep(options.lockTimeoutMs ?? DEFAULT_LOCK_TIMEOUT_MS)
     }
   }
 }
 
-/** Brings the `stonecrop` schema alone up to date, for work that needs no doctypes. */
+/** Brings only the `stonecrop` schema up to date, for work that needs no doctypes. */
 export function migrateBookkeeping(connection: Database): Promise<void> {
   return connection.withTransaction(async (db) => {
     await queryRows(
       db,
-      `set transaction isolation level read committed; select pg_advisory_xact_lock(${ADVISORY_LOCK})`,
+      `set transaction isolation level read committed;
+       select pg_advisory_xact_lock(${ADVISORY_LOCK_KEY})`,
     )
-    for (const statement of upgradeStatements(await readFormat(db))) await queryRows(db, statement)
+    const format = await readFormat(db)
+    for (const statement of upgradeStatements(format)) await queryRows(db, statement)
   })
 }

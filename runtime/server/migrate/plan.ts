@@ -1,127 +1,127 @@
 import { isSameJson } from '../../schema/json.ts'
 import type { Model } from '../../schema/model/types.ts'
-import { lookupKey } from '../../schema/naming.ts'
-import { shortHash } from '../../schema/sql-names.ts'
-import { readCatalogue, type Catalogue } from '../database/catalogue.ts'
 import { readFormat, upgradeStatements } from '../database/bookkeeping.ts'
+import { readCatalogue } from '../database/catalogue.ts'
 import { readLedger, type LedgerTable } from '../database/ledger.ts'
-import { queryRows, quoteName, quoteTable, quoteText, type Database } from '../database/sql.ts'
+import { hasRows, queryOneRow, quoteName, quoteTable, type Database } from '../database/sql.ts'
 import { tableNameOf } from '../database/tables.ts'
 import { planBackfills } from './backfill.ts'
+import { findBacklinkNames } from './backlink-names.ts'
 import { planDrops } from './drops.ts'
 import { planFieldRenames } from './field-renames.ts'
-import { findBacklinkNames, matchColumns } from './match-columns.ts'
+import { matchColumns } from './match-columns.ts'
 import { matchTables } from './match-tables.ts'
-import { TargetSchema } from './target-schema.ts'
+import type { PairsByLiveName } from './object-signatures.ts'
 import { ColumnPlanner } from './plan-columns.ts'
-import { planObjects } from './plan-objects.ts'
+import { ObjectPlanner } from './plan-objects.ts'
+import { planDoctypeRenames, planTableNames } from './plan-tables.ts'
 import { PHASES, type Plan, type TablePair } from './plan-types.ts'
+import { TargetSchema } from './target-schema.ts'
 import { wantedObjectsOf } from './wanted-objects.ts'
 
-async function mayCreateSchemas(db: Database): Promise<boolean> {
-  return (
-    (
-      await queryRows(
-        db,
-        "select where has_database_privilege(current_database(), 'create') and not pg_is_in_recovery()",
-      )
-    ).length > 0
-  )
+const MAY_CREATE_SCHEMAS_SQL = `
+  select
+  where has_database_privilege(current_database(), 'create') and not pg_is_in_recovery()`
+
+const TRIGRAM_STATUS_SQL = `
+  select
+    (select n.nspname
+     from pg_extension e
+     join pg_namespace n on n.oid = e.extnamespace
+     where e.extname = 'pg_trgm') as schema,
+    has_database_privilege(current_database(), 'create')
+      and exists (select from pg_available_extensions where name = 'pg_trgm') as "canInstall"`
+
+const CLOCK_SQL = "select to_json(clock_timestamp()) #>> '{}' as now"
+
+/** What the planning of each table needs to know of the whole migration. */
+interface PlanContext {
+  plan: Plan
+  targetSchema: TargetSchema
+  pairsByLiveName: PairsByLiveName
+  trigramSchema: string | undefined
+  /** The time by the database's clock. */
+  now: string
 }
 
-/** The quoted schema of pg_trgm, which search indexes need. It is installed if it is missing and we may. */
+/**
+ * Creates or upgrades the `stonecrop` schema. An account that may only use adopted tables, and may
+ * not create a schema, works without it.
+ */
+async function planBookkeeping(
+  db: Database,
+  format: number,
+  pairs: readonly TablePair[],
+  plan: Plan,
+): Promise<void> {
+  const isNeeded = pairs.length > 0 || format > 0
+  if (!isNeeded && !(await hasRows(db, MAY_CREATE_SCHEMAS_SQL))) return
+  for (const sql of upgradeStatements(format)) plan.steps.push({ phase: 'prepare', sql })
+}
+
+/**
+ * Installs pg_trgm, which search indexes need, if it is missing and the account may do so.
+ *
+ * @returns the quoted schema of the extension, or undefined if there will be no search indexes
+ */
 async function planTrigrams(
   db: Database,
-  pairs: TablePair[],
+  pairs: readonly TablePair[],
   plan: Plan,
 ): Promise<string | undefined> {
   if (!pairs.some((pair) => pair.doctype.searchFields.length > 0)) return undefined
-  const [found] = await queryRows<{ schema: string | null; canInstall: boolean }>(
+  const { schema, canInstall } = await queryOneRow<{ schema: string | null; canInstall: boolean }>(
     db,
-    `
-    select (select n.nspname from pg_extension e join pg_namespace n on n.oid = e.extnamespace where e.extname = 'pg_trgm') as schema,
-      has_database_privilege(current_database(), 'create') and exists (select from pg_available_extensions where name = 'pg_trgm') as "canInstall"`,
+    TRIGRAM_STATUS_SQL,
   )
-  if (found!.schema) return quoteName(found!.schema)
-  if (found!.canInstall)
+  if (schema) return quoteName(schema)
+  if (canInstall) {
     plan.steps.push({ phase: 'prepare', sql: 'create extension pg_trgm with schema stonecrop' })
-  else
-    plan.warnings.push(
-      'Search works, but without an index. To get one, have an administrator run: create extension pg_trgm',
-    )
-  return found!.canInstall ? quoteName('stonecrop') : undefined
-}
-
-function planTableNames(pairs: TablePair[], catalogue: Catalogue, plan: Plan): void {
-  for (const schema of new Set(pairs.map((pair) => pair.schema))) {
-    if (!catalogue.schemas.has(schema))
-      plan.steps.push({ phase: 'prepare', sql: `create schema ${quoteName(schema)}` })
+    return quoteName('stonecrop')
   }
-  const futureNames = new Set(pairs.map(quoteTable))
-  for (const name of futureNames) catalogue.takenNames.add(name)
-  for (const {
-    live,
-    schema,
-    name,
-    doctype: { file },
-  } of pairs) {
-    if (!live || quoteTable(live) === quoteTable({ schema, name })) continue
-    // By way of a free name, so that two tables can swap names, or one can change both its name and its schema.
-    const parked =
-      futureNames.has(quoteTable(live)) || live.schema !== schema
-        ? `_stonecrop_${shortHash(quoteTable(live))}`
-        : live.name
-    if (parked !== live.name)
-      plan.steps.push({
-        phase: 'parkTables',
-        file,
-        sql: `alter table ${quoteTable(live)} rename to ${quoteName(parked)}`,
-      })
-    if (live.schema !== schema)
-      plan.steps.push({
-        phase: 'parkTables',
-        file,
-        sql: `alter table ${quoteTable({ ...live, name: parked })} set schema ${quoteName(schema)}`,
-      })
-    plan.steps.push({
-      phase: 'renameTables',
-      file,
-      sql: `alter table ${quoteTable({ schema, name: parked })} rename to ${quoteName(name)}`,
-    })
-  }
-}
-
-/** History and series counters follow a doctype to its new name. */
-function planDoctypeRenames(pairs: TablePair[], plan: Plan): void {
-  const renames = pairs
-    .map((pair) =>
-      [pair.recorded?.doctype ?? pair.doctype.name, pair.doctype.name].map((name) =>
-        quoteText(lookupKey(name)),
-      ),
-    )
-    .filter(([from, to]) => from !== to)
-  if (renames.length === 0) return
-  const renamed = `(values ${renames.map((names) => `(${names.join(', ')})`).join(', ')}) renamed (old, new)`
-  plan.steps.push(
-    {
-      phase: 'renameTables',
-      sql: `update stonecrop.record_history set doctype = renamed.new from ${renamed} where doctype = renamed.old`,
-    },
-    {
-      phase: 'renameTables',
-      sql:
-        `insert into stonecrop.series_counter select renamed.new, run, last_number from stonecrop.series_counter join ${renamed} on doctype = renamed.old ` +
-        'on conflict (doctype, run) do update set last_number = greatest(series_counter.last_number, excluded.last_number)',
-    },
+  plan.warnings.push(
+    'Search works, but without an index. ' +
+      'To get one, have an administrator run: create extension pg_trgm',
   )
+  return undefined
 }
 
-function isSameLedger(before: LedgerTable[], after: LedgerTable[]): boolean {
-  const byName = (entries: LedgerTable[]): unknown =>
-    JSON.parse(
-      JSON.stringify(Object.fromEntries(entries.map((entry) => [quoteTable(entry), entry]))),
-    )
-  return isSameJson(byName(before), byName(after))
+function indexByLiveName(pairs: readonly TablePair[]): PairsByLiveName {
+  const pairsByLiveName: PairsByLiveName = new Map()
+  for (const pair of pairs) {
+    if (pair.live) pairsByLiveName.set(quoteTable(pair.live), pair)
+  }
+  return pairsByLiveName
+}
+
+/** Plans the columns, constraints and indexes of a table, and returns its entry in the ledger. */
+function planTable(pair: TablePair, context: PlanContext): LedgerTable {
+  const { plan, targetSchema, pairsByLiveName, trigramSchema, now } = context
+  const columns = new ColumnPlanner(pair, targetSchema, plan).plan()
+  const wanted = wantedObjectsOf(pair, targetSchema, trigramSchema)
+  const objects = new ObjectPlanner(pair, targetSchema, pairsByLiveName, plan).plan(wanted)
+  return {
+    schema: pair.schema,
+    name: pair.name,
+    doctype: pair.doctype.name,
+    from: pair.formerNames,
+    columns,
+    objects,
+    renames: planFieldRenames(pair, now),
+  }
+}
+
+function lockChangedTables({ plan, pairsByLiveName }: PlanContext): void {
+  const changedFiles = new Set(plan.steps.map((step) => step.file))
+  for (const [liveName, pair] of pairsByLiveName) {
+    if (changedFiles.has(pair.doctype.file)) plan.lockedTables.add(liveName)
+  }
+}
+
+/** The ledger as it would read back: in no order, and without the properties that are undefined. */
+function comparableLedger(entries: readonly LedgerTable[]): unknown {
+  const byName = Object.fromEntries(entries.map((entry) => [quoteTable(entry), entry]))
+  return JSON.parse(JSON.stringify(byName))
 }
 
 /** Works out what would bring the database in line with the model. It changes nothing. */
@@ -138,48 +138,24 @@ export async function planMigration(
   const match = await matchTables(db, model, catalogue, ledger, plan)
   const { pairs } = match
   const backlinks = findBacklinkNames(model, pairs)
-  for (const pair of pairs) await matchColumns(db, pair, backlinks, plan)
-  const entries = planDrops(drops, match, model, plan)
+  for (const pair of pairs) await matchColumns(db, pair, backlinks.get(pair.doctype.slug), plan)
+  const keptOrphans = planDrops(drops, match, model, plan)
 
-  // An account that may only use adopted tables can do so without bookkeeping.
-  if (pairs.length > 0 || format > 0 || (await mayCreateSchemas(db)))
-    plan.steps.push(...upgradeStatements(format).map((sql) => ({ phase: 'prepare' as const, sql })))
+  await planBookkeeping(db, format, pairs, plan)
   const trigramSchema = await planTrigrams(db, pairs, plan)
   planTableNames(pairs, catalogue, plan)
   planDoctypeRenames(pairs, plan)
 
-  const [clock] = await queryRows<{ now: string }>(
-    db,
-    "select to_json(clock_timestamp()) #>> '{}' as now",
-  )
+  const { now } = await queryOneRow<{ now: string }>(db, CLOCK_SQL)
   const targetSchema = new TargetSchema(model, catalogue, pairs)
-  const byLiveName = new Map(
-    pairs.flatMap((pair) => (pair.live ? [[quoteTable(pair.live), pair]] : [])),
-  )
-  for (const pair of pairs) {
-    const columns = new ColumnPlanner(pair, targetSchema, plan).plan()
-    const objects = planObjects(pair, wantedObjectsOf(pair, targetSchema, trigramSchema), {
-      targetSchema,
-      catalogue,
-      plan,
-      byLiveName,
-    })
-    entries.push({
-      schema: pair.schema,
-      name: pair.name,
-      doctype: pair.doctype.name,
-      from: pair.from,
-      columns,
-      objects,
-      renames: planFieldRenames(pair, clock!.now),
-    })
-  }
+  const pairsByLiveName = indexByLiveName(pairs)
+  const context = { plan, targetSchema, pairsByLiveName, trigramSchema, now }
+  const newLedger = [...keptOrphans]
+  for (const pair of pairs) newLedger.push(planTable(pair, context))
   plan.steps.push(...planBackfills(pairs, targetSchema))
 
-  const changedFiles = new Set(plan.steps.map((step) => step.file))
-  for (const [liveName, pair] of byLiveName) {
-    if (changedFiles.has(pair.doctype.file)) plan.lockedTables.add(liveName)
-  }
+  lockChangedTables(context)
   plan.steps.sort((first, second) => PHASES.indexOf(first.phase) - PHASES.indexOf(second.phase))
-  return isSameLedger(ledger, entries) ? plan : { ...plan, ledger: entries }
+  if (!isSameJson(comparableLedger(ledger), comparableLedger(newLedger))) plan.ledger = newLedger
+  return plan
 }
