@@ -12,10 +12,11 @@ export function setLoadedDoctypes(sources: readonly DoctypeSource[]): void {
 }
 
 export function loadedDoctypes(): readonly DoctypeSource[] {
-  if (!loaded)
+  if (!loaded) {
     throw new SetupError(
       "No doctypes are loaded. Call loadDoctypes('./doctypes') before the schema is built.",
     )
+  }
   return loaded
 }
 
@@ -29,16 +30,15 @@ export function acceptScan({ model, problems }: Scan): Model {
 }
 
 /**
- * Reads the doctype files of one or more folders for `createStonecropPlugin`, in place of any read before.
- * Throws an error that lists every fault by file and position.
+ * Reads the doctype files of one or more folders for `createStonecropPlugin`, in place of any that
+ * were read before. A file hides one of the same path or doctype name in a later folder.
+ * If any file is faulty, it throws an error that lists every fault by file and position.
  *
  * @example loadDoctypes('./doctypes')
  */
 export function loadDoctypes(folders: string | readonly string[]): void {
-  const scan = scanDoctypes(
-    [folders].flat().map((folder) => [requireFolder(folder)]),
-    process.cwd(),
-  )
+  const layers = [folders].flat().map((folder) => [requireFolder(folder)])
+  const scan = scanDoctypes(layers, process.cwd())
   acceptScan(scan)
   setLoadedDoctypes(scan.sources)
 }
