@@ -7,7 +7,7 @@ import type { View } from './view.ts'
 
 /** What callers share whose rules differ only in their values. */
 export interface Restriction {
-  shape: string
+  cacheKey: string
   book: RuleBook
   view: View
 }
@@ -18,7 +18,7 @@ const EVERYTHING: Rule[] = [{ role: '', condition: ALWAYS, own: ALWAYS, except: 
 export class Access {
   readonly isUnrestricted: boolean
   /** Equal for callers whose SQL is equal. */
-  readonly shape: string
+  readonly cacheKey: string
   /** The tables as the caller may read them. */
   readonly tables: Tables
   /** The values in the caller's rules. */
@@ -31,7 +31,7 @@ export class Access {
     this.#whole = whole
     this.#restriction = restriction
     this.isUnrestricted = !restriction
-    this.shape = restriction?.shape ?? ''
+    this.cacheKey = restriction?.cacheKey ?? ''
     this.tables = restriction?.view.tables ?? whole
     this.values = values
   }

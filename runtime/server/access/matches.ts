@@ -39,10 +39,10 @@ export async function testRows(
     ...new Map(
       asked
         .filter((condition) => condition !== ALWAYS && condition !== NEVER)
-        .map((condition) => [condition.shape, condition]),
+        .map((condition) => [condition.cacheKey, condition]),
     ).values(),
   ]
-  const shapes = conditions.map((condition) => condition.shape)
+  const cacheKeys = conditions.map((condition) => condition.cacheKey)
   if (conditions.length === 0 || !keys[0]?.length) return (condition) => condition === ALWAYS
 
   const lists = table.key.map((_, part) => ({ name: `k${part}`, type: 'text' }))
@@ -54,7 +54,7 @@ export async function testRows(
   const rows = await runRead<[boolean[] | null]>(
     db,
     session,
-    `test ${table.slug} ${Boolean(overrides)} ${JSON.stringify(shapes)}`,
+    `test ${table.slug} ${Boolean(overrides)} ${JSON.stringify(cacheKeys)}`,
     values,
     (sql) => {
       const alias = sql.alias()
@@ -69,5 +69,5 @@ export async function testRows(
     },
   )
   return (condition, index) =>
-    condition === ALWAYS || rows[index]?.[0]?.[shapes.indexOf(condition.shape)] === true
+    condition === ALWAYS || rows[index]?.[0]?.[cacheKeys.indexOf(condition.cacheKey)] === true
 }

@@ -91,12 +91,12 @@ export class Policy {
         own: compiler.compile(table, rule),
       }))
     const written = new Map(this.#tables.all.map((table) => [table.slug, compileRules(table)]))
-    const shape = hash('sha1', JSON.stringify([...written]), 'base64url')
-    if (!this.#restrictions.has(shape)) {
+    const cacheKey = hash('sha1', JSON.stringify([...written]), 'base64url')
+    if (!this.#restrictions.has(cacheKey)) {
       const book = new RuleBook(written)
-      this.#restrictions.set(shape, { shape, book, view: buildView(this.#tables, book) })
+      this.#restrictions.set(cacheKey, { cacheKey, book, view: buildView(this.#tables, book) })
     }
-    return new Access(this.#tables, this.#restrictions.get(shape), compiler.parameters.values)
+    return new Access(this.#tables, this.#restrictions.get(cacheKey), compiler.parameters.values)
   }
 
   /** A rule whose own value does not suit its field would silently match nothing. */

@@ -13,7 +13,7 @@ const isOwnedThrough = ({ to }: Relation): Condition =>
 function ownerMeets({ table, relation }: Owner, condition: Condition): Condition {
   if (condition === ALWAYS) return isOwnedThrough(relation)
   return {
-    shape: `owner ${table.slug} ${JSON.stringify(relation.name)}{${condition.shape}}`,
+    cacheKey: `owner ${table.slug} ${JSON.stringify(relation.name)}{${condition.cacheKey}}`,
     toSql(sql, child) {
       const alias = sql.alias()
       const matches = relation.from.map(
@@ -27,7 +27,7 @@ function ownerMeets({ table, relation }: Owner, condition: Condition): Condition
 /** In a tree of one doctype: some row above this one meets the condition. */
 function ancestorMeets(table: Table, links: readonly Relation[], condition: Condition): Condition {
   return {
-    shape: `ancestor ${JSON.stringify(links.map((link) => link.name))}{${condition.shape}}`,
+    cacheKey: `ancestor ${JSON.stringify(links.map((link) => link.name))}{${condition.cacheKey}}`,
     toSql(sql, child) {
       const [above, alias] = [sql.alias(), sql.alias()]
       const parts = table.key.map((_, part) => `k${part}`).join(', ')

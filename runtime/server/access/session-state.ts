@@ -61,17 +61,17 @@ export function createCompileCache(): Backend['compiled'] {
   return new LRUCache({
     max: MOST_CACHED_SHAPES,
     maxSize: MOST_CACHED_CHARACTERS,
-    sizeCalculation: (value, shape) => shape.length + (value.text?.length ?? 1000),
+    sizeCalculation: (value, cacheKey) => cacheKey.length + (value.text?.length ?? 1000),
   })
 }
 
 /** Shared only by callers whose rules have one shape. */
 export function cached<Value extends object>(
   { compiled, access }: SessionState,
-  shape: string,
+  cacheKey: string,
   compile: () => Value,
 ): Value {
-  const key = access.isUnrestricted ? shape : `#${access.shape} ${shape}`
+  const key = access.isUnrestricted ? cacheKey : `#${access.cacheKey} ${cacheKey}`
   const known = compiled.get(key)
   if (known) return known as Value
   const value = compile()

@@ -12,12 +12,12 @@ import { cached, type SessionState } from './session-state.ts'
  */
 export function compileRead(
   session: SessionState,
-  shape: string,
+  cacheKey: string,
   values: unknown[],
   write: (sql: SqlWriter) => string,
 ): Statement & { values: unknown[] } {
   const { access } = session
-  const { text, name, slots } = cached(session, shape, () => {
+  const { text, name, slots } = cached(session, cacheKey, () => {
     const used: number[] = []
     const numbered = replaceRuleValues(
       write(new SqlWriter(session.tables, access)),
@@ -46,11 +46,11 @@ export function countRequestedRows(session: SessionState, rows: number): void {
 export async function runRead<Row>(
   db: Database,
   session: SessionState,
-  shape: string,
+  cacheKey: string,
   ownValues: unknown[],
   write: (sql: SqlWriter) => string,
 ): Promise<readonly Row[]> {
-  const { text, name, values } = compileRead(session, shape, ownValues, write)
+  const { text, name, values } = compileRead(session, cacheKey, ownValues, write)
   try {
     const { rows } = await db.query<Row>({ text, name, values, arrayMode: true })
     if (session.trace) await session.trace(db, text, values)

@@ -5,7 +5,7 @@ function combine(written: Condition[], word: string, empty: Condition): Conditio
   const conditions = written.filter((condition) => condition !== empty)
   if (conditions.length < 2) return conditions[0] ?? empty
   return {
-    shape: `${word}(${conditions.map((condition) => condition.shape).join()})`,
+    cacheKey: `${word}(${conditions.map((condition) => condition.cacheKey).join()})`,
     toSql: (sql, alias) =>
       `(${conditions.map((condition) => condition.toSql(sql, alias)).join(` ${word} `)})`,
   }
@@ -18,7 +18,7 @@ export const any = (conditions: Condition[]): Condition => combine(conditions, '
 export function not(condition: Condition): Condition {
   if (condition === ALWAYS || condition === NEVER) return condition === ALWAYS ? NEVER : ALWAYS
   return {
-    shape: `not(${condition.shape})`,
+    cacheKey: `not(${condition.cacheKey})`,
     toSql(sql, alias) {
       const inner = condition.toSql(sql, alias)
       // Postgres plans NOT EXISTS as an anti-join, but not "EXISTS IS NOT TRUE".
@@ -30,7 +30,7 @@ export function not(condition: Condition): Condition {
 /** Some linked record meets the condition. */
 export function related(relation: Relation, condition: Condition): Condition {
   return {
-    shape: `${JSON.stringify(relation.name)}{${condition.shape}}`,
+    cacheKey: `${JSON.stringify(relation.name)}{${condition.cacheKey}}`,
     toSql(sql, source) {
       const alias = sql.alias()
       return `exists (select from ${relation.table.sql} ${alias} where ${sql.related(relation, source, alias, condition.toSql(sql, alias))})`
@@ -38,14 +38,14 @@ export function related(relation: Relation, condition: Condition): Condition {
   }
 }
 
-/** @param shape must tell apart every two tests of these columns whose SQL differs */
+/** @param cacheKey must tell apart every two tests of these columns whose SQL differs */
 export function test(
   columns: readonly Column[],
-  shape: string,
+  cacheKey: string,
   toSql: (values: string[], sql: SqlWriter) => string,
 ): Condition {
   return {
-    shape: `${columns.map((column) => column.sql).join()} ${shape}`,
+    cacheKey: `${columns.map((column) => column.sql).join()} ${cacheKey}`,
     toSql: (sql, alias) =>
       toSql(
         columns.map((column) => sql.column(column, alias)),

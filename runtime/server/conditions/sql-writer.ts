@@ -3,12 +3,12 @@ import type { Column, Relation, Table, Tables } from '../database/tables.ts'
 /** A condition on a row. Its SQL is written only when no statement of its shape is cached. */
 export interface Condition {
   /** Equal for conditions on one table whose SQL is equal. */
-  shape: string
+  cacheKey: string
   toSql: (sql: SqlWriter, alias: string) => string
 }
 
-export const ALWAYS: Condition = { shape: 'true', toSql: () => 'true' }
-export const NEVER: Condition = { shape: 'false', toSql: () => 'false' }
+export const ALWAYS: Condition = { cacheKey: 'true', toSql: () => 'true' }
+export const NEVER: Condition = { cacheKey: 'false', toSql: () => 'false' }
 
 /** What a writer needs to know of a caller's access. */
 export interface ReadRules {

@@ -92,7 +92,7 @@ export class Feed implements NoticeReceiver {
         const interested = [...this.#subscribers].filter(({ tables }) => tables.includes(table))
         for (const group of Map.groupBy(
           interested,
-          ({ session }) => `${session.access.shape} ${JSON.stringify(session.pgSettings)}`,
+          ({ session }) => `${session.access.cacheKey} ${JSON.stringify(session.pgSettings)}`,
         ).values())
           await this.#deliver(table, rows, group)
       }

@@ -199,7 +199,7 @@ export async function aggregate(
   if (termCount === 0) throwInvalidRead('Name at least one metric, such as "count".')
   const { condition, values } = parseRowSet(session, table, args)
 
-  const cacheKey = `aggregate ${table.slug} ${JSON.stringify([groups, metrics])} ${condition.shape}`
+  const cacheKey = `aggregate ${table.slug} ${JSON.stringify([groups, metrics])} ${condition.cacheKey}`
   const [result] = await runRead<[string | null]>(db, session, cacheKey, values, (sql) =>
     aggregateSql(sql, session, table, { groups, metrics, condition }),
   )

@@ -58,7 +58,7 @@ async function holds(
   const rows = await runRead(
     db,
     session,
-    `holder ${table.slug} ${condition.shape}`,
+    `holder ${table.slug} ${condition.cacheKey}`,
     parameters.values,
     (sql) => {
       const alias = sql.alias()

@@ -41,7 +41,7 @@ export interface RowSet {
 }
 
 export interface ListQuery extends RowSet {
-  selection: Selection & { shape: string }
+  selection: Selection & { cacheKey: string }
   ordering: Ordering
   limit: number
   offset: number
@@ -157,14 +157,14 @@ export async function readPage(
   asText = false,
 ): Promise<Page> {
   const { selection, condition, ordering, limit, offset, after } = query
-  const shape = `page ${limit} ${offset > 0} ${after?.map((value) => value === null)} ${ordering.shape} ${selection.shape} ${condition.shape}`
+  const cacheKey = `page ${limit} ${offset > 0} ${after?.map((value) => value === null)} ${ordering.cacheKey} ${selection.cacheKey} ${condition.cacheKey}`
   const values = [
     ...query.values,
     ...(after?.filter((value) => value !== null) ?? []),
     ...(offset > 0 ? [offset] : []),
   ]
   const [row] = await runNestedRead<[string | null, boolean, string | null]>(db, session, {
-    shape,
+    cacheKey,
     values,
     selection,
     count: limit,
@@ -191,7 +191,7 @@ export function compileAllRows(
 ): { text: string; values: unknown[] } {
   return compileRead(
     session,
-    `all ${query.ordering.shape} ${query.selection.shape} ${query.condition.shape}`,
+    `all ${query.ordering.cacheKey} ${query.selection.cacheKey} ${query.condition.cacheKey}`,
     query.values,
     (sql) => {
       const alias = sql.alias()
@@ -209,7 +209,7 @@ export async function countRows(
   const [row] = await runRead<[string]>(
     db,
     session,
-    `count ${table.slug} ${condition.shape}`,
+    `count ${table.slug} ${condition.cacheKey}`,
     values,
     (sql) => {
       const alias = sql.alias()

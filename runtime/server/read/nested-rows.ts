@@ -12,7 +12,7 @@ import type { Selection } from './selection.ts'
 
 /** A read of records with their nested links. */
 export interface NestedRead {
-  shape: string
+  cacheKey: string
   values: unknown[]
   selection: Selection
   /** The most records that it can return. */
@@ -67,12 +67,12 @@ export async function runNestedRead<Row extends unknown[]>(
   const { limits, rowsAsked } = session
   const allowed = limits.totalRows - rowsAsked
   if (read.selection.nested.length === 0 || read.count * maxNestedRows(read.selection) <= allowed)
-    return runRead<Row>(db, session, read.shape, read.values, read.readSql)
+    return runRead<Row>(db, session, read.cacheKey, read.values, read.readSql)
 
   const rows = await runRead<Row>(
     db,
     session,
-    `guarded ${read.shape}`,
+    `guarded ${read.cacheKey}`,
     [...read.values, String(Math.max(0, allowed))],
     (sql) => guardedSql(sql, read),
   )

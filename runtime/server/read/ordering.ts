@@ -21,7 +21,7 @@ export interface Ordering {
   keys: SortKey[]
   /** Marks its cursors, so that one from another order is refused. */
   stamp: string
-  shape: string
+  cacheKey: string
 }
 
 function toSortKey({ access }: Session, path: ColumnPath, descending: boolean): SortKey {
@@ -43,8 +43,8 @@ export function resolveOrdering(
   orderBy: string | null | undefined,
 ): Ordering {
   const written = orderBy?.trim() || table.doctype.defaultOrder || ''
-  const shape = `${table.slug} ${JSON.stringify(written)}`
-  return cached(session, `order ${shape}`, () => {
+  const cacheKey = `${table.slug} ${JSON.stringify(written)}`
+  return cached(session, `order ${cacheKey}`, () => {
     const terms = parseOrder(written, (path) => isColumnPath(table, path))
     enforceLimit(session.limits, 'filterDepth', terms.length, 'The number of fields in this order')
     const keys = terms.map(({ path, descending }) =>
@@ -69,7 +69,7 @@ export function resolveOrdering(
       key.path?.column.name,
       key.descending,
     ])
-    return { keys, shape, stamp: shortHash(JSON.stringify([table.slug, described])) }
+    return { keys, cacheKey, stamp: shortHash(JSON.stringify([table.slug, described])) }
   })
 }
 

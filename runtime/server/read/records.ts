@@ -13,7 +13,7 @@ import { recordSql } from './record-json.ts'
 import { resolveSelection, type Selection } from './selection.ts'
 
 export interface RecordQuery {
-  selection: Selection & { shape: string }
+  selection: Selection & { cacheKey: string }
   /** Undefined for an id that no record could have. */
   key: string[] | undefined
 }
@@ -74,7 +74,7 @@ function fetchOne(
   const placeholders = (): string[] =>
     keyCasts(selection.table).map((cast, index) => `$${index + 1}::${cast}`)
   return runNestedRead(db, session, {
-    shape: `record ${selection.shape}`,
+    cacheKey: `record ${selection.cacheKey}`,
     values: key,
     selection,
     count: 1,
@@ -94,7 +94,7 @@ function fetchMany(
   const key = parts.map((part) => `wanted.${part}`)
   const wanted = `unnest(${casts.map((cast, index) => `$${index + 1}::${cast}[]`).join(', ')}) with ordinality wanted (${parts.join(', ')}, place)`
   return runNestedRead(db, session, {
-    shape: `records ${selection.shape}`,
+    cacheKey: `records ${selection.cacheKey}`,
     selection,
     values: casts.map((_, index) => keys.map((each) => each[index])),
     count: keys.length,
@@ -150,7 +150,7 @@ export async function readRecords(
   const results = queries.map((query) => resultOf(query, null))
   const groups = Map.groupBy(
     [...queries.keys()].filter((index) => queries[index]!.key),
-    (index) => queries[index]!.selection.shape,
+    (index) => queries[index]!.selection.cacheKey,
   )
   for (const indexes of groups.values()) {
     const { selection } = queries[indexes[0]!]!

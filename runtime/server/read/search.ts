@@ -47,11 +47,11 @@ export async function searchRecords(
     text.pattern('%', '%'),
   ]
   const conditions = tables.map((table) => searchCondition(searchColumnsOf(table), text))
-  const shape = `search ${limit} ${text.words.length} ${JSON.stringify(tables.map((table) => table.slug))}`
+  const cacheKey = `search ${limit} ${text.words.length} ${JSON.stringify(tables.map((table) => table.slug))}`
   const hits = await runRead<[string]>(
     db,
     session,
-    shape,
+    cacheKey,
     parameters.values,
     (sql) => `
     select ${jsonObjectSql(['doctype', 'id', 'title'].map((name) => [name, name]))}::text

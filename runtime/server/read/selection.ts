@@ -20,7 +20,7 @@ export interface Selection {
 }
 
 /** What the caller asked of one level. */
-interface Wish {
+interface RequestedSelection {
   /** `strategy` follows each link's own. */
   links: 'strategy' | 'all' | 'named'
   /** Dotted names of links to nest. */
@@ -77,7 +77,7 @@ class SelectionBuilder {
   /** @param trail the links that led here */
   build(
     table: Table,
-    wish: Wish,
+    wish: RequestedSelection,
     trail: readonly Relation[],
     visited: readonly Table[],
   ): Selection {
@@ -160,7 +160,11 @@ class SelectionBuilder {
     )
   }
 
-  #wishFor(relation: Relation, wish: Wish, mayFollow: boolean): Wish | undefined {
+  #wishFor(
+    relation: Relation,
+    wish: RequestedSelection,
+    mayFollow: boolean,
+  ): RequestedSelection | undefined {
     const { name, declared, many, owned, fetch } = relation
     const [named, fields] = [namesBelow(wish.named, name), namesBelow(wish.fields, name)]
     const isColumn = relation.direction === 'forward' && relation.sourceFields[0] === name
@@ -184,9 +188,9 @@ export function resolveSelection(
   table: Table,
   options: unknown,
   isList: boolean,
-): Selection & { shape: string } {
-  const shape = `${table.slug} ${isList} ${options === undefined || options === null ? '' : JSON.stringify(options)}`
-  return cached(session, `select ${shape}`, () => {
+): Selection & { cacheKey: string } {
+  const cacheKey = `${table.slug} ${isList} ${options === undefined || options === null ? '' : JSON.stringify(options)}`
+  return cached(session, `select ${cacheKey}`, () => {
     const {
       includeNested = isList ? false : undefined,
       maxDepth,
@@ -203,11 +207,11 @@ export function resolveSelection(
     )
     const links =
       includeNested === undefined ? 'strategy' : includeNested === true ? 'all' : 'named'
-    const wish: Wish = {
+    const wish: RequestedSelection = {
       links,
       fields,
       named: typeof includeNested === 'object' ? includeNested : [],
     }
-    return { ...new SelectionBuilder(session, maxDepth).build(table, wish, [], [table]), shape }
+    return { ...new SelectionBuilder(session, maxDepth).build(table, wish, [], [table]), cacheKey }
   })
 }

@@ -149,7 +149,10 @@ export async function exportRecords(
   const query = {
     ...parseRowSet(session, table, request),
     ordering: resolveOrdering(session, table, request.orderBy),
-    selection: { ...selection, shape: `whole ${JSON.stringify(columns.map(({ name }) => name))}` },
+    selection: {
+      ...selection,
+      cacheKey: `whole ${JSON.stringify(columns.map(({ name }) => name))}`,
+    },
   }
   const reader = readAll(session, compileAllRows(session, query), selection)
   const first = await reader.next()

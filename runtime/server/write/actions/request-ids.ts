@@ -86,7 +86,7 @@ function claimOf(session: Session, call: ActionCall, requestId: string): Claim {
   const { user, access, pgSettings, tables, shareholder } = session
   const doctype = tables.find(call.doctype)?.slug
   const asked = hashOf(withSortedKeys([doctype, lookupKey(call.action), call.isBulk, call.items]))
-  const accessHash = hashOf([user.roles, access.shape, access.values, pgSettings])
+  const accessHash = hashOf([user.roles, access.cacheKey, access.values, pgSettings])
   if (user.id !== null) return { owner: user.id, requestId, request: asked, access: accessHash }
 
   // Guests have no id to keep their request ids apart. So one id may serve different requests, and
