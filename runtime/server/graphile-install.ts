@@ -12,38 +12,45 @@ const GRAPHILE_PACKAGE =
   /\/node_modules\/(?:postgraphile|grafast|grafserv|graphile-[\w-]+|@dataplan\/\w+)\/(?!.*\/node_modules\/)/
 const SHARED_PACKAGES = ['graphql', '@dataplan/json']
 
+/** If each of these packages finds the same copy of its dependency as PostGraphile does, the install is sound. */
+const PROBES = [
+  { importer: 'grafast', dependency: 'graphql' },
+  { importer: 'graphile-build', dependency: 'graphql' },
+  { importer: 'graphile-build-pg', dependency: '@dataplan/json' },
+]
+
 const fromPostgraphile = createRequire(createRequire(import.meta.url).resolve('postgraphile'))
 
-function agreesWithPostgraphile([user, name]: readonly string[]): boolean {
+function findsSameCopy(importer: string, dependency: string): boolean {
   try {
-    return (
-      createRequire(fromPostgraphile.resolve(user!)).resolve(name!) ===
-      fromPostgraphile.resolve(name!)
-    )
+    const fromImporter = createRequire(fromPostgraphile.resolve(importer))
+    return fromImporter.resolve(dependency) === fromPostgraphile.resolve(dependency)
   } catch {
     return false
   }
 }
 
-if (
-  ![
-    ['grafast', 'graphql'],
-    ['graphile-build', 'graphql'],
-    ['graphile-build-pg', '@dataplan/json'],
-  ].every(agreesWithPostgraphile)
-) {
-  const folders = new Map(
-    SHARED_PACKAGES.map((name) => [name, dirname(fromPostgraphile.resolve(name))]),
-  )
+/** Sends every Graphile package's imports of the shared packages to PostGraphile's own copies. */
+function redirectSharedPackages(): void {
+  const copies = SHARED_PACKAGES.map((name) => ({
+    name,
+    folder: dirname(fromPostgraphile.resolve(name)),
+  }))
+
+  function redirect(specifier: string): string {
+    const copy = copies.find(({ name }) => specifier === name || specifier.startsWith(`${name}/`))
+    if (!copy) return specifier
+    const subpath = specifier.slice(copy.name.length)
+    return join(copy.folder, subpath || 'index.js')
+  }
+
   registerHooks({
     resolve(specifier, context, nextResolve) {
-      const name = GRAPHILE_PACKAGE.test(context.parentURL ?? '')
-        ? SHARED_PACKAGES.find((shared) => `${specifier}/`.startsWith(`${shared}/`))
-        : undefined
-      return nextResolve(
-        name ? join(folders.get(name)!, specifier.slice(name.length) || 'index.js') : specifier,
-        context,
-      )
+      const isFromGraphile = GRAPHILE_PACKAGE.test(context.parentURL ?? '')
+      return nextResolve(isFromGraphile ? redirect(specifier) : specifier, context)
     },
   })
 }
+
+const isSound = PROBES.every(({ importer, dependency }) => findsSameCopy(importer, dependency))
+if (!isSound) redirectSharedPackages()

@@ -1,6 +1,7 @@
 import { SetupError, StonecropError } from '../schema/errors.ts'
 import { offerChoices, show } from '../schema/wording.ts'
 
+/** The bounds on what one request may ask for. `DEFAULT_LIMITS` has the defaults. */
 export interface Limits {
   /** Rows in a page that names no `limit`. */
   defaultPageSize: number
@@ -70,8 +71,8 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   guestPoolPercent: 50,
 }
 
-export function resolveLimits(written: Partial<Limits> = {}): Limits {
-  for (const [name, value] of Object.entries(written)) {
+export function resolveLimits(given: Partial<Limits> = {}): Limits {
+  for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(DEFAULT_LIMITS, name))
       throw new SetupError(
         `There is no limit ${show(name)}.${offerChoices(name, Object.keys(DEFAULT_LIMITS))}`,
@@ -79,7 +80,7 @@ export function resolveLimits(written: Partial<Limits> = {}): Limits {
     if (!Number.isSafeInteger(value) || value < 1)
       throw new SetupError(`limits.${name} must be a whole number above 0, not ${show(value)}.`)
   }
-  const limits = { ...DEFAULT_LIMITS, ...written }
+  const limits = { ...DEFAULT_LIMITS, ...given }
   return { ...limits, defaultPageSize: Math.min(limits.defaultPageSize, limits.maxPageSize) }
 }
 

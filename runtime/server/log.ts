@@ -19,31 +19,48 @@ export function noteUser(id: string | null): void {
 
 const terminal = consola.withTag('stonecrop')
 
-/** Not a Postgres error's `detail`, which quotes stored values. */
+const MAX_CAUSE_DEPTH = 3
+
+/** It leaves out the `detail` of a PostgreSQL error, which quotes stored values. */
 function describeError(error: unknown, depth = 0): unknown {
   if (!(error instanceof Error)) return error === undefined ? undefined : String(error)
   return {
     message: error.message,
     code: (error as { code?: unknown }).code,
     stack: error.stack,
-    cause: depth < 3 ? describeError(error.cause, depth + 1) : undefined,
+    cause: depth < MAX_CAUSE_DEPTH ? describeError(error.cause, depth + 1) : undefined,
   }
+}
+
+function writeForPeople(level: Level, message: unknown, error: unknown): void {
+  const note = requestNotes.getStore()
+  const details: unknown[] = []
+  if (note) details.push(`[${note.request}]`)
+  if (error !== undefined) details.push(error)
+  terminal[level](message, ...details)
+}
+
+function writeJson(level: Level, message: unknown, error: unknown, fields?: object): void {
+  const isError = message instanceof Error
+  const entry = {
+    time: new Date(),
+    level,
+    message: isError ? message.message : message,
+    ...requestNotes.getStore(),
+    ...fields,
+    error: describeError(isError ? message : error),
+  }
+  process.stderr.write(`${JSON.stringify(entry)}\n`)
 }
 
 /** @param fields for a machine; the message says the same to a person */
 function write(level: Level, message: unknown, error?: unknown, fields?: object): void {
-  const note = requestNotes.getStore()
-  // Read for each line, since the command line loads .env after this file.
-  if (process.env.STONECROP_LOG_FORMAT !== 'json')
-    return terminal[level](
-      message,
-      ...(note ? [`[${note.request}]`] : []),
-      ...(error === undefined ? [] : [error]),
-    )
-  const [text, cause] = message instanceof Error ? [message.message, message] : [message, error]
-  process.stderr.write(
-    `${JSON.stringify({ time: new Date(), level, message: text, ...note, ...fields, error: describeError(cause) })}\n`,
-  )
+  // The variable is read for each line, since the command line loads .env after this file.
+  if (process.env.STONECROP_LOG_FORMAT === 'json') {
+    writeJson(level, message, error, fields)
+  } else {
+    writeForPeople(level, message, error)
+  }
 }
 
 export const log = {
@@ -58,7 +75,11 @@ export const log = {
 export async function quietly<Result>(work: () => Promise<Result>): Promise<Result> {
   const { level } = terminal
   terminal.level = 0
-  return work().finally(() => (terminal.level = level))
+  try {
+    return await work()
+  } finally {
+    terminal.level = level
+  }
 }
 
 /** Logs an error that is not for the caller's eyes, and returns the message that stands in for it. */

@@ -8,11 +8,8 @@ export function addBuilderRoutes(
   { manifest, builder }: NitroSettings,
   isDeveloper: false | ((request: CallerRequest) => boolean),
 ): void {
-  addRoutes(
-    createBuilderRoutes(
-      isDeveloper && builder
-        ? { ...builder, isDeveloper }
-        : { sources: typeof manifest === 'string' ? [] : (manifest.sources ?? []) },
-    ),
-  )
+  const sources = typeof manifest === 'string' ? [] : (manifest.sources ?? [])
+  // In development the doctypes are files. In a build they are data, and can only be read.
+  const source = isDeveloper && builder ? { ...builder, isDeveloper } : { sources }
+  addRoutes(createBuilderRoutes(source))
 }

@@ -13,27 +13,29 @@ export interface AppDatabase {
   close: () => Promise<void>
 }
 
-export async function openDatabase({
-  databaseUrl,
-  databaseReadUrl,
-}: NitroSecrets): Promise<AppDatabase> {
-  const url = process.env.DATABASE_URL || databaseUrl
-  if (!url && !settings.embedded) {
+/** The path of a file that the build carries for its embedded database. */
+function carriedFile(name: string): string {
+  return fileURLToPath(new URL(`${EMBEDDED_FOLDER}/${name}`, import.meta.url))
+}
+
+async function findDatabase(url: string): Promise<{ url: string; release?: () => unknown }> {
+  if (url) return { url }
+  if (!settings.embedded) {
     throw new SetupError(
-      'A production build needs a database. Set DATABASE_URL, or build with `database: { embedded: true }` to keep one beside the app.',
+      'A production build needs a database. Set DATABASE_URL, ' +
+        'or build with `database: { embedded: true }` to keep one beside the app.',
     )
   }
   // Nitro sets `import.meta.url` to the path of its entry only after the plugins have run.
   await nextTurn()
-  const carried = (name: string): string =>
-    fileURLToPath(new URL(`${EMBEDDED_FOLDER}/${name}`, import.meta.url))
-  const embedded = url
-    ? undefined
-    : await useEmbeddedDatabase(resolve(settings.embedded!), {
-        keeper: carried('keeper.mjs'),
-        native: carried('native'),
-      })
-  const service = createService(embedded?.url ?? url, settings)
+  const programs = { keeper: carriedFile('keeper.mjs'), native: carriedFile('native') }
+  return useEmbeddedDatabase(resolve(settings.embedded), programs)
+}
+
+export async function openDatabase(secrets: NitroSecrets): Promise<AppDatabase> {
+  const { databaseUrl, databaseReadUrl } = secrets
+  const database = await findDatabase(process.env.DATABASE_URL || databaseUrl)
+  const service = createService(database.url, settings)
   const readUrl = process.env.DATABASE_READ_URL || databaseReadUrl
   const readService = readUrl ? createService(readUrl, settings) : undefined
   return {
@@ -41,7 +43,7 @@ export async function openDatabase({
     readService,
     async close() {
       await Promise.all([service.release?.(), readService?.release?.()])
-      await embedded?.release()
+      await database.release?.()
     },
   }
 }

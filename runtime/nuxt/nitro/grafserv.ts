@@ -17,10 +17,10 @@ import type { ExecutionResult } from 'postgraphile/graphql'
 /** h3's stream reads ahead without bound, so it serves only where the body does not come through a socket, or was read already. */
 async function* streamBody(event: H3Event): AsyncGenerator<Buffer> {
   const { req } = event.node
-  const chunks =
-    req instanceof IncomingMessage && !req.readableDidRead && !event.web
-      ? req.iterator({ destroyOnReturn: false })
-      : (getRequestWebStream(event) ?? [])
+  const isUnreadSocket = req instanceof IncomingMessage && !req.readableDidRead && !event.web
+  const chunks = isUnreadSocket
+    ? req.iterator({ destroyOnReturn: false })
+    : (getRequestWebStream(event) ?? [])
   for await (const chunk of chunks as AsyncIterable<Buffer | string>)
     yield Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk)
 }
@@ -31,16 +31,18 @@ async function readBody(event: H3Event, limit: number): Promise<Buffer> {
   let size = 0
   for await (const chunk of streamBody(event)) {
     chunks.push(chunk)
-    if ((size += chunk.length) > limit) throw httpError(413, 'The request is too large.')
+    size += chunk.length
+    if (size > limit) throw httpError(413, 'The request is too large.')
   }
   return Buffer.concat(chunks)
 }
 
 /**
- * Grafserv's own h3 adaptor passes by its request middleware and its limit on the body,
+ * Grafserv's own h3 adaptor bypasses its request middleware and its limit on the body,
  * and loads an h3 of its own, which an app installed without hoisting does not give it.
  */
 export class NitroGrafserv extends GrafservBase {
+  /** Runs an operation as the caller of the event, with no HTTP in between. */
   async runInProcess(
     event: H3Event,
     query: string,
@@ -91,13 +93,7 @@ export class NitroGrafserv extends GrafservBase {
     setResponseHeaders(event, result.headers)
     if (result.type === 'bufferStream')
       return sendStream(event, Readable.from(result.bufferIterator, { objectMode: false }))
-    return send(
-      event,
-      result.type === 'buffer'
-        ? result.buffer
-        : result.type === 'json'
-          ? JSON.stringify(result.json)
-          : '',
-    )
+    if (result.type === 'buffer') return send(event, result.buffer)
+    return send(event, result.type === 'json' ? JSON.stringify(result.json) : '')
   }
 }

@@ -1,7 +1,7 @@
 import { defineEventHandler, setResponseStatus, type EventHandler } from 'h3'
 import { ROUTES_PATH } from '../../schema/api.ts'
 import { messageOf } from '../../schema/errors.ts'
-import { loadServer } from './load-server.ts'
+import { useRunningServer } from './load-server.ts'
 import type { RunningServer } from './server.ts'
 
 const handler: EventHandler = defineEventHandler(async (event) => {
@@ -9,19 +9,14 @@ const handler: EventHandler = defineEventHandler(async (event) => {
   if (event.path === `${ROUTES_PATH}/health`) return { status: 'ok' }
   let server: RunningServer
   try {
-    server = await (await loadServer()).useServer()
+    server = await useRunningServer()
   } catch (error) {
     setResponseStatus(event, 503)
-    return {
-      errors: [
-        {
-          message: import.meta.dev ? messageOf(error) : 'The server could not start.',
-          extensions: { code: 'INTERNAL' },
-        },
-      ],
-    }
+    const message = import.meta.dev ? messageOf(error) : 'The server could not start.'
+    return { errors: [{ message, extensions: { code: 'INTERNAL' } }] }
   }
-  return server.grafserv.handle(event, server.backend.basePath + event.path.split('?', 1)[0])
+  const [path] = event.path.split('?', 1)
+  return server.grafserv.handle(event, server.backend.basePath + path)
 })
 
 export default handler

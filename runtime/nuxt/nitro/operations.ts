@@ -8,7 +8,7 @@ import {
   type ResultOf,
   type VariablesArgument,
 } from '../../schema/operations.ts'
-import { loadServer } from './load-server.ts'
+import { useRunningServer } from './load-server.ts'
 
 /**
  * Runs a query or a mutation of the app's `.gql` files in process, as the user of the request.
@@ -21,10 +21,9 @@ export async function useGraphQLOperation<Name extends OperationName<'query' | '
   ...[variables]: VariablesArgument<Name>
 ): Promise<GraphQLExecutionResult<ResultOf<Name>>> {
   const text = textOfOperation(texts, name, ['query', 'mutation'])
-  const { data, errors } = await (
-    await (await loadServer()).useServer()
-  ).grafserv.runInProcess(event, text, variables as Record<string, unknown>)
-  return errors?.length
-    ? toFailedResult(errors.map((error) => error.toJSON()))
-    : { data: data as ResultOf<Name>, error: null }
+  const { grafserv } = await useRunningServer()
+  const values = variables as Record<string, unknown>
+  const { data, errors } = await grafserv.runInProcess(event, text, values)
+  if (errors?.length) return toFailedResult(errors.map((error) => error.toJSON()))
+  return { data: data as ResultOf<Name>, error: null }
 }

@@ -1,7 +1,9 @@
-import { loadBuilder, loadStitching, preset as own, settings } from '#stonecrop/server'
+import { loadBuilder, loadStitching, preset as appPreset, settings } from '#stonecrop/server'
 import { readFileSync, statSync } from 'node:fs'
 import { useRuntimeConfig, useStorage } from 'nitropack/runtime'
+import type { Storage } from 'unstorage'
 import { SetupError } from '../../schema/errors.ts'
+import type { DoctypeSource } from '../../schema/model/types.ts'
 import type { Application } from '../../server/app/application.ts'
 import { provideApplication } from '../../server/app/current.ts'
 import { createDiskStorage } from '../../server/files/store.ts'
@@ -17,49 +19,75 @@ export interface RunningServer extends Application {
   grafserv: NitroGrafserv
 }
 
+/** One attempt to start the server. */
+interface Start {
+  /** That of the manifest which it read. */
+  version: string
+  server: Promise<RunningServer>
+  failedAt?: number
+}
+
+type IsDeveloper = (request: CallerRequest) => boolean
+
 const RETRY_AFTER_MS = 1000
 
 let database: Promise<AppDatabase> | undefined
-let current: { version: string; server: Promise<RunningServer>; failedAt?: number } | undefined
-let lastLogged: string | undefined
+let current: Start | undefined
+let lastLoggedMessage: string | undefined
 
 provideApplication(useServer)
 
-// Nitro closes only after every connection has ended.
-if (!import.meta.dev)
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, endEventStreams)
+// Nitro closes only after every connection has ended, and an event stream never would.
+if (!import.meta.dev) {
+  process.once('SIGINT', endEventStreams)
+  process.once('SIGTERM', endEventStreams)
+}
+
+function readSources(): DoctypeSource[] {
+  const { manifest } = settings
+  const { sources, problem }: Manifest =
+    typeof manifest === 'string' ? JSON.parse(readFileSync(manifest, 'utf8')) : manifest
+  if (sources) return sources
+  // The module has logged the problem already.
+  lastLoggedMessage = problem
+  throw new SetupError(problem)
+}
+
+/** `nuxt dev` marks the requests that come from the developer's own machine. A build has no developer. */
+function createDeveloperTest({ developerToken }: NitroSecrets): IsDeveloper | false {
+  if (!import.meta.dev) return false
+  return (request) => request.headers.get(DEVELOPER_HEADER) === developerToken
+}
+
+function openStorage(): Storage {
+  const isMounted = Boolean(useStorage().getMount(`${STORAGE_MOUNT}:`).base)
+  return isMounted ? useStorage(STORAGE_MOUNT) : createDiskStorage(settings.filesFolder)
+}
 
 async function start(): Promise<RunningServer> {
   const config = useRuntimeConfig()
   const secrets = config.stonecrop as NitroSecrets
-  const { sources, problem }: Manifest =
-    typeof settings.manifest === 'string'
-      ? JSON.parse(readFileSync(settings.manifest, 'utf8'))
-      : settings.manifest
-  if (!sources) throw new SetupError((lastLogged = problem))
+  const sources = readSources()
+  database ??= openDatabase(secrets)
+  const { service, readService } = await database
 
-  const { service, readService } = await (database ??= openDatabase(secrets))
-  const developer =
-    Boolean(import.meta.dev) &&
-    ((request: CallerRequest): boolean =>
-      request.headers.get(DEVELOPER_HEADER) === secrets.developerToken)
+  const developer = createDeveloperTest(secrets)
   const basePath = config.app.baseURL.replace(/\/$/, '')
-  const storage = useStorage().getMount(`${STORAGE_MOUNT}:`).base
-    ? useStorage(STORAGE_MOUNT)
-    : createDiskStorage(settings.filesFolder)
   const preset = {
-    extends: own ? [own] : [],
+    extends: appPreset ? [appPreset] : [],
     plugins: loadStitching ? [await loadStitching(secrets.remotes)] : [],
   }
-  if (loadBuilder) (await loadBuilder()).addBuilderRoutes(settings, developer)
+  const builder = await loadBuilder?.()
+  builder?.addBuilderRoutes(settings, developer)
+
   const started = await startServer({
+    ...settings,
     sources,
     service,
-    ...settings,
-    preset,
-    storage,
-    basePath,
     readService,
+    preset,
+    storage: openStorage(),
+    basePath,
     url: basePath + settings.url,
     hasRuru: Boolean(import.meta.dev),
     auth: settings.auth && { developer },
@@ -69,10 +97,14 @@ async function start(): Promise<RunningServer> {
   return { ...started.application, grafserv }
 }
 
-/** A request that is retried must not fill the log with one message. */
+/** Each request retries a start that failed, and must not fill the log with one message. */
 function logFailure(error: unknown): void {
-  if (!(error instanceof SetupError)) log.error(error)
-  else if (error.message !== lastLogged) log.error((lastLogged = error.message))
+  if (!(error instanceof SetupError)) {
+    log.error(error)
+  } else if (error.message !== lastLoggedMessage) {
+    lastLoggedMessage = error.message
+    log.error(error.message)
+  }
 }
 
 function manifestVersion(): string {
@@ -81,29 +113,35 @@ function manifestVersion(): string {
   return `${mtimeMs} ${ino}`
 }
 
-/**
- * The running API. In development it is built again, on the same connections, when the doctypes have changed,
- * and after a failure, whose cause may have been mended in the database.
- */
-export function useServer(): Promise<RunningServer> {
-  const version = manifestVersion()
-  if (
-    current?.version === version &&
-    !(import.meta.dev && Date.now() - (current.failedAt ?? Infinity) > RETRY_AFTER_MS)
-  )
-    return current.server
-  const next: typeof current = {
-    version,
-    server: (current?.server ?? Promise.resolve()).then(start, start),
-  }
+function isDueForRetry({ failedAt }: Start): boolean {
+  if (!import.meta.dev || failedAt === undefined) return false
+  return Date.now() - failedAt > RETRY_AFTER_MS
+}
+
+/** It waits for the start before it to end, so that two never migrate at once. */
+function restart(version: string, previous: Start | undefined): Start {
+  const previousServer: Promise<unknown> = previous?.server ?? Promise.resolve()
+  const next: Start = { version, server: previousServer.then(start, start) }
   next.server.then(
-    () => (lastLogged = undefined),
+    () => {
+      lastLoggedMessage = undefined
+    },
     (error) => {
       next.failedAt = Date.now()
       logFailure(error)
     },
   )
-  return (current = next).server
+  return next
+}
+
+/**
+ * The running API. In development it is built again, on the same connections, when the doctypes have
+ * changed. So it is after a failure, whose cause may have been mended in the database.
+ */
+export function useServer(): Promise<RunningServer> {
+  const version = manifestVersion()
+  if (current?.version !== version || isDueForRetry(current)) current = restart(version, current)
+  return current.server
 }
 
 export async function closeServer(): Promise<void> {

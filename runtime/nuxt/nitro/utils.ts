@@ -7,16 +7,19 @@ import {
   defineGraphQLContext as defineContext,
   defineStonecropUser as defineUser,
 } from '../../server/registry/register.ts'
-import { loadServer } from './load-server.ts'
+import { useRunningServer } from './load-server.ts'
 
 /**
  * The API's reads and actions as typed functions, acting as the user of the request.
  * With no event they act as a Guest, so follow with `.as(user)` or `.asAdministrator()`.
  *
- * @example export default defineEventHandler(event => useStonecropServer(event).getRecords('Task', { filters: { completed: false } }))
+ * @example
+ * export default defineEventHandler((event) =>
+ *   useStonecropServer(event).getRecords('Task', { filters: { completed: false } }),
+ * )
  */
 export function useStonecropServer(event?: H3Event): StonecropApi {
-  return createPoolApi(async () => (await loadServer()).useServer(), event)
+  return createPoolApi(useRunningServer, event)
 }
 
 /**

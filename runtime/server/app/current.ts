@@ -1,6 +1,8 @@
+/**
+ * Which application `useStonecropServer` reaches. The app's own files load before there is one, so
+ * it is looked up at each call.
+ */
 import type { Application } from './application.ts'
-
-/** Which application `useStonecropServer` reaches. The app's own files load before there is one, so it is looked up at each call. */
 
 type FindApplication = () => Promise<Application>
 

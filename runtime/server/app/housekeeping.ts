@@ -17,34 +17,48 @@ const MAX_FAILED_REMOVALS = 20
 /** "stonehkp" in ASCII. */
 const ADVISORY_LOCK = '8319396935477455728'
 
-/** A removed field keeps its values, and so its files, until it is dropped. */
-async function usedFilesSql(db: Database, { tables }: Backend): Promise<string[]> {
+const DELETE_EXPIRED_ROWS = `
+  delete from stonecrop.request_result where at < now() - interval '${REQUEST_ID_LIFE}';
+  delete from stonecrop.sign_in_attempt where since < now() - interval '1 day';
+  delete from stonecrop.auth_session where "expiresAt" < now()`
+
+interface FileColumn {
+  /** The quoted name. */
+  table: string
+  name: string
+  isArray: boolean
+}
+
+/** The ledger has those of removed fields too, which keep their values, and so their files, until they are dropped. */
+async function findManagedFileColumns(db: Database): Promise<FileColumn[]> {
   const ledger = await readLedger(db, FORMAT_VERSION)
   const catalogue = await readCatalogue(db, ledger)
-  const columns = [
-    ...tables.all.flatMap((table) =>
-      fileColumnsOf(table).map(({ name, isArray }) => ({ table: table.sql, name, isArray })),
-    ),
-    ...ledger.flatMap(
-      (entry) =>
-        catalogue
-          .find(entry)
-          ?.columns.filter((live) =>
-            entry.columns.some(
-              ({ name, fieldtype }) => name === live.name && holdsFiles({ fieldtype }),
-            ),
-          )
-          .map(({ name, isArray }) => ({ table: quoteTable(entry), name, isArray })) ?? [],
-    ),
-  ]
-  return [
-    ...new Set(
-      columns.map(
-        ({ table, name, isArray }) =>
-          `select used.id from ${table} t, lateral (${fileIdsSql(`t.${quoteName(name)}`, isArray)}) used (id) where t.${quoteName(name)} is not null`,
-      ),
-    ),
-  ]
+  return ledger.flatMap((entry) => {
+    const fileColumns = entry.columns.filter(({ fieldtype }) => holdsFiles({ fieldtype }))
+    const names = new Set(fileColumns.map(({ name }) => name))
+    const liveColumns = catalogue.find(entry)?.columns ?? []
+    return liveColumns
+      .filter(({ name }) => names.has(name))
+      .map(({ name, isArray }) => ({ table: quoteTable(entry), name, isArray }))
+  })
+}
+
+function idsInColumnSql({ table, name, isArray }: FileColumn): string {
+  const column = `t.${quoteName(name)}`
+  return `select used.id
+    from ${table} t, lateral (${fileIdsSql(column, isArray)}) used (id)
+    where ${column} is not null`
+}
+
+/** A query for the ids of all files that any record holds. */
+async function usedFilesSql(db: Database, { tables }: Backend): Promise<string> {
+  const declared = tables.all.flatMap((table) =>
+    fileColumnsOf(table).map(({ name, isArray }) => ({ table: table.sql, name, isArray })),
+  )
+  const managed = await findManagedFileColumns(db)
+  const queries = new Set([...declared, ...managed].map(idsInColumnSql))
+  // The first keeps the union valid where no column holds files.
+  return ['select null::text', ...queries].join(' union ')
 }
 
 /** A row goes only after its parts, since nothing else says that they exist. */
@@ -78,43 +92,42 @@ async function removeExpiredFiles(db: Database, { storage }: Backend): Promise<v
 
 /** A file goes only when it has been found unused twice, a day apart, so that one that is about to be saved stays. */
 async function removeUnusedFiles(db: Database, backend: Backend): Promise<void> {
-  if ((await queryRows(db, 'select from stonecrop.attachment limit 1')).length === 0) return
-  // With this, a policy that would hide a file's record is an error.
+  const someFiles = await queryRows(db, 'select from stonecrop.attachment limit 1')
+  if (someFiles.length === 0) return
+  // With row security off, a policy that would hide a file's record raises an error instead.
   await queryRows(db, 'set local row_security = off; set local statement_timeout = 0')
   await queryRows(
     db,
-    `with used (id) as (${['select null::text', ...(await usedFilesSql(db, backend))].join(' union ')}),
-      found as (select a.id, used.id is not null as is_used from stonecrop.attachment a left join used using (id))
-    update stonecrop.attachment a set unused_since = case when not is_used then now() end from found where found.id = a.id and is_used = (unused_since is not null)`,
+    `with used (id) as (${await usedFilesSql(db, backend)}),
+    found as (
+      select a.id, used.id is not null as is_used
+      from stonecrop.attachment a left join used using (id)
+    )
+    update stonecrop.attachment a
+    set unused_since = case when not is_used then now() end
+    from found
+    where found.id = a.id and is_used = (unused_since is not null)`,
   )
   await removeExpiredFiles(db, backend)
+}
+
+async function cleanUpIfAlone(db: Database, backend: Backend): Promise<void> {
+  const locked = await queryRows(db, `select where pg_try_advisory_xact_lock(${ADVISORY_LOCK})`)
+  if (locked.length === 0) return
+  await queryRows(db, DELETE_EXPIRED_ROWS)
+  await removeUnusedFiles(db, backend)
 }
 
 /** Deletes what has expired, and files that no record uses. One instance does it at a time. */
 export function cleanUp(backend: Backend): Promise<void> {
   return backend.withOwnDatabase((connection) =>
-    connection.withTransaction(async (db) => {
-      if (
-        (await queryRows(db, `select where pg_try_advisory_xact_lock(${ADVISORY_LOCK})`)).length ===
-        0
-      )
-        return
-      await queryRows(
-        db,
-        `delete from stonecrop.request_result where at < now() - interval '${REQUEST_ID_LIFE}'`,
-      )
-      await queryRows(
-        db,
-        'delete from stonecrop.sign_in_attempt where since < now() - interval \'1 day\'; delete from stonecrop.auth_session where "expiresAt" < now()',
-      )
-      await removeUnusedFiles(db, backend)
-    }),
+    connection.withTransaction((db) => cleanUpIfAlone(db, backend)),
   )
 }
 
 let nextRun = Date.now() + FIRST_RUN_MS
 
-/** Called after each write, since a timer would have to be stopped with the server, and no litter gathers without writes. */
+/** It is called after each write. A timer would have to be stopped with the server, and only writes leave anything to clean up. */
 export function cleanUpIfDue(backend: Backend): void {
   if (!backend.hasBookkeeping || Date.now() < nextRun) return
   nextRun = Date.now() + BETWEEN_RUNS_MS

@@ -34,13 +34,16 @@ class PlainCallerRequest implements CallerRequest {
   }
 
   get headers(): Headers {
-    return (this.#headers ??= new Headers(
-      Object.entries(this.#raw).filter(([name]) => !name.startsWith(':')),
-    ))
+    if (!this.#headers) {
+      // `Headers` refuses the pseudo-headers of HTTP/2, such as `:path`.
+      const entries = Object.entries(this.#raw).filter(([name]) => !name.startsWith(':'))
+      this.#headers = new Headers(entries)
+    }
+    return this.#headers
   }
 }
 
-/** As Grafserv gives it to Grafast, for a request that does not go through them. */
+/** The context that Grafserv would give Grafast, for a request that bypasses them. */
 export function requestContextOf(digest: RequestDigest): Partial<Grafast.RequestContext> {
   return { ...digest.requestContext, http: digest as never }
 }
@@ -49,7 +52,6 @@ export function callerRequestOf(
   context: Partial<Grafast.RequestContext> = {},
 ): CallerRequest | undefined {
   const { stonecropCaller, http, node, ws } = context
-  return (
-    stonecropCaller ?? (http || ws ? new PlainCallerRequest(http?.headers ?? {}, node) : undefined)
-  )
+  if (stonecropCaller) return stonecropCaller
+  return http || ws ? new PlainCallerRequest(http?.headers ?? {}, node) : undefined
 }

@@ -5,6 +5,9 @@ import { StonecropError } from '../../schema/errors.ts'
 import { isPostgresError } from '../database/sql.ts'
 import { log, maskError } from '../log.ts'
 
+const STATEMENT_CANCELLED = '57014'
+
+/** Gives one of our refusals its `code`. Any other error stays as it is, to be masked. */
 export function toGraphQLError(error: unknown): unknown {
   return error instanceof StonecropError
     ? new GraphQLError(error.message, { extensions: { code: error.code } })
@@ -34,7 +37,7 @@ function forCaller(error: GraphQLError): GraphQLError | undefined {
   const cause = error.originalError
   if (!cause || cause instanceof GraphQLError) return error
   if (cause instanceof StonecropError) return reword(error, cause.message, { code: cause.code })
-  if (isPostgresError(cause) && cause.code === '57014')
+  if (isPostgresError(cause) && cause.code === STATEMENT_CANCELLED)
     return reword(error, 'The time of this query is over the limit (limits.statementMs).', {
       code: 'LIMIT',
     })

@@ -1,5 +1,6 @@
 import { SafeError } from 'postgraphile/grafast'
 import type { GrafservBase, GrafservBody, RequestDigest, Result } from 'postgraphile/grafserv'
+import type { GraphQLSchema } from 'postgraphile/graphql'
 import { ROUTES_PATH } from '../../schema/api.ts'
 import { StonecropError } from '../../schema/errors.ts'
 import { isObject, parseJson } from '../../schema/json.ts'
@@ -13,21 +14,41 @@ import { streamOperation } from './event-stream.ts'
 import { createRequestLog } from './request-log.ts'
 import { routeRequest } from './router.ts'
 
-/** Grafserv takes the status of a refusal from a SafeError. */
-const toHttpRefusal = ({ message, code }: StonecropError, statusCode: number): SafeError =>
-  new SafeError(message, { code, statusCode })
+type Answer = Result | null
 
-const isJson = (headers: RequestDigest['headers']): boolean =>
-  /^application\/json\s*(?:;|$)/.test(headers['content-type'] ?? '')
+const BAD_REQUEST = 400
+const CONTENT_TOO_LARGE = 413
+
+/** Grafserv takes the status of a refusal from a SafeError. */
+function toHttpRefusal({ message, code }: StonecropError, statusCode: number): SafeError {
+  return new SafeError(message, { code, statusCode })
+}
+
+function bodyTooLargeError(limits: Limits): SafeError {
+  const error = limitError(limits, 'bodyBytes', 'The size of this request')
+  return toHttpRefusal(error, CONTENT_TOO_LARGE)
+}
+
+function explainBodyError(error: unknown, limits: Limits): unknown {
+  if (error instanceof StonecropError) return toHttpRefusal(error, CONTENT_TOO_LARGE)
+  if (error instanceof SyntaxError) {
+    const refusal = new StonecropError('VALIDATION', `The body is not JSON: ${error.message}.`)
+    return toHttpRefusal(refusal, BAD_REQUEST)
+  }
+  const isTooLarge = (error as SafeError).extensions?.statusCode === CONTENT_TOO_LARGE
+  return isTooLarge ? bodyTooLargeError(limits) : error
+}
+
+function isJson(headers: RequestDigest['headers']): boolean {
+  return /^application\/json\s*(?:;|$)/.test(headers['content-type'] ?? '')
+}
 
 async function readBody(
   { headers }: RequestDigest,
   getBody: RequestDigest['getBody'],
   limits: Limits,
 ): Promise<GrafservBody> {
-  const tooLarge = (): SafeError =>
-    toHttpRefusal(limitError(limits, 'bodyBytes', 'The size of this request'), 413)
-  if (Number(headers['content-length']) > limits.bodyBytes) throw tooLarge()
+  if (Number(headers['content-length']) > limits.bodyBytes) throw bodyTooLargeError(limits)
   try {
     const body = await getBody()
     if (body.type === 'json' || !isJson(headers)) return body
@@ -36,44 +57,60 @@ async function readBody(
     // Grafserv's own JSON.parse would round a number such as 9007199254740993.
     return { type: 'json', json: parseJson(text) as never }
   } catch (error) {
-    if (error instanceof StonecropError) throw toHttpRefusal(error, 413)
-    if (error instanceof SyntaxError)
-      throw toHttpRefusal(
-        new StonecropError('VALIDATION', `The body is not JSON: ${error.message}.`),
-        400,
-      )
-    throw (error as SafeError).extensions?.statusCode === 413 ? tooLarge() : error
+    throw explainBodyError(error, limits)
   }
 }
 
 /** The media type of the answer, where the Accept header leaves no doubt. */
 function answerTypeOf(accept = '*/*'): string | undefined {
-  if (accept === '*/*' || accept.startsWith('application/graphql-response+json'))
+  if (accept === '*/*' || accept.startsWith('application/graphql-response+json')) {
     return 'application/graphql-response+json;charset=utf-8'
+  }
   return accept.startsWith('application/json') ? 'application/json;charset=utf-8' : undefined
 }
 
-const shortcuts = new WeakMap<object, Shortcuts>()
+const shortcutsBySchema = new WeakMap<GraphQLSchema, Shortcuts>()
+
+function shortcutsOf(schema: GraphQLSchema, instance: GrafservBase): Shortcuts {
+  let shortcuts = shortcutsBySchema.get(schema)
+  if (!shortcuts) {
+    shortcuts = new Shortcuts(schema, instance)
+    shortcutsBySchema.set(schema, shortcuts)
+  }
+  return shortcuts
+}
 
 async function tryShortcut(
   instance: GrafservBase,
   digest: RequestDigest,
-  type: string,
+  answerType: string,
 ): Promise<Result | undefined> {
+  // A body can be read only once, and Grafserv needs it, or its error, if there is no shortcut.
   const reading = digest.getBody() as Promise<GrafservBody & { type: 'json' }>
   digest.getBody = () => reading
-  const [body, schema] = [await reading.catch(() => undefined), instance.getSchema()]
-  if (!isObject(body?.json) || 'then' in schema) return undefined
-  if (!shortcuts.has(schema)) shortcuts.set(schema, new Shortcuts(schema, instance))
-  const text = await shortcuts.get(schema)!.take(body.json, requestContextOf(digest))
+  const body = await reading.catch(() => undefined)
+  const schema = instance.getSchema()
+  const isBeingBuilt = 'then' in schema
+  if (isBeingBuilt || !isObject(body?.json)) return undefined
+
+  const text = await shortcutsOf(schema, instance).take(body.json, requestContextOf(digest))
   if (text === undefined) return undefined
   const buffer = Buffer.from(text)
-  return {
-    type: 'buffer',
-    statusCode: 200,
-    headers: { 'content-type': type, 'content-length': String(buffer.length) },
-    buffer,
-  }
+  const headers = { 'content-type': answerType, 'content-length': String(buffer.length) }
+  return { type: 'buffer', statusCode: 200, headers, buffer }
+}
+
+/** A request to the endpoint is an event stream, or takes the shortcut, or goes on to Grafserv. */
+function answerGraphQL(
+  instance: GrafservBase,
+  digest: RequestDigest,
+  next: () => Answer | PromiseLike<Answer>,
+): Answer | PromiseLike<Answer> {
+  const { method, headers } = digest
+  if (headers.accept?.startsWith('text/event-stream')) return streamOperation(instance, digest)
+  const answerType = answerTypeOf(headers.accept)
+  if (method !== 'POST' || !answerType || !isJson(headers)) return next()
+  return tryShortcut(instance, digest, answerType).then((result) => result ?? next())
 }
 
 /** Serves our own routes beside GraphQL, and refuses a request that is too large before any work is done. */
@@ -81,33 +118,33 @@ export function createHttpMiddleware(
   limits: Limits,
   basePath: string,
 ): NonNullable<GraphileConfig.Plugin['grafserv']>['middleware'] {
-  const prefix = `${basePath}${ROUTES_PATH}/`
-  const [withRequestLog, documents] = [createRequestLog(), new LargeDocuments(limits)]
+  const routesPath = `${basePath}${ROUTES_PATH}`
+  const routesPrefix = `${routesPath}/`
+  const withRequestLog = createRequestLog()
+  const documents = new LargeDocuments(limits)
+
+  async function answerRoute(instance: GrafservBase, digest: RequestDigest): Promise<Result> {
+    const application = applicationOf(await instance.getSchema())
+    return routeRequest(application, digest, digest.path.slice(routesPath.length))
+  }
+
   return {
     processRequest: (next, { requestDigest: digest, instance }) =>
       withRequestLog(digest, () => {
-        if (digest.path.startsWith(prefix))
-          return Promise.resolve(instance.getSchema()).then((schema) =>
-            routeRequest(applicationOf(schema), digest, digest.path.slice(prefix.length - 1)),
-          )
+        if (digest.path.startsWith(routesPrefix)) return answerRoute(instance, digest)
         const { getBody } = digest
         digest.getBody = () => readBody(digest, getBody, limits)
         digest.requestContext.stonecropGrafserv = instance
         if (digest.path !== instance.dynamicOptions.graphqlPath) return next()
-        if (digest.headers.accept?.startsWith('text/event-stream'))
-          return streamOperation(instance, digest)
-        const type =
-          digest.method === 'POST' && isJson(digest.headers) && answerTypeOf(digest.headers.accept)
-        return type
-          ? tryShortcut(instance, digest, type).then((result) => result ?? next())
-          : next()
+        return answerGraphQL(instance, digest, next)
       }),
+
     processGraphQLRequestBody(next, { body: { query }, request }) {
       if (typeof query !== 'string' || !documents.isLarge(query)) return next()
       return documents.admit(query, request?.requestContext.stonecropGrafserv).then(
         () => next(),
         (error) => {
-          throw error instanceof StonecropError ? toHttpRefusal(error, 400) : error
+          throw error instanceof StonecropError ? toHttpRefusal(error, BAD_REQUEST) : error
         },
       )
     },

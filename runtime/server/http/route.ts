@@ -2,8 +2,10 @@ import { StonecropError } from '../../schema/errors.ts'
 import { isObject, type JsonObject } from '../../schema/json.ts'
 import type { Session } from '../access/session.ts'
 import type { Identity } from '../identity/callers.ts'
+import { enforceLimit, type Limits } from '../limits.ts'
 import type { CallerRequest } from '../registry/callers.ts'
 
+/** A request to one of the routes below `/_stonecrop`. Its caller has been admitted. */
 export interface RouteRequest {
   session: Session
   caller: CallerRequest
@@ -19,31 +21,52 @@ export interface RouteRequest {
 /** Throw a `StonecropError` to refuse. */
 export type Route = (request: RouteRequest) => Promise<Response>
 
-const LARGEST_JSON_BYTES = 64 * 1024
+const MAX_JSON_BYTES = 64 * 1024
+
+/** Undefined for text that is no JSON. */
+function tryParse(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
 
 export async function readJson(
   { headers, body }: RouteRequest,
-  mostBytes = LARGEST_JSON_BYTES,
+  maxBytes = MAX_JSON_BYTES,
 ): Promise<JsonObject> {
   const chunks: Uint8Array[] = []
   let size = 0
   for await (const chunk of body()) {
-    if ((size += chunk.length) > mostBytes)
-      throw new StonecropError('LIMIT', `This request is over ${mostBytes} bytes.`)
+    size += chunk.length
+    if (size > maxBytes)
+      throw new StonecropError('LIMIT', `This request is over ${maxBytes} bytes.`)
     chunks.push(chunk)
   }
-  // No form on another site can send this type.
-  const value = await Promise.resolve()
-    .then(
-      () =>
-        headers['content-type']?.startsWith('application/json') &&
-        JSON.parse(Buffer.concat(chunks).toString()),
-    )
-    .catch(() => undefined)
-  if (!isObject(value))
-    throw new StonecropError(
-      'VALIDATION',
-      'The body must be a JSON object, sent as application/json.',
-    )
-  return value
+  // The type is required because no form on another site can send it.
+  const isJson = headers['content-type']?.startsWith('application/json')
+  const value = isJson ? tryParse(Buffer.concat(chunks).toString()) : undefined
+  if (isObject(value)) return value
+  const message = 'The body must be a JSON object, sent as application/json.'
+  throw new StonecropError('VALIDATION', message)
+}
+
+/** For a route whose body is one file. It refuses what the headers already show to be wrong. */
+export function checkFileHeaders({ headers, session }: RouteRequest, limit: keyof Limits): void {
+  if (/^multipart\//i.test(headers['content-type'] ?? '')) {
+    const message = 'Send the file itself as the body, not a multipart form.'
+    throw new StonecropError('VALIDATION', message)
+  }
+  const declaredSize = Number(headers['content-length'] ?? 0)
+  enforceLimit(session.limits, limit, declaredSize, 'The size of this file')
+}
+
+/** @param need begins the message, as in "Attachments need" */
+export function assertBookkeeping(session: Session, need: string): void {
+  if (session.hasBookkeeping) return
+  throw new StonecropError(
+    'NOT_FOUND',
+    `${need} the "stonecrop" schema. Run \`stonecrop migrate\` as an account that may create it.`,
+  )
 }

@@ -1,4 +1,5 @@
 import type { RequestDigest, Result } from 'postgraphile/grafserv'
+import { required } from '../../schema/assert.ts'
 import { HTTP_STATUS, StonecropError } from '../../schema/errors.ts'
 import { own } from '../../schema/json.ts'
 import { admit } from '../app/admission.ts'
@@ -12,11 +13,16 @@ import { PROBES } from './routes/probes.ts'
 import { SIGN_IN_ROUTES } from './routes/sign-in.ts'
 import { streamOf } from './stream.ts'
 
+/** The readers and writers of files are heavy, so they are loaded with the first import or export. */
+const loadTransferRoutes = (): Promise<typeof import('./routes/transfer.ts')> =>
+  import('./routes/transfer.ts')
+
+/** By method and path. A path that ends in a slash takes all that lies below it. */
 const ROUTES: Record<string, Route> = {
   'POST /files': uploadFile,
   'GET /files/': downloadFile,
-  'POST /import': async (request) => (await import('./routes/transfer.ts')).receiveImport(request),
-  'GET /export': async (request) => (await import('./routes/transfer.ts')).sendExport(request),
+  'POST /import': async (request) => (await loadTransferRoutes()).receiveImport(request),
+  'GET /export': async (request) => (await loadTransferRoutes()).sendExport(request),
   ...SIGN_IN_ROUTES,
   ...ACCOUNT_ROUTES,
 }
@@ -26,16 +32,25 @@ export function addRoutes(routes: Record<string, Route>): void {
   Object.assign(ROUTES, routes)
 }
 
-/** Each as its method and path, the probes included. */
+/** Every route as its method and path, the probes included. */
 export function listRoutes(): string[] {
   return [...Object.keys(PROBES).map((path) => `GET ${path}`), ...Object.keys(ROUTES)]
 }
 
-/** Left open when the reader stops early, so that a refusal can still be sent. */
-function bodyOf({
-  requestContext: { stonecropBody, node },
-}: RequestDigest): AsyncIterable<Uint8Array> {
-  return stonecropBody?.() ?? node!.req.iterator({ destroyOnReturn: false })
+/** The body is left open when its reader stops early, so that a refusal can still be sent. */
+function bodyOf({ requestContext }: RequestDigest): AsyncIterable<Uint8Array> {
+  if (requestContext.stonecropBody) return requestContext.stonecropBody()
+  const { req } = required(requestContext.node, 'An adaptor gives either the body or the request')
+  return req.iterator({ destroyOnReturn: false })
+}
+
+function findRoute(method: string, path: string): { route: Route; rest: string } {
+  const asked = `${method} ${path}`
+  for (const [pattern, route] of Object.entries(ROUTES)) {
+    const matches = pattern.endsWith('/') ? asked.startsWith(pattern) : asked === pattern
+    if (matches) return { route, rest: asked.slice(pattern.length) }
+  }
+  throw new StonecropError('NOT_FOUND', 'There is no such route.')
 }
 
 async function respond(
@@ -44,22 +59,19 @@ async function respond(
   path: string,
 ): Promise<Response> {
   const { method, headers } = digest
-  const probe = (method === 'GET' || method === 'HEAD') && own(PROBES, path)
-  if (probe) return probe(application.backend)
-  const asked = `${method} ${path}`
-  const name = Object.keys(ROUTES).find((route) =>
-    route.endsWith('/') ? asked.startsWith(route) : asked === route,
-  )
-  if (!name) throw new StonecropError('NOT_FOUND', 'There is no such route.')
+  const probe = own(PROBES, path)
+  if (probe && (method === 'GET' || method === 'HEAD')) return probe(application.backend)
+
+  const { route, rest } = findRoute(method, path)
   const requestContext = requestContextOf(digest)
   const session = await admit(application, { requestContext, isWrite: method !== 'GET' })
-  return ROUTES[name]!({
+  return route({
     session,
     headers,
     identity: application.identity,
-    caller: callerRequestOf(requestContext)!,
+    caller: required(callerRequestOf(requestContext), 'An HTTP request has a caller'),
     isSecure: digest.isSecure || headers['x-forwarded-proto'] === 'https',
-    rest: asked.slice(name.length),
+    rest,
     query: await digest.getQueryParams(),
     body: () => bodyOf(digest),
   })
@@ -97,6 +109,7 @@ export async function routeRequest(
     ...Object.fromEntries(response.headers),
     'set-cookie': response.headers.getSetCookie(),
   } as never
+  // Downloads and reports of progress are sent as they come.
   const isStream =
     response.headers.has('content-disposition') || response.headers.has('x-accel-buffering')
   if (isStream)

@@ -12,22 +12,27 @@ export function streamOf(
 ): AsyncGenerator<Buffer, void, undefined> {
   const reader = (body ?? new Blob().stream()).getReader()
   const cancel = (): Promise<void> => reader.cancel().catch(() => {})
-  if (outgoing?.destroyed) void cancel()
+  if (outgoing?.destroyed) cancel()
   outgoing?.once('close', cancel)
 
   async function* chunks(): AsyncGenerator<Buffer, void, undefined> {
     try {
-      for (let step = await reader.read(); !step.done; step = await reader.read())
-        yield Buffer.from(step.value.buffer, step.value.byteOffset, step.value.byteLength)
+      while (true) {
+        const { done, value } = await reader.read()
+        if (done) return
+        yield Buffer.from(value.buffer, value.byteOffset, value.byteLength)
+      }
     } catch (error) {
       if (error instanceof StonecropError) log.warn(`A download was cut short. ${error.message}`)
       else maskError(error)
       if (!outgoing?.socket) throw error
+      // Only a broken connection tells the caller that the body is not whole.
       outgoing.destroy()
     } finally {
       await cancel()
     }
   }
-  // With no `return` of its own: Grafserv calls that when the request has been read, which is long before the answer is whole.
+  // The object has no `return` of its own. Grafserv would call that as soon as the request has been
+  // read, which is long before the answer is whole.
   return { [Symbol.asyncIterator]: chunks } as never
 }

@@ -1,9 +1,15 @@
 import type { GrafastExecutionArgs } from 'postgraphile/grafast'
 import { SetupError } from '../../schema/errors.ts'
-import { queryRows } from '../database/sql.ts'
+import { queryRows, type Database } from '../database/sql.ts'
 import { maskGraphQLErrorForDebugging } from '../graphql/errors.ts'
 import { isOwnPlan } from '../graphql/schema/plans.ts'
 import { log } from '../log.ts'
+
+async function explainStatement(db: Database, query: string, values: unknown[]): Promise<string> {
+  const text = `explain (analyze, buffers) ${query}`
+  const lines = await queryRows<{ 'QUERY PLAN': string }>(db, text, values)
+  return lines.map((line) => line['QUERY PLAN']).join('\n')
+}
 
 /** Adds the read compiler's statements to what Ruru's Explain tab shows, beside PostGraphile's own. */
 async function explainReads<Result>(
@@ -11,20 +17,14 @@ async function explainReads<Result>(
   { contextValue, resolvedPreset }: GrafastExecutionArgs,
 ): Promise<Awaited<Result>> {
   const { explain } = resolvedPreset?.grafast ?? {}
+  const explainsSql = Array.isArray(explain) ? explain.includes('sql') : explain === true
   const operations: object[] = []
-  if (explain === true || (explain && explain.includes('sql'))) {
-    ;(contextValue as Grafast.Context).stonecrop.trace = async (db, query, values) => {
-      const plan = await queryRows<{ 'QUERY PLAN': string }>(
-        db,
-        `explain (analyze, buffers) ${query}`,
-        values,
-      )
-      operations.push({
-        type: 'sql',
-        title: `Stonecrop read ${operations.length + 1}`,
-        query,
-        explain: plan.map((line) => line['QUERY PLAN']).join('\n'),
-      })
+  if (explainsSql) {
+    const { stonecrop: session } = contextValue as Grafast.Context
+    session.trace = async (db, query, values) => {
+      const plan = await explainStatement(db, query, values)
+      const title = `Stonecrop read ${operations.length + 1}`
+      operations.push({ type: 'sql', title, query, explain: plan })
     }
   }
   const result = await execute()
@@ -36,7 +36,11 @@ async function explainReads<Result>(
 /**
  * Logs each time that Grafast plans one of the `stonecrop…` fields, and lets Explain show their SQL. It throws in production.
  *
- * @example export default { plugins: [createStonecropPlugin(), createDebugPlugin()], grafast: { explain: true } }
+ * @example
+ * export default {
+ *   plugins: [createStonecropPlugin(), createDebugPlugin()],
+ *   grafast: { explain: true },
+ * }
  */
 export function createDebugPlugin(): GraphileConfig.Plugin {
   if (process.env.NODE_ENV === 'production')
@@ -48,11 +52,8 @@ export function createDebugPlugin(): GraphileConfig.Plugin {
     grafast: { middleware: { execute: (next, { args }) => explainReads(next, args) } },
     schema: {
       hooks: {
-        GraphQLObjectType_fields_field(
-          field,
-          _build,
-          { Self, scope: { fieldName, isRootQuery, isRootMutation } },
-        ) {
+        GraphQLObjectType_fields_field(field, _build, { Self, scope }) {
+          const { fieldName, isRootQuery, isRootMutation } = scope
           const { plan } = field
           if (!plan || !isOwnPlan(plan) || !(isRootQuery || isRootMutation)) return field
           return {

@@ -1,7 +1,8 @@
 import { gatherConfig } from 'postgraphile/graphile-build'
-import { specifiedDirectives } from 'postgraphile/graphql'
+import { specifiedDirectives, type GraphQLSchemaConfig } from 'postgraphile/graphql'
 import type { SQL } from 'postgraphile/pg-sql2'
 import type { Storage } from 'unstorage'
+import { required } from '../../schema/assert.ts'
 import { SetupError } from '../../schema/errors.ts'
 import { buildModel } from '../../schema/model/build.ts'
 import type { DoctypeSource } from '../../schema/model/types.ts'
@@ -9,14 +10,19 @@ import { markTable, mayBeHidden } from '../access/typed-access.ts'
 import { openApplication, type Application } from '../app/application.ts'
 import { provideApplication } from '../app/current.ts'
 import type { PgService } from '../database/service.ts'
-import { quoteTable } from '../database/sql.ts'
+import { quoteTable, type TableName } from '../database/sql.ts'
 import { loadedDoctypes } from '../doctypes/load.ts'
 import { createDiskStorage, filesFolderOf } from '../files/store.ts'
 import { operationMiddleware } from '../graphql/execution/middleware.ts'
 import { reportUnknownFields } from '../graphql/execution/operation-hooks.ts'
 import { speedUpBehaviors } from '../graphql/schema/behavior-cache.ts'
 import { createOperationsPlugin } from '../graphql/schema/plans.ts'
-import { createTypedSchemaParts, TypedTables } from '../graphql/schema/typed-schema.ts'
+import {
+  createEntityBehavior,
+  createFieldHooks,
+  createInflection,
+} from '../graphql/schema/typed-schema.ts'
+import { TypedTables } from '../graphql/schema/typed-tables.ts'
 import { serveSchema } from '../graphql/schemas.ts'
 import { createHttpMiddleware } from '../http/middleware.ts'
 import type { AuthOptions } from '../identity/callers.ts'
@@ -58,8 +64,14 @@ declare global {
 
 type FindSources = () => readonly DoctypeSource[]
 
-/** A plan takes about 100 kB. */
-const MOST_PLANS = 200
+type InitHook = GraphileBuild.Hook<
+  Record<string, never>,
+  GraphileBuild.ContextInit,
+  GraphileBuild.Build
+>
+
+/** Grafast keeps the plans of this many operations. A plan takes about 100 kB. */
+const MAX_CACHED_PLANS = 200
 
 async function openForPreset(
   preset: GraphileConfig.ResolvedPreset,
@@ -110,6 +122,28 @@ export function createStonecropPlugin(options: StonecropPluginOptions = {}): Gra
   )
 }
 
+function tableNameOf(pgClass: {
+  relname: string
+  getNamespace: () => { nspname: string } | undefined
+}): TableName {
+  const namespace = required(pgClass.getNamespace(), 'Every table is in a schema')
+  return { schema: namespace.nspname, name: pgClass.relname }
+}
+
+/** Adds the app's directives, and bounds Grafast's cache of plans. */
+function configureSchema(
+  config: GraphQLSchemaConfig,
+  { registry }: Application,
+): GraphQLSchemaConfig {
+  const appDirectives = [...registry.directives.values()].map(({ definition }) => definition)
+  const grafast = { operationsCacheMaxLength: MAX_CACHED_PLANS, ...config.extensions?.grafast }
+  return {
+    ...config,
+    directives: [...(config.directives ?? specifiedDirectives), ...appDirectives],
+    extensions: { ...config.extensions, grafast },
+  }
+}
+
 /** @param onBuilt is told of the application behind each schema that is built */
 export function createPlugin(
   options: StonecropPluginOptions,
@@ -118,15 +152,38 @@ export function createPlugin(
 ): GraphileConfig.Plugin {
   const limits = resolveLimits(options.limits)
   const typed = new TypedTables()
-  /** The schema then has more fields than are built here. */
-  let isStitched = false
   const operations = createOperationsPlugin()
-  const initOperations = operations.schema!.hooks!.init as GraphileBuild.Hook<
-    Record<string, never>,
-    GraphileBuild.ContextInit,
-    GraphileBuild.Build
-  >
-  const { inflection, schema } = createTypedSchemaParts(typed, limits)
+  const operationHooks = required(operations.schema?.hooks, 'extendSchema() works by schema hooks')
+  /** If so, the final schema has more root fields than the one that is built here. */
+  let isStitched = false
+
+  const gather = gatherConfig({
+    namespace: 'stonecrop',
+    helpers: {},
+    // Every plugin's initial state is made before any of them gathers, so the tables are migrated
+    // by the time that PostGraphile looks for them.
+    initialState: (_cache, { resolvedPreset }) =>
+      openForPreset(resolvedPreset, options, limits, findSources),
+    hooks: {
+      pgTables_PgResourceOptions({ state }, { pgClass, resourceOptions }) {
+        const sql = quoteTable(tableNameOf(pgClass))
+        const isDoctype = state.backend.tables.all.some((table) => table.sql === sql)
+        if (isDoctype) resourceOptions.from = markTable(resourceOptions.from as SQL)
+      },
+      pgCodecs_attribute({ state }, { pgClass, pgAttribute, attribute }) {
+        // A column that a rule hides reads as null, whatever its constraint says.
+        if (!attribute.notNull) return
+        const isHideable = mayBeHidden(state.backend, tableNameOf(pgClass), pgAttribute.attname)
+        if (isHideable) attribute.notNull = false
+      },
+    },
+    async main(output, { state, resolvedPreset }) {
+      isStitched = resolvedPreset.plugins.some(({ name }) => name === 'StonecropStitchingPlugin')
+      typed.load(state.backend.tables)
+      output.stonecrop = state
+    },
+  })
+
   return {
     name: 'StonecropPlugin',
     description: 'Serves the doctypes read by loadDoctypes.',
@@ -138,65 +195,27 @@ export function createPlugin(
       'PgTablesPlugin',
       'PgFirstLastBeforeAfterArgsPlugin',
     ],
-    inflection,
+    inflection: createInflection(typed),
     grafast: { middleware: operationMiddleware },
     grafserv: { middleware: createHttpMiddleware(limits, options.basePath ?? '') },
-    gather: gatherConfig({
-      namespace: 'stonecrop',
-      helpers: {},
-      // Every plugin's initial state is made before any gathers, so the tables exist when PostGraphile looks for them.
-      initialState: (_cache, { resolvedPreset }) =>
-        openForPreset(resolvedPreset, options, limits, findSources),
-      hooks: {
-        pgTables_PgResourceOptions({ state }, { pgClass, resourceOptions }) {
-          const name = quoteTable({
-            schema: pgClass.getNamespace()!.nspname,
-            name: pgClass.relname,
-          })
-          if (state.backend.tables.all.some((table) => table.sql === name))
-            resourceOptions.from = markTable(resourceOptions.from as SQL)
-        },
-        pgCodecs_attribute({ state }, { pgClass, pgAttribute, attribute }) {
-          const table = { schema: pgClass.getNamespace()!.nspname, name: pgClass.relname }
-          if (attribute.notNull && mayBeHidden(state.backend, table, pgAttribute.attname))
-            attribute.notNull = false
-        },
-      },
-      async main(output, { state, resolvedPreset }) {
-        isStitched = resolvedPreset.plugins.some(({ name }) => name === 'StonecropStitchingPlugin')
-        typed.load(state.backend.tables)
-        output.stonecrop = state
-      },
-    }),
+    gather,
     schema: {
-      entityBehavior: schema!.entityBehavior,
+      entityBehavior: createEntityBehavior(typed),
       hooks: {
-        ...operations.schema!.hooks,
-        ...schema!.hooks,
+        ...operationHooks,
+        ...createFieldHooks(typed, limits),
         init(spec, build, context) {
           speedUpBehaviors(build)
-          return initOperations(spec, build, context)
+          return (operationHooks.init as InitHook)(spec, build, context)
         },
-        GraphQLSchema: (config, build) => ({
-          ...config,
-          directives: [
-            ...(config.directives ?? specifiedDirectives),
-            ...[...build.input.stonecrop.registry.directives.values()].map(
-              ({ definition }) => definition,
-            ),
-          ],
-          extensions: {
-            ...config.extensions,
-            grafast: { operationsCacheMaxLength: MOST_PLANS, ...config.extensions?.grafast },
-          },
-        }),
-        finalize(built, build) {
+        GraphQLSchema: (config, build) => configureSchema(config, build.input.stonecrop),
+        finalize(schema, build) {
           const application = build.input.stonecrop
-          if (!isStitched) reportUnknownFields(built, application.registry)
-          if (application.presetSettings) application.presetSettings.schema = built
-          serveSchema(built, application)
+          if (!isStitched) reportUnknownFields(schema, application.registry)
+          if (application.presetSettings) application.presetSettings.schema = schema
+          serveSchema(schema, application)
           onBuilt?.(application)
-          return built
+          return schema
         },
       },
     },

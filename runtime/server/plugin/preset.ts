@@ -2,7 +2,12 @@ import { PostGraphileAmberPreset } from 'postgraphile/presets/amber'
 import { maskGraphQLError } from '../graphql/errors.ts'
 import { DEFAULT_LIMITS } from '../limits.ts'
 
-/** PostGraphile's Amber preset without its generated mutations, which would pass by the write pipeline. */
+/**
+ * PostGraphile's Amber preset without its generated mutations, which would bypass the write pipeline.
+ *
+ * @example
+ * export default { extends: [createStonecropPreset()], plugins: [createStonecropPlugin()] }
+ */
 export function createStonecropPreset(): GraphileConfig.Preset {
   return {
     extends: [PostGraphileAmberPreset],

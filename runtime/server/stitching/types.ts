@@ -16,7 +16,16 @@ export interface RemoteExecutorHooks<Context = Record<string, unknown>> {
   onError?: (error: unknown, context: Context) => unknown
 }
 
-/** @example export default defineRemoteExecutorHooks({ onRequest: (request, context) => request.extensions = { headers: { 'x-tenant': context.tenant } } }) */
+/**
+ * Types the hooks that run around each request to a remote schema.
+ *
+ * @example
+ * export default defineRemoteExecutorHooks<{ tenant: string }>({
+ *   onRequest(request, context) {
+ *     request.extensions = { headers: { 'x-tenant': context.tenant } }
+ *   },
+ * })
+ */
 export const defineRemoteExecutorHooks = <Context = Record<string, unknown>>(
   hooks: RemoteExecutorHooks<Context>,
 ): RemoteExecutorHooks<Context> => hooks

@@ -13,7 +13,7 @@ import { crossOriginWriteError, refusal } from '../../access/user.ts'
 import type { Limits } from '../../limits.ts'
 import { isOwnField } from '../schema/plans.ts'
 import { collectFields, type CollectedFields } from './collect-fields.ts'
-import { checkOperationShape } from './operation-limits.ts'
+import { checkOperationSize } from './operation-limits.ts'
 
 export interface OperationArguments {
   schema: GraphQLSchema
@@ -26,10 +26,16 @@ export interface Operation extends CollectedFields {
   kind: OperationTypeNode
 }
 
-/** What holds whatever the variables, and whoever asks. By schema, since a gateway's operation is analysed for two. */
+/**
+ * The analyses that hold whatever the variables are, and whoever asks. They are kept by schema,
+ * since an operation at a gateway is analysed for two.
+ */
 const analysed = new WeakMap<GraphQLSchema, WeakMap<OperationDefinitionNode, Operation>>()
 
-/** Throws `LIMIT` for an operation that is too large. Undefined if the request names none of its document's, which GraphQL then says. */
+/**
+ * Throws `LIMIT` for an operation that is too large. Returns undefined if the request names none of
+ * its document's operations, which GraphQL then reports itself.
+ */
 export function analyseOperation(
   { schema, document, operationName, variableValues }: OperationArguments,
   limits: Limits,
@@ -40,12 +46,15 @@ export function analyseOperation(
   const known = cache.get(definition)
   if (known) return known
 
-  checkOperationShape(document, definition, limits)
+  checkOperationSize(document, definition, limits)
   const operation = {
     ...collectFields(schema, document, definition, variableValues, limits),
     kind: definition.operation,
   }
-  if (!operation.dependsOnVariables) analysed.set(schema, cache.set(definition, operation))
+  if (!operation.dependsOnVariables) {
+    cache.set(definition, operation)
+    analysed.set(schema, cache)
+  }
   return operation
 }
 
@@ -58,9 +67,9 @@ export function admitOperation(
   if (isIntrospection && !session.access.isUnrestricted)
     throw refusal(session.user, 'read the GraphQL schema')
   for (const { kind, definition } of rootFields) {
-    // Our own mutations get no transaction from such a session, and say so in their result.
-    if (kind === OperationTypeNode.MUTATION && session.isForeign && !isOwnField(definition))
-      throw crossOriginWriteError()
+    // Our own mutations get no transaction from a foreign origin, and say so in their result.
+    const isOthersMutation = kind === OperationTypeNode.MUTATION && !isOwnField(definition)
+    if (isOthersMutation && session.isForeign) throw crossOriginWriteError()
     const { stonecropDoctype } = definition.extensions
     if (typeof stonecropDoctype === 'string') readableTable(session, stonecropDoctype)
   }

@@ -52,6 +52,9 @@ export const INTROSPECTION_FIELDS = ['__schema', '__type']
 /** Any other field with fields of its own is taken for a link, which PostgreSQL has to plan a join for. */
 const CONNECTION_PARTS = ['nodes', 'edges', 'node', 'pageInfo']
 
+/** The name under which a field stands in the result. */
+export const responseKeyOf = ({ alias, name }: FieldNode): string => (alias ?? name).value
+
 export function fragmentsOf({ definitions }: DocumentNode): Map<string, FragmentDefinitionNode> {
   const fragments = definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION)
   return new Map(fragments.map((fragment) => [fragment.name.value, fragment]))
@@ -62,14 +65,10 @@ function withDefaults(
   given: Variables | null | undefined,
 ): Variables {
   const variables: Record<string, unknown> = Object.create(null)
-  for (const {
-    variable: { name },
-    defaultValue,
-  } of variableDefinitions) {
-    const isGiven = given && Object.hasOwn(given, name.value)
-    variables[name.value] = isGiven
-      ? given[name.value]
-      : defaultValue && valueFromASTUntyped(defaultValue)
+  for (const { variable, defaultValue } of variableDefinitions) {
+    const name = variable.name.value
+    const isGiven = given && Object.hasOwn(given, name)
+    variables[name] = isGiven ? given[name] : defaultValue && valueFromASTUntyped(defaultValue)
   }
   return variables
 }
@@ -128,7 +127,7 @@ class FieldCollector {
     for (const selection of selectionSet.selections) {
       if (!this.#isIncluded(selection)) continue
       if (selection.kind === Kind.FIELD) {
-        const key = (selection.alias ?? selection.name).value
+        const key = responseKeyOf(selection)
         const identity = `${key} ${type.name}.${selection.name.value}`
         const group = groups.get(identity)
         if (group) group.nodes.push(selection)
@@ -149,7 +148,10 @@ class FieldCollector {
     }
   }
 
-  /** The type that a value has inside a fragment, or undefined if the fragment cannot apply. While the type is abstract, every fragment may. */
+  /**
+   * The type that a value has inside a fragment, or undefined if the fragment cannot apply. While
+   * the type is abstract, every fragment may.
+   */
   #narrow(type: GraphQLNamedType, conditionName: string | undefined): GraphQLNamedType | undefined {
     if (conditionName === undefined || conditionName === type.name) return type
     const condition = this.#schema.getType(conditionName)

@@ -2,20 +2,28 @@ import { SetupError } from '../../../schema/errors.ts'
 import type { Application } from '../../app/application.ts'
 import type { CallerRequest } from '../../registry/callers.ts'
 
+/** The factories run for GraphQL alone, so a database role from one would not hold for files, imports and exports. */
+function assertNoDatabaseKeys(added: object, { service }: Application): void {
+  for (const key of [service.pgSettingsKey, service.withPgClientKey]) {
+    if (!key || !(key in added)) continue
+    throw new SetupError(
+      `defineGraphQLContext() may not set "${key}". ` +
+        "Give the database's settings with definePgSettings(), which holds on every route.",
+    )
+  }
+}
+
+/** Adds what the app's `defineGraphQLContext` factories give to the context of an operation. */
 export async function extendContext(
   context: object,
   request: CallerRequest | undefined,
-  { registry, service: { pgSettingsKey, withPgClientKey } }: Application,
+  application: Application,
 ): Promise<void> {
   if (!request) return
-  for (const factory of registry.contextFactories) {
+  for (const factory of application.registry.contextFactories) {
     const added = await factory(request)
-    // These factories run for GraphQL alone, so a database role from here would not hold for files, imports and exports.
-    const databaseKey = [pgSettingsKey, withPgClientKey].find((key) => key && added && key in added)
-    if (databaseKey)
-      throw new SetupError(
-        `defineGraphQLContext() may not set "${databaseKey}". Give the database's settings with definePgSettings(), which holds on every route.`,
-      )
+    if (!added) continue
+    assertNoDatabaseKeys(added, application)
     Object.assign(context, added)
   }
 }

@@ -1,4 +1,7 @@
-/** Admission for every operation that Grafast runs, whether it came through Grafserv, an event stream, the gateway or a call in process. */
+/**
+ * Admission for every operation that Grafast runs, whether it came through Grafserv, an event
+ * stream, the gateway or a call in process.
+ */
 import type { WithPgClient } from 'postgraphile/@dataplan/pg'
 import { isAsyncIterable, type GrafastExecutionArgs } from 'postgraphile/grafast'
 import {
@@ -24,9 +27,12 @@ import { mapResults } from './results.ts'
 type Context = Grafast.Context & Record<string, unknown>
 type Execute = () => unknown
 
-/** Why there is no session, by context. */
+/** For each context that got no session, the error that prevented it. */
 const failures = new WeakMap<object, unknown>()
-/** The lenders of further services that have the caller's rules already. The gateway sends a context through twice. */
+/**
+ * The connection lenders of further services that have the caller's rules already. The gateway
+ * sends a context through twice, and they must not be wrapped again.
+ */
 const restrictedLenders = new WeakSet<WithPgClient>()
 
 /** Gives plans the session's connections in place of the service's own. */
@@ -59,7 +65,7 @@ function bindConnections(
   Object.assign(context, bound)
 }
 
-/** Holds one of the caller's places for as long as the subscription lasts. */
+/** Holds one of the caller's share of subscriptions for as long as the subscription lasts. */
 async function runSubscription(
   execute: Execute,
   { requestContext }: GrafastExecutionArgs,
@@ -69,7 +75,7 @@ async function runSubscription(
   if (requestContext?.http && !requestContext.stonecropIsStream) {
     throw new StonecropError(
       'VALIDATION',
-      'A subscription is answered with application-sent events. Send the header "Accept: text/event-stream".',
+      'A subscription is answered with server-sent events. Send the header "Accept: text/event-stream".',
     )
   }
   const release = session.shares.takeSubscription(session.shareholder)
@@ -103,8 +109,10 @@ function runStitched(
   const others = operation.rootFields.filter(({ kind, definition }) =>
     gateway.admit(kind, definition.name, user),
   )
-  if (others.length === 0 && !operation.isIntrospection)
-    return run(execute, Object.assign(args, { schema: gateway.own }))
+  if (others.length === 0 && !operation.isIntrospection) {
+    args.schema = gateway.own
+    return run(execute, args)
+  }
   // Our own part is counted, and meets its hooks, when the gateway sends it back.
   return runAdmitted(() => gateway.run(args), args, { ...operation, rootFields: others, rows: 0 })
 }
@@ -133,7 +141,8 @@ function runOrRefuse(execute: Execute, args: GrafastExecutionArgs): unknown {
   }
 }
 
-function gate<Result>(
+/** Grafast's middleware for `execute` and `subscribe`. */
+function admitAndRun<Result>(
   next: () => Result,
   { args }: { args: GrafastExecutionArgs },
 ): Result | { errors: GraphQLError[] } {
@@ -142,16 +151,16 @@ function gate<Result>(
     return { errors: [locatedError(toGraphQLError(failures.get(context)), undefined)] }
   const { registry } = applicationOf(args.schema)
   const hasDirectives = withoutDirectives(args.document, registry) !== args.document
-  return (
-    hasDirectives ? withDirectives(() => runOrRefuse(next, args), args) : runOrRefuse(next, args)
-  ) as Result
+  if (!hasDirectives) return runOrRefuse(next, args) as Result
+  return withDirectives(() => runOrRefuse(next, args), args) as Result
 }
 
 export const operationMiddleware: NonNullable<GraphileConfig.Plugin['grafast']>['middleware'] = {
   async prepareArgs(next, { args }) {
     const application = applicationOf(args.schema)
     const { presetSettings } = application
-    const context = (args.contextValue ??= Object.create(null)) as Context
+    args.contextValue ??= Object.create(null)
+    const context = args.contextValue as Context
     const requestContext = args.requestContext ?? {}
     let session: Session
     try {
@@ -168,6 +177,6 @@ export const operationMiddleware: NonNullable<GraphileConfig.Plugin['grafast']>[
     context.stonecrop = presetSettings.adopt(session, context)
     return prepared
   },
-  execute: gate,
-  subscribe: gate,
+  execute: admitAndRun,
+  subscribe: admitAndRun,
 }

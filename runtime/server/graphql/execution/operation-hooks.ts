@@ -15,9 +15,9 @@ import { log } from '../../log.ts'
 import type { AfterHook, BeforeHook, OperationContext } from '../../registry/graphql.ts'
 import type { Registry } from '../../registry/registry.ts'
 import { toGraphQLError } from '../errors.ts'
-import type { RootField } from './collect-fields.ts'
+import { responseKeyOf, type RootField } from './collect-fields.ts'
 
-/** A guard on a mistyped name would guard nothing. */
+/** Warns of hooks on a name that is no root field, since a mistyped guard would guard nothing. */
 export function reportUnknownFields(schema: GraphQLSchema, registry: Registry): void {
   const fields = [schema.getQueryType(), schema.getMutationType()].flatMap((type) =>
     Object.keys(type?.getFields() ?? {}),
@@ -44,7 +44,7 @@ function findHookCalls(
 ): HookCall[] {
   const { variableDefinitions = [] } = getOperationAST(document, operationName) ?? {}
   const { coerced } = getVariableValues(schema, variableDefinitions, variableValues ?? {})
-  // With variables that are not sound, nothing runs.
+  // With variables that are not valid, nothing runs.
   if (!coerced) return []
   return roots.flatMap((root) => {
     const { kind, definition, node } = root
@@ -71,10 +71,11 @@ async function runAfterHook(
   { root: { path, node }, after, context }: HookCall,
   answer: ExecutionResult<JsonObject>,
 ): Promise<void> {
-  const key = path.at(-1)!
+  const key = responseKeyOf(node)
   const hasErrors = answer.errors?.some((error) => error.path?.[0] === path[0])
   for (const holder of objectsAt(answer.data, path.slice(0, -1))) {
-    if (holder[key] === undefined || (holder[key] === null && hasErrors)) continue
+    const hasFailed = holder[key] === null && hasErrors
+    if (holder[key] === undefined || hasFailed) continue
     try {
       const result = await after?.({ ...context, result: holder[key] })
       if (result !== undefined) holder[key] = result
@@ -98,6 +99,7 @@ async function runWithHooks(execute: () => unknown, calls: readonly HookCall[]):
   return answer
 }
 
+/** Runs an operation between the hooks of its root fields. With no hooks, it adds no promise. */
 export function withOperationHooks(
   execute: () => unknown,
   request: GrafastExecutionArgs,

@@ -10,45 +10,64 @@ import {
 import { enforceLimit, type Limits } from '../../limits.ts'
 import { fragmentsOf, INTROSPECTION_FIELDS } from './collect-fields.ts'
 
-/** The fewest that a field takes. */
-export const CHARACTERS_PER_FIELD = 2
+/** A field takes one letter and one space at least. */
+export const MIN_CHARACTERS_PER_FIELD = 2
+/** Arguments and their values are tokens too, so a field is allowed many. */
+const MAX_TOKENS_PER_FIELD = 100
+
+/** The parser runs out of stack on a very deep document, and its message for too many tokens has a typo in some versions. */
+function isParserOverflow(error: unknown): boolean {
+  return error instanceof RangeError || /more tha[nt] \d+ tokens/.test(String(error))
+}
+
+function countSelections(document: DocumentNode): number {
+  let count = 0
+  visit(document, {
+    SelectionSet({ selections }) {
+      count += selections.length
+    },
+  })
+  return count
+}
 
 /** Validation takes time that grows with the square of the fields, so they are counted before it. */
 export function checkDocumentSize(query: string, limits: Limits): void {
-  if (query.length < limits.graphqlFields * CHARACTERS_PER_FIELD) return
+  if (query.length < limits.graphqlFields * MIN_CHARACTERS_PER_FIELD) return
   let document: DocumentNode
   try {
-    document = parse(query, { noLocation: true, maxTokens: limits.graphqlFields * 100 })
+    const maxTokens = limits.graphqlFields * MAX_TOKENS_PER_FIELD
+    document = parse(query, { noLocation: true, maxTokens })
   } catch (error) {
-    const isTooLarge = error instanceof RangeError || /more tha[nt] \d+ tokens/.test(String(error))
-    return enforceLimit(
-      limits,
-      'graphqlFields',
-      isTooLarge ? Math.ceil(query.length / CHARACTERS_PER_FIELD) : 0,
-      'The size of this document, whose values belong in variables,',
-    )
+    // GraphQL reports a plain syntax error itself, later.
+    if (!isParserOverflow(error)) return
+    const size = Math.ceil(query.length / MIN_CHARACTERS_PER_FIELD)
+    const subject = 'The size of this document, whose values belong in variables,'
+    enforceLimit(limits, 'graphqlFields', size, subject)
+    return
   }
-  let fields = 0
-  visit(document, { SelectionSet: ({ selections }) => void (fields += selections.length) })
-  enforceLimit(limits, 'graphqlFields', fields, 'The number of fields in this document')
+  const fieldCount = countSelections(document)
+  enforceLimit(limits, 'graphqlFields', fieldCount, 'The number of fields in this document')
 }
 
-interface Shape {
+interface Size {
   depth: number
   aliases: number
 }
 
-/** Throws `LIMIT` for an operation that is too deep, or has too many aliases. It counts all that is written, whether or not that will run. */
-export function checkOperationShape(
+/**
+ * Throws `LIMIT` for an operation that is too deep, or has too many aliases. It counts all that is
+ * written, whether or not that will run.
+ */
+export function checkOperationSize(
   document: DocumentNode,
   operation: OperationDefinitionNode,
   limits: Limits,
 ): void {
   const fragments = fragmentsOf(document)
   /** Fragments that spread each other twice over would otherwise take exponential time. */
-  const measured = new Map<SelectionSetNode, Shape>()
+  const measured = new Map<SelectionSetNode, Size>()
 
-  function measureSelection(selection: SelectionNode): Shape {
+  function measureSelection(selection: SelectionNode): Size {
     if (selection.kind === Kind.FRAGMENT_SPREAD)
       return measure(fragments.get(selection.name.value)?.selectionSet)
     if (selection.kind === Kind.INLINE_FRAGMENT) return measure(selection.selectionSet)
@@ -59,7 +78,7 @@ export function checkOperationShape(
     return { depth: inner.depth + 1, aliases: inner.aliases + (selection.alias ? 1 : 0) }
   }
 
-  function measure(selectionSet: SelectionSetNode | undefined): Shape {
+  function measure(selectionSet: SelectionSetNode | undefined): Size {
     const total = { depth: 0, aliases: 0 }
     if (!selectionSet) return total
     const known = measured.get(selectionSet)

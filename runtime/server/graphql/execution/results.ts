@@ -1,7 +1,8 @@
 import type { ExecutionResult } from 'postgraphile/graphql'
 
 /**
- * No generator, whose `return` would wait for the next result, which may never come.
+ * Maps the results of a subscription. It is not a generator, because the `return` of a generator
+ * waits for the next result, which may never come.
  *
  * @param onEnd is called when the results end in any way, perhaps more than once
  */

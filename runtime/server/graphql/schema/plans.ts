@@ -1,21 +1,9 @@
-import {
-  access,
-  constant,
-  context,
-  lambda,
-  listen,
-  loadOne,
-  sideEffect,
-  type FieldArgs,
-  type Step,
-} from 'postgraphile/grafast'
+/** The `stonecrop…` fields, as Grafast plans. Their types are in type-defs.ts. */
+import { access, lambda, sideEffect, type Step } from 'postgraphile/grafast'
 import type { GraphQLField } from 'postgraphile/graphql'
 import { extendSchema } from 'postgraphile/utils'
 import { describeCaller, describeTable } from '../../access/describe.ts'
 import { readableTable, searchedTables } from '../../access/readable.ts'
-import type { Session } from '../../access/session.ts'
-import type { Database } from '../../database/sql.ts'
-import type { Table } from '../../database/tables.ts'
 import type { Feed } from '../../live/feed.ts'
 import { aggregate } from '../../read/aggregate.ts'
 import { readHistory } from '../../read/history.ts'
@@ -37,210 +25,153 @@ import {
 import { searchRecords } from '../../read/search.ts'
 import type { AggregateArguments, HistoryArguments } from '../../registry/api.ts'
 import { answerAction } from '../../write/actions/transaction.ts'
-import { rethrowForGraphQL } from '../errors.ts'
+import {
+  planFromArguments,
+  planRead,
+  planSubscription,
+  readEach,
+  readTogether,
+  sessionStep,
+  type Plan,
+  type SubscriptionPlans,
+} from './steps.ts'
 import { typeDefs } from './type-defs.ts'
 
-type Plan = (parent: Step, args: FieldArgs) => Step
-interface OnDoctype {
+type Plans = Record<string, Plan>
+
+interface DoctypeArguments {
   doctype: string
 }
-interface ActionArguments extends OnDoctype {
+
+interface RecordArguments extends DoctypeArguments {
+  id: string
+  options?: unknown
+}
+
+interface SearchArguments {
+  text: string
+  doctypes?: string[]
+  limit?: number
+}
+
+interface ActionArguments extends DoctypeArguments {
   action: string
   args?: unknown
   items?: unknown[]
   requestId?: string | null
 }
 
-const sessionStep = (): Step<Session> => context().get('stonecrop')
-
-/** A step that checks a field's arguments, or answers from the model, without the database. */
-function parsing<Args, Parsed>(
-  parse: (session: Session, args: Args) => Parsed,
-): (parent: Step, args: FieldArgs) => Step<Parsed> {
-  const run = ([session, args]: readonly [Session, unknown]): Parsed => {
-    try {
-      return parse(session, args as Args)
-    } catch (error) {
-      return rethrowForGraphQL(error)
-    }
-  }
-  return (_parent, args) =>
-    lambda([sessionStep(), args.getRaw() as Step], run, true) as Step<Parsed>
-}
-
-function createPlans(): Record<string, { plans: Record<string, Plan> }> {
-  const shared = (): { session: Step<Session> } => ({ session: sessionStep() })
-
-  /** A step that runs one statement for each input, each on a connection of its own. */
-  const reading = <Input>(
-    name: string,
-    read: (db: Database, session: Session, input: Input) => Promise<unknown>,
-  ): ((input: Step) => Step) => {
-    const loader = {
-      name,
-      shared,
-      load: (inputs: readonly Input[], { shared: { session } }: { shared: { session: Session } }) =>
-        inputs.map((input) =>
-          session.database.read((db) => read(db, session, input)).catch(rethrowForGraphQL),
-        ),
-    }
-    return (input) => loadOne(input as Step<Input>, loader as never)
-  }
-  const readingArgs = <Args>(
-    name: string,
-    read: (db: Database, session: Session, args: Args) => Promise<unknown>,
-  ): Plan => {
-    const step = reading(name, read)
-    return (_parent, args) => step(args.getRaw() as Step)
-  }
-
-  // One loader for every stonecropRecord field, which is what lets Grafast gather them into a batch.
-  const recordLoader = {
-    name: 'stonecropRecord',
-    shared,
-    load: (
-      queries: readonly RecordQuery[],
-      { shared: { session } }: { shared: { session: Session } },
-    ) => session.database.read((db) => readRecords(db, session, queries)).catch(rethrowForGraphQL),
-  }
-  const recordQuery = parsing(
-    (session, { doctype, id, options }: OnDoctype & { id: string; options?: unknown }) =>
-      parseRecordQuery(session, readableTable(session, doctype), id, options),
+function createQueryPlans(): Plans {
+  const planRecordQuery = planFromArguments((session, { doctype, id, options }: RecordArguments) =>
+    parseRecordQuery(session, readableTable(session, doctype), id, options),
   )
-  const page = reading<ListQuery>('stonecropRecords', readPage)
-  const ofPage =
-    (name: string): Plan =>
-    (query) =>
-      access(page(query), name)
-
-  const acting =
-    (isBulk: boolean): Plan =>
-    (_parent, args) =>
-      sideEffect([sessionStep(), args.getRaw() as Step<ActionArguments>], ([session, input]) => {
-        const call = {
-          doctype: input.doctype,
-          action: input.action,
-          isBulk,
-          items: input.items ?? [input.args],
-        }
-        return answerAction(session, call, input.requestId)
-      })
+  const readRecordStep = readTogether<RecordQuery>('stonecropRecord', readRecords)
 
   return {
-    Query: {
-      plans: {
-        stonecropMeta: parsing((session, { doctype }: OnDoctype) => {
-          const table = session.access.tables.find(doctype)
-          return table ? describeTable(session, table) : null
-        }),
-        stonecropAllMeta: parsing((session) =>
-          session.access.tables.all.map((table) => describeTable(session, table)),
-        ),
-        stonecropMe: () => lambda(sessionStep(), describeCaller),
-        stonecropRecord: (parent, args) =>
-          loadOne(recordQuery(parent, args), recordLoader as never),
-        stonecropRecords: parsing((session, args: OnDoctype & ListArguments) =>
-          parseListQuery(session, readableTable(session, args.doctype), args),
-        ),
-        stonecropAggregate: readingArgs(
-          'stonecropAggregate',
-          (db, session, args: OnDoctype & AggregateArguments) =>
-            aggregate(db, session, readableTable(session, args.doctype), args),
-        ),
-        stonecropHistory: readingArgs(
-          'stonecropHistory',
-          (db, session, args: OnDoctype & HistoryArguments) =>
-            readHistory(db, session, readableTable(session, args.doctype), args),
-        ),
-        stonecropSearch: readingArgs(
-          'stonecropSearch',
-          (
-            db,
-            session,
-            { text, doctypes, limit }: { text: string; doctypes?: string[]; limit?: number },
-          ) =>
-            searchRecords(
-              db,
-              session,
-              searchedTables(session, doctypes),
-              text,
-              resolveLimit(session, limit),
-            ),
-        ),
-      },
-    },
+    stonecropMeta: planFromArguments((session, { doctype }: DoctypeArguments) => {
+      const table = session.access.tables.find(doctype)
+      return table ? describeTable(session, table) : null
+    }),
+    stonecropAllMeta: planFromArguments((session) =>
+      session.access.tables.all.map((table) => describeTable(session, table)),
+    ),
+    stonecropMe: () => lambda(sessionStep(), describeCaller),
+    stonecropRecord: (parent, args) => readRecordStep(planRecordQuery(parent, args)),
+    // This gives only the query. The members of the result run it.
+    stonecropRecords: planFromArguments((session, args: DoctypeArguments & ListArguments) =>
+      parseListQuery(session, readableTable(session, args.doctype), args),
+    ),
+    stonecropAggregate: planRead<DoctypeArguments & AggregateArguments>(
+      'stonecropAggregate',
+      (db, session, args) => aggregate(db, session, readableTable(session, args.doctype), args),
+    ),
+    stonecropHistory: planRead<DoctypeArguments & HistoryArguments>(
+      'stonecropHistory',
+      (db, session, args) => readHistory(db, session, readableTable(session, args.doctype), args),
+    ),
+    stonecropSearch: planRead<SearchArguments>('stonecropSearch', (db, session, args) => {
+      const tables = searchedTables(session, args.doctypes)
+      return searchRecords(db, session, tables, args.text, resolveLimit(session, args.limit))
+    }),
+  }
+}
+
+/** The page and the count are steps of their own, so each runs only if it is selected, and neither waits for the other. */
+function createPagePlans(): Plans {
+  const readPageStep = readEach<ListQuery>('stonecropRecords', readPage)
+  return {
+    doctype: (query) => access(query, ['table', 'name']),
+    data: (query) => access(readPageStep(query), 'data'),
+    hasMore: (query) => access(readPageStep(query), 'hasMore'),
+    cursor: (query) => access(readPageStep(query), 'cursor'),
+    truncatedLinks: (query) => access(readPageStep(query), 'truncatedLinks'),
+    count: readEach<ListQuery>('stonecropCount', countRows),
+  }
+}
+
+function planAction({ isBulk }: { isBulk: boolean }): Plan {
+  return (_parent, args) =>
+    sideEffect([sessionStep(), args.getRaw() as Step<ActionArguments>], ([session, input]) => {
+      const { doctype, action, requestId } = input
+      const items = input.items ?? [input.args]
+      return answerAction(session, { doctype, action, isBulk, items }, requestId)
+    })
+}
+
+function createPlansByType(): Record<string, { plans: Plans }> {
+  const actions = readEach<RecordResult>('stonecropActions', (db, session, { query }) =>
+    findRecordActions(db, session, query),
+  )
+  return {
+    Query: { plans: createQueryPlans() },
     StonecropDoctypeMeta: { plans: { states: (meta) => access(meta, ['workflow', 'states'], []) } },
-    StonecropRecordResult: {
+    StonecropRecordResult: { plans: { actions } },
+    StonecropRecordsResult: { plans: createPagePlans() },
+    Mutation: {
       plans: {
-        actions: reading<RecordResult>('stonecropActions', (db, session, { query }) =>
-          findRecordActions(db, session, query),
-        ),
+        stonecropAction: planAction({ isBulk: false }),
+        stonecropBulkAction: planAction({ isBulk: true }),
       },
     },
-    // The page and the count are steps of their own, so each runs only if it is selected, and neither waits for the other.
-    StonecropRecordsResult: {
-      plans: {
-        doctype: (query) => access(query, ['table', 'name']),
-        data: ofPage('data'),
-        hasMore: ofPage('hasMore'),
-        cursor: ofPage('cursor'),
-        truncatedLinks: ofPage('truncatedLinks'),
-        count: reading<ListQuery>('stonecropCount', countRows),
-      },
-    },
-    Mutation: { plans: { stonecropAction: acting(false), stonecropBulkAction: acting(true) } },
   }
 }
 
-function following<Args>(
-  feed: Feed,
-  choose: (session: Session, args: Args) => [tables: Table[], id?: string],
-): { subscribePlan: Plan; plan: Plan } {
-  const source = parsing((session, args: Args) => {
-    const chosen = choose(session, args)
-    return { subscribe: () => feed.subscribe(session, ...chosen).catch(rethrowForGraphQL) }
-  })
+function createSubscriptionPlans(feed: Feed): Record<string, SubscriptionPlans> {
   return {
-    subscribePlan: (parent, args) =>
-      listen(source(parent, args) as never, constant('changes'), (event) => event),
-    plan: (event) => event,
+    stonecropChanges: planSubscription<DoctypeArguments & { id?: string | null }>(
+      (session, args) => {
+        const table = readableTable(session, args.doctype)
+        return () => feed.subscribe(session, [table], args.id ?? undefined)
+      },
+    ),
+    stonecropChangesOf: planSubscription<{ doctypes: string[] }>((session, args) => {
+      const tables = args.doctypes.flatMap((doctype) => session.access.tables.find(doctype) ?? [])
+      return () => feed.subscribe(session, [...new Set(tables)])
+    }),
   }
 }
-
-const subscriptionPlansOf = (feed: Feed): Record<string, { subscribePlan: Plan; plan: Plan }> => ({
-  stonecropChanges: following(
-    feed,
-    (session, { doctype, id }: OnDoctype & { id?: string | null }) => [
-      [readableTable(session, doctype)],
-      id ?? undefined,
-    ],
-  ),
-  stonecropChangesOf: following(feed, ({ access }, { doctypes }: { doctypes: string[] }) => [
-    [...new Set(doctypes.flatMap((doctype) => access.tables.find(doctype) ?? []))],
-  ]),
-})
 
 const ownPlans = new WeakSet<object>()
 
-/** By the identity of the plan, since a doctype or a plugin can give any field a name like ours. One that a plugin has wrapped is not ours. */
-export const isOwnPlan = (plan: object | undefined): boolean =>
-  plan !== undefined && ownPlans.has(plan)
+/**
+ * Our fields are known by the identity of their plans, since a doctype or a plugin can give any
+ * field a name like ours. A plan that a plugin has wrapped is no longer ours.
+ */
+export function isOwnPlan(plan: object | undefined): boolean {
+  return plan !== undefined && ownPlans.has(plan)
+}
 
-export const isOwnField = ({ extensions }: GraphQLField<unknown, unknown>): boolean =>
-  isOwnPlan(extensions.grafast?.plan)
+export function isOwnField({ extensions }: GraphQLField<unknown, unknown>): boolean {
+  return isOwnPlan(extensions.grafast?.plan)
+}
 
-/** The `stonecrop…` fields, as Grafast plans. */
 export function createOperationsPlugin(): GraphileConfig.Plugin {
   return extendSchema((build) => {
-    const objects = createPlans()
-    for (const plan of Object.values(objects).flatMap(({ plans }) => Object.values(plans)))
-      ownPlans.add(plan)
-    return {
-      typeDefs,
-      objects: {
-        ...objects,
-        Subscription: { plans: subscriptionPlansOf(build.input.stonecrop.feed) },
-      },
+    const plansByType = createPlansByType()
+    for (const { plans } of Object.values(plansByType)) {
+      for (const plan of Object.values(plans)) ownPlans.add(plan)
     }
+    const subscriptionPlans = createSubscriptionPlans(build.input.stonecrop.feed)
+    return { typeDefs, objects: { ...plansByType, Subscription: { plans: subscriptionPlans } } }
   }, 'StonecropPlugin')
 }

@@ -28,44 +28,59 @@ async function readEdits(request: RouteRequest): Promise<FileEdit[]> {
   return edits
 }
 
+/** The doctype files, if this caller may write them. */
+function writableFilesOf(
+  source: BuilderSource,
+  { caller }: RouteRequest,
+): DoctypeFiles | undefined {
+  const mayWrite = 'folders' in source && source.mayWrite && source.isDeveloper(caller)
+  return mayWrite ? new DoctypeFiles(source.folders) : undefined
+}
+
+function readState(source: BuilderSource, request: RouteRequest): BuilderState {
+  const { user } = request.session
+  if (!isAdministrator(user)) throw refusal(user, 'open DocBuilder')
+  const writable = writableFilesOf(source, request)
+  if (writable) return writable.read()
+  const files =
+    'folders' in source
+      ? new DoctypeFiles(source.folders).read().files
+      : source.sources.map(({ file, data }) => ({ file, text: formatDoctype(data as object) }))
+  return { files: files.map((file) => ({ ...file, isWritable: false })) }
+}
+
+function requireWritableFiles(source: BuilderSource, request: RouteRequest): DoctypeFiles {
+  const writable = writableFilesOf(source, request)
+  if (writable) return writable
+  const message = 'Doctypes are written only in development, from the machine that runs it.'
+  throw new StonecropError('FORBIDDEN', message)
+}
+
+/** With no edits it only checks the doctypes, which any Administrator may do. */
+async function plan(source: BuilderSource, request: RouteRequest): Promise<Response> {
+  const { files } = readState(source, request)
+  const edits = await readEdits(request)
+  if (edits.length > 0) requireWritableFiles(source, request).check(edits)
+  const result = await request.session.withOwnDatabase((db) => planEdits(db, files, edits))
+  return Response.json(result)
+}
+
+async function save(source: BuilderSource, request: RouteRequest): Promise<Response> {
+  const { files } = readState(source, request)
+  const edits = await readEdits(request)
+  const writable = requireWritableFiles(source, request)
+  writable.check(edits)
+  const result = await request.session.withOwnDatabase((db) => planEdits(db, files, edits))
+  const fault = result.refusal ?? result.problems.filter(isError).map(formatProblem).join('\n')
+  if (fault) throw new StonecropError('VALIDATION', fault)
+  writable.write(edits)
+  return Response.json(result)
+}
+
 export function createBuilderRoutes(source: BuilderSource): Record<string, Route> {
-  const writableBy = ({ caller }: RouteRequest): DoctypeFiles | undefined =>
-    'folders' in source && source.mayWrite && source.isDeveloper(caller)
-      ? new DoctypeFiles(source.folders)
-      : undefined
-
-  function read(request: RouteRequest): BuilderState {
-    if (!isAdministrator(request.session.user))
-      throw refusal(request.session.user, 'open DocBuilder')
-    const files =
-      'folders' in source
-        ? new DoctypeFiles(source.folders).read().files
-        : source.sources.map(({ file, data }) => ({ file, text: formatDoctype(data as object) }))
-    return (
-      writableBy(request)?.read() ?? {
-        files: files.map((file) => ({ ...file, isWritable: false })),
-      }
-    )
-  }
-
-  async function plan(request: RouteRequest, isSaving: boolean): Promise<Response> {
-    const [{ files }, edits, disk] = [read(request), await readEdits(request), writableBy(request)]
-    if (!disk && (isSaving || edits.length > 0))
-      throw new StonecropError(
-        'FORBIDDEN',
-        'Doctypes are written only in development, from the machine that runs it.',
-      )
-    disk?.check(edits)
-    const result = await request.session.withOwnDatabase((db) => planEdits(db, files, edits))
-    const fault = result.refusal ?? result.problems.filter(isError).map(formatProblem).join('\n')
-    if (isSaving && fault) throw new StonecropError('VALIDATION', fault)
-    if (isSaving) disk!.write(edits)
-    return Response.json(result)
-  }
-
   return {
-    'GET /builder': async (request) => Response.json(read(request)),
-    'POST /builder/plan': (request) => plan(request, false),
-    'POST /builder/save': (request) => plan(request, true),
+    'GET /builder': async (request) => Response.json(readState(source, request)),
+    'POST /builder/plan': (request) => plan(source, request),
+    'POST /builder/save': (request) => save(source, request),
   }
 }

@@ -1,12 +1,12 @@
 import { create as contentDisposition } from 'content-disposition'
 import { StonecropError } from '../../../schema/errors.ts'
 import { show } from '../../../schema/wording.ts'
+import type { Session } from '../../access/session.ts'
 import { refusal } from '../../access/user.ts'
 import { openFile, storeFile } from '../../files/store.ts'
-import { enforceLimit } from '../../limits.ts'
 import { filePathOf } from '../../read/attachment-ids.ts'
 import { fileColumnsOf, findFileByKey, mayReadFile } from '../../read/attachments.ts'
-import type { Route } from '../route.ts'
+import { assertBookkeeping, checkFileHeaders, type Route } from '../route.ts'
 
 const MAX_NAME_LENGTH = 255
 const UNKNOWN_TYPE = 'application/octet-stream'
@@ -15,48 +15,36 @@ const MEDIA_TYPE = /^[\w.+-]{1,64}\/[\w.+-]{1,128}/
 /** Pictures that can hold no script. Anything else, SVG and PDF included, is a download. */
 const SHOWN_TYPES = new Set(['image/png', 'image/jpeg', 'image/gif', 'image/webp', 'image/avif'])
 
-/** Without its folders, and without the characters that can disguise its ending. */
-function cleanName(written: unknown): string {
-  const name =
-    typeof written === 'string'
-      ? written
-          .toWellFormed()
-          .replace(/^.*[/\\]/s, '')
-          .replace(/[\p{Cc}\p{Bidi_Control}]/gu, '')
-          .trim()
-      : ''
+const FOLDERS = /^.*[/\\]/s
+/** Control characters, and those that turn the direction of text, can disguise the ending of a name. */
+const DISGUISING_CHARACTERS = /[\p{Cc}\p{Bidi_Control}]/gu
+
+function parseFileName(input: unknown): string {
+  const text = typeof input === 'string' ? input.toWellFormed() : ''
+  const name = text.replace(FOLDERS, '').replace(DISGUISING_CHARACTERS, '').trim()
   if (name.length > 0 && name.length <= MAX_NAME_LENGTH) return name
   throw new StonecropError(
     'VALIDATION',
-    `An upload needs a name of up to ${MAX_NAME_LENGTH} characters, as in ?name=plan.pdf, not ${show(written)}.`,
+    `An upload needs a name of up to ${MAX_NAME_LENGTH} characters, as in ?name=plan.pdf, not ${show(input)}.`,
   )
 }
 
-export const uploadFile: Route = async ({ session, headers, query, body }) => {
-  const { access, tables, user, limits } = session
-  if (!session.hasBookkeeping)
-    throw new StonecropError(
-      'NOT_FOUND',
-      'Attachments need the "stonecrop" schema. Run `stonecrop migrate` as an account that may create it.',
-    )
-  const mayAttach = tables.all.some((table) =>
+function mayAttachAnywhere({ tables, access }: Session): boolean {
+  return tables.all.some((table) =>
     fileColumnsOf(table).some(({ field }) => access.mayEverWrite(table, field.fieldname)),
   )
-  if (!mayAttach) throw refusal(user, 'upload files')
-  if (/^multipart\//i.test(headers['content-type'] ?? ''))
-    throw new StonecropError(
-      'VALIDATION',
-      'Send the file itself as the body, not a multipart form.',
-    )
-  enforceLimit(
-    limits,
-    'uploadBytes',
-    Number(headers['content-length'] ?? 0),
-    'The size of this file',
-  )
+}
+
+export const uploadFile: Route = async (request) => {
+  const { session, headers, query, body } = request
+  assertBookkeeping(session, 'Attachments need')
+  if (!mayAttachAnywhere(session)) throw refusal(session.user, 'upload files')
+  checkFileHeaders(request, 'uploadBytes')
+
+  const name = parseFileName(query.name)
   const type = MEDIA_TYPE.exec(headers['content-type'] ?? '')?.[0].toLowerCase() ?? UNKNOWN_TYPE
-  const file = await storeFile(session, { name: cleanName(query.name), type }, body())
-  const url = session.basePath + filePathOf(file.id, user.id)
+  const file = await storeFile(session, { name, type }, body())
+  const url = session.basePath + filePathOf(file.id, session.user.id)
   return Response.json({ ...file, url }, { status: 201 })
 }
 

@@ -20,6 +20,7 @@ function authOf({ identity }: RouteRequest): Promise<Auth> {
 
 const addressOf = ({ identity, caller }: RouteRequest): string => identity.addressOf(caller)
 
+/** better-auth gets only the headers that it needs. */
 const headersOf = ({ headers }: RouteRequest): Headers =>
   new Headers({ cookie: headers.cookie ?? '', 'user-agent': headers['user-agent'] ?? '' })
 
@@ -29,6 +30,7 @@ function withCookies(
   { headers }: Response,
   response: Response,
 ): Response {
+  // A session may have ended, so no cached caller can be trusted.
   identity.forget()
   const isHttps = isSecure || publicOrigin()?.startsWith('https:')
   for (const cookie of headers.getSetCookie())
@@ -36,9 +38,12 @@ function withCookies(
   return response
 }
 
-/** Browsers drop tabs and line breaks from an address, and read a backslash as a slash. */
-const toLocalPath = (written: unknown, fallback: string): string =>
-  typeof written === 'string' && /^\/(?![/\\])[^\s\\]*$/.test(written) ? written : fallback
+/** A path that cannot lead to another site. Browsers drop tabs and line breaks from an address, and read a backslash as a slash. */
+const LOCAL_PATH = /^\/(?![/\\])[^\s\\]*$/
+
+function toLocalPath(input: unknown, fallback: string): string {
+  return typeof input === 'string' && LOCAL_PATH.test(input) ? input : fallback
+}
 
 const describeMethods: Route = async ({ identity: { signIn } }) =>
   Response.json({ isOn: signIn !== undefined, provider: signIn?.provider ?? null })
@@ -60,12 +65,11 @@ const signIn: Route = async (request) => {
   return withCookies(request, answer, Response.json({}))
 }
 
-const signOut: Route = async (request) =>
-  withCookies(
-    request,
-    await (await authOf(request)).api.signOut({ headers: headersOf(request), asResponse: true }),
-    Response.json({}),
-  )
+const signOut: Route = async (request) => {
+  const { api } = await authOf(request)
+  const answer = await api.signOut({ headers: headersOf(request), asResponse: true })
+  return withCookies(request, answer, Response.json({}))
+}
 
 const changePassword: Route = async (request) => {
   const { api } = await authOf(request)
@@ -101,12 +105,15 @@ const startOidc: Route = async (request) => {
       'NOT_FOUND',
       'Single sign-on is not available. Check STONECROP_OIDC_ISSUER, and that the provider is up.',
     )
-  return withCookies(request, answer, Response.json({ url: (await answer.json()).url }))
+  const { url } = await answer.json()
+  return withCookies(request, answer, Response.json({ url }))
 }
 
 const finishOidc: Route = async (request) => {
   const { handler } = await authOf(request)
-  const url = `${publicOrigin() ?? 'http://localhost'}${request.session.basePath}${ROUTES_PATH}/auth/callback/${OIDC_PROVIDER}?${new URLSearchParams(request.query as Record<string, string>)}`
+  const origin = publicOrigin() ?? 'http://localhost'
+  const path = `${request.session.basePath}${ROUTES_PATH}/auth/callback/${OIDC_PROVIDER}`
+  const url = `${origin}${path}?${new URLSearchParams(request.query as Record<string, string>)}`
   const answer = await handler(new Request(url, { headers: headersOf(request) }))
   const location = answer.headers.get('location')
   if (!location || location.includes(`${ROUTES_PATH}/auth/error`))

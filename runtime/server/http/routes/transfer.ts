@@ -4,15 +4,16 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { create as contentDisposition } from 'content-disposition'
+import { required } from '../../../schema/assert.ts'
 import { StonecropError } from '../../../schema/errors.ts'
-import { isObject, parseJson, type JsonObject } from '../../../schema/json.ts'
+import { isObject, own, parseJson, type JsonObject } from '../../../schema/json.ts'
 import type { ImportEvent, ImportResult } from '../../../schema/transfer.ts'
 import { show } from '../../../schema/wording.ts'
-import { enforceLimit, limitError } from '../../limits.ts'
+import { limitError } from '../../limits.ts'
 import { maskError } from '../../log.ts'
 import { exportRecords } from '../../transfer/export.ts'
 import { fileLimitOf, importableTable, importFile } from '../../transfer/import.ts'
-import type { RouteRequest } from '../route.ts'
+import { checkFileHeaders, type RouteRequest } from '../route.ts'
 
 const MEDIA_TYPES: Record<string, string> = {
   csv: 'text/csv; charset=utf-8',
@@ -21,59 +22,55 @@ const MEDIA_TYPES: Record<string, string> = {
 }
 
 const isText = (value: unknown): boolean => typeof value === 'string'
+const isBoolean = (value: unknown): boolean => typeof value === 'boolean'
+
+/** The options of imports and of exports, each with the test of its value. */
 const OPTION_CHECKS: Record<string, (value: unknown) => boolean> = {
-  dryRun: (value) => typeof value === 'boolean',
-  skipUnknown: (value) => typeof value === 'boolean',
+  dryRun: isBoolean,
+  skipUnknown: isBoolean,
   columns: (value) => isObject(value) && Object.values(value).every(isText),
+  decimal: isText,
+  dateOrder: isText,
+  timeZone: isText,
+  encoding: isText,
+  separator: isText,
+  sheet: isText,
+  format: isText,
   fields: (value) => Array.isArray(value) && value.every(isText),
   filters: isObject,
-  ...Object.fromEntries(
-    [
-      'decimal',
-      'dateOrder',
-      'timeZone',
-      'encoding',
-      'separator',
-      'sheet',
-      'format',
-      'search',
-      'orderBy',
-    ].map((name) => [name, isText]),
-  ),
+  search: isText,
+  orderBy: isText,
+}
+
+function parseOptions(input: unknown): JsonObject {
+  try {
+    const options = parseJson(String(input ?? '{}'))
+    if (isObject(options)) return options
+  } catch {
+    // Text that is no JSON gets the same refusal as any other value.
+  }
+  throw new StonecropError('VALIDATION', `"options" must be a JSON object, not ${show(input)}.`)
 }
 
 function readOptions({ query }: RouteRequest): JsonObject {
-  let options: unknown
-  try {
-    options = parseJson(String(query.options ?? '{}'))
-  } catch {
-    // Refused below.
+  const options = parseOptions(query.options)
+  for (const [name, value] of Object.entries(options)) {
+    if (own(OPTION_CHECKS, name)?.(value)) continue
+    const message = `There is no option ${show(name)} that takes ${show(value)}.`
+    throw new StonecropError('VALIDATION', message)
   }
-  if (!isObject(options))
-    throw new StonecropError(
-      'VALIDATION',
-      `"options" must be a JSON object, not ${show(query.options)}.`,
-    )
-  const wrong = Object.entries(options).find(
-    ([name, value]) => !Object.hasOwn(OPTION_CHECKS, name) || !OPTION_CHECKS[name]!(value),
-  )
-  if (wrong)
-    throw new StonecropError(
-      'VALIDATION',
-      `There is no option ${show(wrong[0])} that takes ${show(wrong[1])}.`,
-    )
   return options
 }
 
-/** A file is read more than once, and no connection should wait on a slow upload. */
+/** The upload goes to the disk first, since it is read more than once, and no connection should wait for a slow sender. */
 async function spool({ body, session }: RouteRequest, path: string): Promise<void> {
   const { limits } = session
   const limitName = fileLimitOf(session)
   let size = 0
   async function* limited(): AsyncGenerator<Uint8Array> {
     for await (const chunk of body()) {
-      if ((size += chunk.length) > limits[limitName])
-        throw limitError(limits, limitName, 'The size of this file')
+      size += chunk.length
+      if (size > limits[limitName]) throw limitError(limits, limitName, 'The size of this file')
       yield chunk
     }
   }
@@ -117,67 +114,70 @@ function toFailure(error: unknown): ImportResult {
 
 /** Answers with a line of JSON for each step. If the caller goes away, the import ends with nothing written. */
 export async function receiveImport(request: RouteRequest): Promise<Response> {
-  const { session, headers, query } = request
-  const [doctype, options] = [
-    importableTable(session, String(query.doctype)).slug,
-    readOptions(request),
-  ]
-  if (/^multipart\//i.test(headers['content-type'] ?? ''))
-    throw new StonecropError(
-      'VALIDATION',
-      'Send the file itself as the body, not a multipart form.',
-    )
-  enforceLimit(
-    session.limits,
-    fileLimitOf(session),
-    Number(headers['content-length'] ?? 0),
-    'The size of this file',
-  )
+  const { session, query } = request
+  const doctype = importableTable(session, String(query.doctype)).slug
+  const options = readOptions(request)
+  checkFileHeaders(request, fileLimitOf(session))
   const { path, remove } = await receiveFile(request)
-
   let isCancelled = false
+
+  async function run(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
+    function send(event: ImportEvent): void {
+      controller.enqueue(Buffer.from(`${JSON.stringify(event)}\n`))
+    }
+
+    function onProgress(rows: number): void {
+      if (isCancelled) throw new StonecropError('STATE', 'The import was cancelled.')
+      send({ rows })
+    }
+
+    const result = await importFile(session, { doctype, path, options, onProgress }).catch(
+      toFailure,
+    )
+    await remove()
+    if (isCancelled) return
+    send({ result })
+    controller.close()
+  }
+
   const events = new ReadableStream<Uint8Array>({
     start(controller) {
-      const send = (event: ImportEvent): unknown =>
-        isCancelled || controller.enqueue(Buffer.from(`${JSON.stringify(event)}\n`))
-      const onProgress = (rows: number): void => {
-        if (isCancelled) throw new StonecropError('STATE', 'The import was cancelled.')
-        send({ rows })
-      }
-      importFile(session, { doctype, path, options, onProgress })
-        .catch(toFailure)
-        .finally(remove)
-        .then((result) => [send({ result }), isCancelled || controller.close()])
+      run(controller).catch((error) => controller.error(error))
     },
-    cancel: () => void (isCancelled = true),
+    cancel() {
+      isCancelled = true
+    },
   })
-  return new Response(events, {
-    headers: { 'content-type': 'application/x-ndjson', 'x-accel-buffering': 'no' },
+  const headers = { 'content-type': 'application/x-ndjson', 'x-accel-buffering': 'no' }
+  return new Response(events, { headers })
+}
+
+function toByteStream(chunks: AsyncIterable<string | Uint8Array>): ReadableStream<Uint8Array> {
+  const iterator = chunks[Symbol.asyncIterator]()
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await iterator.next()
+      if (done) {
+        controller.close()
+      } else {
+        controller.enqueue(typeof value === 'string' ? Buffer.from(value) : value)
+      }
+    },
+    async cancel() {
+      await iterator.return?.()
+    },
   })
 }
 
 export async function sendExport(request: RouteRequest): Promise<Response> {
   const { session, query } = request
   const { format = 'csv', ...options } = readOptions(request) as { format?: string }
-  const { name, chunks } = await exportRecords(session, {
-    ...options,
-    format,
-    doctype: String(query.doctype),
-    hasByteOrderMark: true,
-  })
-  const iterator = chunks[Symbol.asyncIterator]()
-  const body = new ReadableStream<Uint8Array>({
-    async pull(controller) {
-      const { done, value } = await iterator.next()
-      if (done) controller.close()
-      else controller.enqueue(typeof value === 'string' ? Buffer.from(value) : value)
-    },
-    cancel: async () => void (await iterator.return!()),
-  })
-  return new Response(body, {
-    headers: {
-      'content-type': MEDIA_TYPES[format]!,
-      'content-disposition': contentDisposition(name),
-    },
-  })
+  const doctype = String(query.doctype)
+  const exportRequest = { ...options, format, doctype, hasByteOrderMark: true }
+  const { name, chunks } = await exportRecords(session, exportRequest)
+  const headers = {
+    'content-type': required(MEDIA_TYPES[format], 'An export refuses any other format'),
+    'content-disposition': contentDisposition(name),
+  }
+  return new Response(toByteStream(chunks), { headers })
 }
