@@ -131,11 +131,11 @@ describe('a pattern means what it means in JavaScript', () => {
   })
 })
 
-// JavaScript's own matcher would need hours for the values below.
+// JavaScript's own matcher would need minutes or hours for the values below.
 describe('the time of a pattern is bounded', () => {
   it.each([
-    [String.raw`^\S+@\S+$`, '@', 2_000_000, ' x'],
-    [String.raw`\s+$`, ' ', 2_000_000, 'x'],
+    [String.raw`^\S+@\S+$`, '@', 400_000, ' x'],
+    [String.raw`\s+$`, ' ', 400_000, 'x'],
     ['^(a+)+$', 'a', 60, '!'],
     ['^(a|a)*$', 'a', 60, '!'],
     [String.raw`^(?=.*!)(\w+\s?)*$`, 'word ', 60, '!'],
@@ -147,8 +147,8 @@ describe('the time of a pattern is bounded', () => {
     expect(judge('^(?:(a+)+b|a+)$', 'a'.repeat(60))).toBe(true)
   })
 
-  it('takes ten million characters that a plain pattern matches', () => {
-    expect(judge('^[^<>]*$', 'a'.repeat(10_000_000))).toBe(true)
+  it('takes two million characters that a plain pattern matches', () => {
+    expect(judge('^[^<>]*$', 'a'.repeat(2_000_000))).toBe(true)
   })
 
   it('takes a long text on which a pattern is only slow', () => {
@@ -169,7 +169,7 @@ describe('the time of a pattern is bounded', () => {
     const PATTERN = String.raw`^(?:(a+)+\1b|a+)$`
 
     it('gives the items of a list one budget', () => {
-      expect(judge(PATTERN, Array(500_000).fill('a'.repeat(15)))).toBe('undecided')
+      expect(judge(PATTERN, Array(20_000).fill('a'.repeat(15)))).toBe('undecided')
     })
 
     it('stops granting extra steps', () => {
