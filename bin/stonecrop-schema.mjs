@@ -1,3 +1,3 @@
 #!/usr/bin/env node
-// The name that the Stonecrop API gives to `stonecrop generate`.
+// Stonecrop's API runs the generator as `stonecrop-schema generate`, so that name works here too.
 await import('./stonecrop.mjs')

@@ -1,4 +1,5 @@
-// Starts the playground on the port that was asked for. Nuxt alone would move to another without failing.
+// Starts the playground on the port that was asked for, or fails. Nuxt by itself would quietly
+// move to another port.
 import { once } from 'node:events'
 import { createServer } from 'node:net'
 import { pathToFileURL } from 'node:url'
@@ -8,8 +9,11 @@ const host = process.env.HOST || '127.0.0.1'
 
 const probe = createServer()
 try {
-  await once(probe.listen(/^\d+$/.test(port) ? Number(port) : -1, host), 'listening')
-  await once(probe.close(), 'close')
+  // A port that is no number becomes -1, which `listen` refuses.
+  probe.listen(/^\d+$/.test(port) ? Number(port) : -1, host)
+  await once(probe, 'listening')
+  probe.close()
+  await once(probe, 'close')
 } catch (error) {
   console.error(
     error.code === 'EADDRINUSE'

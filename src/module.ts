@@ -1,6 +1,6 @@
 import { defineNuxtModule } from '@nuxt/kit'
 import type { NuxtModule } from '@nuxt/schema'
-import { checkNodeVersion } from './node-version.ts'
+import { assertNodeVersion } from './node-version.ts'
 import { setupApp } from './nuxt/app.ts'
 import { setupBuilder } from './nuxt/builder.ts'
 import { setupDevDatabase } from './nuxt/dev-database.ts'
@@ -16,14 +16,24 @@ import { setupTemplates } from './nuxt/templates.ts'
 
 export type { ModuleOptions, ParsedDoctype, RouteStrategyFn } from './nuxt/options.ts'
 
+/**
+ * Turns the JSON files in `doctypes/` into tables, a GraphQL API, pages and workflows.
+ *
+ * @example
+ * export default defineNuxtConfig({
+ *   modules: ['nuxt-stonecrop'],
+ *   stonecrop: { routePrefix: '/admin' },
+ * })
+ */
 const stonecrop: NuxtModule<ModuleOptions> = defineNuxtModule<ModuleOptions>({
   meta: { name: 'nuxt-stonecrop', configKey: 'stonecrop', compatibility: { nuxt: '^4.1.0' } },
-  // By its path, since an app that is installed without hoisting cannot see our dependencies.
+  // Pinia is named by its path, because an app installed without hoisting cannot resolve our
+  // dependencies.
   moduleDependencies: { [new URL(import.meta.resolve('@pinia/nuxt')).href]: {} },
-  setup: (written, nuxt) =>
+  setup: (input, nuxt) =>
     withShortErrors(async () => {
-      checkNodeVersion()
-      const options = resolveOptions(written, nuxt.options)
+      assertNodeVersion()
+      const options = resolveOptions(input, nuxt.options)
       const doctypes = scanApp(nuxt, options)
 
       setupTemplates(nuxt, options, doctypes)

@@ -1,4 +1,4 @@
 import { resolve } from 'node:path'
 
-/** In a checkout and in the package alike. */
+/** The folder of our package.json, whether this file runs from the source or from dist/. */
 export const PACKAGE_ROOT = resolve(import.meta.dirname, '..').replace(/[\\/]dist$/, '')

@@ -1,14 +1,21 @@
 import { createStorage, type Storage } from 'unstorage'
 
 export interface LazyStorage extends Storage {
-  /** Opens it now, and throws if that fails. */
+  /** Opens the storage now, and throws if that fails. */
   open: () => Promise<unknown>
 }
 
-/** Opens on first use, so that a faulty mount does not stop a command that touches no file. */
+/**
+ * Makes a storage that opens on first use, so that a faulty mount does not stop a command that
+ * touches no file.
+ */
 export function createLazyStorage(openStorage: () => Promise<Storage>): LazyStorage {
   let opening: Promise<Storage> | undefined
-  const open = (): Promise<Storage> => (opening ??= openStorage())
+  function open(): Promise<Storage> {
+    opening ??= openStorage()
+    return opening
+  }
+
   const storage = createStorage({
     driver: {
       hasItem: async (key) => (await open()).hasItem(key),

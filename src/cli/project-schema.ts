@@ -6,10 +6,11 @@ import { listDirectiveFiles } from '../server-code/files.ts'
 import { scanProject, type Project } from './project.ts'
 import { createLoader } from '../server-code/loader.ts'
 
-/** It never changes the project's database, and needs none. */
+/** Returns the SDL of a project's schema. It needs no database, and never changes the project's. */
 export async function printProjectSchema(project: Project): Promise<string> {
   const { rootDir, graphql = {}, database, databaseUrl: url } = project
-  const [scan, load] = [scanProject(project), createLoader(project.serverLayout)]
+  const scan = scanProject(project)
+  const load = createLoader(project.serverLayout)
   acceptScan(scan)
   for (const file of listDirectiveFiles(project.serverLayout)) await load(file)
   const { sdl, isExact } = await printAppSchema({

@@ -11,7 +11,8 @@ export default defineCommand({
     output: { type: 'string', alias: 'o', valueHint: 'file', description: 'Default: print it' },
   },
   async run({ args }) {
-    const sdl = await printProjectSchema(await resolveProject(args))
+    const project = await resolveProject(args)
+    const sdl = await printProjectSchema(project)
     if (args.output) writeIfChanged(args.output, sdl)
     else process.stdout.write(sdl)
   },

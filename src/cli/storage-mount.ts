@@ -10,7 +10,7 @@ import { log } from '../../runtime/server/log.ts'
 import { canReadNuxtApp, findNuxtConfig, type Project } from './project.ts'
 
 export interface StorageMount {
-  /** As in `nitro.storage`: the driver, beside its own options. */
+  /** An entry of `nitro.storage`, which holds the name of a driver and that driver's options. */
   options: { driver?: string }
   alias: Record<string, string>
 }
@@ -18,7 +18,7 @@ export interface StorageMount {
 const MOUNT_CALL = new RegExp(`\\.mount\\(\\s*['"\`]/?${STORAGE_MOUNT}[:/]?['"\`]`)
 const STORAGE_SETTING = /\b(?:storage|devStorage)['"]?\s*:/
 
-/** The variable is set meanwhile, since a config may test it instead of using `$production`. */
+/** Sets NODE_ENV while the config loads, as a config may test that instead of `$production`. */
 async function loadConfigFor(rootDir: string, environment: string): Promise<NuxtOptions> {
   const { loadNuxtConfig } = await import('@nuxt/kit')
   const original = process.env.NODE_ENV
@@ -32,7 +32,7 @@ async function loadConfigFor(rootDir: string, environment: string): Promise<Nuxt
   }
 }
 
-/** Only Nitro can run its plugins, so a mount that one of them makes is out of reach. */
+/** Only Nitro can run its plugins, so a command cannot use a mount that one of them makes. */
 function assertNoPluginMounts({ _layers: layers, serverDir, rootDir }: NuxtOptions): void {
   const serverDirs = layers.map(({ cwd, config }) => resolve(cwd, config.serverDir ?? 'server'))
   const plugins = [serverDir, ...serverDirs]
@@ -53,7 +53,7 @@ async function readMount(rootDir: string, environment: string): Promise<StorageM
   const config = await loadConfigFor(rootDir, environment)
   assertNoPluginMounts(config)
   const { storage, devStorage } = config.nitro
-  // As in Nitro, a mount of `devStorage` replaces its namesake whole.
+  // As in Nitro, a mount in `devStorage` wholly replaces the one of the same name in `storage`.
   const mounts = environment === 'development' ? { ...storage, ...devStorage } : { ...storage }
   const name = Object.keys(mounts).findLast((key) => normalizeBaseKey(key) === `${STORAGE_MOUNT}:`)
   if (name === undefined) return undefined
@@ -61,7 +61,10 @@ async function readMount(rootDir: string, environment: string): Promise<StorageM
   return { options: JSON.parse(JSON.stringify({ ...mounts[name] })), alias: config.alias }
 }
 
-/** Files belong with their database, and the embedded one is that of `nuxt dev` by default. */
+/**
+ * Chooses the environment when NODE_ENV is not set. Attachments belong with their database, and
+ * the embedded database is that of `nuxt dev` unless the app runs it in production too.
+ */
 async function guessMount(project: Project): Promise<StorageMount | undefined> {
   const isDevelopment = !project.databaseUrl && !project.database?.embedded
   const chosen = isDevelopment ? 'development' : 'production'
@@ -79,7 +82,7 @@ async function guessMount(project: Project): Promise<StorageMount | undefined> {
   return mount
 }
 
-/** Undefined if the app mounts nothing for attachments, or there is no app. */
+/** Returns undefined if there is no app, or if the app mounts nothing for attachments. */
 export async function findStorageMount(project: Project): Promise<StorageMount | undefined> {
   const { rootDir } = project
   if (canReadNuxtApp(rootDir)) {

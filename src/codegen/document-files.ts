@@ -4,15 +4,17 @@ import { convertPathToPattern, globSync } from 'tinyglobby'
 
 export const DEFAULT_DOCUMENTS = ['**/*.{gql,graphql}']
 
-const NOT_SOURCE = ['**/node_modules/**', '**/dist/**']
+const IGNORED_FOLDERS = ['**/node_modules/**', '**/dist/**']
 
-/** Apart from the reader, so that an app with no documents never loads a GraphQL parser. */
+/**
+ * Finds the files that some globs or paths name. This is not part of documents.ts, so that an app
+ * with no documents never loads a GraphQL parser.
+ */
 export function findDocumentFiles(patterns: readonly string[], cwd: string): string[] {
-  // The path of a file may have brackets that mean nothing.
-  const globs = patterns.map((pattern) =>
-    statSync(resolve(cwd, pattern), { throwIfNoEntry: false })?.isFile()
-      ? convertPathToPattern(pattern)
-      : pattern,
-  )
-  return globSync(globs, { cwd, absolute: true, ignore: NOT_SOURCE }).sort()
+  const globs = patterns.map((pattern) => {
+    // A plain path is escaped, because brackets in it would be read as a pattern.
+    const isFile = statSync(resolve(cwd, pattern), { throwIfNoEntry: false })?.isFile()
+    return isFile ? convertPathToPattern(pattern) : pattern
+  })
+  return globSync(globs, { cwd, absolute: true, ignore: IGNORED_FOLDERS }).sort()
 }

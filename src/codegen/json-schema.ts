@@ -1,9 +1,9 @@
 import { z } from 'zod'
 import { DoctypeShape } from '../../runtime/schema/definitions/doctype.ts'
 
-/** The JSON Schema of a doctype file, for editors. */
+/** Generates the JSON Schema of a doctype file, which gives editors completion and checks. */
 export function generateJsonSchema(): string {
-  // A file may leave its name to the file's own, call its fields `schema`, or inherit them all.
+  // A doctype may take its name from its file, list its fields under `schema`, or inherit them all.
   const file = DoctypeShape.extend({
     schema: DoctypeShape.shape.fields.describe('Another name for fields.'),
   }).partial({ name: true, fields: true, schema: true })
@@ -12,5 +12,11 @@ export function generateJsonSchema(): string {
     reused: 'inline',
     unrepresentable: 'any',
   })
-  return `${JSON.stringify({ ...schema, title: 'Stonecrop doctype', allowComments: true, allowTrailingCommas: true }, null, 2)}\n`
+  const document = {
+    ...schema,
+    title: 'Stonecrop doctype',
+    allowComments: true,
+    allowTrailingCommas: true,
+  }
+  return `${JSON.stringify(document, null, 2)}\n`
 }

@@ -10,31 +10,34 @@ import { readText } from '../generate/inputs.ts'
 import type { RemoteSchemaOptions } from '../nuxt/graphql-options.ts'
 import { writeIfChanged } from '../write-file.ts'
 
-/** From its file, or else by introspection. A remote that is down is taken as it was last seen. */
+/**
+ * Gets the SDL of a remote schema from its `sdl` file, or else by introspection.
+ * If the remote is down, the schema that was last fetched from it is used.
+ */
 export async function readRemoteSdl(
   name: string,
   { url, headers = {}, sdl }: RemoteSchemaOptions,
   rootDir: string,
 ): Promise<string> {
   if (sdl) return printSchema(readSdl(resolve(rootDir, sdl)))
-  const copy = join(rootDir, 'node_modules/.cache/stonecrop', `${shortHash(name + url)}.graphql`)
+  const cacheFile = join(
+    rootDir,
+    'node_modules/.cache/stonecrop',
+    `${shortHash(name + url)}.graphql`,
+  )
   try {
-    const text = printSchema(
-      await fetchSchema(
-        url,
-        Object.entries(headers).map((header) => header.join(': ')),
-      ),
-    )
-    writeIfChanged(copy, text)
+    const headerLines = Object.entries(headers).map((header) => header.join(': '))
+    const text = printSchema(await fetchSchema(url, headerLines))
+    writeIfChanged(cacheFile, text)
     return text
   } catch (cause) {
-    const fault = `The remote schema ${show(name)} cannot be read. ${messageOf(cause)}`
-    if (!existsSync(copy))
+    const problem = `The remote schema ${show(name)} cannot be read. ${messageOf(cause)}`
+    if (!existsSync(cacheFile))
       throw new SetupError(
-        `${fault} To do without it, save its schema in a file and name that as its "sdl".`,
+        `${problem} To do without it, save its schema in a file and name that as its "sdl".`,
         { cause },
       )
-    log.warn(`${fault} Its last known schema is used.`)
-    return readText(copy)
+    log.warn(`${problem} Its last known schema is used.`)
+    return readText(cacheFile)
   }
 }

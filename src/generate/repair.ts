@@ -22,7 +22,7 @@ const DROPPABLE_FIELD_KEYS = [
 ]
 const DROPPABLE_DOCTYPE_KEYS = ['titleField', 'searchFields', 'defaultOrder', 'indexes']
 
-/** Drops the setting that a problem is about. Returns a note on it, or undefined if it must stay. */
+/** Drops the setting that a problem is about. Returns a note, or undefined if it must stay. */
 function dropSetting(
   doctype: DoctypeMeta,
   problem: Problem,
@@ -58,7 +58,7 @@ function dropSetting(
   return undefined
 }
 
-/** Makes doctypes pass `stonecrop check` by dropping the settings that fail it, each with a note. */
+/** Makes doctypes pass `stonecrop check` by dropping each setting that fails it, with a note. */
 export function repair(generated: Generated): Generated {
   const { doctypes } = generated
   const notes = [...generated.notes]

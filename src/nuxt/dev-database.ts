@@ -14,11 +14,10 @@ import { filesFolderOf } from '../../runtime/server/files/store.ts'
 import { isFromDeveloper } from '../../runtime/server/identity/loopback.ts'
 import type { DatabaseOptions, ResolvedOptions } from './options.ts'
 
-/** Held by the process and never released, so the database outlives each reload of Nuxt, and ends with the command. */
-const held = ((globalThis as Record<symbol, unknown>)[Symbol.for('nuxt-stonecrop.databases')] ??=
-  new Map()) as Map<string, EmbeddedDatabase>
+const RUNNING_DATABASES = Symbol.for('nuxt-stonecrop.databases')
 
-const VITE_DENIES = [
+/** These are the defaults of Vite's `server.fs.deny`. */
+const VITE_DENIED_FILES = [
   '.env',
   '.env.*',
   '*.{crt,pem,key,p12,pfx,cer,der}',
@@ -27,11 +26,30 @@ const VITE_DENIES = [
   '**/.git/**',
 ]
 
+/** Returns the folder in which the embedded PostgreSQL keeps its data. */
 export function dataFolderOf(rootDir: string, { embedded }: DatabaseOptions): string {
   return typeof embedded === 'string' ? resolve(rootDir, embedded) : embeddedFolderOf(rootDir)
 }
 
-/** Only this process sees the caller's real address: the server behind it gets headers, which a caller can forge. */
+/**
+ * Starts the embedded database of a folder, once for each process. Its lease is kept on
+ * `globalThis` and never released, so it outlives each reload of Nuxt and ends with the command.
+ */
+async function startDatabaseOnce(folder: string): Promise<EmbeddedDatabase> {
+  const globals = globalThis as { [RUNNING_DATABASES]?: Map<string, EmbeddedDatabase> }
+  globals[RUNNING_DATABASES] ??= new Map()
+  const running = globals[RUNNING_DATABASES].get(folder)
+  if (running) return running
+
+  const started = await useEmbeddedDatabase(folder, findInstalledPrograms())
+  globals[RUNNING_DATABASES].set(folder, started)
+  return started
+}
+
+/**
+ * Adds a secret token to the requests that come from the developer's machine. Only this process
+ * sees a caller's real address. The server behind it gets headers, which a caller can forge.
+ */
 function markDeveloperRequests(token: string): void {
   const mark = ({ node: { req } }: { node: { req: IncomingMessage } }): void => {
     if (isFromDeveloper(req)) req.headers[DEVELOPER_HEADER] = token
@@ -39,30 +57,43 @@ function markDeveloperRequests(token: string): void {
   addDevServerHandler({ route: '', handler: Object.assign(mark, { __is_handler__: true }) })
 }
 
-/** Vite serves any file of the project to whoever asks. These hold the data, its password and the developer's token. */
-function hideFromVite(nuxt: Nuxt, dataFolder: string): void {
-  const server = (nuxt.options.vite.server ??= {})
-  const folders = [
-    dataFolder,
-    resolve(process.env.STONECROP_FILES_DIR || filesFolderOf(nuxt.options.rootDir)),
-    resolve(nuxt.options.buildDir, 'dev'),
-  ].map((folder) => `${folder.replaceAll('\\', '/').replace(/[()[\]{}*?!+@]/g, '\\$&')}/**`)
-  // A list of our own replaces Vite's, so it must repeat it.
-  server.fs = { ...server.fs, deny: [...(server.fs?.deny ?? VITE_DENIES), ...folders] }
+function globOfFolder(folder: string): string {
+  const escaped = folder.replaceAll('\\', '/').replace(/[()[\]{}*?!+@]/g, '\\$&')
+  return `${escaped}/**`
 }
 
-/** Gives `nuxt dev` a database, unless the app names one, and an Administrator. */
+/**
+ * Vite serves any file of the project to whoever asks. This keeps it away from the database and its
+ * password, the attachments, and the built server, which holds the developer's token.
+ */
+function hideFromVite(nuxt: Nuxt, dataFolder: string): void {
+  const { vite, rootDir, buildDir } = nuxt.options
+  const filesFolder = resolve(process.env.STONECROP_FILES_DIR || filesFolderOf(rootDir))
+  const privateFolders = [dataFolder, filesFolder, resolve(buildDir, 'dev')]
+
+  vite.server ??= {}
+  // Setting the list replaces Vite's defaults, so they must be repeated.
+  const denied = vite.server.fs?.deny ?? VITE_DENIED_FILES
+  vite.server.fs = { ...vite.server.fs, deny: [...denied, ...privateFolders.map(globOfFolder)] }
+}
+
+/**
+ * In `nuxt dev`, lets the server recognise the developer as an Administrator, and starts the
+ * embedded database unless the app names another.
+ */
 export async function setupDevDatabase(nuxt: Nuxt, { database }: ResolvedOptions): Promise<void> {
   if (!nuxt.options.dev || nuxt.options._prepare) return
-  // Grafast would choose this by itself, with a paragraph of warning at each reload.
+  // Grafast would choose this by itself, but with a paragraph of warning at each reload.
   process.env.GRAPHILE_ENV ??= 'development'
+
   const secrets = nuxt.options.runtimeConfig.stonecrop as NitroSecrets
-  markDeveloperRequests((secrets.developerToken = randomBytes(24).toString('hex')))
+  secrets.developerToken = randomBytes(24).toString('hex')
+  markDeveloperRequests(secrets.developerToken)
+
   const folder = dataFolderOf(nuxt.options.rootDir, database)
   hideFromVite(nuxt, folder)
   if (process.env.DATABASE_URL || secrets.databaseUrl || database.embedded === false) return
 
-  if (!held.has(folder))
-    held.set(folder, await useEmbeddedDatabase(folder, findInstalledPrograms()))
-  secrets.databaseUrl = held.get(folder)!.url
+  const { url } = await startDatabaseOnce(folder)
+  secrets.databaseUrl = url
 }

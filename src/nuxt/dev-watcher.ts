@@ -1,47 +1,68 @@
-import { existsSync } from 'node:fs'
-import { dirname, extname, join, resolve, sep } from 'node:path'
+import { dirname, extname, join, resolve } from 'node:path'
 import { updateTemplates } from '@nuxt/kit'
-import type { Nuxt } from '@nuxt/schema'
-import { watch } from 'chokidar'
+import type { Nuxt, NuxtPage } from '@nuxt/schema'
 import type { Nitro } from 'nitropack/types'
 import { log } from '../../runtime/server/log.ts'
-import { settled } from '../settled.ts'
+import { debounce } from '../debounce.ts'
 import type { AppOperations } from './operations.ts'
 import type { ResolvedOptions } from './options.ts'
 import type { CreateRoutes } from './routes.ts'
 import type { AppDoctypes } from './scan.ts'
 import { serverFoldersOf, writeManifest } from './server.ts'
 import { isOurTemplate } from './templates.ts'
+import { isWithin, watchFolders } from './watch-folders.ts'
 
-const isWithin = (path: string, folder: string): boolean =>
-  path === folder || path.startsWith(folder + sep)
-const nearestExisting = (path: string): string =>
-  existsSync(path) ? path : nearestExisting(dirname(path))
-
-/** Watches folders that need not exist yet, from their nearest ancestors that do. */
-async function watchFolders(
-  nuxt: Nuxt,
-  written: string[],
-  events: string[],
-  onChange: () => Promise<unknown>,
+/** Regenerates the operations, and reloads those of the app and the server that it has changed. */
+async function refreshOperations(
+  operations: AppOperations,
+  reloadServer: () => Promise<unknown>,
 ): Promise<void> {
-  const folders = written.map((folder) => resolve(folder))
-  const watcher = watch([...new Set(folders.map((folder) => nearestExisting(dirname(folder))))], {
-    ...nuxt.options.watchers.chokidar,
-    ignoreInitial: true,
-    ignored: (path) =>
-      !folders.some((folder) => isWithin(resolve(path), folder) || isWithin(folder, resolve(path))),
-  })
-  const react = settled(onChange)
-  watcher.on('all', (event) => events.includes(event) && react())
-  nuxt.hook('close', () => {
-    react.cancel()
-    return watcher.close()
-  })
-  await new Promise<void>((ready) => watcher.once('ready', ready))
+  const joinTexts = (): string => operations.definitions.map(({ text }) => text).join()
+  const textsBefore = joinTexts()
+  const codeBefore = operations.code
+  await operations.regenerate()
+  if (operations.code !== codeBefore) await updateTemplates({ filter: isOurTemplate })
+  if (joinTexts() !== textsBefore) await reloadServer()
 }
 
-/** Makes a new or edited doctype or document take effect while `nuxt dev` runs. */
+/** Calls `onChange` when a document changes, or a server file that may add to the schema. */
+async function watchDocuments(
+  nuxt: Nuxt,
+  operations: AppOperations,
+  onChange: () => void,
+): Promise<void> {
+  nuxt.hook('builder:watch', (_event, path) => {
+    const isDocument = /\.(?:gql|graphql)$/.test(path)
+    const mayChangeSchema = operations.files.length > 0 && /\bserver\b/.test(path)
+    if (isDocument || mayChangeSchema) onChange()
+  })
+
+  // Nuxt itself watches only its app and server folders. Elsewhere we watch the folder of each
+  // document, so as to see new ones too, but never the whole root.
+  const { rootDir, srcDir } = nuxt.options
+  const paths = [join(rootDir, 'graphql'), ...operations.files]
+    .filter((path) => !isWithin(resolve(path), resolve(srcDir)))
+    .map((path) => {
+      const isFileInSubfolder = extname(path) && resolve(dirname(path)) !== resolve(rootDir)
+      return isFileInSubfolder ? dirname(path) : path
+    })
+  await watchFolders(nuxt, paths, ['add', 'change', 'unlink'], async () => onChange())
+}
+
+function rescanDoctypes(nuxt: Nuxt, options: ResolvedOptions, doctypes: AppDoctypes): void {
+  const hadProblem = doctypes.problem !== undefined
+  doctypes.rescan()
+  if (hadProblem && !doctypes.problem) log.info('The doctypes have no errors now.')
+  if (options.server) writeManifest(nuxt, doctypes)
+}
+
+/** Finds the file of a page that Nuxt has registered for one of our routes. */
+function findPageFile(nuxt: Nuxt, routes: readonly NuxtPage[]): string | undefined {
+  const pages = nuxt.apps.default?.pages ?? []
+  return pages.findLast(({ file }) => routes.some((route) => route.file === file))?.file
+}
+
+/** Makes a new or edited doctype, document or server file take effect while `nuxt dev` runs. */
 export async function setupDevWatcher(
   nuxt: Nuxt,
   options: ResolvedOptions,
@@ -49,71 +70,39 @@ export async function setupDevWatcher(
   createRoutes: CreateRoutes,
   operations: AppOperations,
 ): Promise<void> {
-  const isReady = new Promise<void>((ready) => nuxt.hook('build:done', () => ready()))
+  const firstBuild = new Promise<void>((onDone) => nuxt.hook('build:done', () => onDone()))
   let nitro: Nitro | undefined
-  nuxt.hook('nitro:init', (instance) => void (nitro = instance))
-
-  const regenerate = settled(async () => {
-    await isReady
-    const texts = (): string => operations.definitions.map(({ text }) => text).join()
-    const [textsBefore, codeBefore] = [texts(), operations.code]
-    await operations.regenerate()
-    if (operations.code !== codeBefore) await updateTemplates({ filter: isOurTemplate })
-    if (texts() !== textsBefore) await nitro?.hooks.callHook('rollup:reload')
+  nuxt.hook('nitro:init', (instance) => {
+    nitro = instance
   })
-  nuxt.hook(
-    'builder:watch',
-    (_event, path) =>
-      void (
-        (/\.(?:gql|graphql)$/.test(path) ||
-          (operations.files.length > 0 && /\bserver\b/.test(path))) &&
-        regenerate()
-      ),
-  )
-  // Nuxt itself watches only its app and server folders.
-  const outside = [join(nuxt.options.rootDir, 'graphql'), ...operations.files].filter(
-    (path) => !isWithin(resolve(path), resolve(nuxt.options.srcDir)),
-  )
-  await watchFolders(
-    nuxt,
-    outside.map((path) =>
-      extname(path) && resolve(dirname(path)) !== resolve(nuxt.options.rootDir)
-        ? dirname(path)
-        : path,
-    ),
-    ['add', 'change', 'unlink'],
-    async () => regenerate(),
-  )
+  const reloadServer = async (): Promise<unknown> => nitro?.hooks.callHook('rollup:reload')
 
-  await watchFolders(
-    nuxt,
-    options.doctypeFolders.flat(),
-    ['add', 'change', 'unlink', 'unlinkDir'],
-    async () => {
-      await isReady
-      const before = createRoutes()
-      const hadProblem = doctypes.problem !== undefined
-      doctypes.rescan()
-      if (hadProblem && !doctypes.problem) log.info('The doctypes have no errors now.')
-      if (options.server) writeManifest(nuxt, doctypes)
+  const operationsRefresh = debounce(async () => {
+    await firstBuild
+    await refreshOperations(operations, reloadServer)
+  })
 
-      if (JSON.stringify(createRoutes()) !== JSON.stringify(before)) {
-        // Nuxt asks for the routes again when one of their pages changes. With no page yet, only a restart turns routing on.
-        const page = nuxt.apps.default?.pages?.findLast(({ file }) =>
-          before.some((route) => route.file === file),
-        )?.file
-        if (!page) return nuxt.callHook('restart')
-        await nuxt.callHook('builder:watch', 'change', page)
-      }
-      await updateTemplates({
-        filter: (template) => isOurTemplate(template) || template.filename === 'routes.mjs',
-      })
-      regenerate()
-    },
-  )
+  async function refreshDoctypes(): Promise<void> {
+    await firstBuild
+    const routesBefore = createRoutes()
+    rescanDoctypes(nuxt, options, doctypes)
 
+    if (JSON.stringify(createRoutes()) !== JSON.stringify(routesBefore)) {
+      // Nuxt asks for the routes again when it hears that one of their pages has changed.
+      // If there is no such page yet, only a restart turns routing on.
+      const pageFile = findPageFile(nuxt, routesBefore)
+      if (!pageFile) return nuxt.callHook('restart')
+      await nuxt.callHook('builder:watch', 'change', pageFile)
+    }
+    await updateTemplates({
+      filter: (template) => isOurTemplate(template) || template.filename === 'routes.mjs',
+    })
+    operationsRefresh.schedule()
+  }
+
+  await watchDocuments(nuxt, operations, operationsRefresh.schedule)
+  const doctypeEvents = ['add', 'change', 'unlink', 'unlinkDir']
+  await watchFolders(nuxt, options.doctypeFolders.flat(), doctypeEvents, refreshDoctypes)
   if (options.server)
-    await watchFolders(nuxt, serverFoldersOf(nuxt), ['add', 'unlink'], async () =>
-      nitro?.hooks.callHook('rollup:reload'),
-    )
+    await watchFolders(nuxt, serverFoldersOf(nuxt), ['add', 'unlink'], reloadServer)
 }

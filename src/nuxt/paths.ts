@@ -1,15 +1,16 @@
 import { extname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
-/** `.ts` in a checkout and `.js` in the package. */
+/** Our scripts end in `.ts` in a checkout, and in `.js` in the package. */
 const SCRIPT_EXTENSION = extname(fileURLToPath(import.meta.url))
 
-export const RUNTIME_DIR = fileURLToPath(new URL('../../runtime', import.meta.url)).replaceAll(
-  '\\',
-  '/',
+const withForwardSlashes = (path: string): string => path.replaceAll('\\', '/')
+
+export const RUNTIME_DIR = withForwardSlashes(
+  fileURLToPath(new URL('../../runtime', import.meta.url)),
 )
 
-/** The path of a file of the runtime, given as it is named in the source. */
+/** Returns the absolute path of a file below runtime/, given the path that it has in the source. */
 export function runtimeFile(path: string): string {
-  return join(RUNTIME_DIR, path.replace(/\.ts$/, SCRIPT_EXTENSION)).replaceAll('\\', '/')
+  return withForwardSlashes(join(RUNTIME_DIR, path.replace(/\.ts$/, SCRIPT_EXTENSION)))
 }

@@ -2,6 +2,8 @@ import { existsSync, readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { addRouteMiddleware, extendPages, resolveAlias } from '@nuxt/kit'
 import type { Nuxt, NuxtPage } from '@nuxt/schema'
+import { required } from '../../runtime/schema/assert.ts'
+import type { FieldMeta } from '../../runtime/schema/definitions/field.ts'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import { fileStem } from '../../runtime/schema/model/draft.ts'
 import type { Doctype } from '../../runtime/schema/model/types.ts'
@@ -14,24 +16,24 @@ import type { AppDoctypes } from './scan.ts'
 export type CreateRoutes = () => NuxtPage[]
 
 const MIDDLEWARE = 'stonecrop-doctype'
-const HOME = 'stonecrop-home'
+const HOME_ROUTE = 'stonecrop-home'
+const ACCOUNT_PAGES = ['sign-in', 'account', 'users']
 
-/** The app.vue of a new project, which shows a welcome screen and can show no page. */
+/** Matches the app.vue of a new project, which has a welcome screen and cannot show a page. */
 const UNTOUCHED_STARTER =
   /^<template>(?:<div>)?(?:<NuxtRouteAnnouncer\/>)?<NuxtWelcome\/>(?:<\/div>)?<\/template>$/
 
 function parseDoctypes({ sources = [], model }: AppDoctypes): ParsedDoctype[] {
-  return sources.map(({ file, data }) => {
-    const { permissions: _permissions, ...written } = data as ParsedDoctype['data']
-    const doctype = model!.doctypes.find((candidate) => candidate.file === file)!
-    const fields = written.inherits
-      ? doctype.fields.filter((field) => !field.implicit)
-      : (written.fields ?? written.schema)
-    return structuredClone({
-      fileName: fileStem(file),
-      data: written,
-      fields: fields as ParsedDoctype['fields'],
-    })
+  return sources.map(({ file, data: fileData }) => {
+    // The meta of a route reaches the browser, and the permissions must not.
+    const { permissions: _permissions, ...data } = fileData as ParsedDoctype['data']
+    let fields = data.fields ?? data.schema
+    if (data.inherits) {
+      const doctype = model?.doctypes.find((candidate) => candidate.file === file)
+      const allFields = required(doctype, 'The model has a doctype for each source').fields
+      fields = allFields.filter((field) => !field.implicit)
+    }
+    return structuredClone({ fileName: fileStem(file), data, fields: fields as FieldMeta[] })
   })
 }
 
@@ -47,31 +49,41 @@ function componentRoutes(doctypes: ParsedDoctype[], file: string): NuxtPage[] {
   })
 }
 
-/** All doctypes share each route, so that neither the bundle nor the work of a request grows with their number. */
-function builtInRoutes(
-  doctypes: readonly Doctype[],
-  { routePrefix: prefix, server, auth }: ResolvedOptions,
-): NuxtPage[] {
-  // Under one key, Nuxt keeps the page as it is from one route to the next.
-  const route = (name: string, path: string, meta = {}): NuxtPage => ({
+function desktopRoute(name: string, path: string, meta = {}): NuxtPage {
+  return {
     name: `stonecrop-${name}`,
     path,
     file: runtimeFile('nuxt/app/DesktopPage.vue'),
+    // All routes have the same key, so Nuxt keeps the page mounted from one to the next.
     meta: { ...meta, key: 'stonecrop' },
-  })
-  const slugs = doctypes.map(({ slug }) => encodeURI(slug).replaceAll('.', '[.]')).sort()
-  const tails = slugs.length > 0 ? Object.entries({ list: '', new: '/new', record: '/:id' }) : []
-  return [
-    route('home', prefix || '/'),
-    ...tails.map(([name, tail]) =>
-      route(name, `${prefix}/:doctype(${slugs.join('|')})${tail}`, { middleware: [MIDDLEWARE] }),
-    ),
-    ...(server && auth ? ['sign-in', 'account', 'users'] : []).map((name) =>
-      route(name, `${prefix}/_${name}`),
-    ),
-  ]
+  }
 }
 
+/**
+ * All doctypes share each route, so that neither the bundle nor the work of a request grows with
+ * their number.
+ */
+function builtInRoutes(
+  doctypes: readonly Doctype[],
+  { routePrefix, server, auth }: ResolvedOptions,
+): NuxtPage[] {
+  const routes = [desktopRoute('home', routePrefix || '/')]
+  if (doctypes.length > 0) {
+    const slugPatterns = doctypes.map(({ slug }) => encodeURI(slug).replaceAll('.', '[.]')).sort()
+    const listPath = `${routePrefix}/:doctype(${slugPatterns.join('|')})`
+    routes.push(
+      desktopRoute('list', listPath, { middleware: [MIDDLEWARE] }),
+      desktopRoute('new', `${listPath}/new`, { middleware: [MIDDLEWARE] }),
+      desktopRoute('record', `${listPath}/:id`, { middleware: [MIDDLEWARE] }),
+    )
+  }
+  if (server && auth) {
+    for (const name of ACCOUNT_PAGES) routes.push(desktopRoute(name, `${routePrefix}/_${name}`))
+  }
+  return routes
+}
+
+/** Returns undefined if the options leave the doctypes without routes. */
 function chooseRoutes(
   nuxt: Nuxt,
   options: ResolvedOptions,
@@ -92,6 +104,12 @@ function chooseRoutes(
   return () => builtInRoutes(doctypes.model?.doctypes ?? [], options)
 }
 
+function isUntouchedStarter(appVue: string | null | undefined): boolean {
+  if (!appVue || !existsSync(appVue)) return false
+  return UNTOUCHED_STARTER.test(readFileSync(appVue, 'utf8').replace(/\s/g, ''))
+}
+
+/** Adds the routes of the doctypes. The watcher uses the result to see when they change. */
 export function setupRoutes(
   nuxt: Nuxt,
   options: ResolvedOptions,
@@ -105,18 +123,13 @@ export function setupRoutes(
     return () => []
   }
   extendPages((pages) => {
-    pages.push(
-      ...createRoutes().filter(
-        (route) => route.name !== HOME || !pages.some((page) => page.path === route.path),
-      ),
-    )
+    // The app's own page wins over our home page.
+    const isShadowedHome = (route: NuxtPage): boolean =>
+      route.name === HOME_ROUTE && pages.some((page) => page.path === route.path)
+    pages.push(...createRoutes().filter((route) => !isShadowedHome(route)))
   })
   nuxt.hook('app:resolve', (app) => {
-    const source =
-      app.mainComponent && existsSync(app.mainComponent)
-        ? readFileSync(app.mainComponent, 'utf8')
-        : ''
-    if (UNTOUCHED_STARTER.test(source.replace(/\s/g, '')) && createRoutes().length > 0)
+    if (isUntouchedStarter(app.mainComponent) && createRoutes().length > 0)
       app.mainComponent = runtimeFile('nuxt/app/StarterApp.vue')
   })
   return createRoutes

@@ -1,12 +1,16 @@
 import { SetupError } from '../../runtime/schema/errors.ts'
 
-/** Nuxt prints the stack and the causes of what a module throws, which would bury a message that says it all. */
+/**
+ * Strips the stack and the causes from a `SetupError`. Nuxt would print them, and so bury a message
+ * that already says what to do.
+ */
 export async function withShortErrors(work: () => Promise<void>): Promise<void> {
   try {
     await work()
   } catch (error) {
-    throw error instanceof SetupError
-      ? Object.assign(new Error(error.message), { stack: `Error: ${error.message}` })
-      : error
+    if (!(error instanceof SetupError)) throw error
+    const shortError = new Error(error.message)
+    shortError.stack = `Error: ${error.message}`
+    throw shortError
   }
 }

@@ -4,16 +4,17 @@ import { runtimeFile } from './paths.ts'
 /** Every component imports this file, and nothing else does. */
 const UI_CONTEXT = runtimeFile('ui/context.ts')
 
-/** Makes the theme part of the components' own code, so that a page without them does not load it. */
+/** Makes the components import the theme, so that a page without them does not load it. */
 export function setupTheme(): void {
   addVitePlugin({
     name: 'stonecrop:theme',
     transform: {
       filter: { id: /\/ui\/context\.[jt]s/ },
-      handler: (code, id) =>
-        id.replace(/\?.*/, '') === UI_CONTEXT
-          ? { code: `${code}\nimport './theme/default.css'\n`, map: null }
-          : undefined,
+      handler(code, id) {
+        const file = id.replace(/\?.*/, '')
+        if (file !== UI_CONTEXT) return undefined
+        return { code: `${code}\nimport './theme/default.css'\n`, map: null }
+      },
     },
   })
 }

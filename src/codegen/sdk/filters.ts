@@ -1,20 +1,27 @@
-import { isInputObjectType, type GraphQLSchema } from 'graphql'
+import { isInputObjectType, type GraphQLInputObjectType, type GraphQLSchema } from 'graphql'
 import { capitalize } from '../documents.ts'
+import { joinLines } from '../source-text.ts'
 
-/** Each gives back what it gets. They are there for an editor's completion and checks. */
+function isFilter(type: GraphQLInputObjectType): boolean {
+  const fieldNames = Object.keys(type.getFields())
+  const hasLogicalOperator = fieldNames.some((name) => /^_?(?:and|or|not)$/i.test(name))
+  return hasLogicalOperator || /Filter|Where|Condition/.test(type.name)
+}
+
+/**
+ * Generates filters.ts, with a builder for each input type that looks like a filter. A builder only
+ * returns its argument. It is there to give an editor completion and checks.
+ */
 export function generateFilters(schema: GraphQLSchema): string {
-  const filters = Object.values(schema.getTypeMap())
+  const typeNames = Object.values(schema.getTypeMap())
     .filter(isInputObjectType)
-    .filter(
-      (type) =>
-        /Filter|Where|Condition/.test(type.name) ||
-        Object.keys(type.getFields()).some((name) => /^_?(?:and|or|not)$/i.test(name)),
-    )
-  const builders = filters
+    .filter(isFilter)
     .map(({ name }) => capitalize(name))
     .sort()
-    .map((name) => `export const build${name} = (filter: Types.${name}): Types.${name} => filter\n`)
-  return builders.length > 0
-    ? `import type * as Types from './types.js'\n\n${builders.join('')}`
-    : 'export {}\n'
+  if (typeNames.length === 0) return 'export {}\n'
+
+  const builders = typeNames.map(
+    (name) => `export const build${name} = (filter: Types.${name}): Types.${name} => filter`,
+  )
+  return joinLines(["import type * as Types from './types.js'", '', ...builders])
 }

@@ -1,36 +1,48 @@
 import { Kind } from 'graphql'
 import type { Definition } from '../documents.ts'
 import { resultTypeOf, variablesTypeOf } from '../operation-maps.ts'
+import { joinLines, literal } from '../source-text.ts'
 
 function needsVariables({ node }: Definition): boolean {
-  return (
-    'variableDefinitions' in node &&
-    Boolean(
-      node.variableDefinitions?.some(
-        ({ type, defaultValue }) => type.kind === Kind.NON_NULL_TYPE && !defaultValue,
-      ),
-    )
+  if (node.kind !== Kind.OPERATION_DEFINITION) return false
+  const variables = node.variableDefinitions ?? []
+  return variables.some(
+    ({ type, defaultValue }) => type.kind === Kind.NON_NULL_TYPE && !defaultValue,
   )
 }
 
-function toFunction(definition: Definition): string {
-  const [{ name, kind, text }, result] = [definition, resultTypeOf(definition)]
-  return kind === 'subscription'
-    ? `    ${name}: (variables: ${variablesTypeOf(definition)}, listener: SdkListener<${result}>) => subscribe(client, ${JSON.stringify(text)}, variables, listener),\n`
-    : `    ${name}: (variables${needsVariables(definition) ? '' : '?'}: ${variablesTypeOf(definition)}) => send<${result}>(client, '${kind}', ${JSON.stringify(text)}, variables),\n`
+function declareFunction(operation: Definition): string {
+  const { name, kind } = operation
+  const text = literal(operation.text)
+  const result = resultTypeOf(operation)
+  const variables = variablesTypeOf(operation)
+  if (kind === 'subscription') {
+    const parameters = `variables: ${variables}, listener: SdkListener<${result}>`
+    return `    ${name}: (${parameters}) => subscribe(client, ${text}, variables, listener),`
+  }
+  const parameter = `variables${needsVariables(operation) ? '' : '?'}: ${variables}`
+  return `    ${name}: (${parameter}) => send<${result}>(client, '${kind}', ${text}, variables),`
 }
 
+/** Generates `getSdk`, which has a function for each operation. */
 export function generateFunctions(definitions: readonly Definition[]): string {
   const operations = definitions.filter(({ kind }) => kind !== 'fragment')
-  const hasSubscriptions = operations.some(({ kind }) => kind === 'subscription')
-  const imports = [
-    ...(operations.some(({ kind }) => kind !== 'subscription') ? ['send'] : []),
-    ...(hasSubscriptions ? ['subscribe', 'type SdkListener'] : []),
-    'type SdkClient',
-  ]
-  return (
-    `import { ${imports.join(', ')} } from './support.js'\n\n` +
-    `/** A function for each operation. The client is a StonecropClient, or one of graphql-request. */\nexport function getSdk(client: SdkClient) {\n  return {\n${operations.map(toFunction).join('')}  }\n}\n\n` +
-    'export type Sdk = ReturnType<typeof getSdk>\n'
-  )
+  const imports: string[] = []
+  if (operations.some(({ kind }) => kind !== 'subscription')) imports.push('send')
+  if (operations.some(({ kind }) => kind === 'subscription'))
+    imports.push('subscribe', 'type SdkListener')
+  imports.push('type SdkClient')
+
+  return joinLines([
+    `import { ${imports.join(', ')} } from './support.js'`,
+    '',
+    '/** A function for each operation. The client is a StonecropClient, or one of graphql-request. */',
+    'export function getSdk(client: SdkClient) {',
+    '  return {',
+    ...operations.map(declareFunction),
+    '  }',
+    '}',
+    '',
+    'export type Sdk = ReturnType<typeof getSdk>',
+  ])
 }

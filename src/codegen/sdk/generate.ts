@@ -7,95 +7,139 @@ import { readSdl } from '../../generate/graphql-sources.ts'
 import { PACKAGE_ROOT } from '../../package-root.ts'
 import { writeIfChanged } from '../../write-file.ts'
 import { findDocumentFiles } from '../document-files.ts'
-import { checkDocuments, readDocuments } from '../documents.ts'
+import { checkDocuments, readDocuments, type Definition } from '../documents.ts'
 import { generateOperationTypes, generateSchemaTypes } from '../graphql-types.ts'
-import { GENERATED, generateOperationMaps } from '../operation-maps.ts'
+import { generateOperationMaps } from '../operation-maps.ts'
+import { GENERATED_HEADER, joinLines } from '../source-text.ts'
 import { generateFilters } from './filters.ts'
 import { generateFunctions } from './functions.ts'
 import { generateManifest } from './manifest.ts'
 import { generateSelections } from './selections.ts'
 
+/** The options of `generateSdk`. Paths are relative to the working folder. */
 export interface SdkOptions {
-  /** The path of an SDL file. */
+  /** The path of the SDL file that holds the schema. */
   schema: string
+  /** The folder to write the SDK to. */
   output: string
-  /** Paths or globs of documents. Without them there is no `getSdk`. */
+  /** The paths or globs of the documents with operations. Without any, there is no `getSdk`. */
   operations?: string | readonly string[]
-  /** @default true */
+  /**
+   * Writes filters.ts, with a typed builder for each filter of the schema.
+   * @default true
+   */
   emitFilterBuilder?: boolean
-  /** @default true */
+  /**
+   * Writes manifest.json, which lists the root fields and their parameters.
+   * @default true
+   */
   emitManifest?: boolean
   /**
-   * How many objects down the selection map of a root field goes.
+   * How many objects deep the selection map of a root field goes, from 1 to 4.
    * @default 2
    */
   depth?: number
 }
 
-const DEEPEST = 4
+/** The text of each file by its name. It is undefined for a file that this SDK does not have. */
+type SdkFiles = Record<string, string | undefined>
 
-const isOurs = (text: string): boolean =>
-  text.startsWith(GENERATED) || /^\{\s+"version": 1,\s+"generatedAt"/.test(text)
+const MAX_DEPTH = 4
+const MANIFEST_FILE = 'manifest.json'
+const MANIFEST_START = /^\{\s+"version": 1,\s+"generatedAt"/
 
-/** Returns the number of operations. Nothing is written unless all can be. */
-export async function writeSdk(
+const isOperation = ({ kind }: Definition): boolean => kind !== 'fragment'
+
+function isGenerated(text: string): boolean {
+  return text.startsWith(GENERATED_HEADER) || MANIFEST_START.test(text)
+}
+
+/** Git may have changed the line endings of a file, so they are turned back into line feeds. */
+function readExisting(path: string): string | undefined {
+  return existsSync(path) ? readFileSync(path, 'utf8').replaceAll('\r\n', '\n') : undefined
+}
+
+async function generateOperations(
   schema: GraphQLSchema,
-  files: readonly string[],
-  { output, emitFilterBuilder = true, emitManifest = true, depth = 2 }: Omit<SdkOptions, 'schema'>,
-): Promise<number> {
-  if (!Number.isInteger(depth) || depth < 1 || depth > DEEPEST)
-    throw new SetupError(
-      `The depth must be a whole number from 1 to ${DEEPEST}, not ${show(depth)}.`,
-    )
-  const definitions = readDocuments(files, process.cwd())
-  checkDocuments(definitions, schema)
-  const count = definitions.filter(({ kind }) => kind !== 'fragment').length
-  const present = (name: string): string | undefined =>
-    existsSync(join(output, name))
-      ? readFileSync(join(output, name), 'utf8').replaceAll('\r\n', '\n')
-      : undefined
+  definitions: readonly Definition[],
+): Promise<string | undefined> {
+  if (!definitions.some(isOperation)) return undefined
+  const types = await generateOperationTypes(schema, definitions, './types.js')
+  return [types, generateOperationMaps(definitions), generateFunctions(definitions)].join('\n')
+}
+
+function generateIndex(modules: SdkFiles): string {
+  const names = Object.keys(modules).filter((name) => modules[name])
+  return joinLines([
+    ...names.map((name) => `export * from './${name}.js'`),
+    "export type { GQLMap, SdkClient } from './support.js'",
+  ])
+}
+
+async function generateScripts(
+  schema: GraphQLSchema,
+  definitions: readonly Definition[],
+  { depth, emitFilterBuilder }: { depth: number; emitFilterBuilder: boolean },
+): Promise<SdkFiles> {
   const modules = {
     types: await generateSchemaTypes(schema),
     selections: generateSelections(schema, depth),
     filters: emitFilterBuilder ? generateFilters(schema) : undefined,
-    sdk:
-      count > 0
-        ? [
-            await generateOperationTypes(schema, definitions, './types.js'),
-            generateOperationMaps(definitions),
-            generateFunctions(definitions),
-          ].join('\n')
-        : undefined,
+    sdk: await generateOperations(schema, definitions),
   }
-  const index = `${Object.entries(modules)
-    .filter(([, text]) => text)
-    .map(([name]) => `export * from './${name}.js'\n`)
-    .join('')}export type { GQLMap, SdkClient } from './support.js'\n`
-  const sources = Object.entries({
-    ...modules,
-    index,
-    support: readFileSync(join(PACKAGE_ROOT, 'templates/sdk/support.ts'), 'utf8'),
-  })
-  const texts = [
-    ...sources.map(([name, text]) => [`${name}.ts`, text && GENERATED + text] as const),
-    [
-      'manifest.json',
-      emitManifest ? generateManifest(schema, present('manifest.json')) : undefined,
-    ] as const,
-  ]
+  const index = generateIndex(modules)
+  const support = readFileSync(join(PACKAGE_ROOT, 'templates/sdk/support.ts'), 'utf8')
 
-  const foreign = texts.find(([name, text]) => text && !isOurs(present(name) ?? GENERATED))
-  if (foreign)
-    throw new SetupError(
-      `${join(output, foreign[0])} was not generated by this command, and would be lost. Name a folder of its own for the SDK.`,
-    )
-  for (const [name, text] of texts) {
-    if (text) writeIfChanged(join(output, name), text)
-    else if (isOurs(present(name) ?? '')) rmSync(join(output, name))
-  }
-  return count
+  const files: SdkFiles = {}
+  for (const [name, code] of Object.entries({ ...modules, index, support }))
+    files[`${name}.ts`] = code ? GENERATED_HEADER + code : undefined
+  return files
 }
 
+function assertNothingIsLost(folder: string, files: SdkFiles): void {
+  for (const [name, text] of Object.entries(files)) {
+    if (!text) continue
+    const path = join(folder, name)
+    const existing = readExisting(path)
+    if (existing !== undefined && !isGenerated(existing))
+      throw new SetupError(
+        `${path} was not generated by this command, and would be lost. Name a folder of its own for the SDK.`,
+      )
+  }
+}
+
+/** Writes the files, and removes those of an earlier run that this SDK does not have. */
+function writeFiles(folder: string, files: SdkFiles): void {
+  for (const [name, text] of Object.entries(files)) {
+    const path = join(folder, name)
+    if (text) writeIfChanged(path, text)
+    else if (isGenerated(readExisting(path) ?? '')) rmSync(path)
+  }
+}
+
+/** Writes an SDK, and returns how many operations it has. No file is written unless all can be. */
+export async function writeSdk(
+  schema: GraphQLSchema,
+  documentFiles: readonly string[],
+  { output, emitFilterBuilder = true, emitManifest = true, depth = 2 }: Omit<SdkOptions, 'schema'>,
+): Promise<number> {
+  if (!Number.isInteger(depth) || depth < 1 || depth > MAX_DEPTH)
+    throw new SetupError(
+      `The depth must be a whole number from 1 to ${MAX_DEPTH}, not ${show(depth)}.`,
+    )
+  const definitions = readDocuments(documentFiles, process.cwd())
+  checkDocuments(definitions, schema)
+
+  const files = await generateScripts(schema, definitions, { depth, emitFilterBuilder })
+  files[MANIFEST_FILE] = emitManifest
+    ? generateManifest(schema, readExisting(join(output, MANIFEST_FILE)))
+    : undefined
+  assertNothingIsLost(output, files)
+  writeFiles(output, files)
+  return definitions.filter(isOperation).length
+}
+
+/** Finds the documents that a user has named, and throws if their patterns match no file. */
 export function requireDocumentFiles(patterns: readonly string[]): string[] {
   const files = findDocumentFiles(patterns, process.cwd())
   if (patterns.length > 0 && files.length === 0)
@@ -106,14 +150,17 @@ export function requireDocumentFiles(patterns: readonly string[]): string[] {
 }
 
 /**
- * Writes a typed SDK for a GraphQL schema. It imports nothing.
+ * Writes a typed SDK for any GraphQL schema. The generated code imports no package.
  *
- * @example await generateSdk({ schema: 'schema.graphql', operations: 'operations/*.gql', output: 'src/generated' })
+ * @example
+ * await generateSdk({
+ *   schema: 'schema.graphql',
+ *   operations: 'operations/*.gql',
+ *   output: 'src/generated',
+ * })
  */
 export async function generateSdk(options: SdkOptions): Promise<void> {
-  await writeSdk(
-    readSdl(options.schema),
-    requireDocumentFiles([options.operations ?? []].flat()),
-    options,
-  )
+  const schema = readSdl(options.schema)
+  const patterns = [options.operations ?? []].flat()
+  await writeSdk(schema, requireDocumentFiles(patterns), options)
 }

@@ -1,36 +1,38 @@
-import { isRequiredArgument, type GraphQLField, type GraphQLSchema } from 'graphql'
-import type { OperationKind } from '../../../runtime/schema/operations.ts'
+import { isRequiredArgument, type GraphQLArgument, type GraphQLSchema } from 'graphql'
+import { rootFieldsOf, type RootField } from './root-fields.ts'
 
-export function rootFieldsOf(
-  schema: GraphQLSchema,
-): { kind: OperationKind; field: GraphQLField<unknown, unknown> }[] {
-  return (['query', 'mutation', 'subscription'] as const).flatMap((kind) =>
-    Object.values(schema.getRootType(kind as never)?.getFields() ?? {}).map((field) => ({
-      kind,
-      field,
-    })),
-  )
+function describeParameter(argument: GraphQLArgument): object {
+  return {
+    name: argument.name,
+    type: String(argument.type),
+    required: isRequiredArgument(argument),
+    description: argument.description ?? undefined,
+  }
 }
 
-/** @param previous the manifest that is there. It keeps its date unless something has changed, so that a run makes no diff. */
+function describeOperation({ kind, field }: RootField): object {
+  return {
+    name: field.name,
+    kind,
+    description: field.description ?? undefined,
+    returns: String(field.type),
+    parameters: field.args.map(describeParameter),
+  }
+}
+
+function formatManifest(operations: object[], generatedAt: string | undefined): string {
+  return `${JSON.stringify({ version: 1, generatedAt, operations }, null, 2)}\n`
+}
+
+/**
+ * Generates manifest.json, which lists the root fields of a schema.
+ *
+ * @param previous the text of the existing manifest. Its date is kept unless something else has
+ * changed, so that a repeated run leaves no diff.
+ */
 export function generateManifest(schema: GraphQLSchema, previous = ''): string {
-  const operations = rootFieldsOf(schema).map(
-    ({ kind, field: { name, description, args, type } }) => ({
-      name,
-      kind,
-      description: description ?? undefined,
-      returns: String(type),
-      parameters: args.map((arg) => ({
-        name: arg.name,
-        type: String(arg.type),
-        required: isRequiredArgument(arg),
-        description: arg.description ?? undefined,
-      })),
-    }),
-  )
-  const dated = (generatedAt: string | undefined): string =>
-    `${JSON.stringify({ version: 1, generatedAt, operations }, null, 2)}\n`
-  return dated(/"generatedAt": "(.*)"/.exec(previous)?.[1]) === previous
-    ? previous
-    : dated(new Date().toISOString())
+  const operations = rootFieldsOf(schema).map(describeOperation)
+  const previousDate = /"generatedAt": "(.*)"/.exec(previous)?.[1]
+  const isUnchanged = formatManifest(operations, previousDate) === previous
+  return isUnchanged ? previous : formatManifest(operations, new Date().toISOString())
 }

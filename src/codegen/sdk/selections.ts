@@ -10,77 +10,116 @@ import {
 } from 'graphql'
 import { UniqueNames } from '../../generate/unique-names.ts'
 import { capitalize } from '../documents.ts'
-import { rootFieldsOf } from './manifest.ts'
+import { joinLines, literal } from '../source-text.ts'
+import { rootFieldsOf, type RootField } from './root-fields.ts'
 
 type Field = GraphQLField<unknown, unknown>
+/** The name under which the selection map of each object type and interface is exported. */
+type MapNames = ReadonlyMap<GraphQLNamedType, string>
 
-const KEYWORDS =
-  `arguments await break case catch class const continue debugger default delete do else enum eval export extends false finally for function if implements import in
-  instanceof interface let new null package private protected public return static super switch this throw true try typeof var void while with yield`.split(
-    /\s+/,
-  )
-const OTHER_EXPORTS =
-  'renderGql createRenderer getSdk documentsMap GQLMap Types QueriesMap MutationsMap SubscriptionsMap FragmentsMap OperationsMap'.split(
-    ' ',
-  )
+const RESERVED_WORDS = `
+  arguments await break case catch class const continue debugger default delete do else enum eval
+  export extends false finally for function if implements import in instanceof interface let new
+  null package private protected public return static super switch this throw true try typeof var
+  void while with yield`
+  .trim()
+  .split(/\s+/)
 
-/** A field that needs arguments, or gives a page, cannot be selected blindly. */
-function plainFieldsOf(type: GraphQLNamedType): Field[] {
-  const fields = isObjectType(type) || isInterfaceType(type) ? Object.values(type.getFields()) : []
-  return fields.filter(
-    ({ args, deprecationReason }) =>
-      !deprecationReason && !args.some((arg) => isRequiredArgument(arg) || arg.name === 'first'),
-  )
+/** The SDK uses these names for other things, so no selection map can have them. */
+const SDK_NAMES = [
+  'renderGql',
+  'createRenderer',
+  'getSdk',
+  'documentsMap',
+  'GQLMap',
+  'Types',
+  'QueriesMap',
+  'MutationsMap',
+  'SubscriptionsMap',
+  'FragmentsMap',
+  'OperationsMap',
+]
+
+/** A field cannot be selected blindly if it is deprecated, needs arguments or returns a page. */
+function isSelectable({ args, deprecationReason }: Field): boolean {
+  return !deprecationReason && !args.some((arg) => isRequiredArgument(arg) || arg.name === 'first')
 }
 
-/** A map of each type's own values, and for each root field one that goes `depth` objects down. The first hold no objects, so none depends on another. */
-export function generateSelections(schema: GraphQLSchema, depth: number): string {
-  const names = new UniqueNames(
-    [...KEYWORDS, ...OTHER_EXPORTS, ...Object.keys(schema.getTypeMap()).map(capitalize)],
-    (name) => name,
-  )
-  const types = Object.values(schema.getTypeMap()).filter(
-    (type) => !type.name.startsWith('__') && (isObjectType(type) || isInterfaceType(type)),
-  )
-  const maps = new Map(types.map((type) => [type, names.claim(`${capitalize(type.name)}Map`)]))
-  const leavesOf = (type: GraphQLNamedType): string[] =>
-    plainFieldsOf(type)
-      .filter((field) => isLeafType(getNamedType(field.type)))
-      .map(({ name }) => name)
-  const annotate = (type: GraphQLNamedType): string =>
-    maps.has(type) ? `GQLMap<Types.${capitalize(type.name)}>` : 'GQLMap'
+function selectableFieldsOf(type: GraphQLNamedType): Field[] {
+  if (!isObjectType(type) && !isInterfaceType(type)) return []
+  return Object.values(type.getFields()).filter(isSelectable)
+}
 
-  function select(type: GraphQLNamedType, levels: number): string {
-    const nested =
-      levels <= 1
-        ? []
-        : plainFieldsOf(type)
-            .filter((field) => maps.has(getNamedType(field.type)))
-            .map((field) => `${field.name}: ${select(getNamedType(field.type), levels - 1)}`)
-    return nested.length > 0
-      ? `[...${maps.get(type)}, { ${nested.join(', ')} }]`
-      : (maps.get(type) ?? (isLeafType(type) ? '[]' : "['__typename']"))
+function mapTypeOf(type: GraphQLNamedType, mapNames: MapNames): string {
+  return mapNames.has(type) ? `GQLMap<Types.${capitalize(type.name)}>` : 'GQLMap'
+}
+
+/** A type's map holds only its scalars and enums, so that no such map depends on another. */
+function declareTypeMap(type: GraphQLNamedType, mapNames: MapNames): string {
+  const leaves = selectableFieldsOf(type).filter((field) => isLeafType(getNamedType(field.type)))
+  const selection = leaves.length > 0 ? leaves.map(({ name }) => name) : ['__typename']
+  return `export const ${mapNames.get(type)}: ${mapTypeOf(type, mapNames)} = ${literal(selection)}`
+}
+
+/** Writes the expression that selects a type, and its objects down to the given depth. */
+function selectionOf(type: GraphQLNamedType, depth: number, mapNames: MapNames): string {
+  const mapName = mapNames.get(type)
+  if (mapName === undefined) return isLeafType(type) ? '[]' : "['__typename']"
+  if (depth <= 1) return mapName
+
+  const nested: string[] = []
+  for (const field of selectableFieldsOf(type)) {
+    const fieldType = getNamedType(field.type)
+    if (mapNames.has(fieldType))
+      nested.push(`${field.name}: ${selectionOf(fieldType, depth - 1, mapNames)}`)
+  }
+  return nested.length > 0 ? `[...${mapName}, { ${nested.join(', ')} }]` : mapName
+}
+
+/** `renderGql` needs the types of each root field's arguments to declare its variables. */
+function declareRenderer(rootFields: readonly RootField[]): string {
+  const signatures = rootFields.map(({ kind, field }) => {
+    const key = `${kind} ${field.name}`
+    const argumentTypes = Object.fromEntries(field.args.map((arg) => [arg.name, String(arg.type)]))
+    return `  ${literal(key)}: ${literal(argumentTypes)},`
+  })
+  return joinLines([
+    '/** An operation on one root field, with its values as variables. */',
+    'export const renderGql = /* @__PURE__ */ createRenderer({',
+    ...signatures,
+    '})',
+  ])
+}
+
+/**
+ * Generates selections.ts. It has a selection map for each type, one for each root field that goes
+ * `depth` objects deep, and `renderGql`.
+ */
+export function generateSelections(schema: GraphQLSchema, depth: number): string {
+  const allTypes = Object.values(schema.getTypeMap())
+  const typeNames = allTypes.map(({ name }) => capitalize(name))
+  const exportNames = new UniqueNames([...RESERVED_WORDS, ...SDK_NAMES, ...typeNames])
+
+  const mapNames = new Map<GraphQLNamedType, string>()
+  for (const type of allTypes) {
+    const hasFields = isObjectType(type) || isInterfaceType(type)
+    if (hasFields && !type.name.startsWith('__'))
+      mapNames.set(type, exportNames.claim(`${capitalize(type.name)}Map`))
+  }
+  const typeMaps = [...mapNames.keys()].map((type) => declareTypeMap(type, mapNames))
+
+  const rootFields = rootFieldsOf(schema)
+  const rootMaps: string[] = []
+  for (const { kind, field } of rootFields) {
+    const name = exportNames.claim(field.name, field.name + capitalize(kind))
+    const type = getNamedType(field.type)
+    const selection = selectionOf(type, depth, mapNames)
+    rootMaps.push(`export const ${name}: ${mapTypeOf(type, mapNames)} = ${selection}`)
   }
 
-  const roots = rootFieldsOf(schema)
-  const signatures = roots.map(
-    ({ kind, field }) =>
-      `  ${JSON.stringify(`${kind} ${field.name}`)}: ${JSON.stringify(Object.fromEntries(field.args.map(({ name, type }) => [name, String(type)])))},\n`,
-  )
-  return [
-    "import { createRenderer, type GQLMap } from './support.js'\nimport type * as Types from './types.js'\n",
-    types
-      .map(
-        (type) =>
-          `export const ${maps.get(type)}: ${annotate(type)} = ${JSON.stringify(leavesOf(type).length > 0 ? leavesOf(type) : ['__typename'])}\n`,
-      )
-      .join(''),
-    roots
-      .map(
-        ({ kind, field: { name, type } }) =>
-          `export const ${names.claim(name, name + capitalize(kind))}: ${annotate(getNamedType(type))} = ${select(getNamedType(type), depth)}\n`,
-      )
-      .join(''),
-    `/** An operation on one root field, with its values as variables. */\nexport const renderGql = /* @__PURE__ */ createRenderer({\n${signatures.join('')}})\n`,
-  ].join('\n')
+  const imports = joinLines([
+    "import { createRenderer, type GQLMap } from './support.js'",
+    "import type * as Types from './types.js'",
+  ])
+  return [imports, joinLines(typeMaps), joinLines(rootMaps), declareRenderer(rootFields)].join('\n')
 }

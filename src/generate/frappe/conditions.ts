@@ -6,7 +6,7 @@ export type ResolveName = (name: string) => string | undefined
 
 class UntranslatableError extends Error {}
 
-/** The comparisons of `list.indexOf(item)` that we know, and whether each means "is in the list". */
+/** The known comparisons of `list.indexOf(item)`, and whether each means "is in the list". */
 const INDEX_OF_TESTS: Record<string, boolean> = {
   '!= -1': true,
   '> -1': true,
