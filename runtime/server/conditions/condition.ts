@@ -1,22 +1,26 @@
 import type { Column, Relation } from '../database/tables.ts'
 import { ALWAYS, NEVER, type Condition, type SqlWriter } from './sql-writer.ts'
 
-function combine(written: Condition[], word: string, empty: Condition): Condition {
-  const conditions = written.filter((condition) => condition !== empty)
-  if (conditions.length < 2) return conditions[0] ?? empty
+/** @param neutral the condition that makes no difference under this operator */
+function combine(operands: Condition[], operator: 'and' | 'or', neutral: Condition): Condition {
+  const conditions = operands.filter((condition) => condition !== neutral)
+  if (conditions.length < 2) return conditions[0] ?? neutral
   return {
-    cacheKey: `${word}(${conditions.map((condition) => condition.cacheKey).join()})`,
-    toSql: (sql, alias) =>
-      `(${conditions.map((condition) => condition.toSql(sql, alias)).join(` ${word} `)})`,
+    cacheKey: `${operator}(${conditions.map((condition) => condition.cacheKey).join()})`,
+    toSql(sql, alias) {
+      const parts = conditions.map((condition) => condition.toSql(sql, alias))
+      return `(${parts.join(` ${operator} `)})`
+    },
   }
 }
 
 export const all = (conditions: Condition[]): Condition => combine(conditions, 'and', ALWAYS)
 export const any = (conditions: Condition[]): Condition => combine(conditions, 'or', NEVER)
 
-/** Unlike SQL's NOT, it holds for a row whose value is empty. */
+/** Negates a condition. Unlike SQL's NOT, the result holds for a row whose value is null. */
 export function not(condition: Condition): Condition {
-  if (condition === ALWAYS || condition === NEVER) return condition === ALWAYS ? NEVER : ALWAYS
+  if (condition === ALWAYS) return NEVER
+  if (condition === NEVER) return ALWAYS
   return {
     cacheKey: `not(${condition.cacheKey})`,
     toSql(sql, alias) {
@@ -27,18 +31,30 @@ export function not(condition: Condition): Condition {
   }
 }
 
-/** Some linked record meets the condition. */
+/** Joins conditions by one of a filter's `LOGIC_WORDS`. `NOT` holds if none of them does. */
+export function combineByWord(word: string, conditions: Condition[]): Condition {
+  if (word === 'AND') return all(conditions)
+  if (word === 'OR') return any(conditions)
+  return not(any(conditions))
+}
+
+/** Holds if some linked record meets the condition. */
 export function related(relation: Relation, condition: Condition): Condition {
   return {
     cacheKey: `${JSON.stringify(relation.name)}{${condition.cacheKey}}`,
     toSql(sql, source) {
       const alias = sql.alias()
-      return `exists (select from ${relation.table.sql} ${alias} where ${sql.related(relation, source, alias, condition.toSql(sql, alias))})`
+      const where = sql.related(relation, source, alias, condition.toSql(sql, alias))
+      return `exists (select from ${relation.table.sql} ${alias} where ${where})`
     },
   }
 }
 
-/** @param cacheKey must tell apart every two tests of these columns whose SQL differs */
+/**
+ * A test of the values of some columns, as the caller may read them.
+ *
+ * @param cacheKey must differ between any two tests of these columns whose SQL differs
+ */
 export function test(
   columns: readonly Column[],
   cacheKey: string,
@@ -46,10 +62,9 @@ export function test(
 ): Condition {
   return {
     cacheKey: `${columns.map((column) => column.sql).join()} ${cacheKey}`,
-    toSql: (sql, alias) =>
-      toSql(
-        columns.map((column) => sql.column(column, alias)),
-        sql,
-      ),
+    toSql(sql, alias) {
+      const values = columns.map((column) => sql.column(column, alias))
+      return toSql(values, sql)
+    },
   }
 }

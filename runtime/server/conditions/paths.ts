@@ -11,9 +11,14 @@ export interface ColumnPath {
   column: Column
 }
 
-export function throwUnknownField(table: Table, name: string, also: readonly string[] = []): never {
-  const known = new Set([...table.columns.keys(), ...table.relations.keys(), ...also])
-  return throwInvalidRead(`${table.name} has no field ${show(name)}.${offerChoices(name, known)}`)
+/** @param otherNames are offered as choices beside the table's fields and links */
+export function throwUnknownField(
+  table: Table,
+  name: string,
+  otherNames: readonly string[] = [],
+): never {
+  const known = new Set([...table.columns.keys(), ...table.relations.keys(), ...otherNames])
+  throwInvalidRead(`${table.name} has no field ${show(name)}.${offerChoices(name, known)}`)
 }
 
 function findColumn(table: Table, name: string): Column | undefined {
@@ -21,71 +26,90 @@ function findColumn(table: Table, name: string): Column | undefined {
   return name === POSITION ? table.position : table.columns.get(name)
 }
 
-export function isColumnPath(table: Table, path: string): boolean {
+function splitPath(path: string): { linkNames: string[]; fieldName: string } {
   const names = path.split('.')
-  const holder = names
-    .slice(0, -1)
-    .reduce<Table | undefined>((from, name) => from?.relations.get(name)?.table, table)
-  return Boolean(holder && findColumn(holder, names.at(-1)!))
+  return { linkNames: names.slice(0, -1), fieldName: names.at(-1)! }
 }
 
+export function isColumnPath(table: Table, path: string): boolean {
+  const { linkNames, fieldName } = splitPath(path)
+  let current = table
+  for (const name of linkNames) {
+    const relation = current.relations.get(name)
+    if (!relation) return false
+    current = relation.table
+  }
+  return findColumn(current, fieldName) !== undefined
+}
+
+function requireSingleLink(table: Table, name: string, path: string): Relation {
+  const relation = table.relations.get(name)
+  if (!relation) {
+    if (!table.columns.has(name)) throwUnknownField(table, name)
+    throwInvalidRead(`${table.name}.${name} is not a link, so ${show(path)} leads nowhere.`)
+  }
+  if (relation.many) {
+    throwInvalidRead(`${table.name}.${name} is a list, so ${show(path)} has no single value.`)
+  }
+  return relation
+}
+
+function requireColumn(table: Table, name: string): Column {
+  const column = findColumn(table, name)
+  if (column) return column
+  if (!table.relations.has(name)) throwUnknownField(table, name)
+  throwInvalidRead(`${table.name}.${name} is a link. Name one of its fields.`)
+}
+
+/** Follows a dotted path to its column, or throws an error that says where the path fails. */
 export function resolveColumnPath(
-  session: { limits: Limits },
+  { limits }: { limits: Limits },
   table: Table,
   path: string,
 ): ColumnPath {
-  const names = path.split('.')
-  enforceLimit(
-    session.limits,
-    'linkDepth',
-    names.length - 1,
-    `The number of links in ${show(path)}`,
-  )
+  const { linkNames, fieldName } = splitPath(path)
+  enforceLimit(limits, 'linkDepth', linkNames.length, `The number of links in ${show(path)}`)
+
   const through: Relation[] = []
-  let holder = table
-  for (const name of names.slice(0, -1)) {
-    const relation =
-      holder.relations.get(name) ??
-      (holder.columns.has(name)
-        ? throwInvalidRead(`${holder.name}.${name} is not a link, so ${show(path)} leads nowhere.`)
-        : throwUnknownField(holder, name))
-    if (relation.many)
-      throwInvalidRead(`${holder.name}.${name} is a list, so ${show(path)} has no single value.`)
+  let current = table
+  for (const name of linkNames) {
+    const relation = requireSingleLink(current, name, path)
     through.push(relation)
-    holder = relation.table
+    current = relation.table
   }
-  const name = names.at(-1)!
-  const column =
-    findColumn(holder, name) ??
-    (holder.relations.has(name)
-      ? throwInvalidRead(`${holder.name}.${name} is a link. Name one of its fields.`)
-      : throwUnknownField(holder, name))
-  return { through, column }
+  return { through, column: requireColumn(current, fieldName) }
 }
 
 /** Joins each link that an order or a grouping crosses, once. */
 export class Joins {
   readonly #sql: SqlWriter
-  readonly #root: string
+  readonly #rootAlias: string
   readonly #aliases = new Map<string, string>()
+  /** The joins that `valueOf` has needed so far, to follow the table in the FROM clause. */
   clause = ''
 
-  constructor(sql: SqlWriter, root: string) {
+  constructor(sql: SqlWriter, rootAlias: string) {
     this.#sql = sql
-    this.#root = root
+    this.#rootAlias = rootAlias
   }
 
+  /** The SQL for the value at the end of a path. */
   valueOf({ through, column }: ColumnPath): string {
-    let source = this.#root
-    for (const relation of through) {
-      const key = `${source}.${relation.name}`
-      if (!this.#aliases.has(key)) {
-        const alias = this.#sql.alias()
-        this.#aliases.set(key, alias)
-        this.clause += ` left join ${relation.table.sql} ${alias} on ${this.#sql.related(relation, source, alias)}`
-      }
-      source = this.#aliases.get(key)!
-    }
+    let source = this.#rootAlias
+    for (const relation of through) source = this.#join(relation, source)
     return this.#sql.column(column, source)
+  }
+
+  /** Returns the alias of the linked table. */
+  #join(relation: Relation, source: string): string {
+    const key = `${source}.${relation.name}`
+    const known = this.#aliases.get(key)
+    if (known) return known
+
+    const alias = this.#sql.alias()
+    this.#aliases.set(key, alias)
+    const on = this.#sql.related(relation, source, alias)
+    this.clause += ` left join ${relation.table.sql} ${alias} on ${on}`
+    return alias
   }
 }

@@ -1,8 +1,8 @@
 import type { Column, Relation, Table, Tables } from '../database/tables.ts'
 
-/** A condition on a row. Its SQL is written only when no statement of its shape is cached. */
+/** A condition on a row. Its SQL is written only when the cache has no statement for its key. */
 export interface Condition {
-  /** Equal for conditions on one table whose SQL is equal. */
+  /** Two conditions on one table have the same key if they have the same SQL. */
   cacheKey: string
   toSql: (sql: SqlWriter, alias: string) => string
 }
@@ -17,12 +17,20 @@ export interface ReadRules {
   followsOwner: (relation: Relation) => boolean
 }
 
-/** Writes the parts of one statement that touch tables. Every read reaches rows and columns through it, and so through the caller's rules. */
+function allOf(conditions: readonly (string | undefined)[]): string {
+  return conditions.filter(Boolean).join(' and ') || 'true'
+}
+
+/**
+ * Writes the parts of one statement that touch tables. Every read reaches rows and columns through
+ * it, and so through the caller's rules.
+ */
 export class SqlWriter {
-  /** All of them, whoever the caller is. */
+  /** Every table of the model, whoever the caller is. */
   readonly tables: Tables
-  /** Undefined inside a rule, which sees all that is stored. */
+  /** These are undefined in the writer of a rule, because a rule sees all that is stored. */
   readonly #rules: ReadRules | undefined
+  /** The writers of one statement share this counter, so that their aliases never clash. */
   readonly #aliases: { count: number }
 
   constructor(tables: Tables, rules: ReadRules | undefined, aliases = { count: 0 }) {
@@ -31,48 +39,51 @@ export class SqlWriter {
     this.#aliases = aliases
   }
 
+  /** A table alias that is new to the statement. */
   alias(): string {
-    return `t${this.#aliases.count++}`
+    const alias = `t${this.#aliases.count}`
+    this.#aliases.count += 1
+    return alias
   }
 
+  /** The SQL of a condition from an access rule, or undefined if there is nothing to test. */
   rule(condition: Condition | undefined, alias: string): string | undefined {
-    return condition && condition !== ALWAYS
-      ? condition.toSql(new SqlWriter(this.tables, undefined, this.#aliases), alias)
-      : undefined
+    if (!condition || condition === ALWAYS) return undefined
+    const unrestricted = new SqlWriter(this.tables, undefined, this.#aliases)
+    return condition.toSql(unrestricted, alias)
   }
 
-  /** The readable rows of `table` that meet the conditions. */
+  /** A WHERE condition for the readable rows of `table` that meet the conditions. */
   where(table: Table, alias: string, conditions: readonly (string | undefined)[]): string {
-    return allOf([...conditions, this.rule(this.#rules?.readableRows(table), alias)])
+    const isReadable = this.rule(this.#rules?.readableRows(table), alias)
+    return allOf([...conditions, isReadable])
   }
 
-  /** It is null on a row where the caller may not read it. */
+  /** The value of a column, which is null on a row where the caller may not read it. */
   column(column: Column, alias: string): string {
+    const stored = `${alias}.${column.sql}`
     const mask = this.rule(this.#rules?.maskOf(column), alias)
-    return mask ? `(case when ${mask} then ${alias}.${column.sql} end)` : `${alias}.${column.sql}`
+    return mask ? `(case when ${mask} then ${stored} end)` : stored
   }
 
-  /** The rows of a relation that belong to the readable row `source`. */
+  /** A WHERE condition for the rows of a relation that belong to the readable row `source`. */
   related(
     relation: Relation,
     source: string,
     alias: string,
     ...conditions: (string | undefined)[]
   ): string {
-    const follows = this.#rules?.followsOwner(relation)
-    const matches = relation.from.map((from, index) => {
+    const followsOwner = this.#rules?.followsOwner(relation)
+    const keyMatches = relation.from.map((from, index) => {
       const to = relation.to[index]!
-      const [here, there] = [
-        this.column(from, source),
-        follows ? `${alias}.${to.sql}` : this.column(to, alias),
-      ]
-      if (from.isArray) return `${there} = any(${here})`
-      return to.isArray ? `${here} = any(${there})` : `${there} = ${here}`
+      const sourceValue = this.column(from, source)
+      const targetValue = followsOwner ? `${alias}.${to.sql}` : this.column(to, alias)
+      if (from.isArray) return `${targetValue} = any(${sourceValue})`
+      if (to.isArray) return `${sourceValue} = any(${targetValue})`
+      return `${targetValue} = ${sourceValue}`
     })
-    const tests = [...matches, this.rule(this.#rules?.maskOf(relation), source), ...conditions]
-    return follows ? allOf(tests) : this.where(relation.table, alias, tests)
+    const mask = this.rule(this.#rules?.maskOf(relation), source)
+    const tests = [...keyMatches, mask, ...conditions]
+    return followsOwner ? allOf(tests) : this.where(relation.table, alias, tests)
   }
 }
-
-const allOf = (conditions: readonly (string | undefined)[]): string =>
-  conditions.filter(Boolean).join(' and ') || 'true'

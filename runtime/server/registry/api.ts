@@ -9,20 +9,32 @@ import type { JsonObject } from '../../schema/json.ts'
 import type { DoctypeName, DoctypeRecord, RecordInput } from '../../schema/record.ts'
 import type { StonecropUser } from './callers.ts'
 
+/** The arguments of `save`. */
 export interface SaveArguments<Row = JsonObject> {
   id?: string | number
   data: RecordInput<Row>
-  /** The values that the caller last saw. If one has changed since, the save fails with `CONFLICT`. */
+  /**
+   * The values that the caller last saw. If one of them has changed since, the save fails with
+   * `CONFLICT`.
+   */
   base?: Partial<Row>
   upsert?: boolean
 }
 
 export interface ActionOptions {
-  /** A repeated id returns the first result and does nothing. */
+  /** A request that repeats an earlier id returns the first result, and does nothing. */
   requestId?: string
 }
 
-/** The API's reads and actions as functions. A refusal is thrown as a `StonecropError`. */
+/**
+ * The API's reads and actions as functions, for the app's server code. A refusal is thrown as a
+ * `StonecropError`.
+ *
+ * @example
+ * registerHandler('countDrafts', (args, { stonecrop }) =>
+ *   stonecrop.count('Sales Order', { filters: { status: 'Draft' } }),
+ * )
+ */
 export interface StonecropApi {
   getRecord: <Name extends DoctypeName>(
     doctype: Name,
@@ -33,7 +45,7 @@ export interface StonecropApi {
     doctype: Name,
     options?: GetRecordsOptions<DoctypeRecord<Name>>,
   ) => Promise<DoctypeRecord<Name>[]>
-  /** As `getRecords`, with what the next page needs. */
+  /** Like `getRecords`, but it also returns what is needed to ask for the next page. */
   getPage: <Name extends DoctypeName>(
     doctype: Name,
     options?: GetRecordsOptions<DoctypeRecord<Name>>,
@@ -52,7 +64,10 @@ export interface StonecropApi {
     id: string | number,
     options?: Omit<HistoryArguments, 'id'>,
   ) => Promise<HistoryEntry[]>
-  /** What the user may run on a record now, `save` and `delete` included; null if there is none that they may read. */
+  /**
+   * The actions that the user may run on a record now, `save` and `delete` included. The result is
+   * null if there is no such record that they may read.
+   */
   getActions: (doctype: DoctypeName, id: string | number) => Promise<string[] | null>
   save: <Name extends DoctypeName>(
     doctype: Name,
@@ -74,7 +89,10 @@ export interface StonecropApi {
   ) => Promise<unknown[]>
   /** The same functions, acting as another user. */
   as: (user: StonecropUser) => StonecropApi
-  /** The same functions with an Administrator's rights. History still names the present user, if there is one. */
+  /**
+   * The same functions with an Administrator's rights. History still names the present user, if
+   * there is one.
+   */
   asAdministrator: () => StonecropApi
 }
 

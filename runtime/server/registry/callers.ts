@@ -1,7 +1,10 @@
 import type { IncomingMessage } from 'node:http'
 import type { PgSettings } from '../database/transaction.ts'
 
-/** Whoever makes a request. */
+/**
+ * Whoever makes a request. A Guest has the id null. Any other key is a claim, which access rules
+ * can read through `$user`.
+ */
 export interface StonecropUser {
   id: string | null
   roles: readonly string[]

@@ -22,9 +22,15 @@ export function registerHandler<Name extends DoctypeName = never>(
 }
 
 /**
- * Runs code around every write of a doctype's records, whichever action or parent it comes through.
+ * Runs code around every write of a doctype's records, whichever action or parent the write comes
+ * through.
  *
- * @example registerHooks('Customer', { beforeWrite: ({ record }) => { record.email = record.email?.toLowerCase() } })
+ * @example
+ * registerHooks('Customer', {
+ *   beforeWrite({ record }) {
+ *     record.email = record.email?.toLowerCase()
+ *   },
+ * })
  */
 export function registerHooks<Name extends DoctypeName>(
   doctype: Name,
@@ -38,7 +44,10 @@ export function registerHooks<Name extends DoctypeName>(
  *
  * @example
  * registerFetchHandler('openOrders', async (pgClient, customer) => {
- *   const { rows } = await pgClient.query({ text: 'select id from sales_order where customer = $1', values: [customer.id] })
+ *   const { rows } = await pgClient.query({
+ *     text: 'select id from sales_order where customer = $1',
+ *     values: [customer.id],
+ *   })
  *   return rows
  * })
  */
@@ -59,7 +68,8 @@ export function defineStonecropUser<Request extends CallerRequest = CallerReques
 }
 
 /**
- * Gives callers rules from CASL, which add to those of the doctype files. Return an ability, its builder or its rules.
+ * Gives callers rules from CASL, which add to those of the doctype files. Return an ability, its
+ * builder or its rules.
  *
  * @example
  * defineStonecropAbility((user) => {
@@ -74,7 +84,8 @@ export function defineStonecropAbility(build: AbilityFactory): AbilityFactory {
 }
 
 /**
- * Passes the caller on to PostgreSQL, for a database with row-level security of its own. Each read then runs in a transaction.
+ * Passes the caller on to PostgreSQL, for a database with row-level security of its own. Each read
+ * then runs in a transaction.
  *
  * @example definePgSettings(user => ({ 'role': 'app_user', 'app.user_id': user.id ?? '' }))
  */
@@ -84,9 +95,11 @@ export function definePgSettings(settingsOf: PgSettingsHook): PgSettingsHook {
 }
 
 /**
- * Adds to the context of every GraphQL operation, for local schemas, remote hooks and plans. Factories run in the order of their definition.
+ * Adds to the context of every GraphQL operation, for local schemas, remote hooks and plans.
+ * Factories run in the order of their definition.
  *
- * @example export default defineGraphQLContext(event => ({ tenant: event.headers.get('x-tenant') }))
+ * @example
+ * export default defineGraphQLContext(event => ({ tenant: event.headers.get('x-tenant') }))
  */
 export function defineGraphQLContext<
   Context extends object,
@@ -99,7 +112,10 @@ export function defineGraphQLContext<
 /**
  * Runs code around a root field of the GraphQL API, or with `*` around every one.
  *
- * @example registerOperationHooks('stonecropSearch', { beforeQuery: ({ user, args }) => audit(user.id, args.text) })
+ * @example
+ * registerOperationHooks('stonecropSearch', {
+ *   beforeQuery: ({ user, args }) => audit(user.id, args.text),
+ * })
  */
 export function registerOperationHooks(field: string, hooks: OperationHooks): void {
   sharedRegistry.addOperationHooks(field, hooks)

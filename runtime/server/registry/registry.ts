@@ -6,18 +6,20 @@ import type { FetchHandler } from './fetch-handlers.ts'
 import type { ContextFactory, DirectiveHandler, OperationHooks } from './graphql.ts'
 import type { ActionHandler, DoctypeHooks } from './handlers.ts'
 
+interface RegisteredDirective {
+  definition: GraphQLDirective
+  handler: DirectiveHandler
+}
+
 /** The app's own code: its handlers and hooks, and how it tells who a caller is. */
 export class Registry {
   readonly actionHandlers = new Map<string, ActionHandler>()
-  /** By the lookup key of the name or slug that they were registered for. */
+  /** The key is the `lookupKey` of the name or slug that the hooks were registered for. */
   readonly doctypeHooks = new Map<string, DoctypeHooks[]>()
   readonly fetchHandlers = new Map<string, FetchHandler>()
-  /** By the name of a root field, or `*`. */
+  /** The key is the name of a root field, or `*`. */
   readonly operationHooks = new Map<string, OperationHooks[]>()
-  readonly directives = new Map<
-    string,
-    { definition: GraphQLDirective; handler: DirectiveHandler }
-  >()
+  readonly directives = new Map<string, RegisteredDirective>()
   readonly contextFactories: ContextFactory[] = []
   userResolver: UserResolver | undefined
   ability: AbilityFactory | undefined
@@ -25,7 +27,8 @@ export class Registry {
 
   addDoctypeHooks(doctype: string, hooks: DoctypeHooks): void {
     const key = lookupKey(doctype)
-    this.doctypeHooks.set(key, [...(this.doctypeHooks.get(key) ?? []), hooks])
+    const earlier = this.doctypeHooks.get(key) ?? []
+    this.doctypeHooks.set(key, [...earlier, hooks])
   }
 
   hooksOf({ name, slug }: Pick<Doctype, 'name' | 'slug'>): DoctypeHooks[] {
@@ -35,12 +38,14 @@ export class Registry {
   }
 
   addOperationHooks(field: string, hooks: OperationHooks): void {
-    this.operationHooks.set(field, [...(this.operationHooks.get(field) ?? []), hooks])
+    const earlier = this.operationHooks.get(field) ?? []
+    this.operationHooks.set(field, [...earlier, hooks])
   }
 }
 
 /**
- * The registry that `registerHandler` and its siblings fill. The app's files call them before there is
- * an application, so each application holds this one, and sees what is registered later too.
+ * The registry that `registerHandler` and its siblings fill. The app's files call them before any
+ * application exists. So every application holds this one registry, and also sees what is
+ * registered later.
  */
 export const sharedRegistry = new Registry()
