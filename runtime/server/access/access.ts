@@ -1,3 +1,4 @@
+import { required } from '../../schema/assert.ts'
 import { rightsOf } from '../../schema/model/describe.ts'
 import { ALWAYS, NEVER, type Condition } from '../conditions/sql-writer.ts'
 import type { Column, Relation, Table, Tables } from '../database/tables.ts'
@@ -5,7 +6,7 @@ import type { RuleBook } from './rule-book.ts'
 import { covers, type Rule } from './rule.ts'
 import type { View } from './view.ts'
 
-/** What callers share whose rules differ only in their values. */
+/** The compiled rules and view that callers share if their rules differ only in their values. */
 export interface Restriction {
   cacheKey: string
   book: RuleBook
@@ -17,16 +18,17 @@ const EVERYTHING: Rule[] = [{ role: '', condition: ALWAYS, own: ALWAYS, except: 
 /** What one caller may do. */
 export class Access {
   readonly isUnrestricted: boolean
-  /** Equal for callers whose SQL is equal. */
+  /** Two callers have the same key if their rules give the same SQL. */
   readonly cacheKey: string
   /** The tables as the caller may read them. */
   readonly tables: Tables
   /** The values in the caller's rules. */
   readonly values: readonly unknown[]
+  /** The tables as the model has them. */
   readonly #whole: Tables
   readonly #restriction: Restriction | undefined
 
-  /** With no restriction, it is an Administrator's. */
+  /** @param restriction is absent for an Administrator */
   constructor(whole: Tables, restriction?: Restriction, values: readonly unknown[] = []) {
     this.#whole = whole
     this.#restriction = restriction
@@ -40,18 +42,23 @@ export class Access {
     return this.#restriction?.book.rulesOf(this.#whole.require(slug), right) ?? EVERYTHING
   }
 
-  /** What rules of a parent give on the rows of one of its child tables. */
+  /** The rules that a parent's rules give on the rows of one of its child tables. */
   inherit(rules: readonly Rule[], { slug }: Table, link: string, right: string): Rule[] {
     const owner = this.#whole.require(slug)
-    return this.#restriction
-      ? rules.flatMap((rule) =>
-          this.#restriction!.book.inherit(rule, owner, owner.relations.get(link)!, right),
-        )
-      : EVERYTHING
+    if (!this.#restriction) return EVERYTHING
+    const { book } = this.#restriction
+    return rules.flatMap((rule) => {
+      const relation = required(
+        owner.relations.get(link),
+        'Rules are inherited through a known link',
+      )
+      return book.inherit(rule, owner, relation, right)
+    })
   }
 
   readableRows({ slug }: Table): Condition {
-    return this.#restriction ? (this.#restriction.view.rows.get(slug) ?? NEVER) : ALWAYS
+    if (!this.#restriction) return ALWAYS
+    return this.#restriction.view.rows.get(slug) ?? NEVER
   }
 
   /** The rows on which a field or a link is readable, if those are fewer than the readable rows. */
@@ -59,6 +66,7 @@ export class Access {
     return this.#restriction?.view.masks.get(member)
   }
 
+  /** Whether the rows of a child table need no test beyond that of their parent. */
   followsOwner(relation: Relation): boolean {
     return this.#restriction?.view.followers.has(relation) ?? true
   }
@@ -68,6 +76,7 @@ export class Access {
     return rightsOf(table.doctype).filter((right) => this.rulesOf(table, right).length > 0)
   }
 
+  /** Whether some rule lets the caller write a field or a link, on any row. */
   mayEverWrite(table: Table, name: string): boolean {
     return ['create', 'update'].some((right) => covers(this.rulesOf(table, right), name))
   }

@@ -14,8 +14,9 @@ export interface ConnectionSource {
 }
 
 /**
- * A caller's only way to the database. Each connection that it lends has their rules and their `pgSettings` on it,
- * and counts against their share of the pool. Nothing about a request can take those off.
+ * A caller's only way to the database. Each connection that it lends has their rules and their
+ * `pgSettings` on it, and counts against their share of the pool. Nothing about a request can take
+ * those off.
  */
 export class CallerDatabase {
   readonly source: ConnectionSource
@@ -55,11 +56,16 @@ export class CallerDatabase {
     )
   }
 
-  /** In the form that plans take from their context. The settings that a plan passes can only add to the caller's. */
+  /**
+   * Wraps a lender in the form that plans take from their context. The settings that a plan passes
+   * can only add to the caller's.
+   */
   forPlans(lender: WithPgClient): WithPgClient {
     const { pgSettings } = this.#session
-    return (planSettings, work) =>
-      this.#lend(lender, planSettings ? { ...planSettings, ...pgSettings } : pgSettings, work)
+    return (planSettings, work) => {
+      const settings = planSettings ? { ...planSettings, ...pgSettings } : pgSettings
+      return this.#lend(lender, settings, work)
+    }
   }
 
   async #lend<Result>(

@@ -1,9 +1,14 @@
-/** What one caller may take of what all callers need: connections, imports and exports, and subscriptions. */
+/**
+ * Limits what one caller may take of the things that all callers need: connections, imports and
+ * exports, and subscriptions.
+ */
 import { StonecropError } from '../../schema/errors.ts'
 import { Shares, type Quota, type Release } from '../database/shares.ts'
 import { enforceLimit, limitError, type Limits } from '../limits.ts'
 
-/** Whose share a request counts against. It stays the same when the app's code acts as another user. */
+/**
+ * Whose share a request counts against. It stays the same when the app's code acts as another user.
+ */
 export interface Shareholder {
   /** A user's id, or a Guest's address. */
   name: string
@@ -20,10 +25,10 @@ interface Fractions {
 const TRANSFER_FRACTIONS: Fractions = { user: 0.2, guest: 0.2, guests: 0.2 }
 /** The rest of the pool stays free for requests that end quickly. */
 const ALL_TRANSFERS_FRACTION = 0.5
-/** Of the pool, for the actions on one doctype, and on all, that wait long for a lock. */
+/** The parts of the pool for actions that wait long for a lock: on one doctype, and on all. */
 const LOCK_WAIT_FRACTIONS = { doctype: 0.1, all: 0.3 }
 const SUBSCRIPTION_FRACTIONS: Fractions = { user: 0.1, guest: 0.1, guests: 0.3 }
-/** Of what all Guests may hold of the pool. */
+/** The part that one Guest may hold of the connections that all Guests may hold. */
 const ONE_GUEST_FRACTION = 0.6
 
 const partOf = (total: number, fraction: number): number =>
@@ -37,7 +42,10 @@ function quotasOf({ name, isGuest }: Shareholder, total: number, fractions: Frac
   ]
 }
 
-/** The shares of one instance. With authentication off there is no shareholder, since callers cannot be told apart. */
+/**
+ * The shares of one server instance. With authentication off there is no shareholder, since callers
+ * cannot be told apart.
+ */
 export class CallerShares {
   readonly #limits: Limits
   readonly #poolSize: number
@@ -59,13 +67,16 @@ export class CallerShares {
     }
   }
 
-  /** Returns at once where there is room, which is nearly always. */
+  /** Returns without a promise if there is room, which is nearly always. */
   takeConnection(holder: Shareholder | undefined): Release | Promise<Release> {
     const quotas = holder ? quotasOf(holder, this.#poolSize, this.#connectionFractions) : []
     return this.#connections.tryTake(quotas) ?? this.#waitForConnection(quotas, holder)
   }
 
-  /** An import or an export holds its connection for as long as the file, or the caller's network, takes. */
+  /**
+   * Imports and exports have a share of their own, because each holds its connection for as long as
+   * the file, or the caller's network, takes.
+   */
   async takeTransfer(holder: Shareholder | undefined): Promise<Release> {
     const common = { key: 'all', size: partOf(this.#poolSize, ALL_TRANSFERS_FRACTION) }
     const quotas = holder ? [...quotasOf(holder, this.#poolSize, TRANSFER_FRACTIONS), common] : []
@@ -77,7 +88,10 @@ export class CallerShares {
     )
   }
 
-  /** The turn of an action that has met a lock. It holds with authentication off too. */
+  /**
+   * Waits for the turn of an action that has met a lock. This share applies with authentication off
+   * too.
+   */
   async takeLockWait(doctype: string): Promise<Release> {
     const quotas = [
       { key: `doctype ${doctype}`, size: partOf(this.#poolSize, LOCK_WAIT_FRACTIONS.doctype) },
@@ -90,20 +104,17 @@ export class CallerShares {
 
   takeSubscription(holder: Shareholder | undefined): Release {
     const { subscribers } = this.#limits
-    enforceLimit(
-      this.#limits,
-      'subscribers',
-      this.#subscriptionCount + 1,
-      'The number of subscriptions',
-    )
-    const release = this.#subscriptions.tryTake(
-      holder ? quotasOf(holder, subscribers, SUBSCRIPTION_FRACTIONS) : [],
-    )
-    if (!release)
+    const newCount = this.#subscriptionCount + 1
+    enforceLimit(this.#limits, 'subscribers', newCount, 'The number of subscriptions')
+    const quotas = holder ? quotasOf(holder, subscribers, SUBSCRIPTION_FRACTIONS) : []
+    const release = this.#subscriptions.tryTake(quotas)
+    if (!release) {
       throw new StonecropError(
         'LIMIT',
         `You hold your whole share of the ${subscribers} subscriptions (limits.subscribers). End one first.`,
       )
+    }
+
     this.#subscriptionCount++
     let isReleased = false
     return () => {

@@ -9,70 +9,100 @@ const COMPARISONS: Readonly<Record<string, string>> = {
   $gt: 'gt',
   $gte: 'gte',
 }
-const OTHERS = ['$eq', '$ne', '$in', '$nin', '$all', '$exists', '$elemMatch', '$not']
+const OTHER_OPERATORS = ['$eq', '$ne', '$in', '$nin', '$all', '$exists', '$elemMatch', '$not']
 
-/** An object would be read as our own operators. */
+/** Refuses an object, because a filter would take its keys for operators. */
 function toValue(value: unknown): unknown {
   if (value instanceof Date) return value.toISOString()
-  if (typeof value === 'object' && value !== null)
+  if (typeof value === 'object' && value !== null) {
     throw new TypeError(
       `A CASL condition compares a field with ${show(value)}. Use a string, a number, a boolean or a date.`,
     )
+  }
   return value
 }
 
-function toTest(table: Table, name: string, operator: string, operand: unknown): JsonObject {
-  const each = (test: string): JsonObject[] =>
-    (Array.isArray(operand) ? operand : [undefined]).map((item) => toTest(table, name, test, item))
+/** A test of equality for each item. An operand that is no list counts as one missing value. */
+function equalsEach(table: Table, name: string, operand: unknown): JsonObject[] {
+  const items = Array.isArray(operand) ? operand : [undefined]
+  return items.map((item) => translateOperator(table, name, '$eq', item))
+}
+
+function translateComparison(name: string, operator: string, operand: unknown): JsonObject {
+  const comparison = own(COMPARISONS, operator)
+  if (!comparison) {
+    const choices = showList([...Object.keys(COMPARISONS), ...OTHER_OPERATORS])
+    throw new TypeError(
+      `A CASL condition on ${show(name)} uses ${show(operator)}. Use one of ${choices}.`,
+    )
+  }
+  return { [name]: { [comparison]: toValue(operand) } }
+}
+
+function translateOperator(
+  table: Table,
+  name: string,
+  operator: string,
+  operand: unknown,
+): JsonObject {
   const isList = table.columns.get(name)?.field.multiple
   switch (operator) {
     case '$eq':
-      return { [name]: isList && operand !== null ? { has: toValue(operand) } : toValue(operand) }
+      if (isList && operand !== null) return { [name]: { has: toValue(operand) } }
+      return { [name]: toValue(operand) }
     case '$ne':
-      return { NOT: toTest(table, name, '$eq', operand) }
+      return { NOT: translateOperator(table, name, '$eq', operand) }
     case '$in':
-      return isList || !Array.isArray(operand)
-        ? { OR: each('$eq') }
-        : { [name]: { in: operand.map(toValue) } }
+      if (isList || !Array.isArray(operand)) return { OR: equalsEach(table, name, operand) }
+      return { [name]: { in: operand.map(toValue) } }
     case '$nin':
-      return { NOT: toTest(table, name, '$in', operand) }
+      return { NOT: translateOperator(table, name, '$in', operand) }
     case '$all':
-      return { AND: each('$eq') }
+      return { AND: equalsEach(table, name, operand) }
     case '$exists':
-      return toTest(table, name, operand ? '$ne' : '$eq', null)
+      return translateOperator(table, name, operand ? '$ne' : '$eq', null)
     case '$not':
       return { NOT: toFilter(table, { [name]: operand }) }
   }
   const relation = table.relations.get(name)
-  if (operator === '$elemMatch' && relation?.many && isObject(operand))
+  if (operator === '$elemMatch' && relation?.many && isObject(operand)) {
     return { [name]: { some: toFilter(relation.table, operand) } }
-  const comparison = own(COMPARISONS, operator)
-  if (!comparison)
-    throw new TypeError(
-      `A CASL condition on ${show(name)} uses ${show(operator)}. Use one of ${showList([...Object.keys(COMPARISONS), ...OTHERS])}.`,
-    )
-  return { [name]: { [comparison]: toValue(operand) } }
+  }
+  return translateComparison(name, operator, operand)
 }
 
-/** Turns CASL's MongoDB-like conditions into a filter. What it cannot turn is an error, since leaving it out would open rows. */
+/** The filters that one entry of a condition stands for. All of them must hold. */
+function translateEntry(table: Table, path: string, input: unknown): JsonObject[] {
+  const logicWord = own(LOGIC, path)
+  if (logicWord) {
+    const filters = (input as JsonObject[]).map((part) => toFilter(table, part))
+    return [{ [logicWord]: filters }]
+  }
+
+  const [name = '', ...rest] = path.split('.')
+  const relation = table.relations.get(name)
+  if (!relation && (rest.length > 0 || !table.columns.has(name))) {
+    throw new TypeError(`A CASL condition names ${show(path)}, which is no field of ${table.name}.`)
+  }
+  if (relation && rest.length > 0) {
+    const inner = toFilter(relation.table, { [rest.join('.')]: input })
+    return [{ [name]: relation.many ? { some: inner } : inner }]
+  }
+
+  const hasOperators = isObject(input) && Object.keys(input).length > 0
+  if (!hasOperators) return [translateOperator(table, name, '$eq', input)]
+  return Object.entries(input).map(([operator, operand]) =>
+    translateOperator(table, name, operator, operand),
+  )
+}
+
+/**
+ * Turns CASL's MongoDB-like conditions into a filter. A part that cannot be translated is an error,
+ * since leaving it out would open rows.
+ */
 export function toFilter(table: Table, conditions: JsonObject): JsonObject {
-  const parts = Object.entries(conditions).flatMap(([path, written]): JsonObject[] => {
-    const logic = own(LOGIC, path)
-    if (logic) return [{ [logic]: (written as JsonObject[]).map((part) => toFilter(table, part)) }]
-    const [name = '', ...rest] = path.split('.')
-    const relation = table.relations.get(name)
-    if (!relation && (rest.length > 0 || !table.columns.has(name)))
-      throw new TypeError(
-        `A CASL condition names ${show(path)}, which is no field of ${table.name}.`,
-      )
-    if (relation && rest.length > 0) {
-      const inner = toFilter(relation.table, { [rest.join('.')]: written })
-      return [{ [name]: relation.many ? { some: inner } : inner }]
-    }
-    const isOperators = isObject(written) && Object.keys(written).length > 0
-    return (isOperators ? Object.entries(written) : [['$eq', written] as const]).map(
-      ([operator, operand]) => toTest(table, name, operator, operand),
-    )
-  })
+  const parts = Object.entries(conditions).flatMap(([path, input]) =>
+    translateEntry(table, path, input),
+  )
   return parts.length === 1 ? parts[0]! : { AND: parts }
 }

@@ -1,7 +1,10 @@
 import type { Database } from '../database/sql.ts'
 import { applySettings, type PgSettings } from '../database/transaction.ts'
 
-/** The settings that have a value, the later of two winning. Undefined if there are none. */
+/**
+ * Merges two sets of settings, of which the second wins. A setting with no value is left out, and
+ * the result is undefined if none remains.
+ */
 export function mergeSettings(
   first: PgSettings | undefined,
   second: PgSettings | undefined,
@@ -13,7 +16,10 @@ export function mergeSettings(
   return entries.length > 0 ? Object.fromEntries(entries) : undefined
 }
 
-/** Runs `work` inside an open transaction under another user's settings, and then goes back to the present ones. */
+/**
+ * Runs `work` inside an open transaction under another user's settings, and then goes back to the
+ * present ones.
+ */
 export function withOtherSettings<Result>(
   db: Database,
   present: PgSettings | undefined,
@@ -21,9 +27,8 @@ export function withOtherSettings<Result>(
   work: (db: Database) => Promise<Result>,
 ): Promise<Result> {
   if (JSON.stringify(present) === JSON.stringify(other)) return work(db)
-  const unset = Object.fromEntries(
-    Object.keys({ ...present, ...other }).map((name) => [name, undefined]),
-  )
+  const names = Object.keys({ ...present, ...other })
+  const unset = Object.fromEntries(names.map((name) => [name, undefined]))
   // If the work fails, the rollback of this savepoint restores the settings.
   return db.withTransaction(async (savepoint) => {
     await applySettings(savepoint, { ...unset, ...other })

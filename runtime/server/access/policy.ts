@@ -17,66 +17,92 @@ import { isAdministrator } from './user.ts'
 import { buildView } from './view.ts'
 import { readClaim, WhereCompiler } from './where.ts'
 
-const MOST_CALLERS = 5000
-const MOST_RESTRICTIONS = 200
+const MAX_CACHED_CALLERS = 5000
+const MAX_CACHED_RESTRICTIONS = 200
 
-function claimsIn(written: unknown): string[][] {
-  const path = claimOf(written)
-  return path
-    ? [path]
-    : Array.isArray(written) || isObject(written)
-      ? Object.values(written).flatMap(claimsIn)
-      : []
+/** The path of each `$user` claim in a rule's `where`, or in a part of one. */
+function claimsIn(input: unknown): string[][] {
+  const path = claimOf(input)
+  if (path) return [path]
+  if (Array.isArray(input) || isObject(input)) return Object.values(input).flatMap(claimsIn)
+  return []
 }
 
-/** Turns callers into their access, once for each. */
+/** The path of every claim that some rule reads, each once. */
+function claimsReadBy(tables: Tables): string[][] {
+  const rules = tables.all.flatMap(({ doctype }) => doctype.permissions)
+  const paths = rules.flatMap((rule) => claimsIn(rule.where))
+  const byName = new Map(paths.map((path) => [path.join('.'), path]))
+  return [...byName.values()]
+}
+
+/**
+ * Refuses a rule whose own value does not suit its field, since it would silently match nothing.
+ */
+function assertRuleValuesFit(table: Table, limits: Limits): void {
+  const { file, permissions } = table.doctype
+  for (const [index, { where = {} }] of permissions.entries()) {
+    const withoutClaims = Object.entries(where).filter(([, value]) => claimsIn(value).length === 0)
+    const parser = new FilterParser({ limits }, new Parameters())
+    try {
+      parser.parse(table, Object.fromEntries(withoutClaims))
+    } catch (cause) {
+      throw new SetupError(`${file}: permissions[${index}].where: ${messageOf(cause)}`, { cause })
+    }
+  }
+}
+
+/** JSON drops what is undefined, but a condition with such a value differs from no condition. */
+function keepUndefined(_key: string, value: unknown): unknown {
+  return value === undefined ? { undefined: true } : value
+}
+
+/** Gives each caller their access. It is compiled once for each, and then cached. */
 export class Policy {
   readonly #tables: Tables
   readonly #limits: Limits
   readonly #registry: Registry
   readonly #unrestricted: Access
-  /** Every claim that some rule reads. */
   readonly #claims: string[][]
   readonly #byUser = new WeakMap<StonecropUser, Access>()
-  readonly #byValues = new LRUCache<string, Access>({ max: MOST_CALLERS })
-  readonly #restrictions = new LRUCache<string, Restriction>({ max: MOST_RESTRICTIONS })
+  readonly #byValues = new LRUCache<string, Access>({ max: MAX_CACHED_CALLERS })
+  readonly #restrictions = new LRUCache<string, Restriction>({ max: MAX_CACHED_RESTRICTIONS })
 
   constructor(tables: Tables, limits: Limits, registry: Registry) {
     this.#registry = registry
     this.#tables = tables
     this.#limits = limits
     this.#unrestricted = new Access(tables)
-    const claims = tables.all.flatMap(({ doctype }) =>
-      doctype.permissions.flatMap((rule) => claimsIn(rule.where)),
-    )
-    this.#claims = [...new Map(claims.map((path) => [path.join('.'), path])).values()]
-    for (const table of tables.all) this.#checkValues(table)
+    this.#claims = claimsReadBy(tables)
+    for (const table of tables.all) assertRuleValuesFit(table, limits)
   }
 
   accessOf(user: StonecropUser): Access | Promise<Access> {
     if (isAdministrator(user)) return this.#unrestricted
-    if (this.#registry.ability)
+    if (this.#registry.ability) {
       return abilityRulesOf(this.#registry, user).then((ability) => this.#find(user, ability))
-    // Our own callers are frozen, and the same object stands for them from one request to the next.
+    }
     if (!Object.isFrozen(user)) return this.#find(user, [])
-    if (!this.#byUser.has(user)) this.#byUser.set(user, this.#find(user, []))
-    return this.#byUser.get(user)!
+
+    // Our own callers are frozen, and one object stands for each from one request to the next.
+    const known = this.#byUser.get(user)
+    if (known) return known
+    const access = this.#find(user, [])
+    this.#byUser.set(user, access)
+    return access
   }
 
   /** The rules of one table that are written for the caller, in its file or in their ability. */
   rulesFor(table: Table, user: StonecropUser, ability: readonly AbilityRule[]): DeclaredRule[] {
-    return [
-      ...table.doctype.permissions.filter((rule) => user.roles.includes(rule.role)),
-      ...translateAbility(ability, table, this.#tables),
-    ]
+    const fromFile = table.doctype.permissions.filter((rule) => user.roles.includes(rule.role))
+    const fromAbility = translateAbility(ability, table, this.#tables)
+    return [...fromFile, ...fromAbility]
   }
 
+  /** Callers with the same roles, claims and ability share one access. */
   #find(user: StonecropUser, ability: readonly AbilityRule[]): Access {
-    // Wrapped, so that a condition whose value is undefined differs from no condition.
-    const key = JSON.stringify(
-      [user.roles, this.#claims.map((path) => readClaim(user, path) ?? null), ability],
-      (_key, value) => (value === undefined ? { undefined: true } : value),
-    )
+    const claimValues = this.#claims.map((path) => readClaim(user, path) ?? null)
+    const key = JSON.stringify([user.roles, claimValues, ability], keepUndefined)
     const access = this.#byValues.get(key) ?? this.#compile(user, ability)
     this.#byValues.set(key, access)
     return access
@@ -84,37 +110,28 @@ export class Policy {
 
   #compile(user: StonecropUser, ability: readonly AbilityRule[]): Access {
     const compiler = new WhereCompiler(this.#limits, user)
-    const compileRules = (table: Table): CompiledRule[] =>
-      this.rulesFor(table, user, ability).map((rule) => ({
+    const rulesBySlug = new Map<string, CompiledRule[]>()
+    for (const table of this.#tables.all) {
+      // The `where` is dropped because its values must stay out of the restriction's cache key.
+      const rules = this.rulesFor(table, user, ability).map((rule) => ({
         ...rule,
         where: undefined,
         own: compiler.compile(table, rule),
       }))
-    const written = new Map(this.#tables.all.map((table) => [table.slug, compileRules(table)]))
-    const cacheKey = hash('sha1', JSON.stringify([...written]), 'base64url')
-    if (!this.#restrictions.has(cacheKey)) {
-      const book = new RuleBook(written)
-      this.#restrictions.set(cacheKey, { cacheKey, book, view: buildView(this.#tables, book) })
+      rulesBySlug.set(table.slug, rules)
     }
-    return new Access(this.#tables, this.#restrictions.get(cacheKey), compiler.parameters.values)
+    return new Access(this.#tables, this.#restrictionOf(rulesBySlug), compiler.parameters.values)
   }
 
-  /** A rule whose own value does not suit its field would silently match nothing. */
-  #checkValues(table: Table): void {
-    for (const [index, { where = {} }] of table.doctype.permissions.entries()) {
-      try {
-        new FilterParser({ limits: this.#limits }, new Parameters()).parse(
-          table,
-          Object.fromEntries(
-            Object.entries(where).filter(([, value]) => claimsIn(value).length === 0),
-          ),
-        )
-      } catch (cause) {
-        throw new SetupError(
-          `${table.doctype.file}: permissions[${index}].where: ${messageOf(cause)}`,
-          { cause },
-        )
-      }
-    }
+  #restrictionOf(rulesBySlug: ReadonlyMap<string, readonly CompiledRule[]>): Restriction {
+    // In JSON, a condition is just its own cache key.
+    const cacheKey = hash('sha1', JSON.stringify([...rulesBySlug]), 'base64url')
+    const known = this.#restrictions.get(cacheKey)
+    if (known) return known
+
+    const book = new RuleBook(rulesBySlug)
+    const restriction = { cacheKey, book, view: buildView(this.#tables, book) }
+    this.#restrictions.set(cacheKey, restriction)
+    return restriction
   }
 }

@@ -8,9 +8,9 @@ export interface DeclaredRule {
   can: readonly string[]
   where?: JsonObject
   except?: readonly string[]
-  /** From CASL: its `where` holds values, and no `$user`. */
+  /** The rule comes from CASL, so its `where` holds only values, and no `$user`. */
   isLiteral?: boolean
-  /** It only narrows what a child inherits, and grants nothing on a row with no parent. */
+  /** The rule only narrows what a child inherits, and grants nothing on a row with no parent. */
   isNarrowing?: boolean
 }
 
@@ -28,11 +28,13 @@ export interface Rule {
 export const READ = 'read'
 export const RECORD_RIGHTS: readonly string[] = [READ, 'create', 'update', 'delete']
 
-export const covers = (rules: readonly Rule[], name: string): boolean =>
-  rules.some((rule) => !rule.except.includes(name))
+/** Whether any of the rules includes a field or a link. */
+export function covers(rules: readonly Rule[], name: string): boolean {
+  return rules.some((rule) => !rule.except.includes(name))
+}
 
 /** The rows that any of the rules covers. */
-export const rowsOf = (rules: readonly Rule[]): Condition =>
-  rules.some((rule) => rule.condition === ALWAYS)
-    ? ALWAYS
-    : any(rules.map((rule) => rule.condition))
+export function rowsOf(rules: readonly Rule[]): Condition {
+  if (rules.some((rule) => rule.condition === ALWAYS)) return ALWAYS
+  return any(rules.map((rule) => rule.condition))
+}

@@ -11,18 +11,20 @@ import type { Access } from './access.ts'
 import type { CallerShares, Shareholder } from './caller-shares.ts'
 import type { Policy } from './policy.ts'
 
-const MOST_CACHED_SHAPES = 2000
-const MOST_CACHED_CHARACTERS = 20_000_000
+const MAX_CACHE_ENTRIES = 2000
+const MAX_CACHED_CHARACTERS = 20_000_000
+/** What an entry with no SQL text, such as a selection, counts as. */
+const ASSUMED_ENTRY_CHARACTERS = 1000
 
 /** What stays the same from one request to the next. */
 export interface Backend {
-  /** All of them. What a caller may read is in `access.tables`. */
+  /** Every table of the model. Those that a caller may read are in `access.tables`. */
   tables: Tables
   policy: Policy
   limits: Limits
   /** Whether the `stonecrop` schema exists, to hold history, series and request ids. */
   hasBookkeeping: boolean
-  /** Compiled statements and selections, by shape. */
+  /** Compiled statements and selections, by their cache key. */
   compiled: LRUCache<string, { text?: string }>
   /** Holds the attachments. */
   storage: Storage
@@ -31,7 +33,7 @@ export interface Backend {
   /** Lends a connection with no caller's `pgSettings`. */
   withOwnDatabase: WithDatabase
   registry: Registry
-  /** Is called after each commit, for housekeeping that is due. */
+  /** Runs after each commit, for housekeeping that is due. */
   onCommit: () => void
   shares: CallerShares
   /** The names that fields had earlier, which history still holds. */
@@ -42,9 +44,9 @@ export interface Backend {
 export interface SessionState extends Backend {
   user: StonecropUser
   access: Access
-  /** All that apply to the caller's connections. */
+  /** All the settings that apply to the caller's connections. */
   pgSettings: PgSettings | undefined
-  /** Those of them that the app's preset gave the request, whoever it acts as. */
+  /** The settings that the app's preset gave the request, whichever user it acts as. */
   presetSettings: PgSettings | undefined
   shareholder: Shareholder | undefined
   /** A page of another origin made the request, so it may not write. */
@@ -53,19 +55,23 @@ export interface SessionState extends Backend {
   rowsAsked: number
   /** Rows that the request has sent to be written so far. */
   rowsSent: number
-  /** Is told of each read that has run, for debugging. */
+  /** Runs after each read, for debugging. */
   trace?: (db: Database, text: string, values: unknown[]) => Promise<void>
 }
 
 export function createCompileCache(): Backend['compiled'] {
   return new LRUCache({
-    max: MOST_CACHED_SHAPES,
-    maxSize: MOST_CACHED_CHARACTERS,
-    sizeCalculation: (value, cacheKey) => cacheKey.length + (value.text?.length ?? 1000),
+    max: MAX_CACHE_ENTRIES,
+    maxSize: MAX_CACHED_CHARACTERS,
+    sizeCalculation: (value, cacheKey) =>
+      cacheKey.length + (value.text?.length ?? ASSUMED_ENTRY_CHARACTERS),
   })
 }
 
-/** Shared only by callers whose rules have one shape. */
+/**
+ * Compiles a value once for each cache key. Callers share the value only if their access has the
+ * same cache key too.
+ */
 export function cached<Value extends object>(
   { compiled, access }: SessionState,
   cacheKey: string,

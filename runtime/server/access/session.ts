@@ -17,7 +17,10 @@ function bindDatabase(unbound: SessionState, source: ConnectionSource): Session 
   return session
 }
 
-/** The only place where a user gets their access. Ways in call `admit`, which calls this. */
+/**
+ * The only place where a user gets their access. Every way into the server calls `admit`, which
+ * calls this.
+ */
 export async function openSession(
   backend: Backend,
   { user, isForeign, shareholder }: SessionCaller,
@@ -40,7 +43,7 @@ export async function openSession(
   } = backend
   const access = await policy.accessOf(user)
   const pgSettings = mergeSettings(presetSettings, await registry.pgSettings?.(user))
-  // Named one by one, since a spread of this size costs a request several microseconds.
+  // The keys are named one by one, since a spread of this size costs several microseconds.
   return bindDatabase(
     {
       tables,
@@ -73,14 +76,15 @@ export function switchUser(session: Session, user: StonecropUser): Promise<Sessi
   return openSession(session, { ...session, user }, session.database.source, session.presetSettings)
 }
 
-/** The same caller, with what the app's preset gives their request. `definePgSettings` has the last word. */
+/**
+ * The same caller, with the settings and connections that the app's preset gives their request. The
+ * settings from `definePgSettings` win over the preset's.
+ */
 export function rebindSession(
   session: Session,
   presetSettings: PgSettings | undefined,
   source: ConnectionSource,
 ): Session {
-  return bindDatabase(
-    { ...session, presetSettings, pgSettings: mergeSettings(presetSettings, session.pgSettings) },
-    source,
-  )
+  const pgSettings = mergeSettings(presetSettings, session.pgSettings)
+  return bindDatabase({ ...session, presetSettings, pgSettings }, source)
 }

@@ -15,9 +15,8 @@ export const isAdministrator = (user: StonecropUser): boolean =>
 
 /** @param what completes "You may not …" */
 export function refusal(user: StonecropUser, what: string): StonecropError {
-  return user.id === null
-    ? new StonecropError('UNAUTHENTICATED', `Sign in to ${what}.`)
-    : new StonecropError('FORBIDDEN', `You may not ${what}.`)
+  if (user.id === null) return new StonecropError('UNAUTHENTICATED', `Sign in to ${what}.`)
+  return new StonecropError('FORBIDDEN', `You may not ${what}.`)
 }
 
 export function crossOriginWriteError(): StonecropError {
@@ -27,9 +26,13 @@ export function crossOriginWriteError(): StonecropError {
   )
 }
 
+/** Checks a user that the app's code gave, and returns a copy whose id is a string. */
 export function checkUser(user: StonecropUser): StonecropUser {
   // With a string for roles, `includes` would find "Administrator" inside another word.
-  if (!Array.isArray(user.roles) || !['string', 'number'].includes(typeof user.id))
+  const hasRoleList = Array.isArray(user.roles)
+  const hasId = typeof user.id === 'string' || typeof user.id === 'number'
+  if (!hasRoleList || !hasId) {
     throw new TypeError(`A user must be { id, roles: [...] }, not ${show(user)}.`)
+  }
   return { ...user, id: String(user.id) }
 }
