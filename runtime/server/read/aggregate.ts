@@ -15,7 +15,7 @@ import type { Column, Table } from '../database/tables.ts'
 import { wireSql } from '../database/values.ts'
 import { enforceLimit } from '../limits.ts'
 import type { AggregateArguments } from '../registry/api.ts'
-import { parseRowSet } from './list.ts'
+import { parseRowSet } from './list-query.ts'
 
 /** A value that is computed for each group. */
 interface Output {

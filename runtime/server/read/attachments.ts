@@ -4,9 +4,21 @@ import { runRead } from '../access/statement.ts'
 import { all, any, test } from '../conditions/condition.ts'
 import { FilterParser } from '../conditions/filter.ts'
 import { Parameters } from '../conditions/parameters.ts'
+import type { Condition } from '../conditions/sql-writer.ts'
 import { queryRows, type Database } from '../database/sql.ts'
 import type { Column, Table } from '../database/tables.ts'
 import { hasOwnForm, idRangeOf, isFileId, isPublicPart } from './attachment-ids.ts'
+
+/** A row of `stonecrop.attachment`. */
+export interface StoredFile {
+  id: string
+  name: string
+  type: string
+  size: number
+  uploadedBy: string | null
+  /** The doctype and id of the record that it was last saved in. */
+  holder: [doctype: string, id: string] | null
+}
 
 const SELECT_FILES = `
   select id, name, type, size::float8, uploaded_by as "uploadedBy", holder
@@ -19,7 +31,7 @@ export const fileColumnsOf = (table: Table): Column[] =>
 export const fileIdsSql = (value: string, isArray: boolean): string =>
   isArray ? `select file ->> 'id' from unnest(${value}) file` : `select ${value} ->> 'id'`
 
-/** @param lock keeps the clean-up away from them until the transaction ends */
+/** @param lock keeps the clean-up away from the files until the transaction ends */
 export function findFiles(
   db: Database,
   ids: readonly string[],
@@ -31,14 +43,30 @@ export function findFiles(
 
 /** @param key the end of a file's url: its id, or for a Guest's upload the public part of it */
 export async function findFileByKey(db: Database, key: string): Promise<StoredFile | undefined> {
-  if (!isPublicPart(key)) return (await findFiles(db, [key]))[0]
+  if (!isPublicPart(key)) {
+    const [file] = await findFiles(db, [key])
+    return file
+  }
   const { above, below } = idRangeOf(key)
   const statement = `${SELECT_FILES}
     where id > $1 and id < $2 and starts_with(id, $3) and uploaded_by is null`
-  return (await queryRows<StoredFile>(db, statement, [above, below, key]))[0]
+  const [file] = await queryRows<StoredFile>(db, statement, [above, below, key])
+  return file
 }
 
-async function holds(
+function columnHoldsFile(column: Column, idPlaceholder: string): Condition {
+  return test([column], 'holds', (values) => {
+    const fileIds = fileIdsSql(values[0]!, column.isArray)
+    return `${idPlaceholder} in (${fileIds})`
+  })
+}
+
+/**
+ * Whether the file is in a field of this table that the caller may read.
+ *
+ * @param recordId the only record to look at
+ */
+async function isInReadableField(
   db: Database,
   session: Session,
   table: Table,
@@ -46,25 +74,19 @@ async function holds(
   recordId?: string,
 ): Promise<boolean> {
   const parameters = new Parameters()
-  const id = parameters.add(fileId, 'text')
-  const condition = all([
-    any(
-      fileColumnsOf(table).map((column) =>
-        test([column], 'holds', ([value]) => `${id} in (${fileIdsSql(value!, column.isArray)})`),
-      ),
-    ),
-    new FilterParser(session, parameters).parse(table, { _id: recordId }),
-  ])
-  const rows = await runRead(
-    db,
-    session,
-    `holder ${table.slug} ${condition.cacheKey}`,
-    parameters.values,
-    (sql) => {
-      const alias = sql.alias()
-      return `select from ${table.sql} ${alias} where ${sql.where(table, alias, [condition.toSql(sql, alias)])} limit 1`
-    },
+  const idPlaceholder = parameters.add(fileId, 'text')
+  const holdsFile = any(
+    fileColumnsOf(table).map((column) => columnHoldsFile(column, idPlaceholder)),
   )
+  const isRecord = new FilterParser(session, parameters).parse(table, { _id: recordId })
+  const condition = all([holdsFile, isRecord])
+
+  const cacheKey = `holder ${table.slug} ${condition.cacheKey}`
+  const rows = await runRead(db, session, cacheKey, parameters.values, (sql) => {
+    const alias = sql.alias()
+    const where = sql.where(table, alias, [condition.toSql(sql, alias)])
+    return `select from ${table.sql} ${alias} where ${where} limit 1`
+  })
   return rows.length > 0
 }
 
@@ -80,12 +102,16 @@ export async function mayReadFile(
   const { tables, isUnrestricted } = session.access
   const isUploader = uploadedBy !== null && uploadedBy === session.user.id
   if (isUnrestricted || (isUploader && !holder)) return true
+
   const candidates = tables.all.filter((table) => fileColumnsOf(table).length > 0)
-  const last = candidates.find((table) => table.slug === holder?.[0])
-  // The last holder is found by its key, and nearly always is the only one. The others take a scan.
-  if (last && (await holds(db, session, last, id, holder![1]))) return true
+  // The last holder is found by its key, and is nearly always the only one. Others take a scan.
+  if (holder) {
+    const [slug, recordId] = holder
+    const table = candidates.find((candidate) => candidate.slug === slug)
+    if (table && (await isInReadableField(db, session, table, id, recordId))) return true
+  }
   for (const table of candidates) {
-    if (await holds(db, session, table, id)) return true
+    if (await isInReadableField(db, session, table, id)) return true
   }
   return false
 }
@@ -100,15 +126,4 @@ export async function mayAttachFile(
   // An id of an earlier form proves nothing, since the whole of it was in the file's url.
   if (isUnsavedGuestUpload && session.user.id === null && hasOwnForm(file.id)) return true
   return mayReadFile(db, session, file)
-}
-
-/** A row of `stonecrop.attachment`. */
-export interface StoredFile {
-  id: string
-  name: string
-  type: string
-  size: number
-  uploadedBy: string | null
-  /** The doctype and id of the record that it was last saved in. */
-  holder: [doctype: string, id: string] | null
 }

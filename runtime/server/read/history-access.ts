@@ -7,32 +7,39 @@ import { hasMember } from '../database/renames.ts'
 import type { Table } from '../database/tables.ts'
 
 /** One entry of history, on its way to a caller. */
-interface Reading {
+interface EntryContext {
   session: Session
   /** When the entry was written. */
   at: string
 }
 
-/** Rows of a child table that only a `where` of its own opens are left out, since those may be gone and cannot be tested. */
+/**
+ * The changes to child rows that the caller may read. Rows that only the child table's own `where`
+ * would open are left out, since they may be gone and so cannot be tested.
+ */
 function readableRows(
-  reading: Reading,
+  context: EntryContext,
   table: Table,
   rules: readonly Rule[],
   name: string,
   rows: readonly RowHistory[],
 ): RowHistory[] {
-  const { access } = reading.session
+  const { access } = context.session
   const relation = table.relations.get(name)
   if (!relation?.owned) return access.isUnrestricted ? [...rows] : []
+
   const inherited = access.inherit(rules, table, name, READ).filter((rule) => rule.own === ALWAYS)
   if (inherited.length === 0) return []
   const shown = rows.map((row) => ({
     ...row,
-    changes: readableChanges(reading, relation.table, inherited, row.changes),
+    changes: readableChanges(context, relation.table, inherited, row.changes),
   }))
-  return access.isUnrestricted
-    ? shown
-    : shown.filter((row) => row.action !== 'update' || Object.keys(row.changes).length > 0)
+  if (access.isUnrestricted) return shown
+  return shown.filter((row) => row.action !== 'update' || Object.keys(row.changes).length > 0)
+}
+
+function hasStoredValue(table: Table, name: string): boolean {
+  return table.columns.has(name) || name === POSITION
 }
 
 /**
@@ -42,34 +49,34 @@ function readableRows(
  * @param table as the model has it
  */
 export function readableChanges(
-  reading: Reading,
+  context: EntryContext,
   table: Table,
   rules: readonly Rule[],
   changes: Changes,
 ): Changes {
-  const {
-    session: { access, renames },
-    at,
-  } = reading
+  const { access, renames } = context.session
   const shown: [string, Changes[string]][] = []
-  for (const [written, change] of Object.entries(changes)) {
-    const present = renames.presentName(table, written, at)
+  for (const [storedName, change] of Object.entries(changes)) {
+    const present = renames.presentName(table, storedName, context.at)
     if (!present) {
-      if (access.isUnrestricted)
-        shown.push([hasMember(table, written) ? `${written} (dropped)` : written, change])
+      if (!access.isUnrestricted) continue
+      // Another field may have taken the name since.
+      const label = hasMember(table, storedName) ? `${storedName} (dropped)` : storedName
+      shown.push([label, change])
       continue
     }
+
     const { name, candidates } = present
-    const exists =
-      'rows' in change ? table.relations.has(name) : table.columns.has(name) || name === POSITION
+    const exists = 'rows' in change ? table.relations.has(name) : hasStoredValue(table, name)
     const isReadable = exists && candidates.every((candidate) => covers(rules, candidate))
     if (!isReadable && !access.isUnrestricted) continue
-    if (!('rows' in change)) {
+
+    if ('rows' in change) {
+      const rows = readableRows(context, table, rules, name, change.rows)
+      if (rows.length > 0) shown.push([name, { rows }])
+    } else {
       shown.push([name, change])
-      continue
     }
-    const rows = readableRows(reading, table, rules, name, change.rows)
-    if (rows.length > 0) shown.push([name, { rows }])
   }
   return Object.fromEntries(shown)
 }

@@ -1,4 +1,6 @@
-/** The database's row-level policies cover a child table, but not the copies of its rows in history. */
+/**
+ * The database's row-level policies cover a child table, but not the copies of its rows in history.
+ */
 import type { Changes } from '../../schema/api.ts'
 import { hasRowSecurity, loadRows } from '../database/rows.ts'
 import type { Database } from '../database/sql.ts'

@@ -15,62 +15,81 @@ import { parseRecordId, wireSql } from '../database/values.ts'
 import type { HistoryArguments } from '../registry/api.ts'
 import { readableChanges } from './history-access.ts'
 import { applyPolicies } from './history-policies.ts'
-import { checkCount, resolveLimit } from './list.ts'
+import { checkCount, resolveLimit } from './list-query.ts'
+
+/** One step down from a parent to one of its child rows. */
+interface TrailStep {
+  owner: Table
+  link: string
+  /** The id of the child row. */
+  id: string
+}
 
 /** The record whose entries hold a row's history, and the way down from it to the row. */
 interface Holder {
   table: Table
   id: string
-  trail: { owner: Table; link: string; id: string }[]
+  trail: TrailStep[]
 }
 
+/** An entry, or the part of one that is about a child row. */
+type EntryPart = Pick<RowHistory, 'changes'> & { action: string }
+
+type HistoryRow = [at: string, user: string | null, action: string, changes: string]
+
+/** Climbs from a row through its parents, since a child's history is kept with the topmost. */
 async function findHolder(
   db: Database,
   session: Session,
   table: Table,
   key: string[],
-  trail: Holder['trail'] = [],
+  trail: TrailStep[] = [],
 ): Promise<Holder> {
-  const [row] =
-    table.owners.length > 0 || table.doctype.singleton ? await loadRows(db, table, [key]) : []
+  const needsRow = table.owners.length > 0 || table.doctype.singleton
+  const [row] = needsRow ? await loadRows(db, table, [key]) : []
   const id = (row?._id as string | undefined) ?? joinRecordId(key)
-  for (const owner of trail.length < session.limits.linkDepth ? table.owners : []) {
+  if (trail.length >= session.limits.linkDepth) return { table, id, trail }
+
+  for (const owner of table.owners) {
     const ownerKey = ownerKeyOf(owner.relation, row as JsonObject | undefined)
-    if (ownerKey)
-      return findHolder(db, session, owner.table, ownerKey, [
-        { owner: owner.table, link: owner.relation.name, id },
-        ...trail,
-      ])
+    if (!ownerKey) continue
+    const step = { owner: owner.table, link: owner.relation.name, id }
+    return findHolder(db, session, owner.table, ownerKey, [step, ...trail])
   }
   return { table, id, trail }
 }
 
-const AT = wireSql(
+const TIMESTAMP_SQL = wireSql(
   { fieldtype: 'Datetime' },
   { type: 'timestamp with time zone', isArray: false },
   'at',
 )
 
-/** The rules by which the caller may read a record now. One that is gone can meet no `where`. */
+/**
+ * The rules by which the caller may read a record now. A record that is gone can meet no `where`.
+ */
 async function findReadingRules(
   db: Database,
   session: Session,
   table: Table,
   key: string[],
 ): Promise<Rule[]> {
-  const rules = session.access.rulesOf(table, READ)
+  const { access, pgSettings } = session
+  const hasKey = table.key.length > 0
   // The database's own policies cover the record, but not the table of history.
-  if (session.pgSettings && table.key.length > 0 && !(await loadRows(db, table, [key]))[0])
-    return []
-  const [only] =
-    table.doctype.singleton && !session.access.isUnrestricted ? await loadRows(db, table, [[]]) : []
-  const holds = await testRows(
-    db,
-    session,
-    table,
-    only ? columnListsOf(table.key, [only]) : key.map((part) => [part]),
-    table.key.length > 0 ? rules.map((rule) => rule.condition) : [],
-  )
+  if (pgSettings && hasKey) {
+    const [visibleRow] = await loadRows(db, table, [key])
+    if (!visibleRow) return []
+  }
+
+  // A singleton is asked for without its key, so that is taken from its row.
+  const needsSingletonKey = table.doctype.singleton && !access.isUnrestricted
+  const [singleton] = needsSingletonKey ? await loadRows(db, table, [[]]) : []
+  const keyLists = singleton ? columnListsOf(table.key, [singleton]) : key.map((part) => [part])
+
+  const rules = access.rulesOf(table, READ)
+  const conditions = hasKey ? rules.map((rule) => rule.condition) : []
+  const holds = await testRows(db, session, table, keyLists, conditions)
   return rules.filter((rule) => holds(rule.condition, 0))
 }
 
@@ -82,23 +101,45 @@ const IS_OWN_DELETE = `action = 'delete'
   and jsonb_path_exists(changes, '$.*.old')
   and not jsonb_path_exists(changes, '$.*.new ? (@ != null)')`
 
-/** An id may have named an earlier record, which a rule that holds for this one says nothing about. */
+/**
+ * Leaves out the entries from before the record was created. Its id may have named an earlier
+ * record, and a rule that holds for this one says nothing about that one.
+ */
 const SINCE_CREATION = `and id >= coalesce((
   select max(id + (action = 'delete')::integer) from stonecrop.record_history
   where doctype = $1 and record_id = $2 and (action = 'create' or (${IS_OWN_DELETE}))
 ), 0)`
 
+function entriesSql(isSinceCreation: boolean): string {
+  return `
+    select ${TIMESTAMP_SQL}, user_id, action, changes::text
+    from stonecrop.record_history
+    where doctype = $1 and record_id = $2 and jsonb_path_exists(changes, $3::jsonpath)
+      ${isSinceCreation ? SINCE_CREATION : ''}
+    order by id desc
+    limit $4 offset $5`
+}
+
+/**
+ * A JSON path that matches the entries which mention the row at the end of a trail. It accepts the
+ * row in any list, since an older entry may have the list under another name.
+ */
+function jsonPathOf(trail: readonly TrailStep[]): string {
+  const steps = trail.map((step) => `.*.rows[*] ? (@._id == ${JSON.stringify(step.id)})`)
+  return `$${steps.join('.changes')}`
+}
+
 /** The parts of an entry that are about the row at the end of a trail. */
 function followTrail(
   renames: FieldRenames,
   at: string,
-  entry: Pick<RowHistory, 'changes'> & { action: string },
-  trail: Holder['trail'],
-): (typeof entry)[] {
+  entry: EntryPart,
+  trail: readonly TrailStep[],
+): EntryPart[] {
   const [step, ...rest] = trail
   if (!step) return [entry]
   const lists = Object.entries(entry.changes).filter(
-    ([written]) => renames.presentName(step.owner, written, at)?.name === step.link,
+    ([storedName]) => renames.presentName(step.owner, storedName, at)?.name === step.link,
   )
   const rows = lists
     .flatMap(([, change]) => ('rows' in change ? change.rows : []))
@@ -111,42 +152,34 @@ export async function readHistory(
   db: Database,
   session: Session,
   readable: Table,
-  { id, limit, offset }: HistoryArguments,
+  args: HistoryArguments,
 ): Promise<HistoryEntry[]> {
-  const { tables, hasBookkeeping, renames } = session
+  const { tables, hasBookkeeping, renames, pgSettings } = session
   const table = tables.require(readable.slug)
-  const page = [resolveLimit(session, limit), checkCount('offset', offset ?? 0)]
-  const key = table.doctype.singleton ? [] : parseRecordId(table, id)
-  const rules = key && hasBookkeeping ? await findReadingRules(db, session, table, key) : []
+  const limit = resolveLimit(session, args.limit)
+  const offset = checkCount('offset', args.offset ?? 0)
+  const key = table.doctype.singleton ? [] : parseRecordId(table, args.id)
+  if (!key || !hasBookkeeping) return []
+  const rules = await findReadingRules(db, session, table, key)
   if (rules.length === 0) return []
 
-  const holder = await findHolder(db, session, table, key!)
-  // Any list will do here, since an older entry may have it under another name.
-  const path = `$${holder.trail.map((step) => `.*.rows[*] ? (@._id == ${JSON.stringify(step.id)})`).join('.changes')}`
-  const since =
-    !session.pgSettings && rules.every((rule) => rule.condition === ALWAYS) ? '' : SINCE_CREATION
-  const rows = await runRead<[string, string | null, string, string]>(
-    db,
-    session,
-    `history ${Boolean(since)}`,
-    [lookupKey(holder.table.name), holder.id, path, ...page],
-    () => `
-    select ${AT}, user_id, action, changes::text from stonecrop.record_history
-    where doctype = $1 and record_id = $2 and jsonb_path_exists(changes, $3::jsonpath) ${since} order by id desc limit $4 offset $5`,
+  const holder = await findHolder(db, session, table, key)
+  const readsEveryRow = !pgSettings && rules.every((rule) => rule.condition === ALWAYS)
+  const isSinceCreation = !readsEveryRow
+  const values = [lookupKey(holder.table.name), holder.id, jsonPathOf(holder.trail), limit, offset]
+  const rows = await runRead<HistoryRow>(db, session, `history ${isSinceCreation}`, values, () =>
+    entriesSql(isSinceCreation),
   )
-  const entries = rows.flatMap(([at, user, action, text]) => {
-    const parts = followTrail(
-      renames,
+
+  const showsUser = covers(rules, 'createdBy')
+  const entries = rows.flatMap(([at, user, action, changesText]) => {
+    const entry = { action, changes: parseJson(changesText) as Changes }
+    return followTrail(renames, at, entry, holder.trail).map((part) => ({
       at,
-      { action, changes: parseJson(text) as Changes },
-      holder.trail,
-    )
-    return parts.map((part) => ({
-      at,
-      user: covers(rules, 'createdBy') ? user : null,
+      user: showsUser ? user : null,
       action: part.action === 'update' ? action : part.action,
       changes: readableChanges({ session, at }, table, rules, part.changes),
     }))
   })
-  return session.pgSettings ? applyPolicies(db, table, entries) : entries
+  return pgSettings ? applyPolicies(db, table, entries) : entries
 }

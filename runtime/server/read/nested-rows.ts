@@ -1,6 +1,7 @@
 /**
- * Lists inside lists multiply, so a read of few records can stand for more rows than PostgreSQL could ever turn into JSON.
- * Most such reads are small in fact. So they count their rows first, in the same statement, and stop counting at the limit.
+ * Lists inside lists multiply, so a read of few records can stand for more rows than PostgreSQL
+ * could ever turn into JSON. Most such reads are small in fact. So they count their rows first, in
+ * the same statement, and stop counting at the limit.
  */
 import type { Session } from '../access/session.ts'
 import { runRead } from '../access/statement.ts'
@@ -8,7 +9,7 @@ import type { SqlWriter } from '../conditions/sql-writer.ts'
 import { linkOrderSql } from '../database/row-sql.ts'
 import type { Database } from '../database/sql.ts'
 import { limitError } from '../limits.ts'
-import type { Selection } from './selection.ts'
+import type { NestedLink, Selection } from './selection.ts'
 
 /** A read of records with their nested links. */
 export interface NestedRead {
@@ -19,43 +20,66 @@ export interface NestedRead {
   count: number
   /** A query for the rows of those records. */
   rowsSql: (sql: SqlWriter) => string
+  /** The statement of the read itself. */
   readSql: (sql: SqlWriter) => string
 }
 
-/** A list is read with one row past its limit, to tell whether it was cut. */
+/** The most rows that can be nested in one record. */
 function maxNestedRows({ nested }: Selection): number {
-  return nested.reduce(
-    (total, { relation, selection, limit }) =>
-      total + (relation.many ? limit + 1 : 1) * (1 + maxNestedRows(selection)),
-    0,
-  )
+  let total = 0
+  for (const { relation, selection, limit } of nested) {
+    // A list is read with one row past its limit, to tell whether it was cut.
+    const linkedRows = relation.many ? limit + 1 : 1
+    total += linkedRows * (1 + maxNestedRows(selection))
+  }
+  return total
+}
+
+/** A query with one row for each record of one link, and for each that is nested in those. */
+function linkRowsSql(sql: SqlWriter, link: NestedLink, source: string): string {
+  const { relation, selection, limit } = link
+  const alias = sql.alias()
+  const orderAndLimit = relation.many
+    ? `order by ${linkOrderSql(relation, alias, source)} limit ${limit + 1}`
+    : 'limit 1'
+  const linked = `select ${alias}.*
+    from ${relation.table.sql} ${alias}
+    where ${sql.related(relation, source, alias)}
+    ${orderAndLimit}`
+  const rows = `select 1 from (${linked}) ${alias}`
+  if (selection.nested.length === 0) return rows
+
+  const selfAndNested = `select 1 union all ${nestedRowsSql(sql, selection, alias)}`
+  return `${rows}, lateral (${selfAndNested}) ${sql.alias()}`
 }
 
 /** A query with one row for each record that is nested in the row `source`. */
 function nestedRowsSql(sql: SqlWriter, { nested }: Selection, source: string): string {
-  return nested
-    .map(({ relation, selection, limit }) => {
-      const alias = sql.alias()
-      const order = relation.many
-        ? `order by ${linkOrderSql(relation, alias, source)} limit ${limit + 1}`
-        : 'limit 1'
-      const linked = `select ${alias}.* from ${relation.table.sql} ${alias} where ${sql.related(relation, source, alias)} ${order}`
-      const below =
-        selection.nested.length > 0
-          ? `, lateral (select 1 union all ${nestedRowsSql(sql, selection, alias)}) ${sql.alias()}`
-          : ''
-      return `select 1 from (${linked}) ${alias}${below}`
-    })
-    .join(' union all ')
+  return nested.map((link) => linkRowsSql(sql, link, source)).join(' union all ')
 }
 
+/**
+ * The read, with a last column `fits` that tells whether its nested rows are within the allowance.
+ * The allowance is the parameter after the read's own.
+ */
 function guardedSql(sql: SqlWriter, { values, selection, rowsSql, readSql }: NestedRead): string {
-  const allowed = `$${values.length + 1}::bigint`
+  const allowance = `$${values.length + 1}::bigint`
   const alias = sql.alias()
-  const nested = `select 1 from (${rowsSql(sql)}) ${alias}, lateral (${nestedRowsSql(sql, selection, alias)}) ${sql.alias()}`
-  // `offset 0` keeps the test above the read, which then does not start at all.
-  return `with size as materialized (select count(*) <= ${allowed} as fits from (${nested} limit ${allowed} + 1) counted)
-    select answer.*, size.fits from size left join lateral (select * from (select * from (${readSql(sql)}) inner_read offset 0) whole where size.fits offset 0) answer on true`
+  const nestedRows = `select 1
+    from (${rowsSql(sql)}) ${alias},
+      lateral (${nestedRowsSql(sql, selection, alias)}) ${sql.alias()}`
+  const size = `select count(*) <= ${allowance} as fits
+    from (${nestedRows} limit ${allowance} + 1) counted`
+  // `offset 0` keeps the test of `fits` above the read, so that a read which is too large never
+  // starts.
+  const answer = `select *
+    from (select * from (${readSql(sql)}) inner_read offset 0) whole
+    where size.fits
+    offset 0`
+  return `with size as materialized (${size})
+    select answer.*, size.fits
+    from size
+    left join lateral (${answer}) answer on true`
 }
 
 /** Runs the read, or throws `LIMIT` if it has more nested rows than the request has left. */
@@ -65,19 +89,19 @@ export async function runNestedRead<Row extends unknown[]>(
   read: NestedRead,
 ): Promise<readonly Row[]> {
   const { limits, rowsAsked } = session
-  const allowed = limits.totalRows - rowsAsked
-  if (read.selection.nested.length === 0 || read.count * maxNestedRows(read.selection) <= allowed)
-    return runRead<Row>(db, session, read.cacheKey, read.values, read.readSql)
+  const { cacheKey, values, selection, count } = read
+  const rowsLeft = limits.totalRows - rowsAsked
+  const alwaysFits = selection.nested.length === 0 || count * maxNestedRows(selection) <= rowsLeft
+  if (alwaysFits) return runRead<Row>(db, session, cacheKey, values, read.readSql)
 
-  const rows = await runRead<Row>(
-    db,
-    session,
-    `guarded ${read.cacheKey}`,
-    [...read.values, String(Math.max(0, allowed))],
-    (sql) => guardedSql(sql, read),
+  const guardedValues = [...values, String(Math.max(0, rowsLeft))]
+  const rows = await runRead<Row>(db, session, `guarded ${cacheKey}`, guardedValues, (sql) =>
+    guardedSql(sql, read),
   )
-  if (rows[0]?.at(-1) !== false) return rows
-  // The request's other reads need not count as far again.
+  const fits = rows[0]?.at(-1) !== false
+  if (fits) return rows
+
+  // The allowance is marked as spent, so that the request's other reads need not count as far.
   session.rowsAsked = Math.max(session.rowsAsked, limits.totalRows)
   throw limitError(
     limits,

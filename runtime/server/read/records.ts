@@ -10,11 +10,11 @@ import { castOf, parseRecordId } from '../database/values.ts'
 import { finishRecords, needsNoFinishing } from './finish.ts'
 import { runNestedRead } from './nested-rows.ts'
 import { recordSql } from './record-json.ts'
-import { resolveSelection, type Selection } from './selection.ts'
+import { resolveSelection, type ResolvedSelection, type Selection } from './selection.ts'
 
 export interface RecordQuery {
-  selection: Selection & { cacheKey: string }
-  /** Undefined for an id that no record could have. */
+  selection: ResolvedSelection
+  /** The key is undefined for an id that no record could have. */
   key: string[] | undefined
 }
 
@@ -25,7 +25,7 @@ export interface RecordResult {
   truncatedLinks: string[]
 }
 
-/** A singleton answers to any id. */
+/** Counts the record against the request's rows. A singleton is found by any id. */
 export function parseRecordQuery(
   session: Session,
   table: Table,
@@ -39,64 +39,79 @@ export function parseRecordQuery(
   }
 }
 
+/** The types of a key's parameters. A table without a key is looked up by the hash of a row. */
 function keyCasts(table: Table): string[] {
   if (table.doctype.singleton) return []
   return table.key.length > 0 ? table.key.map(castOf) : ['text']
 }
 
-function matchesSql(table: Table, alias: string, key: string[]): string[] {
-  return key.map(
-    (value, index) =>
-      `${table.key[index] ? `${alias}.${table.key[index].sql}` : recordIdSql(table, alias)} = ${value}`,
-  )
+/** @param key the SQL of each part of the key */
+function keyMatchesSql(table: Table, alias: string, key: string[]): string[] {
+  return key.map((value, index) => {
+    const column = table.key[index]
+    const stored = column ? `${alias}.${column.sql}` : recordIdSql(table, alias)
+    return `${stored} = ${value}`
+  })
 }
 
+/** The stored row of one key, from which nested rows are counted. */
 function rowSql(sql: SqlWriter, table: Table, key: string[]): string {
   const alias = sql.alias()
-  return `select ${alias}.* from ${table.sql} ${alias} where ${sql.where(table, alias, matchesSql(table, alias, key))} limit 1`
+  const where = sql.where(table, alias, keyMatchesSql(table, alias, key))
+  return `select ${alias}.* from ${table.sql} ${alias} where ${where} limit 1`
 }
 
+/** The JSON text of the record of one key. */
 function lookupSql(sql: SqlWriter, selection: Selection, key: string[]): string {
   const { table } = selection
   const alias = sql.alias()
-  const matches = matchesSql(table, alias, key)
-  const { value, joins } = recordSql(sql, selection, alias)
-  // With an order a view is planned as for its list. Another plan may aggregate its rows in another order, which changes their hashes.
-  return `select to_json(${value})::text from ${table.sql} ${alias}${joins} where ${sql.where(table, alias, matches)}${table.key.length === 0 ? ' order by 1' : ''} limit 1`
+  const record = recordSql(sql, selection, alias)
+  const where = sql.where(table, alias, keyMatchesSql(table, alias, key))
+  // An order makes Postgres plan a view without a key as it does for a list. Another plan may
+  // aggregate the view's rows in another order, which would change their hashes.
+  const orderBy = table.key.length === 0 ? ' order by 1' : ''
+  return `select to_json(${record.value})::text
+    from ${table.sql} ${alias}${record.joins}
+    where ${where}${orderBy}
+    limit 1`
+}
+
+function keyPlaceholders(table: Table): string[] {
+  return keyCasts(table).map((cast, index) => `$${index + 1}::${cast}`)
 }
 
 function fetchOne(
   db: Database,
   session: Session,
-  selection: RecordQuery['selection'],
+  selection: ResolvedSelection,
   key: string[],
 ): Promise<readonly [string | null][]> {
-  const placeholders = (): string[] =>
-    keyCasts(selection.table).map((cast, index) => `$${index + 1}::${cast}`)
+  const { table } = selection
   return runNestedRead(db, session, {
     cacheKey: `record ${selection.cacheKey}`,
     values: key,
     selection,
     count: 1,
-    rowsSql: (sql) => rowSql(sql, selection.table, placeholders()),
-    readSql: (sql) => lookupSql(sql, selection, placeholders()),
+    rowsSql: (sql) => rowSql(sql, table, keyPlaceholders(table)),
+    readSql: (sql) => lookupSql(sql, selection, keyPlaceholders(table)),
   })
 }
 
 function fetchMany(
   db: Database,
   session: Session,
-  selection: RecordQuery['selection'],
+  selection: ResolvedSelection,
   keys: string[][],
 ): Promise<readonly [string | null][]> {
   const casts = keyCasts(selection.table)
-  const parts = casts.map((_, index) => `k${index}`)
-  const key = parts.map((part) => `wanted.${part}`)
-  const wanted = `unnest(${casts.map((cast, index) => `$${index + 1}::${cast}[]`).join(', ')}) with ordinality wanted (${parts.join(', ')}, place)`
+  const names = casts.map((_cast, index) => `k${index}`)
+  const key = names.map((name) => `wanted.${name}`)
+  const lists = casts.map((cast, index) => `$${index + 1}::${cast}[]`)
+  const wanted = `unnest(${lists.join(', ')}) with ordinality wanted (${names.join(', ')}, place)`
   return runNestedRead(db, session, {
     cacheKey: `records ${selection.cacheKey}`,
+    values: casts.map((_cast, index) => keys.map((parts) => parts[index])),
     selection,
-    values: casts.map((_, index) => keys.map((each) => each[index])),
     count: keys.length,
     rowsSql: (sql) =>
       `select found.* from ${wanted}, lateral (${rowSql(sql, selection.table, key)}) found`,
@@ -108,20 +123,24 @@ function fetchMany(
 async function fetchTexts(
   db: Database,
   session: Session,
-  selection: RecordQuery['selection'],
+  selection: ResolvedSelection,
   keys: string[][],
 ): Promise<(string | null | undefined)[]> {
-  if (keys.length > 1 && !selection.table.doctype.singleton)
-    return (await fetchMany(db, session, selection, keys)).map((row) => row[0])
+  if (keys.length > 1 && !selection.table.doctype.singleton) {
+    const rows = await fetchMany(db, session, selection, keys)
+    return rows.map((row) => row[0])
+  }
   const [row] = await fetchOne(db, session, selection, keys[0]!)
   return keys.map(() => row?.[0])
 }
 
-const resultOf = (
+function resultOf(
   query: RecordQuery,
   data: RecordResult['data'],
   truncatedLinks: string[] = [],
-): RecordResult => ({ query, doctype: query.selection.table.name, data, truncatedLinks })
+): RecordResult {
+  return { query, doctype: query.selection.table.name, data, truncatedLinks }
+}
 
 async function finish(
   db: Database,
@@ -130,14 +149,37 @@ async function finish(
   text: string | null | undefined,
   asText: boolean,
 ): Promise<RecordResult> {
-  if (text && asText && needsNoFinishing(session, query.selection, text))
+  if (!text) return resultOf(query, null)
+  if (asText && needsNoFinishing(session, query.selection, text)) {
     return resultOf(query, new JsonText(text))
-  const data = text ? (parseJson(text) as JsonObject) : null
-  return resultOf(
-    query,
-    data,
-    data ? await finishRecords(db, session, query.selection, [data]) : [],
-  )
+  }
+  const record = parseJson(text) as JsonObject
+  const truncatedLinks = await finishRecords(db, session, query.selection, [record])
+  return resultOf(query, record, truncatedLinks)
+}
+
+/** Queries that one statement can answer. */
+interface Batch {
+  selection: ResolvedSelection
+  keys: string[][]
+  /** For each key, the index of its query. */
+  queryIndexes: number[]
+}
+
+/** A query with no key is in no batch, since it can find nothing. */
+function batchBySelection(queries: readonly RecordQuery[]): Iterable<Batch> {
+  const batches = new Map<string, Batch>()
+  for (const [index, { selection, key }] of queries.entries()) {
+    if (!key) continue
+    let batch = batches.get(selection.cacheKey)
+    if (!batch) {
+      batch = { selection, keys: [], queryIndexes: [] }
+      batches.set(selection.cacheKey, batch)
+    }
+    batch.keys.push(key)
+    batch.queryIndexes.push(index)
+  }
+  return batches.values()
 }
 
 /** Reads records by key: one statement for all that share a doctype and options. */
@@ -148,20 +190,12 @@ export async function readRecords(
   asText = false,
 ): Promise<RecordResult[]> {
   const results = queries.map((query) => resultOf(query, null))
-  const groups = Map.groupBy(
-    [...queries.keys()].filter((index) => queries[index]!.key),
-    (index) => queries[index]!.selection.cacheKey,
-  )
-  for (const indexes of groups.values()) {
-    const { selection } = queries[indexes[0]!]!
-    const texts = await fetchTexts(
-      db,
-      session,
-      selection,
-      indexes.map((index) => queries[index]!.key!),
-    )
-    for (const [place, index] of indexes.entries())
-      results[index] = await finish(db, session, queries[index]!, texts[place], asText)
+  for (const { selection, keys, queryIndexes } of batchBySelection(queries)) {
+    const texts = await fetchTexts(db, session, selection, keys)
+    for (const [keyIndex, queryIndex] of queryIndexes.entries()) {
+      const query = queries[queryIndex]!
+      results[queryIndex] = await finish(db, session, query, texts[keyIndex], asText)
+    }
   }
   return results
 }
@@ -176,6 +210,7 @@ export async function readRecord(
   asText = false,
 ): Promise<RecordResult> {
   const query = parseRecordQuery(session, table, id, options)
-  const text = query.key && (await fetchOne(db, session, query.selection, query.key))[0]?.[0]
-  return finish(db, session, query, text, asText)
+  if (!query.key) return resultOf(query, null)
+  const rows = await fetchOne(db, session, query.selection, query.key)
+  return finish(db, session, query, rows[0]?.[0], asText)
 }

@@ -7,179 +7,267 @@ import type { Session } from '../access/session.ts'
 import { throwInvalidRead } from '../conditions/errors.ts'
 import { throwUnknownField } from '../conditions/paths.ts'
 import type { Column, Relation, Table } from '../database/tables.ts'
-import { enforceLimit } from '../limits.ts'
+import { enforceLimit, type Limits } from '../limits.ts'
+
+/** A link whose records are read inside their parent. */
+export interface NestedLink {
+  relation: Relation
+  selection: Selection
+  /** The most records that a list returns. */
+  limit: number
+}
 
 /** What a read returns of each record. */
 export interface Selection {
   table: Table
   columns: Column[]
+  /** The links whose targets' titles go into `_titles`. */
   titles: Relation[]
-  nested: { relation: Relation; selection: Selection; limit: number }[]
+  nested: NestedLink[]
   /** Links that a fetch handler loads. */
   custom: Relation[]
 }
 
-/** What the caller asked of one level. */
+/** The selection of a whole read. */
+export interface ResolvedSelection extends Selection {
+  cacheKey: string
+}
+
+/** What the caller asked for at one level of a read. */
 interface RequestedSelection {
-  /** `strategy` follows each link's own. */
-  links: 'strategy' | 'all' | 'named'
-  /** Dotted names of links to nest. */
-  named: readonly string[]
+  /**
+   * Which links are nested without being named: those that their fetch strategy loads by default,
+   * all that are not lazy, or none.
+   */
+  defaultLinks: 'strategy' | 'all' | 'none'
+  /** The dotted names of links to nest. */
+  namedLinks: readonly string[]
+  /** The dotted names of the fields to return. Without them, all are returned. */
   fields?: readonly string[]
 }
 
 const OPTION_NAMES = ['includeNested', 'maxDepth', 'fields']
+/** Names that `fields` may hold for any doctype. */
+const SPECIAL_FIELD_NAMES = ['*', '_id', '_titles']
 const DEFAULT_FETCH_LIMIT = 50
 
-export const fetchLimitOf = ({ fetch }: Relation): number =>
-  (fetch?.method === 'sync' ? fetch.limit : undefined) ?? DEFAULT_FETCH_LIMIT
+export function fetchLimitOf({ fetch }: Relation): number {
+  const declaredLimit = fetch?.method === 'sync' ? fetch.limit : undefined
+  return declaredLimit ?? DEFAULT_FETCH_LIMIT
+}
 
-const isNameList = (value: unknown): value is string[] =>
-  Array.isArray(value) && value.every((name) => typeof name === 'string')
 const firstName = (path: string): string => path.split('.', 1)[0]!
 
+function isNameList(value: unknown): value is string[] {
+  return Array.isArray(value) && value.every((name) => typeof name === 'string')
+}
+
+function isWholeNumber(value: unknown): value is number {
+  return typeof value === 'number' && Number.isInteger(value) && value >= 0
+}
+
+/** An option that is null counts as absent. */
 function checkOptions(options: unknown): GetRecordOptions {
-  if (!isObject(options))
-    return throwInvalidRead(`"options" must be an object, not ${show(options)}.`)
+  if (!isObject(options)) throwInvalidRead(`"options" must be an object, not ${show(options)}.`)
   const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name))
-  const {
-    includeNested = undefined,
-    maxDepth = undefined,
-    fields = undefined,
-  } = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== null))
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     throwInvalidRead(`There is no option ${show(unknown)}.${offerChoices(unknown, OPTION_NAMES)}`)
-  if (
-    includeNested !== undefined &&
-    typeof includeNested !== 'boolean' &&
-    !isNameList(includeNested)
-  )
+  }
+
+  const given = Object.entries(options).filter(([, value]) => value !== null)
+  const { includeNested, maxDepth, fields } = Object.fromEntries(given)
+  const isSwitchOrNames = typeof includeNested === 'boolean' || isNameList(includeNested)
+  if (includeNested !== undefined && !isSwitchOrNames) {
     throwInvalidRead(
       `"includeNested" must be true, false or a list of link names, not ${show(includeNested)}.`,
     )
-  if (maxDepth !== undefined && (!Number.isInteger(maxDepth) || (maxDepth as number) < 0))
+  }
+  if (maxDepth !== undefined && !isWholeNumber(maxDepth)) {
     throwInvalidRead(`"maxDepth" must be a whole number, not ${show(maxDepth)}.`)
-  if (fields !== undefined && !isNameList(fields))
+  }
+  if (fields !== undefined && !isNameList(fields)) {
     throwInvalidRead(`"fields" must be a list of field names, not ${show(fields)}.`)
+  }
   return { includeNested, maxDepth, fields } as GetRecordOptions
 }
 
-class SelectionBuilder {
-  readonly #session: Session
-  readonly #maxDepth: number | undefined
-  #links = 0
+function assertKnownFields(table: Table, { fields = [] }: RequestedSelection): void {
+  for (const name of fields.map(firstName)) {
+    const isKnown =
+      SPECIAL_FIELD_NAMES.includes(name) ||
+      table.relations.has(name) ||
+      table.doctype.fields.some((field) => field.fieldname === name)
+    if (!isKnown) throwUnknownField(table, name)
+  }
+}
 
-  constructor(session: Session, maxDepth: number | undefined) {
-    this.#session = session
+function assertKnownLinks(table: Table, { namedLinks, fields = [] }: RequestedSelection): void {
+  const dottedFields = fields.filter((path) => path.includes('.'))
+  for (const name of [...namedLinks, ...dottedFields].map(firstName)) {
+    // A Link to a doctype that the caller may not read has no relation, and stays a key.
+    const isLinkField = table.columns.get(name)?.field.fieldtype === 'Link'
+    if (table.relations.has(name) || isLinkField) continue
+    const choices = offerChoices(name, table.relations.keys())
+    throwInvalidRead(`${table.name} has no link ${show(name)}.${choices}`)
+  }
+}
+
+/** The names that `fields` picks at this level, or undefined if every field is returned. */
+function pickedNamesOf({ fields }: RequestedSelection): string[] | undefined {
+  if (!fields || fields.includes('*')) return undefined
+  return fields.map(firstName)
+}
+
+/**
+ * The links whose key is among the columns, and so get a title. A link back to the record in which
+ * this one is nested gets none.
+ *
+ * @param arrivedBy the link that led to this table
+ */
+function titledLinksOf(
+  table: Table,
+  columns: readonly Column[],
+  arrivedBy: Relation | undefined,
+): Relation[] {
+  return [...table.relations.values()].filter(({ direction, from }) => {
+    if (direction !== 'forward') return false
+    const leadsBack = arrivedBy?.direction === 'back' && from[0] === arrivedBy.to[0]
+    return !leadsBack && from.every((column) => columns.includes(column))
+  })
+}
+
+/** What the caller asked for of the records behind a link. */
+function requestBelow(request: RequestedSelection, { name }: Relation): RequestedSelection {
+  const fields = namesBelow(request.fields, name)
+  return {
+    defaultLinks: request.defaultLinks,
+    namedLinks: namesBelow(request.namedLinks, name),
+    fields: fields.length > 0 ? fields : undefined,
+  }
+}
+
+/** Whether the caller named the link, or something behind it. */
+function isRequested(
+  relation: Relation,
+  request: RequestedSelection,
+  below: RequestedSelection,
+): boolean {
+  const { name, direction, sourceFields } = relation
+  if (request.namedLinks.includes(name)) return true
+  if (below.namedLinks.length > 0 || below.fields) return true
+  // In `fields`, the name of a Link field asks only for its key.
+  const isLinkField = direction === 'forward' && sourceFields[0] === name
+  return !isLinkField && Boolean(request.fields?.includes(name))
+}
+
+function isNestedByDefault(relation: Relation, { defaultLinks }: RequestedSelection): boolean {
+  const { declared, many, owned, fetch } = relation
+  if (!declared || defaultLinks === 'none') return false
+  if (fetch) return fetch.method !== 'lazy'
+  return defaultLinks === 'all' || many || owned
+}
+
+class SelectionBuilder {
+  readonly #limits: Limits
+  readonly #maxDepth: number | undefined
+  #linkCount = 0
+
+  constructor(limits: Limits, maxDepth: number | undefined) {
+    this.#limits = limits
     this.#maxDepth = maxDepth
   }
 
-  /** @param trail the links that led here */
+  /**
+   * @param trail the links that led here
+   * @param visited the tables along the trail, from the first to `table`
+   */
   build(
     table: Table,
-    wish: RequestedSelection,
+    request: RequestedSelection,
     trail: readonly Relation[],
     visited: readonly Table[],
   ): Selection {
-    const picked = wish.fields?.includes('*') ? undefined : wish.fields?.map(firstName)
-    for (const name of wish.fields?.map(firstName) ?? []) {
-      if (
-        !['*', '_id', '_titles'].includes(name) &&
-        !table.relations.has(name) &&
-        !table.doctype.fields.some((field) => field.fieldname === name)
-      )
-        throwUnknownField(table, name)
-    }
-    for (const name of [
-      ...wish.named,
-      ...(wish.fields?.filter((path) => path.includes('.')) ?? []),
-    ].map(firstName)) {
-      // A Link to a doctype that the caller may not read stays a key.
-      if (!table.relations.has(name) && table.columns.get(name)?.field.fieldtype !== 'Link')
-        throwInvalidRead(
-          `${table.name} has no link ${show(name)}.${offerChoices(name, table.relations.keys())}`,
-        )
-    }
+    assertKnownFields(table, request)
+    assertKnownLinks(table, request)
 
+    const pickedNames = pickedNamesOf(request)
     const columns = [...table.columns.values()].filter(
-      (column) => !picked || picked.includes(column.field.fieldname),
+      (column) => !pickedNames || pickedNames.includes(column.field.fieldname),
     )
-    const parent = trail.at(-1)
-    const leadsBack = (relation: Relation): boolean =>
-      parent?.direction === 'back' &&
-      relation.from[0] === parent.to[0] &&
-      relation.direction === 'forward'
-    const titles = [...table.relations.values()].filter(
-      (relation) =>
-        relation.direction === 'forward' &&
-        relation.from.every((column) => columns.includes(column)) &&
-        !leadsBack(relation),
-    )
+    const titles = titledLinksOf(table, columns, trail.at(-1))
     const selection: Selection = { table, columns, titles, nested: [], custom: [] }
+    if (trail.length >= (this.#maxDepth ?? Infinity)) return selection
 
     for (const relation of table.relations.values()) {
-      const inner = this.#wishFor(
-        relation,
-        wish,
-        !picked && this.#mayFollow(relation, trail, visited),
-      )
-      if (!inner || trail.length >= (this.#maxDepth ?? Infinity)) continue
-      enforceLimit(
-        this.#session.limits,
-        'linkDepth',
-        trail.length + 1,
-        'The depth of links in this read',
-      )
-      enforceLimit(this.#session.limits, 'terms', ++this.#links, 'The number of links in this read')
-      if (relation.fetch?.method === 'custom') selection.custom.push(relation)
-      else
-        selection.nested.push({
-          relation,
-          limit: fetchLimitOf(relation),
-          selection: this.build(
-            relation.table,
-            inner,
-            [...trail, relation],
-            [...visited, relation.table],
-          ),
-        })
+      const below = requestBelow(request, relation)
+      const isImplied =
+        !pickedNames &&
+        isNestedByDefault(relation, request) &&
+        this.#mayFollow(relation, trail, visited)
+      if (!isImplied && !isRequested(relation, request, below)) continue
+
+      this.#countLink(trail.length + 1)
+      if (relation.fetch?.method === 'custom') {
+        selection.custom.push(relation)
+        continue
+      }
+      const target = relation.table
+      const linked = this.build(target, below, [...trail, relation], [...visited, target])
+      selection.nested.push({ relation, limit: fetchLimitOf(relation), selection: linked })
     }
     return selection
   }
 
-  /** Cycles end: a doctype is not entered twice, except down a tree of its own records. */
-  #mayFollow(relation: Relation, trail: readonly Relation[], visited: readonly Table[]): boolean {
-    if (trail.length >= this.#session.limits.linkDepth) return false
-    if (!visited.includes(relation.table)) return true
-    const isSelfLink = relation.table === visited.at(-1)
-    const lastSelfLink = visited.at(-2) === visited.at(-1) ? trail.at(-1) : undefined
-    return (
-      isSelfLink &&
-      (!lastSelfLink ||
-        (lastSelfLink === relation && (relation.owned || this.#maxDepth !== undefined)))
-    )
+  #countLink(depth: number): void {
+    enforceLimit(this.#limits, 'linkDepth', depth, 'The depth of links in this read')
+    this.#linkCount += 1
+    enforceLimit(this.#limits, 'terms', this.#linkCount, 'The number of links in this read')
   }
 
-  #wishFor(
-    relation: Relation,
-    wish: RequestedSelection,
-    mayFollow: boolean,
-  ): RequestedSelection | undefined {
-    const { name, declared, many, owned, fetch } = relation
-    const [named, fields] = [namesBelow(wish.named, name), namesBelow(wish.fields, name)]
-    const isColumn = relation.direction === 'forward' && relation.sourceFields[0] === name
-    const isAsked =
-      wish.named.includes(name) ||
-      named.length > 0 ||
-      fields.length > 0 ||
-      (!isColumn && wish.fields?.includes(name))
-    const isByStrategy =
-      wish.links === 'all'
-        ? fetch?.method !== 'lazy'
-        : wish.links === 'strategy' && (fetch ? fetch.method !== 'lazy' : many || owned)
-    if (!isAsked && !(mayFollow && declared && isByStrategy)) return undefined
-    return { links: wish.links, named, fields: fields.length > 0 ? fields : undefined }
+  /**
+   * Whether a link that was not named may be followed. To end cycles, a doctype is not entered
+   * twice, except through a link to itself.
+   */
+  #mayFollow(relation: Relation, trail: readonly Relation[], visited: readonly Table[]): boolean {
+    if (trail.length >= this.#limits.linkDepth) return false
+    if (!visited.includes(relation.table)) return true
+
+    const table = visited.at(-1)
+    if (relation.table !== table) return false
+    const arrivedBySelfLink = visited.at(-2) === table
+    if (!arrivedBySelfLink) return true
+    // Only the same link goes further: down a tree of child rows, or as far as `maxDepth` says.
+    return trail.at(-1) === relation && (relation.owned || this.#maxDepth !== undefined)
   }
+}
+
+function defaultLinksOf(
+  includeNested: GetRecordOptions['includeNested'],
+  isList: boolean,
+): RequestedSelection['defaultLinks'] {
+  if (includeNested === true) return 'all'
+  return includeNested === undefined && !isList ? 'strategy' : 'none'
+}
+
+function buildSelection(
+  limits: Limits,
+  table: Table,
+  options: unknown,
+  isList: boolean,
+): Selection {
+  const { includeNested, maxDepth, fields } = checkOptions(options ?? {})
+  const namedLinks = typeof includeNested === 'object' ? includeNested : []
+  const nameCount = (fields?.length ?? 0) + namedLinks.length
+  enforceLimit(limits, 'linkDepth', maxDepth ?? 0, '"maxDepth"')
+  enforceLimit(
+    limits,
+    'graphqlFields',
+    nameCount,
+    'The number of names in "fields" and "includeNested"',
+  )
+
+  const request = { defaultLinks: defaultLinksOf(includeNested, isList), namedLinks, fields }
+  return new SelectionBuilder(limits, maxDepth).build(table, request, [], [table])
 }
 
 /** @param isList lists nest no links unless they are asked for */
@@ -188,30 +276,11 @@ export function resolveSelection(
   table: Table,
   options: unknown,
   isList: boolean,
-): Selection & { cacheKey: string } {
-  const cacheKey = `${table.slug} ${isList} ${options === undefined || options === null ? '' : JSON.stringify(options)}`
+): ResolvedSelection {
+  const optionsKey = options === undefined || options === null ? '' : JSON.stringify(options)
+  const cacheKey = `${table.slug} ${isList} ${optionsKey}`
   return cached(session, `select ${cacheKey}`, () => {
-    const {
-      includeNested = isList ? false : undefined,
-      maxDepth,
-      fields,
-    } = checkOptions(options ?? {})
-    enforceLimit(session.limits, 'linkDepth', maxDepth ?? 0, '"maxDepth"')
-    const nameCount =
-      (fields?.length ?? 0) + (Array.isArray(includeNested) ? includeNested.length : 0)
-    enforceLimit(
-      session.limits,
-      'graphqlFields',
-      nameCount,
-      'The number of names in "fields" and "includeNested"',
-    )
-    const links =
-      includeNested === undefined ? 'strategy' : includeNested === true ? 'all' : 'named'
-    const wish: RequestedSelection = {
-      links,
-      fields,
-      named: typeof includeNested === 'object' ? includeNested : [],
-    }
-    return { ...new SelectionBuilder(session, maxDepth).build(table, wish, [], [table]), cacheKey }
+    const selection = buildSelection(session.limits, table, options, isList)
+    return { ...selection, cacheKey }
   })
 }

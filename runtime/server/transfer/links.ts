@@ -5,7 +5,8 @@ import type { Session } from '../access/session.ts'
 import type { Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { parseRecordId } from '../database/values.ts'
-import { parseListQuery, readPage } from '../read/list.ts'
+import { parseListQuery } from '../read/list-query.ts'
+import { readPage } from '../read/list.ts'
 
 const MOST_REMEMBERED = 50_000
 const TITLES_AT_ONCE = 500

@@ -8,13 +8,12 @@ import type { Feed } from '../../live/feed.ts'
 import { aggregate } from '../../read/aggregate.ts'
 import { readHistory } from '../../read/history.ts'
 import {
-  countRows,
   parseListQuery,
-  readPage,
   resolveLimit,
   type ListArguments,
   type ListQuery,
-} from '../../read/list.ts'
+} from '../../read/list-query.ts'
+import { countRows, readPage } from '../../read/list.ts'
 import { findRecordActions } from '../../read/record-actions.ts'
 import {
   parseRecordQuery,

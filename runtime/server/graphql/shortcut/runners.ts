@@ -1,7 +1,8 @@
 /** For each field that has a shortcut, what its plan would do. Records come back as the JSON text that PostgreSQL built. */
 import { readableTable } from '../../access/readable.ts'
 import type { Session } from '../../access/session.ts'
-import { parseListQuery, readPage, type ListArguments } from '../../read/list.ts'
+import { parseListQuery, type ListArguments } from '../../read/list-query.ts'
+import { readPage } from '../../read/list.ts'
 import { readRecord } from '../../read/records.ts'
 import { answerAction } from '../../write/actions/transaction.ts'
 
