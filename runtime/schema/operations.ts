@@ -36,7 +36,7 @@ export type VariablesArgument<Name, Given = VariablesOf<Name>, Rest extends unkn
 
 export type OperationTexts = Readonly<Record<string, { kind: OperationKind; text: string }>>
 
-/** Why an operation failed. It is plain data, so a render on the server can hand it to the browser. */
+/** Why an operation failed. It is plain data, so that a server render can hand it to a browser. */
 export interface NormalizedError {
   message: string
   /**

@@ -34,7 +34,8 @@ const MachineState = z.looseObject({
  * A doctype's workflow, as a Zod schema and as a type. It is either a list of states with
  * actions, or an XState config.
  *
- * @example WorkflowMeta.parse({ states: ['Open', 'Done'], actions: { end: { nextState: 'Done' } } })
+ * @example
+ * WorkflowMeta.parse({ states: ['Open', 'Done'], actions: { end: { nextState: 'Done' } } })
  */
 export const WorkflowMeta = z.looseObject({
   id: z.string().optional().describe('The id of an XState machine.'),

@@ -52,7 +52,7 @@ function hasReservedName({ fieldname, column }: Field): boolean {
   return RESERVED_NAMES.includes(fieldname) || /[.,\p{Cc}]/u.test(fieldname) || column === POSITION
 }
 
-/** Gives each field its column, checks that no two share a name or a column, and adds the stamps. */
+/** Gives each field its column, checks that none shares a name or a column, and adds stamps. */
 export function resolveColumns(draft: Draft, report: Report): void {
   const names = new Set<string>()
   const byColumn = new Map<string, Field>()

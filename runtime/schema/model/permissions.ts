@@ -29,7 +29,7 @@ function checkOperators(test: unknown, location: SourceLocation, report: Report)
   }
 }
 
-/** The keys below a link are quantifiers, operators on the key it holds, or fields of its target. */
+/** The keys below a link are quantifiers, operators on its key, or fields of its target. */
 function checkLinkFilter(
   link: Link,
   filter: JsonObject,

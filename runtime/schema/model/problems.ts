@@ -51,7 +51,7 @@ function formatPath(path: SourceLocation['path']): string {
   return parts.join('')
 }
 
-/** Gives a line such as `doctypes/task.json:6:20 fields[0].fieldtype: "Dta" is not allowed here.` */
+/** Gives a line such as `task.json:6:20 fields[0].fieldtype: "Dta" is not allowed here.` */
 export function formatProblem({ file, line, column, path, message }: Problem): string {
   const position = line ? `${file}:${line}:${column}` : file
   const keys = formatPath(path)

@@ -1,4 +1,4 @@
-/** Checks that every key that names fields names ones that exist. keys/table.ts lists those keys. */
+/** Checks the names of fields in a doctype's keys. keys/table.ts says which keys hold such names. */
 import { hasColumn, valueTypeOf } from '../field-types/index.ts'
 import { findReferences, stringsIn } from '../keys/find-references.ts'
 import type { PartName, ReferenceKind } from '../keys/types.ts'

@@ -1,4 +1,4 @@
-/** Matches one code point. JavaScript's own matcher decides which, so classes keep their meaning. */
+/** Matches one code point. JavaScript's matcher decides which, so classes keep their meaning. */
 export interface CharacterNode {
   type: 'character'
   source: string
