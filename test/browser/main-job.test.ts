@@ -1,21 +1,18 @@
-import { readFileSync } from 'node:fs'
 import { expect, it } from 'vitest'
 import { createLinkedApp, startDev } from '../support/apps.ts'
 import { heading, openBrowser, visit } from '../support/browser.ts'
-import { sharedFile, writeFiles } from '../support/files.ts'
+import { TASK } from '../support/doctypes.ts'
+import { writeFiles } from '../support/files.ts'
 import { agree, choose, doMainJob } from '../support/pages.ts'
 
-it('turns the documented task.json into a working app whose data outlasts a restart', async (context) => {
-  const taskJson = /\/doctypes\/task\.json:\n(\{.*?\n\]\n\})/s.exec(
-    readFileSync(sharedFile(context, 'reference/stonecrop-nuxt.txt'), 'utf8'),
-  )[1]
+it('turns one task.json into a working app whose data outlasts a restart', async () => {
   const folder = createLinkedApp()
   await using browser = await openBrowser()
   const page = await browser.newPage()
 
   {
     await using app = await startDev(folder)
-    writeFiles(folder, { 'doctypes/task.json': taskJson })
+    writeFiles(folder, { 'doctypes/task.json': TASK })
     await expect.poll(async () => (await fetch(`${app.url}/task`)).status).toBe(200)
     await doMainJob(page, app.url, 'Order <b>peat-free</b> compost')
     expect(browser.faults).toEqual([])
