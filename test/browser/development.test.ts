@@ -9,6 +9,8 @@ import { doctype, field, TASK } from '../support/doctypes.ts'
 import { writeFiles } from '../support/files.ts'
 import { cli } from '../support/processes.ts'
 
+const MINUTE = 60_000
+
 describe('nuxt dev', () => {
   let folder, app, browser
   const labelOf = async (name) =>
@@ -121,30 +123,40 @@ describe('nuxt dev', () => {
       .toEqual({ allTasks: { nodes: [{ title: 'Still works', rank: null }] } })
     rmSync(join(folder, 'graphql/first.gql'))
     await expect.poll(types).not.toContain('First')
+    // The server is built again for this, and the next test must not start in the middle of that.
+    await expect
+      .poll(async () => (await fetch(`${app.url}/api/first`)).text())
+      .toContain('No .gql file has')
   })
 
-  it('neither hangs nor gathers connections over 30 reloads', async () => {
-    const connections = async () =>
-      (
-        await sql("select count(*)::int from pg_stat_activity where application_name = 'stonecrop'")
-      )[0].count
-    const [{ started }] = await sql('select pg_postmaster_start_time() as started')
-    for (let reload = 1; reload <= 30; reload++) {
-      // Every tenth is a reload of the whole server, as after an edit of the app's own code.
-      if (reload % 10 === 0)
-        writeFiles(folder, {
-          'server/api/round.ts': `export default defineEventHandler(() => 'round ${reload}')`,
-        })
-      if (reload % 10 === 0)
-        await expect
-          .poll(async () => (await fetch(`${app.url}/api/round`)).text())
-          .toBe(`round ${reload}`)
-      writeFiles(folder, { 'doctypes/task.json': { ...TASK, label: `Task ${reload}` } })
-      await expect.poll(() => labelOf('task')).toBe(`Task ${reload}`)
-    }
-    expect(await connections()).toBeLessThanOrEqual(3)
-    expect(await sql('select pg_postmaster_start_time() as started')).toEqual([{ started }])
-  })
+  // Each wait has a deadline of its own, by which a hang shows. On a busy machine their sum is long.
+  it(
+    'neither hangs nor gathers connections over 30 reloads',
+    { timeout: 10 * MINUTE },
+    async () => {
+      const [{ started }] = await sql('select pg_postmaster_start_time() as started')
+      for (let reload = 1; reload <= 30; reload++) {
+        // Every tenth is a reload of the whole server, as after an edit of the app's own code.
+        if (reload % 10 === 0) {
+          writeFiles(folder, {
+            'server/api/round.ts': `export default defineEventHandler(() => 'round ${reload}')`,
+          })
+          await expect
+            .poll(async () => (await fetch(`${app.url}/api/round`)).text())
+            .toBe(`round ${reload}`)
+        }
+        writeFiles(folder, { 'doctypes/task.json': { ...TASK, label: `Task ${reload}` } })
+        await expect.poll(() => labelOf('task')).toBe(`Task ${reload}`)
+
+        // They are counted each time, since a reload of the whole server closes any that had leaked.
+        const connections = await sql(
+          "select from pg_stat_activity where application_name = 'stonecrop'",
+        )
+        expect(connections.length, `connections after reload ${reload}`).toBeLessThanOrEqual(3)
+      }
+      expect(await sql('select pg_postmaster_start_time() as started')).toEqual([{ started }])
+    },
+  )
 
   it('serves Ruru with its files', async () => {
     const html = await (
