@@ -1,3 +1,5 @@
+import { globSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { defineConfig } from 'vitest/config'
 import { BaseSequencer } from 'vitest/node'
 
@@ -20,24 +22,42 @@ const shared = {
   env: { CONSOLA_LEVEL: '3', GRAPHILE_ENV: 'production' },
 }
 
-export default defineConfig({
+const FULL_PROJECTS = [
+  { extends: false, test: { ...shared, name: 'all', include: ['test/**/*.test.ts'] } },
+  // A plain record, page or action takes the shortcut, so the same tests run again with that closed.
+  {
+    extends: false,
+    test: {
+      ...shared,
+      name: 'grafast',
+      include: ['test/{access,write}/*.test.ts'],
+      provide: { isShortcutClosed: true },
+    },
+  },
+]
+
+/** These helpers start the command line, Nuxt or a browser, all of which run the built package. */
+const NEEDS_BUILD = /support\/(?:adoption|apps|browser|plain-vue|playground|processes|serve)\.ts'/
+
+/** `npm run test:quick` runs every file that needs no build and is not in a slow folder. */
+function createQuickProject() {
+  const root = import.meta.dirname
+  const needingBuild = globSync('test/**/*.test.ts', { cwd: root })
+    .filter((path) => NEEDS_BUILD.test(readFileSync(join(root, path), 'utf8')))
+    .map((path) => path.replaceAll('\\', '/'))
+  const exclude = ['test/{browser,nuxt,package,production,released/built}/**', ...needingBuild]
+  return {
+    extends: false,
+    test: { ...shared, name: 'quick', include: ['test/**/*.test.ts'], exclude },
+  }
+}
+
+export default defineConfig(({ mode }) => ({
   test: {
     globalSetup: 'test/support/global-setup.ts',
     maxWorkers: 2,
     sequence: { sequencer: InstallsFirst },
     silent: 'passed-only',
-    projects: [
-      { extends: false, test: { ...shared, name: 'all', include: ['test/**/*.test.ts'] } },
-      // A plain record, page or action takes the shortcut, so the same tests run again with that closed.
-      {
-        extends: false,
-        test: {
-          ...shared,
-          name: 'grafast',
-          include: ['test/{access,write}/*.test.ts'],
-          provide: { isShortcutClosed: true },
-        },
-      },
-    ],
+    projects: mode === 'quick' ? [createQuickProject()] : FULL_PROJECTS,
   },
-})
+}))
