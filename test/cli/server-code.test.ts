@@ -103,9 +103,9 @@ describe('a hook under stonecrop import', () => {
 
   it('says what only Nitro can do, and saves nothing', async () => {
     const app = appOf({}, { 'server/stonecrop/memos.ts': hookOf("await useStorage().get('a')") })
-    const { output, code } = await runImport(app)
+    const { output, status } = await runImport(app)
     expect(output).toContain('useStorage() needs Nitro')
-    expect(code).toBe(1)
+    expect(status).toBe(1)
     expect(await db.column('select title from memo')).toEqual([])
   })
 })
