@@ -80,7 +80,9 @@ async function probe(storage: Storage): Promise<void> {
 /** Returns only when the part is gone, or was never there. */
 export async function removePart(storage: Storage, key: string): Promise<void> {
   let failure: unknown
-  await storage.removeItem(key).catch((error: unknown) => (failure = error))
+  await storage.removeItem(key).catch((error: unknown) => {
+    failure = error
+  })
   if (await storage.hasItem(key)) {
     throw new Error(
       `The part ${key} could not be removed. Check that ${SETTINGS} allows deleting.`,

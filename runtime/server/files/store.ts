@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { createStorage, type Storage } from 'unstorage'
 import diskDriver from 'unstorage/drivers/fs-lite'
+import { required } from '../../schema/assert.ts'
 import type { Session } from '../access/session.ts'
 import { queryRows } from '../database/sql.ts'
 import { limitError } from '../limits.ts'
@@ -10,18 +11,22 @@ import { createFileId } from '../read/attachment-ids.ts'
 import type { StoredFile } from '../read/attachments.ts'
 import { PartWriteError, readPart, removePart, writePart } from './parts.ts'
 
-/** Unstorage reads and writes whole values, so a file is streamed as parts of this size. Stored files depend on it. */
+/**
+ * Unstorage reads and writes whole values, so a file is streamed as parts of this size. It must
+ * not change, since the files that are already stored are read by it.
+ */
 const PART_BYTES = 4 * 1024 * 1024
 
 export const filesFolderOf = (rootDir: string): string => join(rootDir, '.data', 'stonecrop-files')
 
-/** The folder is made by the first upload, for its owner alone. */
+/** The first upload creates the folder, which only the account that runs the server may read. */
 export function createDiskStorage(folder: string): Storage {
   const base = process.env.STONECROP_FILES_DIR || folder
   const driver = diskDriver({ base })
+  const writeFile = required(driver.setItemRaw, 'The disk driver can write binary values')
   const setItemRaw: typeof driver.setItemRaw = (...args) => {
     mkdirSync(base, { recursive: true, mode: 0o700 })
-    return driver.setItemRaw!(...args)
+    return writeFile.apply(driver, args)
   }
   return createStorage({ driver: { ...driver, setItemRaw } })
 }
@@ -31,6 +36,7 @@ type FileExtent = Pick<StoredFile, 'id' | 'size'>
 const partKey = (id: string, index: number): string => `${id.slice(0, 2)}:${id}.${index}`
 const countParts = ({ size }: FileExtent): number => Math.ceil(size / PART_BYTES)
 
+/** Regroups the chunks of a body into parts of `PART_BYTES`. The last may be shorter. */
 async function* inParts(body: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
   let pending: Uint8Array[] = []
   let size = 0
@@ -81,7 +87,7 @@ export async function storeFile(
     queryRows(
       db,
       `insert into stonecrop.attachment (id, name, type, size, uploaded_by)
-    values ($1, $2, $3, $4, $5)`,
+      values ($1, $2, $3, $4, $5)`,
       [id, name, type, limits.uploadBytes, user.id],
     ),
   )
@@ -121,7 +127,7 @@ async function readWholePart(storage: Storage, file: FileExtent, index: number):
   return part
 }
 
-/** Throws, before any of it is sent, if the storage lacks the file. */
+/** Reads the first part at once, so that a missing file throws before anything is sent. */
 export async function openFile(
   storage: Storage,
   file: StoredFile,

@@ -7,8 +7,23 @@ import type { StonecropUser } from '../registry/callers.ts'
 
 export const MIN_PASSWORD_LENGTH = 8
 export const MAX_PASSWORD_LENGTH = 128
-const LONGEST_TEXT = 200
+const MAX_TEXT_LENGTH = 200
 
+const EMAIL_ADDRESS = /^[\w'+-]+(?:\.[\w'+-]+)*@(?:[a-z\d][a-z\d-]*\.)+[a-z]{2,}$/
+
+const INSERT_USER = `
+  insert into stonecrop.auth_user (id, email, name, roles)
+  values ($1, $1, coalesce($2, $1), coalesce($3::text[], '{}'))
+  on conflict do nothing
+  returning id`
+
+const UPDATE_USER = `
+  update stonecrop.auth_user
+  set name = coalesce($2, name), roles = coalesce($3, roles), "updatedAt" = now()
+  where id = $1
+  returning id`
+
+/** What a request or a command asks to change. Nothing in it has been checked yet. */
 export interface AccountChange {
   email: unknown
   name?: unknown
@@ -16,105 +31,129 @@ export interface AccountChange {
   password?: unknown
 }
 
-export const isPlainText = (value: unknown): value is string =>
-  typeof value === 'string' &&
-  value.length <= LONGEST_TEXT &&
-  value.isWellFormed() &&
-  !/\p{Cc}/u.test(value)
-
-function refuse(field: string, message: string): never {
-  throw new StonecropError('VALIDATION', message, { fieldErrors: { [field]: message } })
+/** Whether a value is a short, well-formed text with no control characters. */
+export function isPlainText(value: unknown): value is string {
+  return (
+    typeof value === 'string' &&
+    value.length <= MAX_TEXT_LENGTH &&
+    value.isWellFormed() &&
+    !/\p{Cc}/u.test(value)
+  )
 }
 
-/** An account's id is its address, which reads well in `createdBy` and in history. */
+function fieldError(field: string, message: string): StonecropError {
+  return new StonecropError('VALIDATION', message, { fieldErrors: { [field]: message } })
+}
+
+export function userNotFoundError(id: string): StonecropError {
+  return new StonecropError(
+    'NOT_FOUND',
+    `There is no user ${show(id)}. Create one with: stonecrop user add`,
+  )
+}
+
+/** An account's id is its email address, which reads well in `createdBy` and in history. */
 export function toAccountId(email: unknown): string {
   const id = isPlainText(email) ? email.trim().toLowerCase() : ''
-  return /^[\w'+-]+(?:\.[\w'+-]+)*@(?:[a-z\d][a-z\d-]*\.)+[a-z]{2,}$/.test(id)
-    ? id
-    : refuse(
-        'email',
-        `An account needs an email address such as ada@example.com, not ${show(email)}.`,
-      )
+  if (EMAIL_ADDRESS.test(id)) return id
+  throw fieldError(
+    'email',
+    `An account needs an email address such as ada@example.com, not ${show(email)}.`,
+  )
 }
 
 export function checkPassword(password: unknown): string {
-  const isSound =
+  const isValid =
     typeof password === 'string' &&
     password.length >= MIN_PASSWORD_LENGTH &&
     password.length <= MAX_PASSWORD_LENGTH
-  return isSound
-    ? password
-    : refuse(
-        'password',
-        `A password needs ${MIN_PASSWORD_LENGTH} to ${MAX_PASSWORD_LENGTH} characters.`,
-      )
+  if (isValid) return password
+  throw fieldError(
+    'password',
+    `A password needs ${MIN_PASSWORD_LENGTH} to ${MAX_PASSWORD_LENGTH} characters.`,
+  )
 }
 
-function checkDetails({
-  name,
-  roles,
-}: AccountChange): [name: string | null, roles: string[] | null] {
-  if (name !== undefined && !isPlainText(name))
-    refuse('name', `A name is plain text of up to ${LONGEST_TEXT} characters, not ${show(name)}.`)
-  if (roles !== undefined && !(Array.isArray(roles) && roles.every(isPlainText)))
-    refuse('roles', `Roles are a list of names, not ${show(roles)}.`)
-  return [
-    name?.trim() || null,
-    roles ? [...new Set(roles.map((role) => role.trim()).filter(Boolean))] : null,
-  ]
+/** Null means that the account keeps its name, or is named after its address if it is new. */
+function parseName(name: unknown): string | null {
+  if (name === undefined) return null
+  if (!isPlainText(name)) {
+    throw fieldError(
+      'name',
+      `A name is plain text of up to ${MAX_TEXT_LENGTH} characters, not ${show(name)}.`,
+    )
+  }
+  return name.trim() || null
+}
+
+/** Null means that the account keeps its roles, or has none if it is new. */
+function parseRoles(roles: unknown): string[] | null {
+  if (roles === undefined) return null
+  if (!Array.isArray(roles) || !roles.every(isPlainText)) {
+    throw fieldError('roles', `Roles are a list of names, not ${show(roles)}.`)
+  }
+  const names = roles.map((role) => role.trim()).filter(Boolean)
+  return [...new Set(names)]
 }
 
 /** A new password ends the account's sessions. */
 async function setPassword(db: Database, id: string, password: unknown): Promise<void> {
   const { hashPassword } = await import('better-auth/crypto')
+  const passwordHash = await hashPassword(checkPassword(password))
   await queryRows(
     db,
-    `insert into stonecrop.auth_account (id, "accountId", "providerId", "userId", password) values ($1, $2, 'credential', $2, $3)
-    on conflict ("providerId", "accountId") do update set password = excluded.password, "updatedAt" = now()`,
-    [randomUUID(), id, await hashPassword(checkPassword(password))],
+    `insert into stonecrop.auth_account (id, "accountId", "providerId", "userId", password)
+    values ($1, $2, 'credential', $2, $3)
+    on conflict ("providerId", "accountId")
+    do update set password = excluded.password, "updatedAt" = now()`,
+    [randomUUID(), id, passwordHash],
   )
   await queryRows(db, 'delete from stonecrop.auth_session where "userId" = $1', [id])
 }
 
-export const userNotFoundError = (id: string): StonecropError =>
-  new StonecropError(
-    'NOT_FOUND',
-    `There is no user ${show(id)}. Create one with: stonecrop user add`,
-  )
-
-/** An account with no password gets in by OIDC or by an API key. Returns its id. */
+/**
+ * Creates or updates an account, and returns its id. An account with no password gets in by OIDC
+ * or by an API key.
+ */
 export function saveAccount(
   connection: Database,
   change: AccountChange,
   isNew: boolean,
 ): Promise<string> {
   const id = toAccountId(change.email)
-  const text = isNew
-    ? "insert into stonecrop.auth_user (id, email, name, roles) values ($1, $1, coalesce($2, $1), coalesce($3::text[], '{}')) on conflict do nothing returning id"
-    : 'update stonecrop.auth_user set name = coalesce($2, name), roles = coalesce($3, roles), "updatedAt" = now() where id = $1 returning id'
   return connection.withTransaction(async (db) => {
-    const saved = await queryRows(db, text, [id, ...checkDetails(change)])
-    if (saved.length === 0)
-      throw isNew ? refuse('email', `There is a user ${show(id)} already.`) : userNotFoundError(id)
+    const name = parseName(change.name)
+    const roles = parseRoles(change.roles)
+    const saved = await queryRows(db, isNew ? INSERT_USER : UPDATE_USER, [id, name, roles])
+    if (saved.length === 0) {
+      if (isNew) throw fieldError('email', `There is a user ${show(id)} already.`)
+      throw userNotFoundError(id)
+    }
     if (change.password !== undefined) await setPassword(db, id, change.password)
     return id
   })
 }
 
 export async function removeAccount(db: Database, id: string): Promise<void> {
-  if (
-    (await queryRows(db, 'delete from stonecrop.auth_user where id = $1 returning id', [id]))
-      .length === 0
-  )
-    throw userNotFoundError(id)
+  const text = 'delete from stonecrop.auth_user where id = $1 returning id'
+  const removed = await queryRows(db, text, [id])
+  if (removed.length === 0) throw userNotFoundError(id)
 }
 
 export function listAccounts(db: Database): Promise<readonly Account[]> {
+  const hasPassword = `exists (
+    select from stonecrop.auth_account a
+    where a."userId" = u.id and password is not null)`
+  const key = `json_build_object('id', k.id, 'name', k.name, 'createdAt', k.created_at)`
+  const keys = `(
+    select coalesce(json_agg(${key} order by k.created_at), '[]')
+    from stonecrop.api_key k
+    where k.user_id = u.id)`
   return queryRows(
     db,
-    `select email, name, roles, exists (select from stonecrop.auth_account a where a."userId" = u.id and password is not null) as "hasPassword",
-      (select coalesce(json_agg(json_build_object('id', k.id, 'name', k.name, 'createdAt', k.created_at) order by k.created_at), '[]') from stonecrop.api_key k where k.user_id = u.id) as keys
-    from stonecrop.auth_user u order by email`,
+    `select email, name, roles, ${hasPassword} as "hasPassword", ${keys} as keys
+    from stonecrop.auth_user u
+    order by email`,
   )
 }
 
@@ -131,5 +170,6 @@ export async function hasAccounts(
   db: Database,
   table: 'auth_user' | 'api_key' = 'auth_user',
 ): Promise<boolean> {
-  return (await queryRows(db, `select from stonecrop.${table} limit 1`)).length > 0
+  const rows = await queryRows(db, `select from stonecrop.${table} limit 1`)
+  return rows.length > 0
 }

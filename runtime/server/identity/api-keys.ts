@@ -6,6 +6,7 @@ import type { StonecropUser } from '../registry/callers.ts'
 import { findUser, isPlainText, userNotFoundError } from './accounts.ts'
 
 const PREFIX = 'sck_'
+const KEY_BYTES = 32
 
 export const isApiKey = (token: string): boolean => token.startsWith(PREFIX)
 
@@ -18,15 +19,18 @@ export async function createApiKey(
   userId: string,
   name: unknown = '',
 ): Promise<string> {
-  if (!isPlainText(name))
+  if (!isPlainText(name)) {
     throw new StonecropError(
       'VALIDATION',
       `The name of a key is short, plain text, not ${show(name)}.`,
     )
-  const key = PREFIX + randomBytes(32).toString('base64url')
+  }
+  const key = PREFIX + randomBytes(KEY_BYTES).toString('base64url')
   const created = await queryRows(
     db,
-    `insert into stonecrop.api_key (id, user_id, hash, name) select $1, id, $3, $4 from stonecrop.auth_user where id = $2 returning id`,
+    `insert into stonecrop.api_key (id, user_id, hash, name)
+    select $1, id, $3, $4 from stonecrop.auth_user where id = $2
+    returning id`,
     [randomUUID(), userId, hashOf(key), name],
   )
   if (created.length === 0) throw userNotFoundError(userId)

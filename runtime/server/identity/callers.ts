@@ -18,7 +18,10 @@ import { isForeign } from './origin.ts'
 import { createSignIn, sessionCookieOf, type SignIn } from './sign-in.ts'
 
 export interface AuthOptions {
-  /** Tells the developer's own requests, which are an Administrator's until a user is created. `false` has no such path, as in production. */
+  /**
+   * Recognises the developer's own requests, which count as an Administrator's until a user is
+   * created. With `false`, as in production, no request does.
+   */
   developer?: false | ((request: CallerRequest) => boolean)
 }
 
@@ -29,116 +32,135 @@ export interface Caller {
   shareholder: Shareholder
 }
 
-/** How long an answer of the database is trusted, and so how long a removed role, session or key still works on another instance. */
-const TRUST_MS = 3000
-const MOST_CREDENTIALS = 10_000
+type DeveloperTest = Required<AuthOptions>['developer']
 
-const isLocalRequest = (request: CallerRequest): boolean =>
-  request.node !== undefined && isFromDeveloper(request.node.req)
+/**
+ * How long an answer of the database is cached. A role, session or key that was removed still
+ * works on other instances for this long.
+ */
+const CACHE_TTL_MS = 3000
+const MAX_CACHED_CREDENTIALS = 10_000
 
-function developerOf(auth: boolean | AuthOptions): Required<AuthOptions>['developer'] {
-  return (
-    (typeof auth === 'object' ? auth.developer : undefined) ??
-    (process.env.NODE_ENV !== 'production' && isLocalRequest)
-  )
+const BEARER_TOKEN = /^bearer +(\S+)$/i
+
+function isLocalRequest(request: CallerRequest): boolean {
+  return request.node !== undefined && isFromDeveloper(request.node.req)
 }
 
-/** Throws if nobody could get in. It runs before the migration, so that such a start changes nothing. */
+function resolveDeveloperTest(auth: boolean | AuthOptions): DeveloperTest {
+  const given = typeof auth === 'object' ? auth.developer : undefined
+  const byDefault = process.env.NODE_ENV === 'production' ? false : isLocalRequest
+  return given ?? byDefault
+}
+
+/** The API key or JWT that a request carries. */
+function tokenOf(request: CallerRequest): string | undefined {
+  const authorization = headerOf(request, 'authorization') ?? ''
+  return BEARER_TOKEN.exec(authorization)?.[1] ?? headerOf(request, 'x-api-key')
+}
+
+function hasApiKeys(service: PgService): Promise<boolean> {
+  return withDatabase(service, async (db) => {
+    const format = await readFormat(db)
+    return format > 0 && hasAccounts(db, 'api_key')
+  })
+}
+
+/**
+ * Throws if nobody could get in. It runs before the migration, so that a start which fails for this
+ * reason changes nothing.
+ */
 export async function assertAuthConfigured(
   auth: boolean | AuthOptions,
   service: PgService,
   registry: Registry,
 ): Promise<void> {
+  if (auth === false || resolveDeveloperTest(auth) || registry.userResolver) return
   const { STONECROP_AUTH_SECRET, STONECROP_JWT_SECRET, STONECROP_JWKS_URL } = process.env
-  if (
-    auth === false ||
-    developerOf(auth) ||
-    registry.userResolver ||
-    STONECROP_AUTH_SECRET ||
-    STONECROP_JWT_SECRET ||
-    STONECROP_JWKS_URL
-  )
-    return
-  if (
-    await withDatabase(
-      service,
-      async (db) => (await readFormat(db)) > 0 && hasAccounts(db, 'api_key'),
-    )
-  )
-    return
+  if (STONECROP_AUTH_SECRET || STONECROP_JWT_SECRET || STONECROP_JWKS_URL) return
+  if (await hasApiKeys(service)) return
   throw new SetupError(
-    'There is no way to identify callers, so nobody could get in. Set STONECROP_AUTH_SECRET for the built-in sign-in, or STONECROP_JWT_SECRET for tokens; ' +
-      'create an API key with `stonecrop user key`; call defineStonecropUser() in a file of server/stonecrop/; ' +
-      'or make every caller an Administrator with `auth: false` (for `stonecrop serve`, --no-auth).',
+    'There is no way to identify callers, so nobody could get in. ' +
+      'Set STONECROP_AUTH_SECRET for the built-in sign-in, or STONECROP_JWT_SECRET for tokens; ' +
+      'create an API key with `stonecrop user key`; ' +
+      'call defineStonecropUser() in a file of server/stonecrop/; ' +
+      'or make every caller an Administrator with `auth: false` ' +
+      '(for `stonecrop serve`, --no-auth).',
   )
 }
 
-/** Says who makes a request. */
+/** Finds out who makes a request. */
 export class Identity {
   readonly isOn: boolean
   readonly signIn: SignIn | undefined
   readonly #backend: Backend
-  readonly #developer: Required<AuthOptions>['developer']
+  readonly #developerTest: DeveloperTest
   readonly #readToken: TokenReader | undefined
   readonly #trustedHops = readTrustedHops()
-  readonly #recent = new LRUCache<string, Promise<unknown>>({
-    max: MOST_CREDENTIALS,
-    ttl: TRUST_MS,
+  readonly #cache = new LRUCache<string, Promise<unknown>>({
+    max: MAX_CACHED_CREDENTIALS,
+    ttl: CACHE_TTL_MS,
   })
 
   constructor(auth: boolean | AuthOptions, backend: Backend, service: PgService) {
     this.isOn = auth !== false
     this.#backend = backend
-    this.#developer = developerOf(auth)
+    this.#developerTest = resolveDeveloperTest(auth)
+    const isDevelopment = Boolean(this.#developerTest)
     this.#readToken = this.isOn ? createTokenReader() : undefined
-    this.signIn = this.isOn ? createSignIn(backend, service, Boolean(this.#developer)) : undefined
+    this.signIn = this.isOn ? createSignIn(backend, service, isDevelopment) : undefined
   }
 
-  /** Says how callers get in, where that may surprise. */
+  /** Logs how callers get in, in the cases where that may be a surprise. */
   async announce(): Promise<void> {
-    if (!this.isOn) return log.warn('Authentication is off: every caller is an Administrator.')
+    if (!this.isOn) {
+      log.warn('Authentication is off: every caller is an Administrator.')
+      return
+    }
     if (await this.#hasAccounts()) return
-    if (this.#developer)
+    if (this.#developerTest) {
       log.info(
         'Development: a caller on this machine is an Administrator, until a user is created.',
       )
-    else if (this.signIn)
+    } else if (this.signIn) {
       log.warn(
-        'There is no user yet. Create one with: stonecrop user add you@example.com --role Administrator',
+        'There is no user yet. ' +
+          'Create one with: stonecrop user add you@example.com --role Administrator',
       )
+    }
   }
 
-  /** @param request absent for an operation that is run in process */
+  /**
+   * Tries, in this order: the app's own resolver, an API key or JWT, the cookie of the built-in
+   * sign-in, and the developer's access. A caller whom none of them knows is a Guest.
+   *
+   * @param request undefined for an operation that is run in process
+   */
   async identify(request: CallerRequest | undefined): Promise<Caller> {
-    const byBrowser = (user: StonecropUser): Caller => ({
-      user,
-      isForeign: request !== undefined && isForeign(request),
-      shareholder: this.#shareholderOf(user, request),
-    })
-    if (!this.isOn) return byBrowser(ADMINISTRATOR)
+    if (!this.isOn) return this.#browserCaller(ADMINISTRATOR, request)
+
     const resolver = this.#backend.registry.userResolver
-    const own = request && resolver && (await resolver(request))
-    if (own) return byBrowser(checkUser(own))
+    if (request && resolver) {
+      const user = await resolver(request)
+      if (user) return this.#browserCaller(checkUser(user), request)
+    }
 
-    const token =
-      request &&
-      (/^bearer +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ??
-        headerOf(request, 'x-api-key'))
-    const bearer =
-      token && (await (isApiKey(token) ? this.#findKeyUser(token) : this.#readToken?.(token)))
-    if (bearer)
-      return { user: bearer, isForeign: false, shareholder: this.#shareholderOf(bearer, request) }
+    const token = request && tokenOf(request)
+    if (token) {
+      const user = isApiKey(token) ? await this.#findKeyUser(token) : await this.#readToken?.(token)
+      // A browser never adds a token by itself, so the origin of the request does not matter.
+      if (user) return { user, isForeign: false, shareholder: this.#shareholderOf(user, request) }
+    }
 
-    const cookie = request && this.signIn && sessionCookieOf(headerOf(request, 'cookie'))
-    const signedIn = cookie && (await this.#remember(cookie, () => this.#findSessionUser(cookie)))
-    if (signedIn) return byBrowser(signedIn)
+    const { signIn } = this
+    const cookie = request && signIn && sessionCookieOf(headerOf(request, 'cookie'))
+    if (cookie) {
+      const user = await this.#cached(cookie, () => this.#findSessionUser(signIn, cookie))
+      if (user) return this.#browserCaller(user, request)
+    }
 
-    const isDeveloper =
-      this.#developer &&
-      !token &&
-      (!request || this.#developer(request)) &&
-      !(await this.#hasAccounts())
-    return byBrowser(isDeveloper ? ADMINISTRATOR : GUEST)
+    const isDeveloper = !token && this.#mayBeDeveloper(request) && !(await this.#hasAccounts())
+    return this.#browserCaller(isDeveloper ? ADMINISTRATOR : GUEST, request)
   }
 
   addressOf(request: CallerRequest): string {
@@ -149,46 +171,54 @@ export class Identity {
     )
   }
 
+  /** Empties the cache, so that a change of accounts counts on this instance at once. */
+  forget(): void {
+    this.#cache.clear()
+  }
+
+  /** A caller whose credentials, if any, a browser may have added for a page of any origin. */
+  #browserCaller(user: StonecropUser, request: CallerRequest | undefined): Caller {
+    return {
+      user,
+      isForeign: request !== undefined && isForeign(request),
+      shareholder: this.#shareholderOf(user, request),
+    }
+  }
+
   #shareholderOf({ id }: StonecropUser, request: CallerRequest | undefined): Shareholder {
     if (id !== null) return { name: id, isGuest: false }
     return { name: request ? this.addressOf(request) : '', isGuest: true }
   }
 
-  /** Makes a change of accounts count on this instance at once. */
-  forget(): void {
-    this.#recent.clear()
+  #mayBeDeveloper(request: CallerRequest | undefined): boolean {
+    if (!this.#developerTest) return false
+    return !request || this.#developerTest(request)
   }
 
-  #remember<Value>(key: string, load: () => Promise<Value>): Promise<Value> {
-    const known = this.#recent.get(key) as Promise<Value> | undefined
+  /** Caches the promise, so that parallel requests share one query. A failure is not kept. */
+  #cached<Value>(key: string, load: () => Promise<Value>): Promise<Value> {
+    const known = this.#cache.get(key) as Promise<Value> | undefined
     if (known) return known
     const loading = load()
-    this.#recent.set(key, loading)
-    loading.catch(() => this.#recent.delete(key))
+    this.#cache.set(key, loading)
+    loading.catch(() => this.#cache.delete(key))
     return loading
   }
 
   #findKeyUser(key: string): Promise<StonecropUser | undefined> | undefined {
-    return this.#backend.hasBookkeeping
-      ? this.#remember(key, () => this.#backend.withOwnDatabase((db) => findKeyUser(db, key)))
-      : undefined
+    if (!this.#backend.hasBookkeeping) return undefined
+    return this.#cached(key, () => this.#backend.withOwnDatabase((db) => findKeyUser(db, key)))
   }
 
-  async #findSessionUser(cookie: string): Promise<StonecropUser | undefined> {
-    const session = await (
-      await this.signIn!.load()
-    ).api.getSession({ headers: new Headers({ cookie }) })
-    return session
-      ? this.#backend.withOwnDatabase((db) => findUser(db, session.user.id))
-      : undefined
+  async #findSessionUser(signIn: SignIn, cookie: string): Promise<StonecropUser | undefined> {
+    const auth = await signIn.load()
+    const session = await auth.api.getSession({ headers: new Headers({ cookie }) })
+    if (!session) return undefined
+    return this.#backend.withOwnDatabase((db) => findUser(db, session.user.id))
   }
 
   async #hasAccounts(): Promise<boolean> {
-    return (
-      this.#backend.hasBookkeeping &&
-      (await this.#remember('accounts', () =>
-        this.#backend.withOwnDatabase((db) => hasAccounts(db)),
-      ))
-    )
+    if (!this.#backend.hasBookkeeping) return false
+    return this.#cached('accounts', () => this.#backend.withOwnDatabase((db) => hasAccounts(db)))
   }
 }

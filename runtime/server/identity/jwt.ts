@@ -1,12 +1,13 @@
 import type { JWTPayload, JWTVerifyGetKey } from 'jose'
 import { LRUCache } from 'lru-cache'
+import { required } from '../../schema/assert.ts'
 import { SetupError } from '../../schema/errors.ts'
 import { toList } from '../../schema/json.ts'
 import { show } from '../../schema/wording.ts'
 import { log } from '../log.ts'
 import type { StonecropUser } from '../registry/callers.ts'
 
-/** Gives the user of a sound token, and nothing for any other. */
+/** Returns the user of a valid token, and undefined for any other. */
 export type TokenReader = (token: string) => StonecropUser | Promise<StonecropUser | undefined>
 
 const PUBLIC_KEY_ALGORITHMS = [
@@ -22,63 +23,99 @@ const PUBLIC_KEY_ALGORITHMS = [
   'EdDSA',
   'Ed25519',
 ]
-const SHORTEST_SECRET = 32
-const MOST_TOKENS = 10_000
-const LONGEST_TRUST_MS = 60_000
-/** What jose throws when the key server is at fault, and not the token. */
-const SERVER_FAULTS = [undefined, 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID', 'ERR_JOSE_GENERIC']
+const MIN_SECRET_LENGTH = 32
+const MAX_CACHED_TOKENS = 10_000
+const MAX_CACHE_TTL_MS = 60_000
+/** The codes of jose's errors when the key server is at fault, and not the token. */
+const KEY_SERVER_ERRORS = [undefined, 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID', 'ERR_JOSE_GENERIC']
+
+interface JwtSettings {
+  secret?: string
+  jwksUrl?: string
+  issuer?: string
+  audience?: string
+}
+
+/** A variable that is empty counts as not set. */
+function readSettings(): JwtSettings {
+  return {
+    secret: process.env.STONECROP_JWT_SECRET || undefined,
+    jwksUrl: process.env.STONECROP_JWKS_URL || undefined,
+    issuer: process.env.STONECROP_JWT_ISSUER || undefined,
+    audience: process.env.STONECROP_JWT_AUDIENCE || undefined,
+  }
+}
+
+function checkSettings({ secret, jwksUrl, issuer, audience }: JwtSettings): void {
+  if (secret && secret.length < MIN_SECRET_LENGTH) {
+    log.warn(
+      `STONECROP_JWT_SECRET has fewer than ${MIN_SECRET_LENGTH} characters, ` +
+        'so it can be guessed. Make one with: openssl rand -base64 32',
+    )
+  }
+  if (!jwksUrl) return
+  if (!URL.canParse(jwksUrl)) {
+    throw new SetupError(`STONECROP_JWKS_URL must be a URL, not ${show(jwksUrl)}.`)
+  }
+  if (!issuer || !audience) {
+    throw new SetupError(
+      'With STONECROP_JWKS_URL, set STONECROP_JWT_ISSUER and STONECROP_JWT_AUDIENCE too, ' +
+        "or the provider's tokens for any other app would get in.",
+    )
+  }
+}
+
+function allowedAlgorithms({ secret, jwksUrl }: JwtSettings): string[] {
+  const algorithms: string[] = []
+  if (secret) algorithms.push('HS256')
+  if (jwksUrl) algorithms.push(...PUBLIC_KEY_ALGORITHMS)
+  return algorithms
+}
 
 function toUser({ sub, roles = [], ...claims }: JWTPayload): StonecropUser | undefined {
   if (!sub || !['string', 'number'].includes(typeof sub)) return undefined
-  return Object.freeze({
-    ...claims,
-    sub,
-    id: String(sub),
-    roles: Object.freeze(toList(roles).filter((role) => typeof role === 'string')),
-  })
+  const roleNames = toList(roles).filter((role) => typeof role === 'string')
+  return Object.freeze({ ...claims, sub, id: String(sub), roles: Object.freeze(roleNames) })
 }
 
-/** Undefined if the environment names neither a secret nor a JWKS. */
-export function createTokenReader(): TokenReader | undefined {
-  const [secret, jwksUrl, issuer, audience] = [
-    'JWT_SECRET',
-    'JWKS_URL',
-    'JWT_ISSUER',
-    'JWT_AUDIENCE',
-  ].map((name) => process.env[`STONECROP_${name}`] || undefined)
-  if (!secret && !jwksUrl) return undefined
-  if (secret && secret.length < SHORTEST_SECRET)
-    log.warn(
-      `STONECROP_JWT_SECRET has fewer than ${SHORTEST_SECRET} characters, so it can be guessed. Make one with: openssl rand -base64 32`,
-    )
-  if (jwksUrl && !URL.canParse(jwksUrl))
-    throw new SetupError(`STONECROP_JWKS_URL must be a URL, not ${show(jwksUrl)}.`)
-  if (jwksUrl && !(issuer && audience))
-    throw new SetupError(
-      "With STONECROP_JWKS_URL, set STONECROP_JWT_ISSUER and STONECROP_JWT_AUDIENCE too, or the provider's tokens for any other app would get in.",
-    )
+/** A token is never cached past its expiry. */
+function cacheTtlOf({ exp }: JWTPayload): number {
+  const msUntilExpiry = (exp ?? Infinity) * 1000 - Date.now()
+  return Math.floor(Math.min(MAX_CACHE_TTL_MS, msUntilExpiry))
+}
 
-  const algorithms = [...(secret ? ['HS256'] : []), ...(jwksUrl ? PUBLIC_KEY_ALGORITHMS : [])]
-  const verified = new LRUCache<string, StonecropUser>({ max: MOST_TOKENS })
+/** Returns undefined if the environment names neither a secret nor a JWKS. */
+export function createTokenReader(): TokenReader | undefined {
+  const settings = readSettings()
+  const { secret, jwksUrl, issuer, audience } = settings
+  if (!secret && !jwksUrl) return undefined
+  checkSettings(settings)
+
+  const algorithms = allowedAlgorithms(settings)
+  const verified = new LRUCache<string, StonecropUser>({ max: MAX_CACHED_TOKENS })
   let publicKeys: JWTVerifyGetKey | undefined
 
   async function verify(token: string): Promise<StonecropUser | undefined> {
     const { createRemoteJWKSet, jwtVerify } = await import('jose')
-    const keyOf: JWTVerifyGetKey = (header, input) =>
-      header.alg === 'HS256'
-        ? Buffer.from(secret!)
-        : (publicKeys ??= createRemoteJWKSet(new URL(jwksUrl!)))(header, input)
+    const keyOf: JWTVerifyGetKey = (header, input) => {
+      if (header.alg === 'HS256') {
+        return Buffer.from(required(secret, 'HS256 is allowed only with a secret'))
+      }
+      const url = required(jwksUrl, 'Other algorithms are allowed only with a JWKS')
+      publicKeys ??= createRemoteJWKSet(new URL(url))
+      return publicKeys(header, input)
+    }
     try {
       const { payload } = await jwtVerify(token, keyOf, { algorithms, issuer, audience })
       const user = toUser(payload)
-      const ttl = Math.floor(
-        Math.min(LONGEST_TRUST_MS, (payload.exp ?? Infinity) * 1000 - Date.now()),
-      )
+      const ttl = cacheTtlOf(payload)
       if (user && ttl > 0) verified.set(token, user, { ttl })
       return user
     } catch (error) {
-      if (SERVER_FAULTS.includes((error as { code?: string }).code))
+      const { code } = error as { code?: string }
+      if (KEY_SERVER_ERRORS.includes(code)) {
         log.error('The keys at STONECROP_JWKS_URL could not be read.', error)
+      }
       return undefined
     }
   }

@@ -5,23 +5,30 @@ import { headerOf } from './headers.ts'
 
 /** The origin at which browsers reach the app, if STONECROP_URL says so. */
 export function publicOrigin(): string | undefined {
-  const written = process.env.STONECROP_URL
-  if (written && !/^https?:$/.test(URL.parse(written)?.protocol ?? ''))
+  const input = process.env.STONECROP_URL
+  if (!input) return undefined
+  const url = URL.parse(input)
+  if (!url || !/^https?:$/.test(url.protocol)) {
     throw new SetupError(
-      `STONECROP_URL must look like https://erp.example.com, not ${show(written)}.`,
+      `STONECROP_URL must look like https://erp.example.com, not ${show(input)}.`,
     )
-  return written ? new URL(written).origin : undefined
+  }
+  return url.origin
 }
 
-/** Whether a page of another origin made the request. No page can set the headers that tell. */
+function isTrustedOrigin(origin: string): boolean {
+  if (origin === publicOrigin()) return true
+  const trustedOrigins = process.env.STONECROP_TRUSTED_ORIGINS?.split(/[\s,]+/) ?? []
+  return trustedOrigins.includes(origin)
+}
+
+/** Whether a page of another origin made the request. No page can set the headers that show it. */
 export function isForeign(request: CallerRequest): boolean {
-  const [origin, site] = [headerOf(request, 'origin'), headerOf(request, 'sec-fetch-site')]
-  if (origin === undefined || site === 'same-origin') return false
-  const isTrusted =
-    origin === publicOrigin() ||
-    process.env.STONECROP_TRUSTED_ORIGINS?.split(/[\s,]+/).includes(origin)
-  return (
-    !isTrusted &&
-    (site !== undefined || URL.parse(origin)?.host !== headerOf(request, 'host')?.toLowerCase())
-  )
+  const origin = headerOf(request, 'origin')
+  const fetchSite = headerOf(request, 'sec-fetch-site')
+  if (origin === undefined || fetchSite === 'same-origin') return false
+  if (isTrustedOrigin(origin)) return false
+  if (fetchSite !== undefined) return true
+  // Without the browser's own verdict in Sec-Fetch-Site, the origin is compared with the host.
+  return URL.parse(origin)?.host !== headerOf(request, 'host')?.toLowerCase()
 }

@@ -13,20 +13,22 @@ import { publicOrigin } from './origin.ts'
 export interface SignIn {
   /** The name of the OIDC provider, if there is one. */
   provider?: string
-  /** Loads better-auth, which an app that never signs anybody in need not. */
+  /** Loads better-auth on first use, so that an app which signs nobody in never loads it. */
   load: () => Promise<Auth>
 }
 
 export const OIDC_PROVIDER = 'oidc'
 
 const SESSION_COOKIE = /(?:^|;\s*)(stonecrop\.session_token=[^;]+)/
-const SHORTEST_SECRET = 32
+const MIN_SECRET_LENGTH = 32
 const SESSION_SECONDS = 7 * 86_400
-/** It only signs cookies, whose tokens are random and looked up in the database. */
+/** This secret only signs cookies, whose tokens are random and are looked up in the database. */
 const DEVELOPMENT_SECRET = 'the secret of nuxt-stonecrop, for development only'
 
-export const sessionCookieOf = (header: string | undefined): string | undefined =>
-  SESSION_COOKIE.exec(header ?? '')?.[1]
+/** Picks the session's cookie, with its name, out of a Cookie header. */
+export function sessionCookieOf(header: string | undefined): string | undefined {
+  return SESSION_COOKIE.exec(header ?? '')?.[1]
+}
 
 function readProvider(): GenericOAuthConfig | undefined {
   const {
@@ -36,10 +38,12 @@ function readProvider(): GenericOAuthConfig | undefined {
     STONECROP_OIDC_NAME: name,
   } = process.env
   if (!issuer) return undefined
-  if (!clientId || !publicOrigin())
+  if (!clientId || !publicOrigin()) {
     throw new SetupError(
-      'With STONECROP_OIDC_ISSUER, set STONECROP_OIDC_CLIENT_ID too, and STONECROP_URL to the address that the provider sends users back to.',
+      'With STONECROP_OIDC_ISSUER, set STONECROP_OIDC_CLIENT_ID too, ' +
+        'and STONECROP_URL to the address that the provider sends users back to.',
     )
+  }
   return {
     providerId: OIDC_PROVIDER,
     name: name || 'single sign-on',
@@ -80,16 +84,17 @@ async function loadAuth(
       maxPasswordLength: MAX_PASSWORD_LENGTH,
     },
     plugins: provider ? [genericOAuth({ config: [provider] })] : [],
-    // Its limiter is for one instance, and trusts a header that callers can set. Ours is in attempts.ts.
+    // The limiter of better-auth counts for one instance only, and trusts a header that callers
+    // can set. Ours is in attempts.ts.
     rateLimit: { enabled: false },
     telemetry: { enabled: false },
     logger: {
       level: 'error',
       log: (_level, message, ...details) => log.error(message, details[0]),
     },
-    // The routes add Secure to the cookies of a request over HTTPS, which a setting cannot tell.
     advanced: {
       cookiePrefix: 'stonecrop',
+      // Whether a request came over HTTPS is not known here, so the routes add Secure themselves.
       useSecureCookies: false,
       defaultCookieAttributes: { path: basePath || '/' },
       database: { validateSchema: false },
@@ -97,31 +102,41 @@ async function loadAuth(
   })
 }
 
-/** Undefined where it is off: in production with no STONECROP_AUTH_SECRET. */
+/** Returns undefined if the sign-in is off, as in production with no STONECROP_AUTH_SECRET. */
 export function createSignIn(
   backend: Backend,
   service: PgService,
   isDevelopment: boolean,
 ): SignIn | undefined {
-  const written = process.env.STONECROP_AUTH_SECRET
+  const secret = process.env.STONECROP_AUTH_SECRET
   const { pool } = service.adaptorSettings as { pool?: Pool }
   const provider = readProvider()
-  if (written && written.length < SHORTEST_SECRET)
+  if (secret && secret.length < MIN_SECRET_LENGTH) {
     log.warn(
-      `STONECROP_AUTH_SECRET has fewer than ${SHORTEST_SECRET} characters. Make one with: openssl rand -base64 32`,
+      `STONECROP_AUTH_SECRET has fewer than ${MIN_SECRET_LENGTH} characters. ` +
+        'Make one with: openssl rand -base64 32',
     )
-  if (written && !(backend.hasBookkeeping && pool))
-    throw new SetupError(
-      'The built-in sign-in keeps its users in the "stonecrop" schema. Run `stonecrop migrate` as an account that may create it.',
-    )
-  if (provider && !written && !isDevelopment)
+  }
+  if (!secret && !isDevelopment) {
+    if (!provider) return undefined
     throw new SetupError(
       'STONECROP_OIDC_ISSUER needs the built-in sign-in. Set STONECROP_AUTH_SECRET.',
     )
-  if (!(written || isDevelopment) || !backend.hasBookkeeping || !pool) return undefined
+  }
+  if (!backend.hasBookkeeping || !pool) {
+    if (!secret) return undefined
+    throw new SetupError(
+      'The built-in sign-in keeps its users in the "stonecrop" schema. ' +
+        'Run `stonecrop migrate` as an account that may create it.',
+    )
+  }
+
   let auth: Promise<Auth> | undefined
   return {
     provider: provider?.name,
-    load: () => (auth ??= loadAuth(backend, pool, written || DEVELOPMENT_SECRET, provider)),
+    load: () => {
+      auth ??= loadAuth(backend, pool, secret || DEVELOPMENT_SECRET, provider)
+      return auth
+    },
   }
 }

@@ -2,7 +2,7 @@ import type { Access } from '../access/access.ts'
 import type { Session } from '../access/session.ts'
 import { runRead } from '../access/statement.ts'
 import { replaceRuleValues } from '../conditions/parameters.ts'
-import type { Condition, SqlWriter } from '../conditions/sql-writer.ts'
+import type { SqlWriter } from '../conditions/sql-writer.ts'
 import { quoteText, type Database } from '../database/sql.ts'
 import type { Table } from '../database/tables.ts'
 import { castOf, parseRecordId, toSqlText } from '../database/values.ts'
@@ -10,81 +10,109 @@ import { ruledColumnsOf, type RowNotice } from '../write/store/notices.ts'
 
 const TEXT_LIST = { fieldtype: 'Data', multiple: true } as const
 
-const valuesAsJson = new WeakMap<Access, string>()
-
-function valuesOf(access: Access): string {
-  if (!valuesAsJson.has(access))
-    valuesAsJson.set(
-      access,
-      JSON.stringify(
-        access.values.map((value) =>
-          Array.isArray(value) ? toSqlText(TEXT_LIST, 'text', value) : value,
-        ),
-      ),
-    )
-  return valuesAsJson.get(access)!
+/** The changed rows of one table, and the callers who may be told of them. */
+export interface AudienceQuery {
+  /** The session of any one of the callers. The rules of all the others have the same shape. */
+  session: Session
+  table: Table
+  /** The rules of each caller. */
+  accesses: readonly Access[]
+  rows: readonly RowNotice[]
 }
 
-/** False for a rule that reads a column of which notices say nothing. */
-function wasReadableSql(
-  { registry }: Session,
-  sql: SqlWriter,
-  table: Table,
-  condition: Condition,
-): string {
-  const [alias, known] = [sql.alias(), ruledColumnsOf(table, registry)]
-  const test = sql.rule(condition, alias) ?? 'true'
-  if (
-    known.length === 0 ||
-    [...table.columns.values()].some(
-      (column) => !known.includes(column) && test.includes(`${alias}.${column.sql}`),
+const ruleValuesByAccess = new WeakMap<Access, string>()
+
+/** The values of a caller's rules as a JSON array, in which a list is Postgres array text. */
+function ruleValuesAsJson(access: Access): string {
+  let json = ruleValuesByAccess.get(access)
+  if (json === undefined) {
+    const values = access.values.map((value) =>
+      Array.isArray(value) ? toSqlText(TEXT_LIST, 'text', value) : value,
     )
+    json = JSON.stringify(values)
+    ruleValuesByAccess.set(access, json)
+  }
+  return json
+}
+
+/** Tests whether the caller may read the changed row as it is now. */
+function isReadableSql(sql: SqlWriter, table: Table): string {
+  const alias = sql.alias()
+  const keyMatches = table.key.map(
+    (column, index) => `${alias}.${column.sql} = (changed.key ->> ${index})::${castOf(column)}`,
   )
-    return 'false'
-  const row = known
-    .map(
-      (column) =>
-        `(changed.before ->> ${quoteText(column.name)})::${castOf(column)} as ${column.sql}`,
-    )
-    .join(', ')
-  return `(changed.before ?& array[${known.map(({ name }) => quoteText(name)).join(', ')}] and exists (select from (select ${row}) ${alias} where ${test}))`
+  const where = sql.where(table, alias, keyMatches)
+  return `(select true from ${table.sql} ${alias} where ${where} limit 1)`
 }
 
 /**
- * For each of some callers, the places of the rows that they may read now or could read before.
- * It is one statement for all whose rules have the shape of the session's, whatever their values.
+ * Tests whether the caller could read the changed row before, by the earlier values in its notice.
+ * It is false if a rule reads a column that notices do not hold.
+ */
+function wasReadableSql({ access, registry }: Session, sql: SqlWriter, table: Table): string {
+  const alias = sql.alias()
+  const noticeColumns = ruledColumnsOf(table, registry)
+  const rule = sql.rule(access.readableRows(table), alias) ?? 'true'
+  if (noticeColumns.length === 0) return 'false'
+  const readsOtherColumns = [...table.columns.values()].some(
+    (column) => !noticeColumns.includes(column) && rule.includes(`${alias}.${column.sql}`),
+  )
+  if (readsOtherColumns) return 'false'
+
+  const names = noticeColumns.map(({ name }) => quoteText(name))
+  const earlierValues = noticeColumns.map(
+    (column) =>
+      `(changed.before ->> ${quoteText(column.name)})::${castOf(column)} as ${column.sql}`,
+  )
+  const hasAllValues = `changed.before ?& array[${names.join(', ')}]`
+  const earlierRow = `(select ${earlierValues.join(', ')}) ${alias}`
+  return `(${hasAllValues} and exists (select from ${earlierRow} where ${rule}))`
+}
+
+/** The statement takes the changed rows ($1), each caller's rule values ($2) and a limit ($3). */
+function audienceSql(session: Session, sql: SqlWriter, table: Table, checksPast: boolean): string {
+  const isReadable = isReadableSql(sql, table)
+  const wasReadable = checksPast ? wasReadableSql(session, sql, table) : 'false'
+  const text = `
+    with changed as materialized (
+      select *
+      from jsonb_to_recordset($1::jsonb) as given (row_index integer, key jsonb, before jsonb)
+    )
+    select array(
+      select changed.row_index from changed
+      where ${isReadable} or ${wasReadable}
+      limit $3
+    )
+    from jsonb_array_elements($2::jsonb) with ordinality caller (slots, ordinal)
+    order by caller.ordinal`
+  return replaceRuleValues(text, (slot) => `(caller.slots ->> ${slot})`)
+}
+
+/**
+ * For each caller, the indexes of the rows that they may read now or could read before. One
+ * statement serves all the callers, whatever the values of their rules.
+ *
+ * @param maxRows how many indexes to return for one caller at most
  */
 export async function findAudience(
   db: Database,
-  session: Session,
-  table: Table,
-  accesses: readonly Access[],
-  rows: readonly RowNotice[],
-  most: number,
+  { session, table, accesses, rows }: AudienceQuery,
+  maxRows: number,
 ): Promise<number[][]> {
-  const changed = JSON.stringify(
-    rows.map(([id, , before], place) => ({ place, before, key: parseRecordId(table, id) })),
-  )
+  const changed = rows.map(([id, , before], index) => ({
+    row_index: index,
+    before,
+    key: parseRecordId(table, id),
+  }))
+  const callers = `[${accesses.map(ruleValuesAsJson).join()}]`
   // The database's own policies cannot judge a row that is no longer there.
-  const hasPast = !session.pgSettings
+  const checksPast = !session.pgSettings
   const found = await runRead<[number[]]>(
     db,
     session,
-    `audience ${table.slug} ${hasPast}`,
-    [changed, `[${accesses.map(valuesOf).join()}]`, most],
-    (sql) => {
-      const [alias, condition] = [sql.alias(), session.access.readableRows(table)]
-      const matches = table.key.map(
-        (column, part) => `${alias}.${column.sql} = (changed.key ->> ${part})::${castOf(column)}`,
-      )
-      const isReadable = `(select true from ${table.sql} ${alias} where ${sql.where(table, alias, matches)} limit 1)`
-      return replaceRuleValues(
-        `with changed as materialized (select * from jsonb_to_recordset($1::jsonb) as given (place integer, key jsonb, before jsonb))
-      select array(select changed.place from changed where ${isReadable} or ${hasPast ? wasReadableSql(session, sql, table, condition) : 'false'} limit $3)
-      from jsonb_array_elements($2::jsonb) with ordinality caller (slots, place) order by caller.place`,
-        (slot) => `(caller.slots ->> ${slot})`,
-      )
-    },
+    `audience ${table.slug} ${checksPast}`,
+    [JSON.stringify(changed), callers, maxRows],
+    (sql) => audienceSql(session, sql, table, checksPast),
   )
-  return found.map(([places]) => places)
+  return found.map(([rowIndexes]) => rowIndexes)
 }

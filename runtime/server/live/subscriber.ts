@@ -2,22 +2,24 @@ import type { ChangeEvent } from '../../schema/api.ts'
 import type { Session } from '../access/session.ts'
 import type { Table } from '../database/tables.ts'
 
-const MOST_WAITING = 200
+const MAX_QUEUED_EVENTS = 200
 
-export const refreshOf = ({ name }: Table): ChangeEvent => ({
-  doctype: name,
-  id: null,
-  action: 'refresh',
-})
+/** The event that tells a subscriber to read a doctype's records again. */
+export function refreshOf({ name }: Table): ChangeEvent {
+  return { doctype: name, id: null, action: 'refresh' }
+}
 
-/** One subscription's events. Past a fixed number that are not taken, they give way to a `refresh` for each doctype. */
+/**
+ * The queue of one subscription's events. If too many are waiting to be taken, they are replaced
+ * by one `refresh` for each doctype.
+ */
 export class Subscriber implements AsyncIterableIterator<ChangeEvent> {
   readonly session: Session
   readonly tables: readonly Table[]
-  /** The one record that it follows. */
+  /** The id of the record, if the subscription follows just one. */
   readonly id: string | undefined
   readonly #onEnd: () => void
-  #waiting: ChangeEvent[] = []
+  #queue: ChangeEvent[] = []
   #wake: (() => void) | undefined
   #hasEnded = false
 
@@ -34,19 +36,20 @@ export class Subscriber implements AsyncIterableIterator<ChangeEvent> {
   }
 
   push(events: readonly ChangeEvent[]): void {
-    this.#waiting =
-      this.#waiting.length > MOST_WAITING + this.tables.length
-        ? this.tables.map(refreshOf)
-        : this.#waiting.concat(events)
+    const isFull = this.#queue.length > MAX_QUEUED_EVENTS + this.tables.length
+    this.#queue = isFull ? this.tables.map(refreshOf) : this.#queue.concat(events)
     this.#wake?.()
   }
 
   async next(): Promise<IteratorResult<ChangeEvent>> {
-    while (!this.#hasEnded && this.#waiting.length === 0)
-      await new Promise<void>((resolve) => (this.#wake = resolve))
-    return this.#hasEnded
-      ? { done: true, value: undefined }
-      : { done: false, value: this.#waiting.shift()! }
+    while (!this.#hasEnded) {
+      const event = this.#queue.shift()
+      if (event) return { done: false, value: event }
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve
+      })
+    }
+    return { done: true, value: undefined }
   }
 
   async return(): Promise<IteratorResult<ChangeEvent>> {
