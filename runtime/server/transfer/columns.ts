@@ -9,93 +9,118 @@ export type Target = { name: string; label: string } & (
   { column: Column; rows?: undefined } | { column?: undefined; rows: Relation }
 )
 
-const looseKey = (text: string): string => lookupKey(text.normalize('NFKD').replace(/\p{M}/gu, ''))
-
-export function targetsOf(table: Table): Target[] {
-  return [
-    ...[...table.columns].map(([name, column]) => ({ name, label: column.field.label, column })),
-    ...[...table.relations.values()]
-      .filter(({ owned }) => owned)
-      .map((rows) => ({ name: rows.name, label: rows.label, rows })),
-  ]
+/** A key that ignores case, spacing and accents. The `~` sets it apart from the exact names. */
+function looseKeyOf(name: string): string {
+  const withoutAccents = name.normalize('NFKD').replace(/\p{M}/gu, '')
+  return `~${lookupKey(withoutAccents)}`
 }
 
-/** Matches headers to fields: by name, then by label or column, and then in any case and spacing. */
+/** The fields of a table, and then its child tables. */
+export function targetsOf(table: Table): Target[] {
+  const fields = [...table.columns].map(([name, column]) => ({
+    name,
+    label: column.field.label,
+    column,
+  }))
+  const childTables = [...table.relations.values()]
+    .filter(({ owned }) => owned)
+    .map((rows) => ({ name: rows.name, label: rows.label, rows }))
+  return [...fields, ...childTables]
+}
+
+/** If targets share a spelling, a fieldname wins over a label, and a label over a column name. */
+function indexTargets(targets: readonly Target[]): Map<string, Target> {
+  const spellings: [name: string, target: Target][] = []
+  for (const target of targets) spellings.push([target.name, target])
+  for (const target of targets) spellings.push([target.label, target])
+  for (const target of targets) spellings.push([target.column?.name ?? target.name, target])
+
+  const index = new Map<string, Target>()
+  const addIfNew = (key: string, target: Target): void => {
+    if (!index.has(key)) index.set(key, target)
+  }
+  for (const [name, target] of spellings) addIfNew(name, target)
+  for (const [name, target] of spellings) addIfNew(looseKeyOf(name), target)
+  return index
+}
+
+/** Matches headers to fields: by name, then by label or column, then in any case and spacing. */
 export class ColumnMatcher {
-  /** By place in the file. Undefined for a column that is left out. */
+  /** The target of each column of the file. It is undefined for a column that is left out. */
   readonly targets: (Target | undefined)[] = []
   /** The headers that match no field, and are left out. */
   readonly unknown: string[] = []
-  readonly #all: Target[]
-  readonly #byHeader: Map<string, Target>
+  readonly #allTargets: Target[]
+  readonly #targetsBySpelling: Map<string, Target>
   readonly #options: ImportOptions
 
-  /** @param table as the caller sees it, so that a refusal names no field that is hidden from them */
+  /** @param table as the caller sees it, so that no message names a field hidden from them */
   constructor(table: Table, options: ImportOptions) {
-    this.#all = targetsOf(table)
+    this.#allTargets = targetsOf(table)
+    this.#targetsBySpelling = indexTargets(this.#allTargets)
     this.#options = options
-    const namesOf = [
-      (target: Target) => target.name,
-      (target: Target) => target.label,
-      (target: Target) => target.column?.name ?? target.name,
-    ]
-    const entries = [(name: string) => name, (name: string) => `~${looseKey(name)}`].flatMap(
-      (spell) =>
-        namesOf.flatMap((nameOf) =>
-          this.#all.map((target): [string, Target] => [spell(nameOf(target)), target]),
-        ),
-    )
-    this.#byHeader = new Map(entries.toReversed())
   }
 
-  readonly countMatches = (headers: readonly string[]): number =>
-    new Set(headers.map((header) => this.#find(header)).filter(Boolean)).size
+  readonly countMatches = (headers: readonly string[]): number => {
+    const targets = headers.map((header) => this.#find(header)).filter(Boolean)
+    return new Set(targets).size
+  }
 
-  /** Matches the headers that are new since the last call. */
+  /** Matches the headers that are new since the last call, and returns their problems. */
   extend(headers: readonly string[]): ImportProblem[] {
-    return headers.slice(this.targets.length).flatMap((header): ImportProblem[] => {
-      const [target, chosen] = [this.#find(header), own(this.#options.columns, header)]
-      const twin = target && headers[this.targets.indexOf(target)]
-      this.targets.push(twin === undefined ? target : undefined)
-      if (twin !== undefined)
-        return [
-          {
-            column: header,
-            option: 'columns',
-            message: `This column and ${show(twin)} both hold ${target!.label}. Leave one out.`,
-          },
-        ]
-      if (target || header === '' || chosen === '') return []
-      // A remark beside the data does no harm, but a mistyped header would lose a field's values.
-      const free = this.#all.filter(
-        (candidate) => !headers.some((other) => this.#find(other) === candidate),
-      )
-      const hint =
-        didYouMean(
-          chosen ?? header,
-          free.map(({ name }) => name),
-        ) ||
-        didYouMean(
-          chosen ?? header,
-          free.map(({ label }) => label),
-        )
-      if (chosen !== undefined || (hint && !this.#options.skipUnknown))
-        return [
-          {
-            column: header,
-            option: 'columns',
-            message: `There is no field ${show(chosen ?? header)}.${hint}`,
-          },
-        ]
-      this.unknown.push(header)
-      return []
-    })
+    const problems: ImportProblem[] = []
+    for (const header of headers.slice(this.targets.length)) {
+      const message = this.#addColumn(header, headers)
+      if (message) problems.push({ column: header, option: 'columns', message })
+    }
+    return problems
+  }
+
+  /** Returns the column's problem, if it has one. */
+  #addColumn(header: string, headers: readonly string[]): string | undefined {
+    const target = this.#find(header)
+    if (!target) {
+      this.targets.push(undefined)
+      return this.#leaveOut(header, headers)
+    }
+    const earlierHeader = headers[this.targets.indexOf(target)]
+    if (earlierHeader !== undefined) {
+      this.targets.push(undefined)
+      return `This column and ${show(earlierHeader)} both hold ${target.label}. Leave one out.`
+    }
+    this.targets.push(target)
+    return undefined
+  }
+
+  /**
+   * Notes a column that matches no field, or returns a problem if that looks like a mistake. A
+   * column of remarks does no harm, but a mistyped header would lose a field's values.
+   */
+  #leaveOut(header: string, headers: readonly string[]): string | undefined {
+    const chosenName = own(this.#options.columns, header)
+    if (header === '' || chosenName === '') return undefined
+
+    const name = chosenName ?? header
+    const hint = this.#suggestField(name, headers)
+    const isMistake = chosenName !== undefined || (hint && !this.#options.skipUnknown)
+    if (isMistake) return `There is no field ${show(name)}.${hint}`
+    this.unknown.push(header)
+    return undefined
+  }
+
+  /** Suggests only among the fields that no other column fills. */
+  #suggestField(name: string, headers: readonly string[]): string {
+    const unfilled = this.#allTargets.filter(
+      (target) => !headers.some((header) => this.#find(header) === target),
+    )
+    const names = unfilled.map((target) => target.name)
+    const labels = unfilled.map((target) => target.label)
+    return didYouMean(name, names) || didYouMean(name, labels)
   }
 
   #find(header: string): Target | undefined {
     const name = own(this.#options.columns, header) ?? header.trim()
-    return name === ''
-      ? undefined
-      : (this.#byHeader.get(name) ?? this.#byHeader.get(`~${looseKey(name)}`))
+    if (name === '') return undefined
+    return this.#targetsBySpelling.get(name) ?? this.#targetsBySpelling.get(looseKeyOf(name))
   }
 }

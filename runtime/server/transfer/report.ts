@@ -1,7 +1,7 @@
 import type { ImportOptions, ImportProblem, ImportResult } from '../../schema/transfer.ts'
 import { FileFault } from './source.ts'
 
-const MOST_PROBLEMS = 1000
+const MAX_PROBLEMS = 1000
 
 /** Gathers the result of an import. */
 export class Report {
@@ -16,21 +16,25 @@ export class Report {
     columns: [],
     preview: [],
   }
-  readonly #places = new Set<string>()
+  readonly #locations = new Set<string>()
 
   constructor(options: ImportOptions) {
     this.options = options
   }
 
-  /** A cell's first problem is the one that explains the others. */
+  /**
+   * Keeps only the first problem of a cell, since that one explains the others. Throws a
+   * `FileFault` when there are too many to go on.
+   */
   add(problem: ImportProblem): void {
-    const place = JSON.stringify([problem.line, problem.column ?? problem.message])
-    if (this.#places.has(place)) return
-    if (this.#places.size === MOST_PROBLEMS)
+    const location = JSON.stringify([problem.line, problem.column ?? problem.message])
+    if (this.#locations.has(location)) return
+    if (this.#locations.size === MAX_PROBLEMS) {
       throw new FileFault(
-        `The check ended after ${MOST_PROBLEMS} problems. Mend these, and try again.`,
+        `The check ended after ${MAX_PROBLEMS} problems. Mend these, and try again.`,
       )
-    this.#places.add(place)
+    }
+    this.#locations.add(location)
     this.result.problems.push(problem)
   }
 }

@@ -7,42 +7,62 @@ export interface Repeat {
   id: string
 }
 
-const MOST_REPEATS = 1000
+type KeyOnLine = [id: string, line: number]
 
-/** The keys that a file has named, kept in the database so that memory stays flat. Without it, the later of two rows would silently replace the earlier. */
+const MAX_REPEATS = 1000
+
+const CREATE_TABLE = `
+  create temporary table stonecrop_import_key (id text collate "C", line integer)
+  on commit drop`
+
+const INSERT_KEYS = `
+  insert into pg_temp.stonecrop_import_key
+  select * from unnest($1::text[], $2::integer[])`
+
+const SELECT_REPEATS = `
+  select * from (
+    select id, line, min(line) over (partition by id) as "firstLine"
+    from pg_temp.stonecrop_import_key
+  ) keys
+  where line > "firstLine"
+  order by line
+  limit ${MAX_REPEATS}`
+
+/**
+ * The keys that a file has named so far. Without them, the later of two rows with one key would
+ * silently replace the earlier. They are kept in the database, so that memory stays flat.
+ */
 export class SeenKeys {
   readonly #db: Database
-  #first: [string, number][] | undefined
+  #firstBatch: KeyOnLine[] | undefined
   #hasTable = false
 
   constructor(db: Database) {
     this.#db = db
   }
 
-  /** Repeats within one call are the caller's to find, so a file of one batch needs no table. */
-  async add(keys: [id: string, line: number][]): Promise<void> {
-    if (keys.length === 0) return
-    if (!this.#first) return void (this.#first = keys)
-    if (!this.#hasTable)
-      await queryRows(
-        this.#db,
-        'create temporary table stonecrop_import_key (id text collate "C", line integer) on commit drop',
-      )
-    const added = this.#hasTable ? keys : [...this.#first, ...keys]
-    this.#hasTable = true
-    await queryRows(
-      this.#db,
-      'insert into pg_temp.stonecrop_import_key select * from unnest($1::text[], $2::integer[])',
-      [added.map(([id]) => id), added.map(([, line]) => line)],
-    )
+  /** The caller finds the repeats within one batch, so only a second batch needs the table. */
+  async add(batch: KeyOnLine[]): Promise<void> {
+    if (batch.length === 0) return
+    if (!this.#firstBatch) {
+      this.#firstBatch = batch
+    } else if (this.#hasTable) {
+      await this.#insert(batch)
+    } else {
+      await queryRows(this.#db, CREATE_TABLE)
+      this.#hasTable = true
+      await this.#insert([...this.#firstBatch, ...batch])
+    }
   }
 
   async findRepeats(): Promise<readonly Repeat[]> {
     if (!this.#hasTable) return []
-    return queryRows<Repeat>(
-      this.#db,
-      `select * from (select id, line, min(line) over (partition by id) as "firstLine" from pg_temp.stonecrop_import_key) keys
-      where line > "firstLine" order by line limit ${MOST_REPEATS}`,
-    )
+    return queryRows<Repeat>(this.#db, SELECT_REPEATS)
+  }
+
+  async #insert(keys: readonly KeyOnLine[]): Promise<void> {
+    const ids = keys.map(([id]) => id)
+    const lines = keys.map(([, line]) => line)
+    await queryRows(this.#db, INSERT_KEYS, [ids, lines])
   }
 }

@@ -3,16 +3,17 @@ import type { ImportOptions, ImportProblem } from '../../schema/transfer.ts'
 /** A value that came with its type, from JSON or from a cell of a sheet. */
 export interface TypedCell {
   value: unknown
-  /** For a number in a sheet: as its format shows it, such as `00420` or `1.50`. */
+  /** For a number in a sheet, the text that its format shows, such as `00420` or `1.50`. */
   shown?: string
-  /** For a number in a sheet: the moment that it stands for, with no zone, and whether its format says so. */
+  /** For a number in a sheet, the date and time that it would stand for, with no zone. */
   moment?: () => string
+  /** Whether the number is formatted as a date or a time. */
   isMoment?: boolean
-  /** Why it has no value. */
+  /** Why the cell has no value, worded to follow the label of its field. */
   fault?: string
 }
 
-/** Text is as a person wrote it. Null is an empty cell, and undefined one that the row lacks. */
+/** A string is text as a person typed it, null an empty cell, and undefined one the row lacks. */
 export type Cell = string | TypedCell | null | undefined
 
 export interface SourceRow {
@@ -23,20 +24,20 @@ export interface SourceRow {
 
 /** The rows of a file, in any format. */
 export interface Source {
-  /** JSON adds to them as it meets new keys. */
+  /** The reader of JSON adds headers as it meets new keys. */
   headers: string[]
   /** Reads the file from its start, in batches. */
   read: () => AsyncIterable<SourceRow[]>
   notes: string[]
   sheets?: string[]
-  /** The file's own kind says that `1.234` has a decimal point. */
+  /** Whether the format of the file implies that the dot in `1.234` is a decimal point. */
   hasDecimalPoint: boolean
 }
 
 export interface SourceRequest {
   path: string
   options: ImportOptions
-  /** How many of some headers name a field. */
+  /** Counts the fields that a row would name if it were the header. */
   countMatches: (headers: readonly string[]) => number
 }
 
@@ -44,9 +45,9 @@ export interface SourceRequest {
 export class FileFault extends Error {
   readonly problem: ImportProblem
 
-  constructor(message: string, place: Omit<ImportProblem, 'message'> = {}) {
+  constructor(message: string, location: Omit<ImportProblem, 'message'> = {}) {
     super(message)
-    this.problem = { ...place, message }
+    this.problem = { ...location, message }
   }
 }
 
@@ -55,12 +56,29 @@ export const BATCH_ROWS = 2000
 /** A title and some notes may stand above the header. */
 export const MAX_ROWS_ABOVE_HEADER = 30
 
-/** Of some rows, the first that names the most fields. With none that names any, the first of the widest. */
+/** In the score of a header, a cell that is merely filled counts for far less than a match. */
+const FILLED_CELLS_PER_MATCH = 10_000
+
+/**
+ * Picks the header among the first rows of a file. It is the first row that names the most fields,
+ * or, if no row names any, the first with the most filled cells.
+ */
 export function findHeader(
   rows: readonly string[][],
   countMatches: SourceRequest['countMatches'],
 ): { index: number; score: number } {
-  const scores = rows.map((cells) => countMatches(cells) || cells.filter(Boolean).length / 10_000)
+  const scores = rows.map((cells) => {
+    const matchCount = countMatches(cells)
+    if (matchCount > 0) return matchCount
+    return cells.filter(Boolean).length / FILLED_CELLS_PER_MATCH
+  })
   const score = Math.max(0, ...scores)
   return { score, index: scores.indexOf(score) }
+}
+
+/** The first of the candidates with the highest score. There must be at least one. */
+export function bestOf<Candidate extends { score: number }>(
+  candidates: readonly Candidate[],
+): Candidate {
+  return candidates.reduce((best, candidate) => (candidate.score > best.score ? candidate : best))
 }

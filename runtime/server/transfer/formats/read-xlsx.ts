@@ -2,6 +2,7 @@ import { offerChoices, show } from '../../../schema/wording.ts'
 import { NOTES_SHEET } from '../cells/cut-text.ts'
 import {
   BATCH_ROWS,
+  bestOf,
   FileFault,
   findHeader,
   MAX_ROWS_ABOVE_HEADER,
@@ -9,178 +10,150 @@ import {
   type Source,
   type SourceRequest,
   type SourceRow,
-  type TypedCell,
 } from '../source.ts'
-import { collectText, Workbook } from './workbook.ts'
+import { toCell } from './read-xlsx-cells.ts'
+import {
+  collectText,
+  Workbook,
+  type SheetEntry,
+  type XmlAttributes,
+  type XmlHandlers,
+} from './workbook.ts'
 
-export const DAY_MS = 86_400_000
-/** Day 0 of a sheet. It is the 30th, since sheets count a 29 February 1900 that never was. */
-export const SHEET_EPOCH_MS = Date.UTC(1899, 11, 30)
-const DAYS_TO_1904 = 1462
-const FIRST_TRUE_DAY = 61
-const MOST_COLUMNS = 16_384
+const MAX_COLUMNS = 16_384
+const LETTER_COUNT = 26
+const CODE_BEFORE_A = 64
 
-function toNumberCell(written: string, format: string, is1904: boolean): TypedCell {
-  // A sheet keeps 15 digits. What follows them, as in 1.1000000000000001, is noise; but a whole number is as it was written.
-  const value = /^-?\d+$/.test(written) ? written : String(Number(Number(written).toPrecision(15)))
-  const plain = format.replace(/"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]/gi, '')
-  const [width, places] = [
-    /^0+$/.test(plain) ? plain.length : 0,
-    /\.(0+)/.exec(plain)?.[1]!.length ?? 0,
-  ]
-  const [whole = '', fraction = ''] = value.split('.')
+/** A sheet with its best candidate for a header. */
+interface ScoredSheet extends SheetEntry {
+  score: number
+  header: SourceRow | undefined
+}
+
+/** The index of the column in a reference such as `AB7`. */
+function columnIndexOf(reference: string): number {
+  let columnNumber = 0
+  for (const letter of reference) {
+    if (letter < 'A' || letter > 'Z') break
+    columnNumber = columnNumber * LETTER_COUNT + letter.charCodeAt(0) - CODE_BEFORE_A
+  }
+  return columnNumber - 1
+}
+
+function isFilled(cell: Cell): boolean {
+  return typeof cell === 'string' ? cell.trim() !== '' : Boolean(cell)
+}
+
+/** Handlers for the XML of a sheet, which add each row that is not blank to `rows`. */
+function collectRows(book: Workbook, rows: SourceRow[]): XmlHandlers {
+  let row: SourceRow = { line: 0, cells: [] }
+  let columnIndex = -1
+  let cellAttributes: XmlAttributes = {}
+  let hasFormula = false
+
+  const cellText = collectText('c', (content) => {
+    if (columnIndex >= MAX_COLUMNS) return
+    row.cells[columnIndex] = toCell(book, cellAttributes, content, hasFormula)
+  })
   return {
-    value,
-    shown:
-      value.includes('e') || plain.includes('%')
-        ? value
-        : `${value.startsWith('-') ? whole : whole.padStart(width, '0')}${fraction || places ? `.${fraction.padEnd(places, '0')}` : ''}`,
-    isMoment: /[dyhs]|m/i.test(plain.replace(/general/i, '')),
-    moment() {
-      const days =
-        Number(written) +
-        (is1904 ? DAYS_TO_1904 : Number(Number(written) >= 1 && Number(written) < FIRST_TRUE_DAY))
-      return new Date(SHEET_EPOCH_MS + Math.round(days * DAY_MS)).toJSON()?.slice(0, -1) ?? written
+    open(name, attributes) {
+      // A row or a cell that does not state its position in `r` follows the one before it.
+      if (name === 'row') {
+        row = { line: Number(attributes.r ?? row.line + 1), cells: [] }
+        columnIndex = -1
+      } else if (name === 'c') {
+        columnIndex = attributes.r ? columnIndexOf(attributes.r) : columnIndex + 1
+        cellAttributes = attributes
+        hasFormula = false
+      } else if (name === 'f') {
+        hasFormula = true
+      }
+      cellText.open(name, attributes)
+    },
+    text: cellText.text,
+    close(name) {
+      cellText.close(name)
+      if (name === 'row' && row.cells.some(isFilled)) rows.push(row)
     },
   }
 }
-
-function toCell(
-  book: Workbook,
-  { t: type, s: style }: Record<string, string>,
-  written: string,
-  hasFormula: boolean,
-): Cell {
-  // As an export writes empty text. A spreadsheet has no such value.
-  if (written === '' && type === 'inlineStr' && book.formats[Number(style)] === '@') return ''
-  if (written === '')
-    return hasFormula && type !== 'str'
-      ? {
-          value: null,
-          fault: 'is a formula with no saved result. Open the workbook and save it again',
-        }
-      : null
-  if (type === 'e') return { value: null, fault: `holds the error ${written}. Correct its formula` }
-  if (type === 'b') return { value: written === '1' }
-  const text = type === 's' ? (book.texts[Number(written)] ?? '') : written
-  return type === undefined || type === 'n'
-    ? toNumberCell(written, book.formats[Number(style)] ?? '', book.is1904)
-    : text === ''
-      ? null
-      : text
-}
-
-const columnOf = (reference: string): number =>
-  [.../^[A-Z]*/.exec(reference)![0]].reduce(
-    (sum, letter) => sum * 26 + letter.charCodeAt(0) - 64,
-    0,
-  ) - 1
 
 async function* readSheet(book: Workbook, part: string): AsyncGenerator<SourceRow[]> {
   const rows: SourceRow[] = []
-  let [row, column, attributes, hasFormula] = [
-    { line: 0, cells: [] as Cell[] },
-    -1,
-    {} as Record<string, string>,
-    false,
-  ]
-  const text = collectText(
-    'c',
-    (written) =>
-      column < MOST_COLUMNS && (row.cells[column] = toCell(book, attributes, written, hasFormula)),
-  )
-  const handlers = {
-    ...text,
-    open(name: string, given: Record<string, string>) {
-      if (name === 'row') [row, column] = [{ line: Number(given.r ?? row.line + 1), cells: [] }, -1]
-      if (name === 'c')
-        [column, attributes, hasFormula] = [given.r ? columnOf(given.r) : column + 1, given, false]
-      hasFormula ||= name === 'f'
-      text.open(name, given)
-    },
-    close(name: string) {
-      text.close(name)
-      if (
-        name === 'row' &&
-        row.cells.some((cell) => (typeof cell === 'string' ? cell.trim() : cell))
-      )
-        rows.push(row)
-    },
-  }
-  for await (const _piece of book.readPart(part, handlers))
+  for await (const _piece of book.readPart(part, collectRows(book, rows))) {
     if (rows.length >= BATCH_ROWS) yield rows.splice(0)
+  }
   yield rows
 }
 
-const toHeaders = ({ cells }: SourceRow): string[] =>
-  Array.from(cells, (cell) =>
-    String(typeof cell === 'object' ? (cell?.value ?? '') : (cell ?? '')).trim(),
-  )
+async function readFirstRows(book: Workbook, part: string): Promise<SourceRow[]> {
+  for await (const rows of readSheet(book, part)) return rows.slice(0, MAX_ROWS_ABOVE_HEADER)
+  return []
+}
 
-/** Reads the sheet that is named, or else the first whose header names the most fields. */
-export async function openXlsx({
-  path,
-  options: { sheet: wanted },
-  countMatches,
-}: SourceRequest): Promise<Source> {
-  const book = await new Workbook(path).load()
-  // The notes of an export have headers too, which could pass for fields.
-  if (book.sheets.length > 1) book.sheets = book.sheets.filter(({ name }) => name !== NOTES_SHEET)
-  const sheets = book.sheets.filter(({ name, isHidden }) =>
+function toHeaders({ cells }: SourceRow): string[] {
+  return Array.from(cells, (cell) => {
+    const value = typeof cell === 'string' ? cell : cell?.value
+    return String(value ?? '').trim()
+  })
+}
+
+/** The notes of an export have headers too, which could pass for fields, so they are left out. */
+function dataSheetsOf({ sheets }: Workbook): SheetEntry[] {
+  return sheets.length > 1 ? sheets.filter(({ name }) => name !== NOTES_SHEET) : sheets
+}
+
+/** The sheet that the options name, or else all that are not hidden. */
+function sheetsToTry(sheets: readonly SheetEntry[], wanted: string | undefined): SheetEntry[] {
+  const candidates = sheets.filter(({ name, isHidden }) =>
     wanted === undefined ? !isHidden : name === wanted,
   )
-  if (sheets.length === 0)
-    throw new FileFault(
-      `The workbook has no sheet ${show(wanted)}.${offerChoices(
-        wanted ?? '',
-        book.sheets.map(({ name }) => name),
-      )}`,
-      { option: 'sheet' },
-    )
-  const trials = []
-  for (const sheet of sheets) {
-    const reader = readSheet(book, sheet.part)
-    const rows: SourceRow[] = (await reader.next()).value.slice(0, MAX_ROWS_ABOVE_HEADER)
-    await reader.return(undefined)
+  if (candidates.length > 0) return candidates
+  const names = sheets.map(({ name }) => name)
+  const message = `The workbook has no sheet ${show(wanted)}.${offerChoices(wanted ?? '', names)}`
+  throw new FileFault(message, { option: 'sheet' })
+}
+
+/** A sheet leaves out its empty cells. This puts them back, as far as the header reaches. */
+function withEmptyCells({ line, cells }: SourceRow, headerCount: number): SourceRow {
+  const length = Math.max(headerCount, cells.length)
+  return { line, cells: Array.from({ length }, (_, index) => cells[index] ?? null) }
+}
+
+/** Opens the sheet that the options name, or else the first whose header names the most fields. */
+export async function openXlsx({ path, options, countMatches }: SourceRequest): Promise<Source> {
+  const book = await new Workbook(path).load()
+  const sheets = dataSheetsOf(book)
+
+  const scored: ScoredSheet[] = []
+  for (const sheet of sheetsToTry(sheets, options.sheet)) {
+    const rows = await readFirstRows(book, sheet.part)
     const { index, score } = findHeader(rows.map(toHeaders), countMatches)
-    trials.push({ ...sheet, score, header: rows[index] })
+    scored.push({ ...sheet, score, header: rows[index] })
   }
-  const { name, part, header, score } = trials.reduce((best, trial) =>
-    trial.score > best.score ? trial : best,
-  )
-  if (!header)
+  const { name, part, header, score } = bestOf(scored)
+  if (!header) {
     throw new FileFault(
       'The workbook has no header. The first row of a sheet must name the fields.',
     )
-  const [headers, twins] = [
-    toHeaders(header),
-    trials.filter((trial) => trial.score === score && trial.name !== name),
-  ]
+  }
+
+  const headers = toHeaders(header)
+  const visibleNames = sheets.filter((sheet) => !sheet.isHidden).map((sheet) => sheet.name)
+  const tiedSheets = scored.filter((sheet) => sheet.score === score && sheet.name !== name)
+  const tieNotes = tiedSheets.map(
+    (sheet) => `The sheet ${show(sheet.name)} has such columns too, and is not read.`,
+  )
   return {
     headers,
     hasDecimalPoint: false,
-    sheets: [
-      ...new Set([
-        name,
-        ...book.sheets.filter(({ isHidden }) => !isHidden).map((sheet) => sheet.name),
-      ]),
-    ],
-    notes: [
-      `The sheet ${show(name)}, with its header in row ${header.line}.`,
-      ...twins.map((twin) => `The sheet ${show(twin.name)} has such columns too, and is not read.`),
-    ],
+    sheets: [...new Set([name, ...visibleNames])],
+    notes: [`The sheet ${show(name)}, with its header in row ${header.line}.`, ...tieNotes],
     async *read() {
-      // A sheet leaves out its empty cells.
-      for await (const rows of readSheet(book, part))
-        yield rows
-          .filter(({ line }) => line > header.line)
-          .map(({ line, cells }) => ({
-            line,
-            cells: Array.from(
-              { length: Math.max(headers.length, cells.length) },
-              (_, at) => cells[at] ?? null,
-            ),
-          }))
+      for await (const rows of readSheet(book, part)) {
+        const dataRows = rows.filter(({ line }) => line > header.line)
+        yield dataRows.map((row) => withEmptyCells(row, headers.length))
+      }
     },
   }
 }

@@ -75,6 +75,6 @@ export function writeText(
   sheet: Sheet,
   format: 'csv' | 'json',
   hasByteOrderMark?: boolean,
-): AsyncIterable<string> {
+): AsyncGenerator<string> {
   return format === 'csv' ? writeCsv(sheet, hasByteOrderMark) : writeJson(sheet)
 }

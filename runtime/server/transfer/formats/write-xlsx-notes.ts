@@ -17,13 +17,13 @@ export interface CutCell {
   recordId: string
   fieldname: string
   sheetName: string
-  /** Such as `B7`. */
+  /** The cell's address, such as `B7`. */
   address: string
-  /** Of the whole value. */
+  /** The length of the value before it was cut. */
   length: number
 }
 
-/** As a spreadsheet's "Go to" takes it. */
+/** A reference to the cell, in the form that a spreadsheet's "Go to" takes. */
 function referenceOf({ sheetName, address }: CutCell): string {
   return /^[a-z]+$/i.test(sheetName) ? `${sheetName}!${address}` : `'${sheetName}'!${address}`
 }
@@ -67,12 +67,10 @@ export class ExportNotes {
   }
 
   toLines(): string[] {
-    const cells = this.#listed
-      .slice(0, MAX_PRINTED_CELLS)
-      .map(
-        (cell) =>
-          `  ${referenceOf(cell)}: ${cell.fieldname} of ${show(cell.recordId)} has ${cell.length} characters.`,
-      )
+    const cells = this.#listed.slice(0, MAX_PRINTED_CELLS).map((cell) => {
+      const subject = `${cell.fieldname} of ${show(cell.recordId)}`
+      return `  ${referenceOf(cell)}: ${subject} has ${cell.length} characters.`
+    })
     const unprinted = this.#cutCount - cells.length
     if (unprinted > 0) cells.push(`  And ${unprinted} more.`)
     return [...this.#summarize(), ...cells]

@@ -3,7 +3,7 @@
 /** The digits that a number in a sheet keeps. */
 export const MAX_DIGITS = 15
 
-/** The styles before these show as many decimal places as their number. */
+/** The indexes of cell styles. A style from 0 to `MAX_DIGITS` shows that many decimal places. */
 export const STYLES = { date: MAX_DIGITS + 1, text: MAX_DIGITS + 2, header: MAX_DIGITS + 3 }
 
 const XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -95,7 +95,7 @@ function stylesXml(): string {
   )
 }
 
-/** By path, the parts that are the same in every workbook. */
+/** The parts that are the same in every workbook, by their paths. */
 export function fixedParts(): Record<string, string> {
   return {
     '_rels/.rels': relationshipsXml([
@@ -119,7 +119,7 @@ function contentTypesXml(sheetNames: readonly string[]): string {
   )
 }
 
-/** By path, the parts that list the sheets. */
+/** The parts that list the sheets, by their paths. */
 export function indexParts(sheetNames: readonly string[]): Record<string, string> {
   const sheets = sheetNames.map(
     (name, index) =>

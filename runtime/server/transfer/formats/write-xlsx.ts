@@ -5,9 +5,8 @@ import { fieldTypeOf } from '../../../schema/field-types/index.ts'
 import type { JsonObject } from '../../../schema/json.ts'
 import { cutToCell, MAX_CELL_LENGTH, NOTES_SHEET, truncate } from '../cells/cut-text.ts'
 import type { Target } from '../columns.ts'
-import { RECORD_ID } from '../export.ts'
-import type { Sheet } from '../sheet.ts'
-import { DAY_MS, SHEET_EPOCH_MS } from './read-xlsx.ts'
+import { RECORD_ID, type Sheet } from '../sheet.ts'
+import { DAY_MS, SHEET_EPOCH_MS } from './read-xlsx-cells.ts'
 import { cellTextOf, holdsNumbers } from './write-text.ts'
 import { ExportNotes } from './write-xlsx-notes.ts'
 import {
@@ -25,12 +24,12 @@ import {
   textCell,
 } from './write-xlsx-parts.ts'
 
-/** With the header. */
+/** The rows that a sheet can hold, including its header. */
 const MAX_ROWS = 1_048_576
 const MAX_SHEET_NAME_LENGTH = 31
 /** Excel keeps "History" for itself. */
 const RESERVED_SHEET_NAMES = ['history', NOTES_SHEET.toLowerCase()]
-/** Rows are compressed in pieces of about so many characters. */
+/** Rows are compressed in pieces of about this many characters. */
 const PIECE_LENGTH = 256 * 1024
 
 function sheetNameOf(title: string, index: number): string {
@@ -40,7 +39,10 @@ function sheetNameOf(title: string, index: number): string {
   return truncate(name, MAX_SHEET_NAME_LENGTH - suffix.length).trim() + suffix
 }
 
-/** A number or a date is one only if a sheet can hold it exactly. The rest is text. */
+/**
+ * The XML of a number, a boolean or a date. It is undefined for any other value, and for one that a
+ * sheet cannot hold exactly. Those are written as text.
+ */
 function typedCell(
   target: Target,
   value: unknown,
@@ -57,13 +59,15 @@ function typedCell(
   if (type?.kind === 'boolean' && typeof value === 'boolean') {
     return `<c r="${address}" t="b"><v>${Number(value)}</v></c>`
   }
-  if (type?.hasDate && !type.hasTime && /^\d{4}-\d\d-\d\d$/.test(text) && text >= '1900-03') {
+  const isDateOnly = type?.hasDate && !type.hasTime
+  // A sheet counts a 29 February 1900, so its earlier dates are off by a day.
+  if (isDateOnly && /^\d{4}-\d\d-\d\d$/.test(text) && text >= '1900-03') {
     return numberCell(address, (Date.parse(text) - SHEET_EPOCH_MS) / DAY_MS, STYLES.date)
   }
   return undefined
 }
 
-/** Deals the records of an export out to as many sheets as they need. */
+/** Spreads the records of an export over as many sheets as they need. */
 class SheetWriter {
   readonly notes = new ExportNotes()
   readonly #columns: readonly Target[]
@@ -93,12 +97,8 @@ class SheetWriter {
   async *writeSheet(sheetName: string): AsyncGenerator<string> {
     this.notes.sheetCount++
     let line = 1
-    let xml =
-      SHEET_START +
-      headerRow(
-        line,
-        this.#columns.map((column) => column.name),
-      )
+    const headers = this.#columns.map((column) => column.name)
+    let xml = SHEET_START + headerRow(line, headers)
     while (line < this.#maxRows && (await this.hasRecords())) {
       for (const record of this.#pending.splice(0, this.#maxRows - line)) {
         line++
