@@ -80,6 +80,11 @@ const IMPORT_RULES = [
   ),
 ]
 
+const TUPLE_ASSIGNMENT = {
+  selector: "VariableDeclarator[id.type='ArrayPattern'][init.type='ArrayExpression']",
+  message: 'Declare each value on a line of its own.',
+}
+
 export default createConfigForNuxt({ features: { stylistic: false, typescript: { strict: true } } })
   .append({
     rules: {
@@ -96,6 +101,11 @@ export default createConfigForNuxt({ features: { stylistic: false, typescript: {
     files: ['src/**/*.ts', 'runtime/**/*.{ts,vue}'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-nested-ternary': 'error',
+      'no-return-assign': ['error', 'always'],
+      'no-multi-assign': 'error',
+      'no-sequences': ['error', { allowInParentheses: false }],
+      'no-restricted-syntax': ['error', TUPLE_ASSIGNMENT],
     },
   })
   .append({

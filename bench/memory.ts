@@ -11,7 +11,7 @@ import { startStonecrop } from './support/servers.ts'
 import { SIGN_IN_ENV, signIn } from './support/sign-in.ts'
 
 const SECONDS = Number(process.env.MEMORY_SECONDS ?? 300)
-const [WORKERS, MOST_MEGABYTES, ROWS] = [16, 300, 200]
+const [WORKERS, MAX_MEGABYTES, ROWS] = [16, 300, 200]
 const oneOf = (list) => list[randomInt(list.length)]
 
 const SEED = `
@@ -101,7 +101,7 @@ async function measure(name, server, tasks) {
     `\n${name}, over ${count} requests in ${SECONDS} s: ${fifths.map(Math.round).join(', ')} MB in each fifth, and ${Math.round(Math.max(...samples))} at most`,
   )
   printRatio('last fifth / second', [fifths[4] / fifths[1]], { most: 1.1 })
-  printRatio(`the peak / ${MOST_MEGABYTES} MB`, [Math.max(...samples) / MOST_MEGABYTES], {
+  printRatio(`the peak / ${MAX_MEGABYTES} MB`, [Math.max(...samples) / MAX_MEGABYTES], {
     most: 1,
   })
 }

@@ -5,7 +5,7 @@ import { startStonecrop } from './support/servers.ts'
 import { SIGN_IN_ENV } from './support/sign-in.ts'
 
 const repeat = (times, make) => Array.from({ length: times }, (_, index) => make(index))
-const MOST_VALUES = LIMITS.bodyValues - 100
+const MAX_VALUES = LIMITS.bodyValues - 100
 
 const withJson = (query, json) => ({ query, variables: { json } })
 const save = (data) =>
@@ -50,11 +50,11 @@ const REQUESTS = {
   'as many instants as fit': () =>
     saveAll(repeat(22, () => ({ days: repeat(20_000, () => '2025-01-01T00:00:00Z') }))),
   'as much JSON as fits, with a long number': () =>
-    save({ extra: [1.2345678901234567, ...repeat(MOST_VALUES, () => 1)] }),
+    save({ extra: [1.2345678901234567, ...repeat(MAX_VALUES, () => 1)] }),
   'the longest list in a filter': () =>
     list('filters', { createdAt: { in: repeat(LIMITS.totalRows, () => '2025-01-01T00:00:00Z') } }),
   'one field named as often as fits': () =>
-    list('options', { fields: repeat(MOST_VALUES, () => 'team.id') }),
+    list('options', { fields: repeat(MAX_VALUES, () => 'team.id') }),
   'links around a circle': () =>
     list('options', { includeNested: [repeat(3, () => 'team.enquiries').join('.')] }),
   '126 links through fragments': () => fanOut(6),

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib'
 import { ROOT, startBuilt } from './apps.ts'
 import { printRatio } from './measure.ts'
 
-const MOST_KILOBYTES = 150
+const MAX_KILOBYTES = 150
 
 /** The gzipped kilobytes of the scripts that a page loads to run, and of those that it only prefetches. */
 export async function weigh(browser, url) {
@@ -51,7 +51,7 @@ export async function measureBundles(browser, databaseUrl) {
   console.log(
     `  another page of the app gains ${(other.now - empty.now).toFixed(0)} kB, ${other.hasUI ? 'WITH' : 'with no'} UI code`,
   )
-  printRatio(`the list page / ${MOST_KILOBYTES} kB`, [(list.now - empty.now) / MOST_KILOBYTES], {
+  printRatio(`the list page / ${MAX_KILOBYTES} kB`, [(list.now - empty.now) / MAX_KILOBYTES], {
     most: 1,
   })
 }

@@ -16,7 +16,9 @@ declare module '#build/stonecrop/doctypes.mjs' {
 }
 
 declare module '#build/stonecrop/menu.mjs' {
-  /** The doctypes that a front end alone lists. With a server it is empty, and the server is asked. */
+  /**
+   * The doctypes that a front end alone lists. With a server it is empty, and the server is asked.
+   */
   export const slugs: string[]
 }
 

@@ -1,6 +1,6 @@
 /**
- * Mends two ways in which package managers lay PostGraphile out wrongly. It must load before PostGraphile does,
- * and changes nothing in a sound install.
+ * Mends two ways in which package managers lay PostGraphile out wrongly. It must load before
+ * PostGraphile does, and changes nothing in a sound install.
  *
  * - Beside an app's own graphql 17, npm gives each Graphile package a graphql 16 of its own, and two copies break the schema.
  * - graphile-build-pg requires @dataplan/json without declaring it, which fails in an install with no hoisting.
@@ -12,7 +12,10 @@ const GRAPHILE_PACKAGE =
   /\/node_modules\/(?:postgraphile|grafast|grafserv|graphile-[\w-]+|@dataplan\/\w+)\/(?!.*\/node_modules\/)/
 const SHARED_PACKAGES = ['graphql', '@dataplan/json']
 
-/** If each of these packages finds the same copy of its dependency as PostGraphile does, the install is sound. */
+/**
+ * If each of these packages finds the same copy of its dependency as PostGraphile does, the install
+ * is sound.
+ */
 const PROBES = [
   { importer: 'grafast', dependency: 'graphql' },
   { importer: 'graphile-build', dependency: 'graphql' },

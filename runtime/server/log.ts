@@ -82,7 +82,9 @@ export async function quietly<Result>(work: () => Promise<Result>): Promise<Resu
   }
 }
 
-/** Logs an error that is not for the caller's eyes, and returns the message that stands in for it. */
+/**
+ * Logs an error that is not for the caller's eyes, and returns the message that stands in for it.
+ */
 export function maskError(error: unknown): string {
   const id = randomBytes(6).toString('hex')
   log.error(`Internal error ${id}:`, error)

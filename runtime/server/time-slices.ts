@@ -6,7 +6,10 @@ const SLICE_MS = 20
 export class TimeSlices {
   #start = performance.now()
 
-  /** Test it between steps, and await `pause` if it is true. An await for every step would slow the short work that is the rule. */
+  /**
+   * Test it between steps, and await `pause` if it is true. An await for every step would slow the
+   * short work that is the rule.
+   */
   get isUsedUp(): boolean {
     return performance.now() - this.#start > SLICE_MS
   }

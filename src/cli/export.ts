@@ -28,7 +28,10 @@ function formatOf(file: string | undefined): string {
   return FILE_FORMATS.find((format) => `.${format}` === extension) ?? 'csv'
 }
 
-/** The file has another name until it is whole, so that a failure leaves an earlier export as it was. */
+/**
+ * The file has another name until it is whole, so that a failure leaves an earlier export as it
+ * was.
+ */
 async function writeWhole(chunks: Chunks, file: string): Promise<void> {
   const partialFile = `${file}.${process.pid}.part`
   try {

@@ -32,7 +32,10 @@ export const databaseArg = {
   },
 } satisfies ArgsDef
 
-/** The settings that a command works with: its flags, over those of the Nuxt app in the working folder, if there is one. */
+/**
+ * The settings that a command works with: its flags, over those of the Nuxt app in the working
+ * folder, if there is one.
+ */
 export interface Project extends Partial<Pick<ResolvedOptions, 'database' | 'limits' | 'graphql'>> {
   rootDir: string
   /** For each layer, the folders that may hold its doctypes. */
@@ -74,7 +77,10 @@ function moduleOptionsOf(config: NuxtOptions): ModuleOptions {
   return { ...(config as { stonecrop?: ModuleOptions }).stonecrop, ...inlineOptions }
 }
 
-/** Empty where there is no app. One whose packages are not installed cannot be read, and is taken to have the usual folders. */
+/**
+ * Empty where there is no app. One whose packages are not installed cannot be read, and is taken to
+ * have the usual folders.
+ */
 export async function readNuxtApp(rootDir: string): Promise<NuxtApp> {
   if (!canReadNuxtApp(rootDir)) return {}
   const { loadNuxtConfig } = await import('@nuxt/kit')
@@ -132,7 +138,9 @@ export function scanProject({ doctypeFolders, rootDir }: Project): Scan {
   return scanDoctypes(doctypeFolders, rootDir)
 }
 
-/** With no URL it is the embedded database, which is started, or shared with a running `nuxt dev`. */
+/**
+ * With no URL it is the embedded database, which is started, or shared with a running `nuxt dev`.
+ */
 async function openDatabase(project: Project): Promise<{ url: string; release?: () => unknown }> {
   if (project.databaseUrl) return { url: project.databaseUrl }
   return useEmbeddedDatabase(project.dataFolder, findInstalledPrograms())

@@ -72,7 +72,8 @@ async function listen(server: Server, port: string, host: string): Promise<strin
 /** Takes no new requests, and gives those in flight time to finish. */
 async function drain(server: Server): Promise<void> {
   endEventStreams()
-  // A kept-alive connection would otherwise stay open for as long as its client has something to ask.
+  // A kept-alive connection would otherwise stay open for as long as its client has something to
+  // ask.
   server.prependListener('request', (_request, response) =>
     response.setHeader('connection', 'close'),
   )
@@ -83,7 +84,10 @@ async function drain(server: Server): Promise<void> {
   clearTimeout(deadline)
 }
 
-/** Loads the app's server code and its additions to the schema, and returns the preset that holds those. */
+/**
+ * Loads the app's server code and its additions to the schema, and returns the preset that holds
+ * those.
+ */
 async function loadApp({
   rootDir,
   serverLayout,

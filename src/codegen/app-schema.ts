@@ -22,7 +22,9 @@ export interface SchemaRequest {
   sources: readonly DoctypeSource[]
   preset: GraphileConfig.Preset
   schemas?: string[]
-  /** Without it, or if its tables are not those of the doctypes, a database is made for the purpose. */
+  /**
+   * Without it, or if its tables are not those of the doctypes, a database is made for the purpose.
+   */
   url?: string
   mayMigrate?: boolean
 }
@@ -89,7 +91,10 @@ async function printFromScratchDatabase({ sources, preset }: SchemaRequest): Pro
   }
 }
 
-/** The SDL that the app serves. It is not exact if it stands for tables that we do not manage and could not see. */
+/**
+ * The SDL that the app serves. It is not exact if it stands for tables that we do not manage and
+ * could not see.
+ */
 export async function printAppSchema(
   request: SchemaRequest,
 ): Promise<{ sdl: string; isExact: boolean }> {

@@ -39,7 +39,10 @@ function manifestPathOf(nuxt: Nuxt): string {
   return join(nuxt.options.buildDir, 'stonecrop', 'manifest.json')
 }
 
-/** The development server reads this file when it changes, which is far quicker than building that server again. */
+/**
+ * The development server reads this file when it changes, which is far quicker than building that
+ * server again.
+ */
 export function writeManifest(nuxt: Nuxt, { sources, problem }: AppDoctypes): void {
   const manifest = sources ? { sources } : { problem }
   writeIfChanged(manifestPathOf(nuxt), JSON.stringify(manifest))

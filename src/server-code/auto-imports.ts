@@ -1,11 +1,16 @@
-/** What Nitro would import into an app's server code by itself, for the commands, which run without it. */
+/**
+ * What Nitro would import into an app's server code by itself, for the commands, which run without
+ * it.
+ */
 import { existsSync } from 'node:fs'
 import type { Jiti } from 'jiti'
 import { SetupError } from '../../runtime/schema/errors.ts'
 import * as stonecrop from '../../runtime/server/index.ts'
 import { joinWithSlashes, REQUEST_IMPORTS, SERVER_IMPORTS, type ServerLayout } from './files.ts'
 
-/** A value is got only when code uses its name, so a util that cannot load here stops nothing else. */
+/**
+ * A value is got only when code uses its name, so a util that cannot load here stops nothing else.
+ */
 export type AutoImports = Map<string, () => unknown>
 
 /** These work only inside a running Nitro server. */

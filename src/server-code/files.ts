@@ -26,7 +26,10 @@ const SERVER_FILE = /(?<!\.d|\.test|\.spec)\.m?[jt]s$/
 
 export interface ServerLayout {
   rootDir: string
-  /** The app's own folders come after those of its layers, so that what it registers or exports wins. */
+  /**
+   * The app's own folders come after those of its layers, so that what it registers or exports
+   * wins.
+   */
   layers: { server: string; shared: string }[]
   /** Further folders of auto-imports, from `nitro.imports.dirs`. */
   importDirs: string[]

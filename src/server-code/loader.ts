@@ -1,4 +1,6 @@
-/** Loads an app's server code without Nitro, so that it behaves in a command as it does in the app. */
+/**
+ * Loads an app's server code without Nitro, so that it behaves in a command as it does in the app.
+ */
 import { relative } from 'node:path'
 import { createJiti, type Jiti } from 'jiti'
 import { messageOf, SetupError } from '../../runtime/schema/errors.ts'
@@ -13,7 +15,10 @@ export type LoadFile = (file: string) => Promise<unknown>
 /** The globals that a loader has made, which the next one may replace. */
 const ownGlobals = new Set<string>()
 
-/** Nitro adds import statements to each file. Here the names are globals, which any kind of file sees. */
+/**
+ * Nitro adds import statements to each file. Here the names are globals, which any kind of file
+ * sees.
+ */
 function defineGlobals(imports: AutoImports): void {
   for (const [name, get] of imports) {
     if (name in globalThis && !ownGlobals.has(name)) {

@@ -3,7 +3,10 @@ import { getLayerDirectories, runWithNuxtContext, useRuntimeConfig } from '@nuxt
 import type { Nuxt, NuxtOptions } from '@nuxt/schema'
 import type { ServerLayout } from './files.ts'
 
-/** Nuxt's kit applies environment variables as Nitro does, to the copy of the config that Nitro gets. */
+/**
+ * Nuxt's kit applies environment variables as Nitro does, to the copy of the config that Nitro
+ * gets.
+ */
 function readRuntimeConfig(options: NuxtOptions): object {
   const runtimeConfig = { ...options.runtimeConfig, ...options.nitro.runtimeConfig }
   const nuxt = { options: { ...options, nitro: { ...options.nitro, runtimeConfig } } }

@@ -14,7 +14,10 @@ import { hookArgs, type GrafastExecutionArgs } from 'postgraphile/grafast'
 import { GrafservBase, httpError, processHeaders, type RequestDigest } from 'postgraphile/grafserv'
 import type { ExecutionResult } from 'postgraphile/graphql'
 
-/** h3's stream reads ahead without bound, so it serves only where the body does not come through a socket, or was read already. */
+/**
+ * h3's stream reads ahead without bound, so it serves only where the body does not come through a
+ * socket, or was read already.
+ */
 async function* streamBody(event: H3Event): AsyncGenerator<Buffer> {
   const { req } = event.node
   const isUnreadSocket = req instanceof IncomingMessage && !req.readableDidRead && !event.web

@@ -4,7 +4,10 @@ type ServerModule = typeof import('./server.ts')
 
 let loading: Promise<ServerModule> | undefined
 
-/** The server is loaded late, because Grafast reads the environment as it loads, and prints a paragraph if it finds nothing. */
+/**
+ * The server is loaded late, because Grafast reads the environment as it loads, and prints a
+ * paragraph if it finds nothing.
+ */
 export function loadServer(): Promise<ServerModule> {
   if (!loading) {
     process.env.GRAPHILE_ENV ??= 'production'

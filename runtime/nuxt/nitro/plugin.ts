@@ -14,7 +14,8 @@ const plugin: NitroAppPlugin = defineNitroPlugin((nitro) => {
     },
   )
   starting.catch(() => {
-    // The reason is in the log. A server that stayed up would only pass its host's checks while answering nobody.
+    // The reason is in the log. A server that stayed up would only pass its host's checks while
+    // answering nobody.
     if (!import.meta.dev) process.exit(1)
   })
 })

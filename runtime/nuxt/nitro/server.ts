@@ -53,7 +53,10 @@ function readSources(): DoctypeSource[] {
   throw new SetupError(problem)
 }
 
-/** `nuxt dev` marks the requests that come from the developer's own machine. A build has no developer. */
+/**
+ * `nuxt dev` marks the requests that come from the developer's own machine. A build has no
+ * developer.
+ */
 function createDeveloperTest({ developerToken }: NitroSecrets): IsDeveloper | false {
   if (!import.meta.dev) return false
   return (request) => request.headers.get(DEVELOPER_HEADER) === developerToken
@@ -135,8 +138,8 @@ function restart(version: string, previous: Start | undefined): Start {
 }
 
 /**
- * The running API. In development it is built again, on the same connections, when the doctypes have
- * changed. So it is after a failure, whose cause may have been mended in the database.
+ * The running API. In development it is built again, on the same connections, when the doctypes
+ * have changed. So it is after a failure, whose cause may have been mended in the database.
  */
 export function useServer(): Promise<RunningServer> {
   const version = manifestVersion()

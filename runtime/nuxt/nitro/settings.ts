@@ -22,7 +22,10 @@ export interface NitroSettings {
   embedded?: string
   /** Holds the attachments, unless the app mounts a storage for them. */
   filesFolder: string
-  /** In development: the path of a file that the module rewrites. In a build: the doctypes themselves. */
+  /**
+   * In development: the path of a file that the module rewrites. In a build: the doctypes
+   * themselves.
+   */
   manifest: string | Manifest
   /** In development: where the doctype files are, and whether DocBuilder is on. */
   builder?: { folders: DoctypeFolders; mayWrite: boolean }

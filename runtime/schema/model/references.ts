@@ -1,4 +1,6 @@
-/** Checks the names of fields in a doctype's keys. keys/table.ts says which keys hold such names. */
+/**
+ * Checks the names of fields in a doctype's keys. keys/table.ts says which keys hold such names.
+ */
 import { hasColumn, valueTypeOf } from '../field-types/index.ts'
 import { findReferences, stringsIn } from '../keys/find-references.ts'
 import type { PartName, ReferenceKind } from '../keys/types.ts'

@@ -66,7 +66,8 @@ export class Search {
 
   /** Notes that a loop has reached the current position, and tells whether it is the first time. */
   visit(loop: number): boolean {
-    const bits = (this.#visited[loop] ??= new Uint8Array((this.text.length >> 3) + 1))
+    this.#visited[loop] ??= new Uint8Array((this.text.length >> 3) + 1)
+    const bits = this.#visited[loop]
     const index = this.position >> 3
     const mask = 1 << (this.position & 7)
     const isFirst = (bits[index]! & mask) === 0

@@ -1,6 +1,7 @@
 /**
- * The one step by which a caller gets a session, whichever way they come in: GraphQL in all its forms, our routes,
- * the app's server code or a command. It names the caller, judges their origin, and binds their rules to a database handle.
+ * The one step by which a caller gets a session, whichever way they come in: GraphQL in all its
+ * forms, our routes, the app's server code or a command. It names the caller, judges their origin,
+ * and binds their rules to a database handle.
  */
 import { openSession, type Session } from '../access/session.ts'
 import { crossOriginWriteError, GUEST } from '../access/user.ts'
@@ -11,7 +12,10 @@ import type { Application } from './application.ts'
 import { callerRequestOf } from './request-context.ts'
 
 export interface Entry {
-  /** What the way in knows of the request. Work that no request asked for has none, and is a Guest's. */
+  /**
+   * What the way in knows of the request. Work that no request asked for has none, and is a
+   * Guest's.
+   */
   requestContext?: Partial<Grafast.RequestContext>
   /** The app's own code, or an operator's command, may act as somebody else. */
   actAs?: (caller: StonecropUser) => StonecropUser

@@ -15,7 +15,9 @@ import { PresetSettings } from './preset-settings.ts'
 
 export interface ApplicationSettings {
   model: Model
-  /** The database. Whoever made it releases it, since in development it outlives the application. */
+  /**
+   * The database. Whoever made it releases it, since in development it outlives the application.
+   */
   service: PgService
   readService?: PgService
   storage: Storage
@@ -28,7 +30,10 @@ export interface ApplicationSettings {
   preset: GraphileConfig.ResolvedPreset
 }
 
-/** All that runs: one model on one database, with the app's own code. Ways in get a session from it by `admit`. */
+/**
+ * All that runs: one model on one database, with the app's own code. Ways in get a session from it
+ * by `admit`.
+ */
 export interface Application {
   model: Model
   service: PgService
@@ -51,7 +56,10 @@ function createConnectionSource({ service, readService }: ApplicationSettings): 
   return { primary, reading: replica.withFallback(primary) }
 }
 
-/** Migrates the database if it may, and starts the application. Nitro, the commands and the tests all come through here. */
+/**
+ * Migrates the database if it may, and starts the application. Nitro, the commands and the tests
+ * all come through here.
+ */
 export async function openApplication(settings: ApplicationSettings): Promise<Application> {
   const { model, service, storage, auth, preset } = settings
   const registry = sharedRegistry

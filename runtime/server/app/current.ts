@@ -9,7 +9,10 @@ type FindApplication = () => Promise<Application>
 const first = Promise.withResolvers<FindApplication>()
 let findApplication: FindApplication | undefined
 
-/** @param find is asked for each call, since in development the application is built anew when a doctype changes */
+/**
+ * @param find is asked for each call, since in development the application is built anew when a
+ * doctype changes
+ */
 export function provideApplication(find: FindApplication): void {
   findApplication = find
   first.resolve(find)

@@ -29,7 +29,10 @@ interface FileColumn {
   isArray: boolean
 }
 
-/** The ledger has those of removed fields too, which keep their values, and so their files, until they are dropped. */
+/**
+ * The ledger has those of removed fields too, which keep their values, and so their files, until
+ * they are dropped.
+ */
 async function findManagedFileColumns(db: Database): Promise<FileColumn[]> {
   const ledger = await readLedger(db, FORMAT_VERSION)
   const catalogue = await readCatalogue(db, ledger)
@@ -90,7 +93,10 @@ async function removeExpiredFiles(db: Database, { storage }: Backend): Promise<v
   }
 }
 
-/** A file goes only when it has been found unused twice, a day apart, so that one that is about to be saved stays. */
+/**
+ * A file goes only when it has been found unused twice, a day apart, so that one that is about to
+ * be saved stays.
+ */
 async function removeUnusedFiles(db: Database, backend: Backend): Promise<void> {
   const someFiles = await queryRows(db, 'select from stonecrop.attachment limit 1')
   if (someFiles.length === 0) return
@@ -127,7 +133,10 @@ export function cleanUp(backend: Backend): Promise<void> {
 
 let nextRun = Date.now() + FIRST_RUN_MS
 
-/** It is called after each write. A timer would have to be stopped with the server, and only writes leave anything to clean up. */
+/**
+ * It is called after each write. A timer would have to be stopped with the server, and only writes
+ * leave anything to clean up.
+ */
 export function cleanUpIfDue(backend: Backend): void {
   if (!backend.hasBookkeeping || Date.now() < nextRun) return
   nextRun = Date.now() + BETWEEN_RUNS_MS

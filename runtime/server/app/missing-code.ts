@@ -20,7 +20,10 @@ function reportMissingHandlers({ file, workflow, links }: Doctype, registry: Reg
   }
 }
 
-/** Warns at start of names that lead nowhere, which would otherwise show only when somebody presses the button. */
+/**
+ * Warns at start of names that lead nowhere, which would otherwise show only when somebody presses
+ * the button.
+ */
 export function reportMissingCode(model: Model, registry: Registry): void {
   for (const doctype of model.doctypes) reportMissingHandlers(doctype, registry)
   for (const name of registry.doctypeHooks.keys()) {

@@ -1,6 +1,7 @@
 /**
- * A Graphile preset can give a request a database role in several ways: `pgSettings` of its service, `grafast.context`,
- * or a plugin's `prepareArgs`. Grafast asks those only for its own operations, so they are asked here for every other way in.
+ * A Graphile preset can give a request a database role in several ways: `pgSettings` of its
+ * service, `grafast.context`, or a plugin's `prepareArgs`. Grafast asks those only for its own
+ * operations, so they are asked here for every other way in.
  */
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { IncomingMessage } from 'node:http'
@@ -20,7 +21,9 @@ const OWN_PLUGIN = 'StonecropPlugin'
 /** The plugin that puts each service's connections and settings into the context. */
 const SERVICE_PLUGIN = 'PgContextPlugin'
 
-/** Is set while the preset is being asked, whose code may itself read through `useStonecropServer`. */
+/**
+ * Is set while the preset is being asked, whose code may itself read through `useStonecropServer`.
+ */
 const asking = new AsyncLocalStorage<true>()
 
 /** The preset's code reads headers, so work that has no request is given one with none. */
@@ -94,7 +97,10 @@ export class PresetSettings {
     )
   }
 
-  /** If the preset's code throws, the session has no database. It can still serve a route that needs none, such as sign-in. */
+  /**
+   * If the preset's code throws, the session has no database. It can still serve a route that needs
+   * none, such as sign-in.
+   */
   async applyTo(session: Session, given: RequestContext | undefined): Promise<Session> {
     if (asking.getStore()) return session
     const contextValue = { stonecrop: session }

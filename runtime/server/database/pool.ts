@@ -6,7 +6,10 @@ import { Connection } from './connection.ts'
 /** node-postgres gives this error no code. */
 const POOL_TIMEOUT_MESSAGE = 'timeout exceeded when trying to connect'
 
-/** A pooler such as PgBouncer makes up the process id that it tells a client, so it differs from the real one. */
+/**
+ * A pooler such as PgBouncer makes up the process id that it tells a client, so it differs from the
+ * real one.
+ */
 export async function isBehindPooler(client: pg.ClientBase): Promise<boolean> {
   if (/^(?:true|1)$/.test(process.env.DATABASE_KEEPS_SESSIONS ?? '')) return false
   const { rows } = await client.query('select pg_backend_pid() as id')
@@ -14,7 +17,9 @@ export async function isBehindPooler(client: pg.ClientBase): Promise<boolean> {
   return rows[0].id !== toldId
 }
 
-/** A pool that finds out by itself whether it leads to a pooler, and whose refusals name the limit. */
+/**
+ * A pool that finds out by itself whether it leads to a pooler, and whose refusals name the limit.
+ */
 export class Pool extends pg.Pool {
   #hasWarned = false
 
@@ -29,7 +34,8 @@ export class Pool extends pg.Pool {
       },
     })
     this.on('error', (error) => {
-      // `end` does not wait for the sockets, so a database that is stopped next may still be heard from.
+      // `end` does not wait for the sockets, so a database that is stopped next may still be heard
+      // from.
       if (!this.ending) log.warn(`An idle database connection was lost (${messageOf(error)}).`)
     })
   }
@@ -48,7 +54,8 @@ export class Pool extends pg.Pool {
   }
 
   async #setUp(connection: Connection, statementMs: number): Promise<void> {
-    // Without a listener, a lost connection ends the process. Its user gets the error from their statement.
+    // Without a listener, a lost connection ends the process. Its user gets the error from their
+    // statement.
     connection.on('error', () => {})
     connection.watchResultSizes()
     connection.isPooled = await isBehindPooler(connection)
@@ -60,7 +67,10 @@ export class Pool extends pg.Pool {
     }
   }
 
-  /** A pooler passes a session's settings on to other clients, so the time limit must come from the role. */
+  /**
+   * A pooler passes a session's settings on to other clients, so the time limit must come from the
+   * role.
+   */
   async #warnOfMissingTimeout(client: pg.ClientBase, statementMs: number): Promise<void> {
     if (this.#hasWarned) return
     const { rows } = await client.query(

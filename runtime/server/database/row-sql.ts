@@ -21,7 +21,10 @@ export function jsonObjectSql(entries: readonly JsonEntry[]): string {
   return `(left(${head}::text, -1) || ', ' || substr(${tail}::text, 2))::json`
 }
 
-/** A row's `_id`: its key as text, a JSON array for a composite key, and with no key a hash of its values. */
+/**
+ * A row's `_id`: its key as text, a JSON array for a composite key, and with no key a hash of its
+ * values.
+ */
 export function recordIdSql(table: Table, alias: string): string {
   const parts = table.identity.map((column) =>
     wireTextSql(column.field, column, `${alias}.${column.sql}`),
@@ -36,7 +39,10 @@ export function storedColumnsOf(table: Table): Column[] {
   return table.position ? [...columns, table.position] : columns
 }
 
-/** The JSON text of a row's own values, whoever asks. It is for writes and migrations, which see rows whole. */
+/**
+ * The JSON text of a row's own values, whoever asks. It is for writes and migrations, which see
+ * rows whole.
+ */
 export function flatRecordSql(
   table: Table,
   alias: string,

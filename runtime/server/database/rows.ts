@@ -44,10 +44,13 @@ interface InputRows {
   values: unknown[]
 }
 
-/** Each column takes one parameter, so the text of a statement is the same for any number of rows. */
+/**
+ * Each column takes one parameter, so the text of a statement is the same for any number of rows.
+ */
 function inputRowsOf(lists: ColumnLists, rowCount: number): InputRows {
   const names = [...lists.map((_, index) => `v${index}`), 'place'].join(', ')
-  // One row has a statement of its own, because PostgreSQL then plans for one row and keeps that plan.
+  // One row has a statement of its own, because PostgreSQL then plans for one row and keeps that
+  // plan.
   if (rowCount === 1) {
     const cells = [...lists.map((_, index) => `$${index + 1}::text`), '1'].join(', ')
     return { sql: `(select ${cells}) v (${names})`, values: lists.map((list) => list[0]) }
@@ -173,7 +176,10 @@ export async function findExisting(
   return rows.map(([exists]) => exists)
 }
 
-/** The stamps are the same on every row, unless they are imported. They are then sent and parsed only once. */
+/**
+ * The stamps are the same on every row, unless they are imported. They are then sent and parsed
+ * only once.
+ */
 function findSharedStamps(columns: readonly Column[], records: readonly JsonObject[]): Column[] {
   const isShared = (name: string): boolean =>
     records.every((record) => record[name] === records[0]![name])

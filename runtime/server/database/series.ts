@@ -1,4 +1,7 @@
-/** Hands out the numbers of a series, such as `SO-2026-0001`, from counters in the `stonecrop` schema. */
+/**
+ * Hands out the numbers of a series, such as `SO-2026-0001`, from counters in the `stonecrop`
+ * schema.
+ */
 import { required } from '../../schema/assert.ts'
 import { lookupKey } from '../../schema/naming.ts'
 import { formatSeries, seriesRunOn, type SeriesRun } from '../../schema/series.ts'

@@ -80,7 +80,9 @@ export class Shares {
     }
   }
 
-  /** The place passes straight to the first in line, so that no newcomer can take it before them. */
+  /**
+   * The place passes straight to the first in line, so that no newcomer can take it before them.
+   */
   #giveBack(quota: Quota): void {
     const usage = this.#usageOf(quota)
     const [next] = usage.waiting

@@ -1,6 +1,7 @@
 /**
- * Transactions whose success is certain. The app's code gets the same connection, and may catch an error that has doomed the
- * transaction, or end it with SQL of its own. PostgreSQL answers a plain COMMIT in either case without an error.
+ * Transactions whose success is certain. The app's code gets the same connection, and may catch an
+ * error that has doomed the transaction, or end it with SQL of its own. PostgreSQL answers a plain
+ * COMMIT in either case without an error.
  */
 import type { ClientBase } from 'pg'
 import type { PgClientQuery, PgClientResult } from 'postgraphile/@dataplan/pg'
@@ -8,7 +9,10 @@ import { isPostgresError, type Database } from './sql.ts'
 
 export type PgSettings = Record<string, string | undefined>
 
-/** The savepoint can be released only in the very transaction that made it, and only while that is sound. */
+/**
+ * The savepoint can be released only in the very transaction that made it, and only while that is
+ * sound.
+ */
 const BEGIN = 'begin; savepoint stonecrop_transaction'
 const COMMIT = 'release savepoint stonecrop_transaction; commit'
 const ENDS_TRANSACTION =
@@ -50,14 +54,20 @@ async function send<Row>(
   }
 }
 
-/** Lends the transaction to `work`, and takes it back when that is done, since the connection then goes to another caller. */
+/**
+ * Lends the transaction to `work`, and takes it back when that is done, since the connection then
+ * goes to another caller.
+ */
 async function runLevel<Result>(
   state: TransactionState,
   depth: number,
   work: (db: Database) => Result | Promise<Result>,
 ): Promise<Result> {
   let isOpen = true
-  /** While a savepoint is open, other statements of this level wait, or its rollback would undo them too. */
+  /**
+   * While a savepoint is open, other statements of this level wait, or its rollback would undo them
+   * too.
+   */
   let queue: Promise<unknown> | undefined
 
   function enqueue<Value>(run: () => Promise<Value>): Promise<Value> {
@@ -153,7 +163,8 @@ export async function runTransaction<Result>(
     await send(state, { text: COMMIT })
     return result
   } catch (error) {
-    // This fails only on a connection that is lost, whose transaction PostgreSQL rolls back by itself.
+    // This fails only on a connection that is lost, whose transaction PostgreSQL rolls back by
+    // itself.
     await connection.query({ text: 'rollback' }).catch(() => {})
     throw error
   }

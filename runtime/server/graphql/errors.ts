@@ -32,7 +32,10 @@ function reword(
   })
 }
 
-/** The error as a caller may see it, or undefined if it could tell them about the inside of the server. */
+/**
+ * The error as a caller may see it, or undefined if it could tell them about the inside of the
+ * server.
+ */
 function forCaller(error: GraphQLError): GraphQLError | undefined {
   const cause = error.originalError
   if (!cause || cause instanceof GraphQLError) return error

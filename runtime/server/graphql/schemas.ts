@@ -4,7 +4,10 @@ import { required } from '../../schema/assert.ts'
 import type { Application } from '../app/application.ts'
 import type { StonecropUser } from '../registry/callers.ts'
 
-/** Stands before our schema where others are stitched to it. An operation on our fields alone goes past it. */
+/**
+ * Stands before our schema where others are stitched to it. An operation on our fields alone goes
+ * past it.
+ */
 export interface Gateway {
   own: GraphQLSchema
   /** Whether a root field is another schema's. Throws if it is, and the user may not use it. */

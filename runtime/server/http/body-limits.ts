@@ -16,7 +16,10 @@ const CLOSE_BRACKET = 0x5d
 const OPEN_BRACE = 0x7b
 const CLOSE_BRACE = 0x7d
 
-/** Throws `LIMIT` for JSON with too many values, keys or levels. One pass over the text costs a small part of what parsing it would. */
+/**
+ * Throws `LIMIT` for JSON with too many values, keys or levels. One pass over the text costs a
+ * small part of what parsing it would.
+ */
 export function checkJsonSize(text: string, limits: Limits): void {
   // A value, and a level, each take two characters at least.
   if (text.length <= 2 * Math.min(limits.bodyValues, MAX_JSON_DEPTH)) return

@@ -17,7 +17,10 @@ async function clearDocumentCaches(instance: GrafservBase): Promise<void> {
   await instance.setPreset(instance.getPreset())
 }
 
-/** Grafserv and Grafast each keep hundreds of documents, whatever their size. So both start afresh once the large ones add up. */
+/**
+ * Grafserv and Grafast each keep hundreds of documents, whatever their size. So both start afresh
+ * once the large ones add up.
+ */
 export class LargeDocuments {
   readonly #limits: Limits
   readonly #cached = new Set<string>()

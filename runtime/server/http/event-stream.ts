@@ -1,4 +1,7 @@
-/** GraphQL over server-sent events, as the "distinct connections" mode of the graphql-sse protocol has it. */
+/**
+ * GraphQL over server-sent events, as the "distinct connections" mode of the graphql-sse protocol
+ * has it.
+ */
 import type { ServerResponse } from 'node:http'
 import { hookArgs, isAsyncIterable, type GrafastExecutionArgs } from 'postgraphile/grafast'
 import type { GrafservBase, RequestDigest, Result } from 'postgraphile/grafserv'
@@ -29,7 +32,10 @@ type GrafservInternals = GrafservBase & {
   middleware?: { run: (name: string, event: object, last: () => void) => unknown }
 }
 
-/** A heartbeat keeps proxies from closing a quiet stream. It is also when a caller who has signed out stops hearing. */
+/**
+ * A heartbeat keeps proxies from closing a quiet stream. It is also when a caller who has signed
+ * out stops hearing.
+ */
 const HEARTBEAT_MS = 15_000
 const HEARTBEAT = ':\n\n'
 const COMPLETE = 'event: complete\ndata:\n\n'
@@ -149,7 +155,8 @@ class EventStream {
   start(controller: ReadableStreamDefaultController<Uint8Array>): void {
     this.#controller = controller
     openStreams.add(this)
-    // Streams that started together, as after a restart, should not all check their callers together.
+    // Streams that started together, as after a restart, should not all check their callers
+    // together.
     const intervalMs = HEARTBEAT_MS * (1 - Math.random() / 4)
     this.#heartbeat = setInterval(() => this.#beat(), intervalMs)
     this.#send(HEARTBEAT)
@@ -222,7 +229,10 @@ function toRefusedOperation(error: Error): StartedOperation {
   return { results: { errors: [refusal] } }
 }
 
-/** The first bytes go out once the subscription stands. A refusal is an event too, since `EventSource` can read nothing else. */
+/**
+ * The first bytes go out once the subscription stands. A refusal is an event too, since
+ * `EventSource` can read nothing else.
+ */
 export async function streamOperation(
   instance: GrafservBase,
   digest: RequestDigest,

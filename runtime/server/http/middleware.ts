@@ -113,7 +113,10 @@ function answerGraphQL(
   return tryShortcut(instance, digest, answerType).then((result) => result ?? next())
 }
 
-/** Serves our own routes beside GraphQL, and refuses a request that is too large before any work is done. */
+/**
+ * Serves our own routes beside GraphQL, and refuses a request that is too large before any work is
+ * done.
+ */
 export function createHttpMiddleware(
   limits: Limits,
   basePath: string,

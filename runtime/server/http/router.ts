@@ -13,7 +13,9 @@ import { PROBES } from './routes/probes.ts'
 import { SIGN_IN_ROUTES } from './routes/sign-in.ts'
 import { streamOf } from './stream.ts'
 
-/** The readers and writers of files are heavy, so they are loaded with the first import or export. */
+/**
+ * The readers and writers of files are heavy, so they are loaded with the first import or export.
+ */
 const loadTransferRoutes = (): Promise<typeof import('./routes/transfer.ts')> =>
   import('./routes/transfer.ts')
 
@@ -120,7 +122,8 @@ export async function routeRequest(
       lowLatency: !response.headers.has('content-length'),
       bufferIterator: streamOf(response, digest.requestContext.node?.res),
     }
-  // What is left of a refused upload is read and dropped, or the sender would see a broken connection and no reason.
+  // What is left of a refused upload is read and dropped, or the sender would see a broken
+  // connection and no reason.
   digest.requestContext.node?.req.resume()
   return { type: 'buffer', statusCode, headers, buffer: Buffer.from(await response.arrayBuffer()) }
 }

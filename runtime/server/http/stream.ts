@@ -3,8 +3,8 @@ import { StonecropError } from '../../schema/errors.ts'
 import { log, maskError } from '../log.ts'
 
 /**
- * The body of a response, for Grafserv or h3 to send. Left to themselves, neither ends the work when the caller goes away,
- * and Grafserv ends a body that failed as if it were whole.
+ * The body of a response, for Grafserv or h3 to send. Left to themselves, neither ends the work
+ * when the caller goes away, and Grafserv ends a body that failed as if it were whole.
  */
 export function streamOf(
   { body }: Response,

@@ -11,7 +11,9 @@ async function explainStatement(db: Database, query: string, values: unknown[]):
   return lines.map((line) => line['QUERY PLAN']).join('\n')
 }
 
-/** Adds the read compiler's statements to what Ruru's Explain tab shows, beside PostGraphile's own. */
+/**
+ * Adds the read compiler's statements to what Ruru's Explain tab shows, beside PostGraphile's own.
+ */
 async function explainReads<Result>(
   execute: () => Result,
   { contextValue, resolvedPreset }: GrafastExecutionArgs,
@@ -34,7 +36,8 @@ async function explainReads<Result>(
 }
 
 /**
- * Logs each time that Grafast plans one of the `stonecrop…` fields, and lets Explain show their SQL. It throws in production.
+ * Logs each time that Grafast plans one of the `stonecrop…` fields, and lets Explain show their
+ * SQL. It throws in production.
  *
  * @example
  * export default {

@@ -47,9 +47,15 @@ export interface StonecropPluginOptions {
   limits?: Partial<Limits>
   /** Holds the attachments. Default: the folder STONECROP_FILES_DIR, or `.data/stonecrop-files`. */
   storage?: Storage
-  /** The path that the app is served under, such as `/erp`. Files and sign-in are below it, at `/_stonecrop`. */
+  /**
+   * The path that the app is served under, such as `/erp`. Files and sign-in are below it, at
+   * `/_stonecrop`.
+   */
   basePath?: string
-  /** A streaming replica of the preset's database, from `makePgService`. It takes the reads for which it is current. */
+  /**
+   * A streaming replica of the preset's database, from `makePgService`. It takes the reads for
+   * which it is current.
+   */
   readService?: PgService
 }
 
@@ -106,7 +112,8 @@ async function openForPreset(
 }
 
 /**
- * The PostGraphile plugin that serves the doctypes read by `loadDoctypes`, from the preset's first database.
+ * The PostGraphile plugin that serves the doctypes read by `loadDoctypes`, from the preset's first
+ * database.
  *
  * @example
  * loadDoctypes('./doctypes')

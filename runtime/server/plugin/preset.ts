@@ -3,7 +3,8 @@ import { maskGraphQLError } from '../graphql/errors.ts'
 import { DEFAULT_LIMITS } from '../limits.ts'
 
 /**
- * PostGraphile's Amber preset without its generated mutations, which would bypass the write pipeline.
+ * PostGraphile's Amber preset without its generated mutations, which would bypass the write
+ * pipeline.
  *
  * @example
  * export default { extends: [createStonecropPreset()], plugins: [createStonecropPlugin()] }

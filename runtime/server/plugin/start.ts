@@ -20,7 +20,10 @@ export interface ServerSettings extends Omit<StonecropPluginOptions, 'pkField'> 
   preset?: GraphileConfig.Preset
 }
 
-/** An application with its GraphQL schema. Any adaptor of Grafserv can serve it, given the schema and the preset. */
+/**
+ * An application with its GraphQL schema. Any adaptor of Grafserv can serve it, given the schema
+ * and the preset.
+ */
 export interface StartedServer {
   application: Application
   schema: GraphQLSchema

@@ -48,12 +48,18 @@ export function runAtGateway(args: GrafastExecutionArgs): unknown {
   return runWithResolvers({ schema, document, operationName, variableValues, contextValue })
 }
 
-/** Errors are masked before the gateway sees them, since it wraps them in a way that would pass for safe. */
+/**
+ * Errors are masked before the gateway sees them, since it wraps them in a way that would pass for
+ * safe.
+ */
 function withMaskedErrors(result: ExecutionResult): ExecutionResult {
   return { ...result, errors: result.errors?.map(maskGraphQLError) }
 }
 
-/** Our own part goes through the middleware once more, so that rules, limits and hooks hold as they do without a gateway. */
+/**
+ * Our own part goes through the middleware once more, so that rules, limits and hooks hold as they
+ * do without a gateway.
+ */
 export function ownExecutor(schema: GraphQLSchema): Executor {
   return async ({ document, variables, operationName, context }) => {
     const result = await executePlans({
@@ -107,7 +113,10 @@ async function post(
   return { data: answer.data as JsonObject, errors }
 }
 
-/** The remote's fixed headers, then those of the caller that it is given, then those from hooks. Later ones win. */
+/**
+ * The remote's fixed headers, then those of the caller that it is given, then those from hooks.
+ * Later ones win.
+ */
 function headersFor(remote: RemoteSchema, request: RemoteRequest, context: Context): Headers {
   const caller = callerRequestOf(operationOf(context).requestContext)
   const forwarded = (remote.forwardHeaders ?? []).map(

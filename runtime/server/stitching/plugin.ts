@@ -1,4 +1,7 @@
-/** Joins other GraphQL schemas to ours, behind one gateway. It is loaded only by an app that has any. */
+/**
+ * Joins other GraphQL schemas to ours, behind one gateway. It is loaded only by an app that has
+ * any.
+ */
 import { stitchSchemas } from '@graphql-tools/stitch'
 import { FilterRootFields, PruneSchema, RenameRootFields, RenameTypes } from '@graphql-tools/wrap'
 import {
@@ -40,7 +43,10 @@ function rootFieldsOf(schema: GraphQLSchema): { kind: string; field: string }[] 
   })
 }
 
-/** A copy with no resolvers, and with scalars that change nothing. The values have been through the real ones already. */
+/**
+ * A copy with no resolvers, and with scalars that change nothing. The values have been through the
+ * real ones already.
+ */
 function outlineOf(schema: GraphQLSchema): GraphQLSchema {
   return buildClientSchema(introspectionFromSchema(schema))
 }
@@ -56,7 +62,10 @@ function readSchema(name: string, other: OtherSchema): GraphQLSchema {
 const lowerFirst = (text: string): string => text.charAt(0).toLowerCase() + text.slice(1)
 const upperFirst = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1)
 
-/** The names in the stitched schema. One that is taken gets its schema's name before it, so that no type is ever a mix of two. */
+/**
+ * The names in the stitched schema. One that is taken gets its schema's name before it, so that no
+ * type is ever a mix of two.
+ */
 class StitchedNames {
   readonly #types: Map<string, GraphQLNamedType>
   /** For each root field, the schema that answers it, or undefined for ours. */

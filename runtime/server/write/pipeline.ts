@@ -1,4 +1,7 @@
-/** The write pipeline. Every change goes this way, whether it comes from an action, an import or the app's own code. */
+/**
+ * The write pipeline. Every change goes this way, whether it comes from an action, an import or the
+ * app's own code.
+ */
 import { StonecropError } from '../../schema/errors.ts'
 import type { Change } from './changes/change.ts'
 import type { Job, Outcome, Write } from './changes/context.ts'

@@ -1,4 +1,7 @@
-/** The part of admission that is about a GraphQL operation. It only ever refuses: the caller's rules are on their session already. */
+/**
+ * The part of admission that is about a GraphQL operation. It only ever refuses: the caller's rules
+ * are on their session already.
+ */
 import {
   getOperationAST,
   OperationTypeNode,

@@ -1,4 +1,7 @@
-/** Finds what an operation will run, by GraphQL's own rules for aliases, repeated keys, fragments, `@skip` and `@include`. */
+/**
+ * Finds what an operation will run, by GraphQL's own rules for aliases, repeated keys, fragments,
+ * `@skip` and `@include`.
+ */
 import {
   getNamedType,
   isAbstractType,
@@ -20,7 +23,10 @@ import {
 } from 'postgraphile/graphql'
 import { enforceLimit, type Limits } from '../../limits.ts'
 
-/** A field of Query, Mutation or Subscription. It need not be at the top, since `node` can return Query. */
+/**
+ * A field of Query, Mutation or Subscription. It need not be at the top, since `node` can return
+ * Query.
+ */
 export interface RootField {
   kind: OperationTypeNode
   /** The response keys that lead to it. */
@@ -49,7 +55,10 @@ interface FieldGroup {
 
 export const INTROSPECTION_FIELDS = ['__schema', '__type']
 
-/** Any other field with fields of its own is taken for a link, which PostgreSQL has to plan a join for. */
+/**
+ * Any other field with fields of its own is taken for a link, which PostgreSQL has to plan a join
+ * for.
+ */
 const CONNECTION_PARTS = ['nodes', 'edges', 'node', 'pageInfo']
 
 /** The name under which a field stands in the result. */
@@ -104,7 +113,8 @@ class FieldCollector {
     const spread = new Set<string>()
     for (const selectionSet of selectionSets) this.#group(selectionSet, type, groups, spread)
 
-    // A few fragments that spread each other can stand for more fields than Grafast could ever plan.
+    // A few fragments that spread each other can stand for more fields than Grafast could ever
+    // plan.
     this.#fieldCount += groups.size
     enforceLimit(
       this.#limits,
@@ -159,7 +169,10 @@ class FieldCollector {
     return isAbstractType(condition) && this.#schema.isSubType(condition, type) ? type : undefined
   }
 
-  /** A value that is no boolean fails the whole request later. Until then the field counts as included. */
+  /**
+   * A value that is no boolean fails the whole request later. Until then the field counts as
+   * included.
+   */
   #isIncluded({ directives = [] }: SelectionNode): boolean {
     return !directives.some(({ name, arguments: [condition] = [] }) => {
       if (name.value === 'skip') return this.#valueOf(condition?.value) === true

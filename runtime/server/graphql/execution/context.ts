@@ -2,7 +2,10 @@ import { SetupError } from '../../../schema/errors.ts'
 import type { Application } from '../../app/application.ts'
 import type { CallerRequest } from '../../registry/callers.ts'
 
-/** The factories run for GraphQL alone, so a database role from one would not hold for files, imports and exports. */
+/**
+ * The factories run for GraphQL alone, so a database role from one would not hold for files,
+ * imports and exports.
+ */
 function assertNoDatabaseKeys(added: object, { service }: Application): void {
   for (const key of [service.pgSettingsKey, service.withPgClientKey]) {
     if (!key || !(key in added)) continue

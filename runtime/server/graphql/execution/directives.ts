@@ -72,7 +72,9 @@ export function withoutDirectives(document: DocumentNode, { directives }: Regist
   return plain
 }
 
-/** Walks a result beside the selections that it answers, and calls the handlers of their directives. */
+/**
+ * Walks a result beside the selections that it answers, and calls the handlers of their directives.
+ */
 class DirectiveApplier {
   readonly #schema: GraphQLSchema
   readonly #directives: Registry['directives']
@@ -104,7 +106,10 @@ class DirectiveApplier {
     return result
   }
 
-  /** A field may be written several times. Each of its directives runs once, with its last arguments. */
+  /**
+   * A field may be written several times. Each of its directives runs once, with its last
+   * arguments.
+   */
   async #runHandlers(value: unknown, nodes: readonly FieldNode[]): Promise<unknown> {
     const nodeByDirective = new Map<string, FieldNode>()
     for (const node of nodes) {

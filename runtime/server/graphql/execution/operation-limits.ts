@@ -15,7 +15,10 @@ export const MIN_CHARACTERS_PER_FIELD = 2
 /** Arguments and their values are tokens too, so a field is allowed many. */
 const MAX_TOKENS_PER_FIELD = 100
 
-/** The parser runs out of stack on a very deep document, and its message for too many tokens has a typo in some versions. */
+/**
+ * The parser runs out of stack on a very deep document, and its message for too many tokens has a
+ * typo in some versions.
+ */
 function isParserOverflow(error: unknown): boolean {
   return error instanceof RangeError || /more tha[nt] \d+ tokens/.test(String(error))
 }
@@ -30,7 +33,9 @@ function countSelections(document: DocumentNode): number {
   return count
 }
 
-/** Validation takes time that grows with the square of the fields, so they are counted before it. */
+/**
+ * Validation takes time that grows with the square of the fields, so they are counted before it.
+ */
 export function checkDocumentSize(query: string, limits: Limits): void {
   if (query.length < limits.graphqlFields * MIN_CHARACTERS_PER_FIELD) return
   let document: DocumentNode

@@ -33,7 +33,10 @@ function listOfTable(cache: object, table: unknown): unknown[] {
   return list
 }
 
-/** A column is the tuple `[table, name]`. Before each lookup of one, the cache is given the list of that table's columns alone. */
+/**
+ * A column is the tuple `[table, name]`. Before each lookup of one, the cache is given the list of
+ * that table's columns alone.
+ */
 function withOwnList(lookup: Lookup): Lookup {
   return function (type, entity) {
     const cache = this.behaviorEntities?.[type]?.listCache

@@ -95,7 +95,10 @@ function createQueryPlans(): Plans {
   }
 }
 
-/** The page and the count are steps of their own, so each runs only if it is selected, and neither waits for the other. */
+/**
+ * The page and the count are steps of their own, so each runs only if it is selected, and neither
+ * waits for the other.
+ */
 function createPagePlans(): Plans {
   const readPageStep = readEach<ListQuery>('stonecropRecords', readPage)
   return {

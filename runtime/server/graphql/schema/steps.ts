@@ -40,7 +40,9 @@ export function planFromArguments<Args>(compute: (session: Session, args: Args) 
   return (_parent, args) => lambda([sessionStep(), args.getRaw() as Step], run, true)
 }
 
-/** Grafast gathers the inputs of all steps that share a loader, so each loader is made only once. */
+/**
+ * Grafast gathers the inputs of all steps that share a loader, so each loader is made only once.
+ */
 function createLoaderStep<Input>(
   name: string,
   load: (session: Session, inputs: readonly Input[]) => unknown,

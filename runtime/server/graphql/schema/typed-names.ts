@@ -11,7 +11,10 @@ const TAKEN_TYPES = `
   .trim()
   .split(/\s+/)
 
-/** A type of one of these names would get a root field, for finding it by `nodeId`, with the name of one of ours. */
+/**
+ * A type of one of these names would get a root field, for finding it by `nodeId`, with the name of
+ * one of ours.
+ */
 const TAKEN_BY_ROOT_FIELDS = [
   'StonecropMeta',
   'StonecropAllMeta',
@@ -25,7 +28,10 @@ const TAKEN_BY_ROOT_FIELDS = [
 /** Every type has a `nodeId`, and every order a `PRIMARY_KEY_ASC`. */
 const TAKEN_FIELDS = ['nodeId', 'primaryKey']
 
-/** The endings of the types that PostGraphile derives from a table's name, in the singular and in the plural. */
+/**
+ * The endings of the types that PostGraphile derives from a table's name, in the singular and in
+ * the plural.
+ */
 const SINGULAR_SUFFIXES = ['', 'Condition', 'OrderBy', 'Input', 'Patch']
 const PLURAL_SUFFIXES = ['Connection', 'Edge']
 
@@ -35,7 +41,10 @@ const NOT_ASCII = /[^\0-\x7F]/gu
 const INVALID_START = /^[\W_]*(?=\d|$)|^_{2,}/
 const VALID_ENUM_NAME = /^(?!__|(?:true|false|null)$)[A-Za-z_]\w*$/
 
-/** GraphQL names are ASCII and start with a letter. Accents fall away, and any other letter is written as its code point. */
+/**
+ * GraphQL names are ASCII and start with a letter. Accents fall away, and any other letter is
+ * written as its code point.
+ */
 function toAsciiName(name: string): string {
   const withoutAccents = name.normalize('NFD').replace(ACCENTS, '').normalize('NFC')
   return withoutAccents
@@ -50,7 +59,8 @@ function byLengthThenText(first: string, second: string): number {
 }
 
 /**
- * Two equal names would stop the whole schema from being built, so the longer of the two gets a suffix.
+ * Two equal names would stop the whole schema from being built, so the longer of the two gets a
+ * suffix.
  *
  * @param derivedNamesOf the names in the schema that follow from one
  */

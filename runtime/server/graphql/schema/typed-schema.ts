@@ -1,4 +1,7 @@
-/** Cuts PostGraphile's own schema down to queries on doctypes' tables and declared fields, under the doctypes' names. */
+/**
+ * Cuts PostGraphile's own schema down to queries on doctypes' tables and declared fields, under the
+ * doctypes' names.
+ */
 import type { PgCodec, PgResource } from 'postgraphile/@dataplan/pg'
 import {
   lambda,
@@ -111,7 +114,10 @@ function codecOfType(build: GraphileBuild.Build, type: GraphQLOutputType): PgCod
   return scope?.pgCodec
 }
 
-/** Gives a connection that names no size the default page, where PostGraphile would return every row. */
+/**
+ * Gives a connection that names no size the default page, where PostGraphile would return every
+ * row.
+ */
 function withDefaultPage(plan: FieldPlanResolver, { defaultPageSize }: Limits): FieldPlanResolver {
   function resolveFirst([first, last]: readonly unknown[]): unknown {
     const hasLast = last !== undefined && last !== null

@@ -12,7 +12,9 @@ import {
 } from 'postgraphile/graphql'
 import { own, type JsonObject } from '../../../schema/json.ts'
 
-/** Gives a field's arguments from the variables of a request, or undefined if those are not valid. */
+/**
+ * Gives a field's arguments from the variables of a request, or undefined if those are not valid.
+ */
 export type ArgumentReader = (variables: JsonObject) => JsonObject | undefined
 
 /** An argument whose value is one variable, of a simple type and with no default. */
@@ -45,7 +47,10 @@ function findBinding(
   return isPlain && { argument: name.value, variable, isRequired, isPlain }
 }
 
-/** Where each argument is just a variable, the reader takes a fraction of the time that GraphQL's own coercion does. */
+/**
+ * Where each argument is just a variable, the reader takes a fraction of the time that GraphQL's
+ * own coercion does.
+ */
 export function createArgumentReader(
   schema: GraphQLSchema,
   operation: OperationDefinitionNode,

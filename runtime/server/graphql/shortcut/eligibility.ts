@@ -75,7 +75,10 @@ function isUnwrapped(root: SchemaField | undefined): boolean {
   return [root, ...Object.values(resultType.getFields())].every(hasOwnPlanOrNone)
 }
 
-/** Whether the app has left alone all that the shortcut passes by: the plans, the middleware, and the options that change an answer. */
+/**
+ * Whether the app has left alone all that the shortcut passes by: the plans, the middleware, and
+ * the options that change an answer.
+ */
 export function isShortcutSafe(
   schema: GraphQLSchema,
   preset: GraphileConfig.ResolvedPreset,

@@ -1,4 +1,7 @@
-/** For each field that has a shortcut, what its plan would do. Records come back as the JSON text that PostgreSQL built. */
+/**
+ * For each field that has a shortcut, what its plan would do. Records come back as the JSON text
+ * that PostgreSQL built.
+ */
 import { readableTable } from '../../access/readable.ts'
 import type { Session } from '../../access/session.ts'
 import { parseListQuery, type ListArguments } from '../../read/list-query.ts'

@@ -17,7 +17,9 @@ function assignableRolesOf({ tables }: Session): string[] {
   return [...new Set([ADMINISTRATOR_ROLE, ...roles])]
 }
 
-/** A route for Administrators that makes a change, if it has one, and answers with all the accounts. */
+/**
+ * A route for Administrators that makes a change, if it has one, and answers with all the accounts.
+ */
 function accountsRoute(change?: AccountChange): Route {
   return async (request) => {
     const { session, identity } = request

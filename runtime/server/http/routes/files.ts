@@ -16,7 +16,9 @@ const MEDIA_TYPE = /^[\w.+-]{1,64}\/[\w.+-]{1,128}/
 const SHOWN_TYPES = new Set(['image/png', 'image/jpeg', 'image/gif', 'image/webp', 'image/avif'])
 
 const FOLDERS = /^.*[/\\]/s
-/** Control characters, and those that turn the direction of text, can disguise the ending of a name. */
+/**
+ * Control characters, and those that turn the direction of text, can disguise the ending of a name.
+ */
 const DISGUISING_CHARACTERS = /[\p{Cc}\p{Bidi_Control}]/gu
 
 function parseFileName(input: unknown): string {

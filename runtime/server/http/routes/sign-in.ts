@@ -24,7 +24,10 @@ const addressOf = ({ identity, caller }: RouteRequest): string => identity.addre
 const headersOf = ({ headers }: RouteRequest): Headers =>
   new Headers({ cookie: headers.cookie ?? '', 'user-agent': headers['user-agent'] ?? '' })
 
-/** Passes on the cookies of better-auth's answer, but not its body, which would show the session's token to scripts. */
+/**
+ * Passes on the cookies of better-auth's answer, but not its body, which would show the session's
+ * token to scripts.
+ */
 function withCookies(
   { identity, isSecure }: RouteRequest,
   { headers }: Response,
@@ -38,7 +41,10 @@ function withCookies(
   return response
 }
 
-/** A path that cannot lead to another site. Browsers drop tabs and line breaks from an address, and read a backslash as a slash. */
+/**
+ * A path that cannot lead to another site. Browsers drop tabs and line breaks from an address, and
+ * read a backslash as a slash.
+ */
 const LOCAL_PATH = /^\/(?![/\\])[^\s\\]*$/
 
 function toLocalPath(input: unknown, fallback: string): string {

@@ -62,7 +62,10 @@ function readOptions({ query }: RouteRequest): JsonObject {
   return options
 }
 
-/** The upload goes to the disk first, since it is read more than once, and no connection should wait for a slow sender. */
+/**
+ * The upload goes to the disk first, since it is read more than once, and no connection should wait
+ * for a slow sender.
+ */
 async function spool({ body, session }: RouteRequest, path: string): Promise<void> {
   const { limits } = session
   const limitName = fileLimitOf(session)
@@ -77,7 +80,10 @@ async function spool({ body, session }: RouteRequest, path: string): Promise<voi
   await pipeline(limited(), createWriteStream(path))
 }
 
-/** The caller's share is taken first, so that it bounds their files on the disk too. `remove` gives it back. */
+/**
+ * The caller's share is taken first, so that it bounds their files on the disk too. `remove` gives
+ * it back.
+ */
 async function receiveFile(
   request: RouteRequest,
 ): Promise<{ path: string; remove: () => Promise<void> }> {
@@ -112,7 +118,10 @@ function toFailure(error: unknown): ImportResult {
   }
 }
 
-/** Answers with a line of JSON for each step. If the caller goes away, the import ends with nothing written. */
+/**
+ * Answers with a line of JSON for each step. If the caller goes away, the import ends with nothing
+ * written.
+ */
 export async function receiveImport(request: RouteRequest): Promise<Response> {
   const { session, query } = request
   const doctype = importableTable(session, String(query.doctype)).slug

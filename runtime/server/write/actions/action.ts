@@ -1,4 +1,7 @@
-/** From the names and arguments in a call to a job for the pipeline, and from its outcome to the answers. */
+/**
+ * From the names and arguments in a call to a job for the pipeline, and from its outcome to the
+ * answers.
+ */
 import { StonecropError } from '../../../schema/errors.ts'
 import { findAction, type NamedAction } from '../../../schema/machine.ts'
 import { offerChoices, show } from '../../../schema/wording.ts'
@@ -66,7 +69,9 @@ function parseRequests({ items, isBulk }: ActionCall, action?: NamedAction): Job
   })
 }
 
-/** Runs only the handler, on the caller's data. With no record, no rule that has a `where` can hold. */
+/**
+ * Runs only the handler, on the caller's data. With no record, no rule that has a `where` can hold.
+ */
 async function performWithoutRecord(
   write: Write,
   table: Table,
@@ -126,7 +131,10 @@ export function createTransactionApi({ db, session, transaction, depth }: Write)
     }
   }
 
-  /** The savepoint lets a handler catch a refusal and go on. The action's `afterCommit` hooks are then dropped. */
+  /**
+   * The savepoint lets a handler catch a refusal and go on. The action's `afterCommit` hooks are
+   * then dropped.
+   */
   async function actInSavepoint(
     connection: Database,
     actor: Session,

@@ -111,7 +111,10 @@ function keepReadableValue(
   return mayBeHiddenNow ? null : earlier
 }
 
-/** An earlier answer, less whatever a read of the same record lacks now: fields, rows, linked records and titles. */
+/**
+ * An earlier answer, less whatever a read of the same record lacks now: fields, rows, linked
+ * records and titles.
+ */
 function keepReadable(
   session: Session,
   table: Table,

@@ -30,7 +30,9 @@ type ActionFunctions = Pick<StonecropApi, 'save' | 'delete' | 'runAction' | 'run
 type ReadFunctions = Omit<StonecropApi, keyof ActionFunctions | 'as' | 'asAdministrator'>
 
 function createReadFunctions(host: ApiHost, changeUser: ChangeUser): ReadFunctions {
-  /** The types of the results come from the app's generated types, which the server cannot check. */
+  /**
+   * The types of the results come from the app's generated types, which the server cannot check.
+   */
   function readTable<Result>(
     doctype: string,
     work: (db: Database, session: Session, table: Table) => Promise<unknown>,

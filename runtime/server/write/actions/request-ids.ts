@@ -16,7 +16,10 @@ import type { ActionCall } from './call.ts'
 const MAX_REQUEST_ID_LENGTH = 200
 /** More than a table has columns. Sorting a far larger object would hold up other requests. */
 const MAX_SORTED_KEYS = 2000
-/** The key that marks a stored result with its request. An earlier release stored the action's data alone. */
+/**
+ * The key that marks a stored result with its request. An earlier release stored the action's data
+ * alone.
+ */
 const MARK = '$stonecropRequest'
 
 const CLAIM_ID = `insert into stonecrop.request_result (user_id, request_id) values ($1, $2)

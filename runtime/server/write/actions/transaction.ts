@@ -1,4 +1,7 @@
-/** Runs an action in a transaction of its own, and again if it failed through no fault of the caller's. */
+/**
+ * Runs an action in a transaction of its own, and again if it failed through no fault of the
+ * caller's.
+ */
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { ActionResult } from '../../../schema/api.ts'
 import { StonecropError } from '../../../schema/errors.ts'

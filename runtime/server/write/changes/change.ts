@@ -1,10 +1,16 @@
-/** A change is what happens to one row. The changes of an action form a tree, as its records own each other. */
+/**
+ * A change is what happens to one row. The changes of an action form a tree, as its records own
+ * each other.
+ */
 import { isSameJson, own, type JsonObject } from '../../../schema/json.ts'
 import type { Access } from '../../access/access.ts'
 import type { Rule } from '../../access/rule.ts'
 import type { Column, Relation, Table } from '../../database/tables.ts'
 
-/** The keys that a read adds to a record. A save accepts them, so that it can be sent back as it came. */
+/**
+ * The keys that a read adds to a record. A save accepts them, so that it can be sent back as it
+ * came.
+ */
 export const KEYS_OF_A_READ = ['_id', '_titles']
 
 /**
@@ -57,7 +63,9 @@ export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   before?: JsonObject
   /** The row as it will be. Under each loaded child table it holds the `record` of each child. */
   record: JsonObject
-  /** The row with the caller's edits, before an action changed its state or a handler its fields. */
+  /**
+   * The row with the caller's edits, before an action changed its state or a handler its fields.
+   */
   beforeAction?: JsonObject
   parent?: LinkedChange
   /** The rows of each loaded child table, deleted ones included. */
@@ -131,7 +139,9 @@ export function joinPath(path: string, name: string | number): string {
   return path ? `${path}.${name}` : String(name)
 }
 
-/** The columns to write. A new row leaves those that its record lacks to the database's defaults. */
+/**
+ * The columns to write. A new row leaves those that its record lacks to the database's defaults.
+ */
 export function changedColumns({ table, record, before, blindFields }: Change): Column[] {
   return [...table.columns.values()].filter(({ field: { fieldname } }) => {
     if (own(record, fieldname) === undefined) return false

@@ -190,7 +190,10 @@ export function noteActor(error: unknown, { access }: Session): unknown {
   return error
 }
 
-/** The error as the session's user may read it. Any but a `StonecropError` is masked later, for everybody. */
+/**
+ * The error as the session's user may read it. Any but a `StonecropError` is masked later, for
+ * everybody.
+ */
 export function discloseError(error: unknown, session: Session): unknown {
   const { access } = session
   if (!(error instanceof StonecropError) || access.isUnrestricted) return error

@@ -54,7 +54,10 @@ export function emptyBacklinkValues(relation: Relation): JsonObject {
   return Object.fromEntries(relation.targetFields.map((name) => [name, null]))
 }
 
-/** Ties a child to its parent, whose key may have come late: from a series, a formula or the database. */
+/**
+ * Ties a child to its parent, whose key may have come late: from a series, a formula or the
+ * database.
+ */
 export function tieToParent({ parent, record, isDetached }: Change): void {
   if (!parent || isDetached) return
   Object.assign(record, backlinkValues(parent.relation, parent.change.record))

@@ -1,4 +1,7 @@
-/** Reads the value of a link that holds rows: an array, one record, or a patch such as `{ create, delete }`. */
+/**
+ * Reads the value of a link that holds rows: an array, one record, or a patch such as `{ create,
+ * delete }`.
+ */
 import { isObject, toList, type JsonObject } from '../../../schema/json.ts'
 import { offerChoices, show } from '../../../schema/wording.ts'
 import type { Relation } from '../../database/tables.ts'
@@ -37,7 +40,9 @@ interface PatchTarget {
 const ROW_LIST_KEYS = ['create', 'update', 'delete', 'connect', 'disconnect']
 const PATCH_KEYS = [...ROW_LIST_KEYS, 'order']
 
-/** A link to one record takes that record as a plain object too, so only its keys tell which it is. */
+/**
+ * A link to one record takes that record as a plain object too, so only its keys tell which it is.
+ */
 function isPatch(relation: Relation, input: unknown): input is JsonObject {
   if (!isObject(input)) return false
   if (relation.many) return true

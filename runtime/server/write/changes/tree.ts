@@ -34,7 +34,10 @@ export function depthOf({ parent }: Change): number {
   return parent ? depthOf(parent.change) + 1 : 0
 }
 
-/** Whether the same stored row stands above this one. Plain SQL can make rows own each other in a ring. */
+/**
+ * Whether the same stored row stands above this one. Plain SQL can make rows own each other in a
+ * ring.
+ */
 export function isOwnAncestor({ table, before, parent }: Change): boolean {
   if (!before) return false
   for (let above = parent?.change; above; above = above.parent?.change) {

@@ -1,4 +1,6 @@
-/** Which fields and values of a change a caller may see. It answers no wherever it cannot be sure. */
+/**
+ * Which fields and values of a change a caller may see. It answers no wherever it cannot be sure.
+ */
 import { compileExpression } from '../../../schema/expression/compile.ts'
 import { isEmpty } from '../../../schema/field-types/values.ts'
 import { isSameJson, own } from '../../../schema/json.ts'
@@ -8,12 +10,17 @@ import { ALWAYS } from '../../conditions/sql-writer.ts'
 import type { Change, Grant } from './change.ts'
 import { isSameValue, isServerOwned } from './column-values.ts'
 
-/** The change's grant, if it is this caller's. A handler may have made the change as another user. */
+/**
+ * The change's grant, if it is this caller's. A handler may have made the change as another user.
+ */
 export function grantOf(access: Access, { grant }: Change): Grant | undefined {
   return grant?.access === access ? grant : undefined
 }
 
-/** The rules of a new row are not tested until it is written, so each counts only for what all allow. */
+/**
+ * The rules of a new row are not tested until it is written, so each counts only for what all
+ * allow.
+ */
 function rulesOfNewRow({ reading }: Grant, isChild: boolean): Rule[] {
   const except = reading.flatMap((rule) => rule.except)
   return reading.map((rule) => (rule.condition === ALWAYS && !isChild ? rule : { ...rule, except }))

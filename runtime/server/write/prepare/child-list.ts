@@ -134,7 +134,10 @@ export class ChildList {
     return child
   }
 
-  /** Puts the rows in an order. Those that the caller may not read, and did not name, keep their places. */
+  /**
+   * Puts the rows in an order. Those that the caller may not read, and did not name, keep their
+   * places.
+   */
   #arrange(ordered: readonly Change[]): void {
     const named = new Set(ordered)
     const arranged = [...ordered]

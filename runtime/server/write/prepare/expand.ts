@@ -1,4 +1,6 @@
-/** Applies the caller's data level by level, loading each child table of a level in one statement. */
+/**
+ * Applies the caller's data level by level, loading each child table of a level in one statement.
+ */
 import { own } from '../../../schema/json.ts'
 import { loadRelated, relationsReadBy } from '../../database/rows.ts'
 import type { Relation, Table } from '../../database/tables.ts'
@@ -15,7 +17,10 @@ import { passOverRepeatedLinks } from './repeats.ts'
 import { applyValues } from './values.ts'
 
 interface ExpandOptions {
-  /** A handler or a hook gets whole records. Otherwise only the child tables that the save needs are loaded. */
+  /**
+   * A handler or a hook gets whole records. Otherwise only the child tables that the save needs are
+   * loaded.
+   */
   loadsAllChildren: boolean
 }
 

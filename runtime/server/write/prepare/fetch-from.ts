@@ -39,7 +39,10 @@ function sourceKeyOf(relation: Relation, { record }: Change): string {
   return `${relation.name} ${linkValueOf(relation, record)}`
 }
 
-/** The record of the row's parent, if the link leads there. It may not be stored yet, or not as it will be. */
+/**
+ * The record of the row's parent, if the link leads there. It may not be stored yet, or not as it
+ * will be.
+ */
 function linkedParentOf({ parent }: Change, relation: Relation): JsonObject | undefined {
   if (!parent || parent.relation.to[0] !== relation.from[0]) return undefined
   return parent.change.record

@@ -52,7 +52,10 @@ function applyLockedFormulas(change: Change, lookup: DoctypeLookup): FieldErrors
   return errors
 }
 
-/** Puts the results of the row's formulas into its record. Returns what is wrong with them, by field. */
+/**
+ * Puts the results of the row's formulas into its record. Returns what is wrong with them, by
+ * field.
+ */
 export function computeFormulas(change: Change, lookup: DoctypeLookup): FieldErrors {
   if (isLockedOrBelowLocked(change)) return applyLockedFormulas(change, lookup)
   return applyFormulas(change.table.doctype, change.record, lookup)

@@ -42,7 +42,10 @@ function findHookCalls(
   })
 }
 
-/** The calls for the topmost rows that have not met the hook. It may yet add, change or remove those below. */
+/**
+ * The calls for the topmost rows that have not met the hook. It may yet add, change or remove those
+ * below.
+ */
 function findNextBeforeWriteCalls(
   write: Write,
   roots: readonly Change[],

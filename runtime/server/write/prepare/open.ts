@@ -39,7 +39,10 @@ function assertNamedOnce(table: Table, targets: readonly NamedTarget[]): void {
   throwMalformed('', `One ${table.doctype.label} is named twice in this action. Name each once.`)
 }
 
-/** A lock finds only the rows that the database's policies let the role update. This finds the others. */
+/**
+ * A lock finds only the rows that the database's policies let the role update. This finds the
+ * others.
+ */
 async function loadUnlockableRows(
   { db, session }: Write,
   table: Table,

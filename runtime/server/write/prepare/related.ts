@@ -1,4 +1,7 @@
-/** Linked records that are not owned. They are records in their own right, so each is saved by its own rules. */
+/**
+ * Linked records that are not owned. They are records in their own right, so each is saved by its
+ * own rules.
+ */
 import { isObject, own, type JsonObject } from '../../../schema/json.ts'
 import { READ } from '../../access/rule.ts'
 import { loadRelated } from '../../database/rows.ts'
@@ -71,7 +74,10 @@ function storedKeysOf({ before }: Change, relation: Relation): string[][] {
   return (values[0] as unknown[]).map((item) => [String(item)])
 }
 
-/** Saves the records that stand in the data in place of a key, and returns the keys that the link then holds. */
+/**
+ * Saves the records that stand in the data in place of a key, and returns the keys that the link
+ * then holds.
+ */
 async function resolveKeys(
   write: Write,
   change: Change,
@@ -111,7 +117,10 @@ function toLinkValues(relation: Relation, keys: readonly string[][]): JsonObject
   return Object.fromEntries(relation.sourceFields.map((name, part) => [name, valueOf(part)]))
 }
 
-/** A link that holds a key may be given the record itself. That record is saved first, and its key takes its place. */
+/**
+ * A link that holds a key may be given the record itself. That record is saved first, and its key
+ * takes its place.
+ */
 export async function saveLinkTargets(
   write: Write,
   table: Table,
@@ -129,7 +138,9 @@ export async function saveLinkTargets(
   }
 }
 
-/** Each of the ids must be that of a row which links here, and on which the caller has some right. */
+/**
+ * Each of the ids must be that of a row which links here, and on which the caller has some right.
+ */
 async function assertLinked(
   write: Write,
   change: Change,
@@ -179,7 +190,10 @@ async function saveBacklinkedRows(
   await runNested(write, 'save', table, patch.update)
 }
 
-/** Saves the rows that link to the records but are not owned by them. The records must have their keys. */
+/**
+ * Saves the rows that link to the records but are not owned by them. The records must have their
+ * keys.
+ */
 export async function saveRelatedRows(write: Write, roots: readonly Change[]): Promise<void> {
   for (const change of allChangesOf(roots).filter(isStaying)) {
     for (const [name, input] of Object.entries(change.data)) {

@@ -44,7 +44,10 @@ export function isRestorable({ importing }: Write, { operation }: Change, column
   return isNew && !isComputedAgain
 }
 
-/** Parses a value into the record. A stored value is accepted as it is, even if today's rules would refuse it. */
+/**
+ * Parses a value into the record. A stored value is accepted as it is, even if today's rules would
+ * refuse it.
+ */
 export function setValue(write: Write, change: Change, { field }: Column, value: unknown): void {
   const { fieldname } = field
   const { before, record, blindFields } = change

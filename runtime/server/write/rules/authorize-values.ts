@@ -1,4 +1,7 @@
-/** Access rules on the values of one row: which fields the caller may change, and which they may name in `base`. */
+/**
+ * Access rules on the values of one row: which fields the caller may change, and which they may
+ * name in `base`.
+ */
 import { defaultValueOf, isEmpty } from '../../../schema/field-types/values.ts'
 import { isObject, toList, type JsonObject } from '../../../schema/json.ts'
 import { show } from '../../../schema/wording.ts'
@@ -21,7 +24,9 @@ interface Entry {
   isReadable: boolean
 }
 
-/** The rows of a child table in `base`, with only the fields that the caller may read on every row. */
+/**
+ * The rows of a child table in `base`, with only the fields that the caller may read on every row.
+ */
 function admitBaseRows(access: Access, table: Table, rows: unknown): unknown[] {
   const readableColumns = access.tables.find(table.slug)?.columns
 
@@ -52,7 +57,10 @@ function admitBase({ session }: Write, table: Table, base: JsonObject, rules: Ru
   return Object.fromEntries(admitted)
 }
 
-/** A record that was read can be sent back whole: a stored value, or the null of a hidden one, changes nothing. */
+/**
+ * A record that was read can be sent back whole: a stored value, or the null of a hidden one,
+ * changes nothing.
+ */
 function changesNothing({ table, before, fixed }: Change, entry: Entry): boolean {
   const { name, value, isReadable } = entry
   const column = table.columns.get(name)
@@ -79,7 +87,10 @@ function markAsBlind(change: Change, names: readonly string[]): void {
   }
 }
 
-/** The names that an entry edits, or undefined if it is to be left out. Throws if the caller may not. */
+/**
+ * The names that an entry edits, or undefined if it is to be left out. Throws if the caller may
+ * not.
+ */
 function admitEntry(
   write: Write,
   change: Change,

@@ -1,4 +1,7 @@
-/** Access rules before a write: which rows the caller may change. A change that is allowed gets a `Grant`. */
+/**
+ * Access rules before a write: which rows the caller may change. A change that is allowed gets a
+ * `Grant`.
+ */
 import type { StonecropError } from '../../../schema/errors.ts'
 import { own } from '../../../schema/json.ts'
 import { show } from '../../../schema/wording.ts'
@@ -25,7 +28,10 @@ import {
   type Candidates,
 } from './candidates.ts'
 
-/** A child row that the caller may only read can still be sent back unchanged. Its values are judged next. */
+/**
+ * A child row that the caller may only read can still be sent back unchanged. Its values are judged
+ * next.
+ */
 function isAllowed({ change, right, acting, reading }: Candidates): boolean {
   const mayBeUnchanged = change.parent !== undefined && right === 'update' && reading.length > 0
   return acting.length > 0 || mayBeUnchanged
@@ -110,7 +116,10 @@ function admitListsOfRow(write: Write, change: Change, grant: Grant): void {
   }
 }
 
-/** Whether a child table was edited is known only once its rows are loaded, since an array may repeat what is stored. */
+/**
+ * Whether a child table was edited is known only once its rows are loaded, since an array may
+ * repeat what is stored.
+ */
 export function admitLists(write: Write, changes: readonly Change[]): void {
   if (!isBoundByRules(write)) return
   for (const change of changes) {

@@ -38,7 +38,9 @@ export function candidatesOf(
   return { change, right, acting, reading, editing }
 }
 
-/** A child's rules come from those that hold for its parent, so only their own part is left to test. */
+/**
+ * A child's rules come from those that hold for its parent, so only their own part is left to test.
+ */
 function conditionOf({ parent }: Change, rule: Rule): Condition {
   return parent ? rule.own : rule.condition
 }

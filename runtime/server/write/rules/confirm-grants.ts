@@ -26,7 +26,10 @@ function carriesEdits({ grant, beforeAction }: GrantedChange): boolean {
   return isNamedAction && beforeAction !== undefined && grant.edited.length > 0
 }
 
-/** The values that the action and its handler changed, as they were before: text for PostgreSQL, by column. */
+/**
+ * The values that the action and its handler changed, as they were before: text for PostgreSQL, by
+ * column.
+ */
 function valuesBeforeAction({ table, record, beforeAction }: Change): JsonObject {
   if (!beforeAction) return {}
   const entries: [string, string | null][] = []
@@ -80,7 +83,10 @@ async function confirmSet(
   }
 }
 
-/** A row that leaves its parent stays as a record of its own, which the caller must be allowed to hold. */
+/**
+ * A row that leaves its parent stays as a record of its own, which the caller must be allowed to
+ * hold.
+ */
 async function confirmDetached(write: Write, { table, changes }: ChangeSet): Promise<void> {
   const { db, session } = write
   const conditions = session.access.rulesOf(table, 'update').map((rule) => rule.condition)

@@ -8,7 +8,10 @@ import type { Relation } from '../../database/tables.ts'
 import type { Change } from '../changes/change.ts'
 import { isBoundByRules, type Write } from '../changes/context.ts'
 
-/** Whether the caller has a right on one stored row. A row on which they have none does not exist for them. */
+/**
+ * Whether the caller has a right on one stored row. A row on which they have none does not exist
+ * for them.
+ */
 export type RowRights = (right: string) => boolean
 
 const ROW_RIGHTS = [READ, 'update', 'delete']

@@ -55,7 +55,10 @@ function isEditedByCaller(change: Change, fieldname: string): boolean {
   return isListEdited(change, change.table.relations.get(fieldname))
 }
 
-/** The condition binds only if it holds both before and after, since in a form one may unlock a field and then edit it. */
+/**
+ * The condition binds only if it holds both before and after, since in a form one may unlock a
+ * field and then edit it.
+ */
 function checkReadOnlyWhen(write: Write, change: Change, field: Field, condition: string): void {
   const holdsFor = (row: JsonObject): boolean =>
     holds(condition, change.table.doctype, row, write.session.tables.lookup)
@@ -66,7 +69,10 @@ function checkReadOnlyWhen(write: Write, change: Change, field: Field, condition
   })
 }
 
-/** A plain `readOnly` column was refused when its value was applied. This covers child tables and conditions. */
+/**
+ * A plain `readOnly` column was refused when its value was applied. This covers child tables and
+ * conditions.
+ */
 function checkReadOnly(write: Write, change: Change): void {
   for (const field of change.table.doctype.fields) {
     const { fieldname, label, readOnlyWhen } = field
@@ -87,7 +93,10 @@ function checkNotBelowItself(write: Write, change: Change): void {
   addError(write, parent.change, parent.relation.name, message, { path, quotes: [] })
 }
 
-/** These rules bind callers but not the app's own hooks and handlers, so they are checked before those run. */
+/**
+ * These rules bind callers but not the app's own hooks and handlers, so they are checked before
+ * those run.
+ */
 export function validateEdits(write: Write, roots: readonly Change[]): void {
   for (const change of changesToCheck(roots)) {
     checkReadOnly(write, change)

@@ -32,7 +32,10 @@ function findNextState(change: Change, action: NamedAction): string | undefined 
   })
 }
 
-/** Throws `STATE` unless the action can run in each record's stored state. Returns the states that change. */
+/**
+ * Throws `STATE` unless the action can run in each record's stored state. Returns the states that
+ * change.
+ */
 export function checkStates(
   roots: readonly Change[],
   action: NamedAction | undefined,

@@ -69,7 +69,9 @@ function uncheckedValuesOf(change: Change): unknown[] {
   return [withoutRowsOfHooks(change), ...storedValues]
 }
 
-/** The public parts of the ids that occur in the caller's values, from where a hook may copy them. */
+/**
+ * The public parts of the ids that occur in the caller's values, from where a hook may copy them.
+ */
 function findMentionedFiles(uses: readonly FileUse[], args: readonly unknown[]): Set<string> {
   const roots = new Set(uses.map((use) => rootOf(use.change)))
   const values = [...args, ...allChangesOf([...roots]).flatMap(uncheckedValuesOf)]

@@ -100,7 +100,8 @@ function explainViolation(violation: Violation, changes: readonly Change[]): Sto
   const [firstColumn] = columns
   const culprit = findCulprit(violation, changes)
   if (!culprit) {
-    // For these codes, PostgreSQL's message names the constraint and keeps the values for its detail.
+    // For these codes, PostgreSQL's message names the constraint and keeps the values for its
+    // detail.
     const { fieldname, label } = firstColumn.field
     return validationError({ [fieldname]: `${label} was refused: ${error.message}.` }, error)
   }
@@ -146,7 +147,8 @@ function writtenFieldsOf(change: Change): FieldOfRow[] {
 }
 
 function explainRefusedValues(error: PostgresError, changes: readonly Change[]): StonecropError {
-  // A data exception may quote any value of the statement. What a trigger says is its author's choice.
+  // A data exception may quote any value of the statement. What a trigger says is its author's
+  // choice.
   const mayQuoteValues = error.code.startsWith(DATA_EXCEPTION_CLASS)
   return refuseRecord({
     code: 'VALIDATION',

@@ -25,7 +25,10 @@ const RECORD_AND_NOTIFY = `with written as (
   select $2, $3, entry ->> 0, entry ->> 1, entry -> 2 from jsonb_array_elements($4::jsonb) entry
 ) ${NOTIFY}`
 
-/** History leaves out what the entry says anyway: the time, the user, the id, and the parent of a new or deleted row. */
+/**
+ * History leaves out what the entry says anyway: the time, the user, the id, and the parent of a
+ * new or deleted row.
+ */
 function isWorthRecording({ operation, parent }: Change, column: Column): boolean {
   if (isStamp(column.field) || column.field.implicit === 'key') return false
   return operation === 'update' || !parent?.relation.to.includes(column)

@@ -1,4 +1,7 @@
-/** The rules of links that no constraint of the database covers. They are checked once the rows are written. */
+/**
+ * The rules of links that no constraint of the database covers. They are checked once the rows are
+ * written.
+ */
 import { columnListsOf, findExisting, loadRows, ownerKeyOf } from '../../database/rows.ts'
 import type { Relation, Table } from '../../database/tables.ts'
 import type { JsonObject } from '../../../schema/json.ts'
@@ -10,7 +13,10 @@ import { keyListsOf, mainColumnOf, missingTargetMessage, newKeysOf } from '../ch
 import { changeSetsOf, type ChangeSet } from '../changes/tree.ts'
 import { inUseError } from './database-errors.ts'
 
-/** PostgreSQL does not guard lists of keys, links to views, or links of adopted tables that lack a foreign key. */
+/**
+ * PostgreSQL does not guard lists of keys, links to views, or links of adopted tables that lack a
+ * foreign key.
+ */
 function isUnguarded(table: Table, { direction, from }: Relation): boolean {
   if (direction !== 'forward') return false
   const columnNames = String(from.map((column) => column.name))

@@ -1,4 +1,7 @@
-/** What an action tells the listening instances. PostgreSQL delivers it at the commit, and never after a rollback. */
+/**
+ * What an action tells the listening instances. PostgreSQL delivers it at the commit, and never
+ * after a rollback.
+ */
 import { isCategory } from '../../../schema/field-types/traits.ts'
 import { LOGIC_WORDS } from '../../../schema/filter-words.ts'
 import { isObject, isSameJson, toList } from '../../../schema/json.ts'
@@ -11,7 +14,10 @@ import { changeSetsOf, type ChangeSet } from '../changes/tree.ts'
 
 export const CHANNEL = 'stonecrop_change'
 
-/** Past this many rows, a notice says only that a doctype has changed. That keeps memory flat at both ends. */
+/**
+ * Past this many rows, a notice says only that a doctype has changed. That keeps memory flat at
+ * both ends.
+ */
 export const MAX_NAMED_ROWS = 10_000
 
 /** NOTIFY takes less than 8,000. */
@@ -39,7 +45,10 @@ function namesInFilter(where: unknown): string[] {
   })
 }
 
-/** The conditions of CASL rules are not known beforehand, so the usual subjects of a rule stand for them. */
+/**
+ * The conditions of CASL rules are not known beforehand, so the usual subjects of a rule stand for
+ * them.
+ */
 function usualRuledColumnsOf(table: Table): Column[] {
   const isUsual = ({ field }: Column): boolean =>
     isCategory(field) || field.fieldname === 'createdBy'
@@ -58,7 +67,10 @@ function findRuledColumns(table: Table, registry: Registry): Column[] {
 
 const ruledColumnsByTable = new WeakMap<Table, Column[]>()
 
-/** The columns that access rules read. A notice holds no others, since any role of the database may listen. */
+/**
+ * The columns that access rules read. A notice holds no others, since any role of the database may
+ * listen.
+ */
 export function ruledColumnsOf(table: Table, registry: Registry): Column[] {
   let columns = ruledColumnsByTable.get(table)
   if (!columns) {
@@ -87,7 +99,9 @@ function describeRow(write: Write, change: Change): RowNotice {
   return [id, action, Object.fromEntries(earlierValues)]
 }
 
-/** For a row that does not fit by itself: first without its earlier values, and then without its id. */
+/**
+ * For a row that does not fit by itself: first without its earlier values, and then without its id.
+ */
 function packOversizedRow(doctype: string, [id, action, before]: RowNotice): string[] {
   return before ? pack(doctype, [[id, action]]) : [JSON.stringify({ doctype })]
 }
@@ -120,7 +134,10 @@ function announce(write: Write, { table, changes }: ChangeSet): string[] {
   return pack(doctype, rows)
 }
 
-/** The payloads for a tree of changes. A named action counts for its record even if no value changes. */
+/**
+ * The payloads for a tree of changes. A named action counts for its record even if no value
+ * changes.
+ */
 export function noticesOf(
   write: Write,
   roots: readonly Change[],

@@ -1,4 +1,7 @@
-/** A child that is saved on its own changes its owner's totals, and is bound by its owner's state and rules. */
+/**
+ * A child that is saved on its own changes its owner's totals, and is bound by its owner's state
+ * and rules.
+ */
 import { joinRecordId } from '../../../schema/record.ts'
 import { ownerKeyOf } from '../../database/rows.ts'
 import type { Relation, Table } from '../../database/tables.ts'
@@ -9,7 +12,9 @@ import { allChangesOf } from '../changes/tree.ts'
 /** For each owner's id, the changes to its children. */
 type ChildrenByOwner = Map<string, LinkedChange[]>
 
-/** The ids of the row's owners, before and after the change, less the one that it was saved through. */
+/**
+ * The ids of the row's owners, before and after the change, less the one that it was saved through.
+ */
 function absentOwnerIdsOf(change: Change, relation: Relation): Set<string> {
   const rows = isStaying(change) ? [change.before, change.record] : [change.before]
   const keys = rows.map((row) => ownerKeyOf(relation, row)).filter((key) => key !== undefined)

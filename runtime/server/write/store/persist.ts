@@ -1,4 +1,6 @@
-/** Writes the rows of an action, with one statement for all that set the same columns of a table. */
+/**
+ * Writes the rows of an action, with one statement for all that set the same columns of a table.
+ */
 import { parseValue } from '../../../schema/field-types/values.ts'
 import { isStamp } from '../../../schema/model/columns.ts'
 import {
@@ -144,7 +146,10 @@ async function saveSet(write: Write, { table, changes }: ChangeSet): Promise<voi
   for (const batch of batchesOf(table, creations)) await runExplained(write, batch, insertBatch)
 }
 
-/** Deletes go first and from the bottom up, which frees unique values. The rest goes from the top down. */
+/**
+ * Deletes go first and from the bottom up, which frees unique values. The rest goes from the top
+ * down.
+ */
 export async function persistChanges(write: Write, roots: readonly Change[]): Promise<void> {
   const sets = changeSetsOf(roots)
   for (const { table, changes } of sets.toReversed()) {

@@ -82,7 +82,10 @@ export function findTakenId(error: unknown): SequenceKey | undefined {
   return takenIds.get(error) ?? findTakenId(error.cause)
 }
 
-/** Moves the sequence past the ids that rows have: all of them in the lower half, and above it those that follow without a gap. */
+/**
+ * Moves the sequence past the ids that rows have: all of them in the lower half, and above it those
+ * that follow without a gap.
+ */
 export async function skipTakenIds(db: Database, key: SequenceKey): Promise<void> {
   const { table, column } = key
   await catchUpSequence(db, key)

@@ -32,7 +32,10 @@ function spareDates(field: Field, count: number): string[] {
   })
 }
 
-/** Whole numbers that count down from the field's maximum, or else up from the highest that is stored. */
+/**
+ * Whole numbers that count down from the field's maximum, or else up from the highest that is
+ * stored.
+ */
 async function spareNumbers(
   db: Database,
   table: Table,
@@ -50,7 +53,9 @@ async function spareNumbers(
   return generate(count, (index) => String(highest + BigInt(index + 1)))
 }
 
-/** Values that the field's own rules allow, the least likely to be in use first. There may be none. */
+/**
+ * Values that the field's own rules allow, the least likely to be in use first. There may be none.
+ */
 export async function proposeSpareValues(
   db: Database,
   table: Table,

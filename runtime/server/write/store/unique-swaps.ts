@@ -20,7 +20,10 @@ const REFUSED_VALUE = /^2[23]/
 /** The columns of one unique constraint. */
 type UniqueKey = readonly Column[]
 
-/** The columns of each row that hold a spare value. They must be written even if their values do not change. */
+/**
+ * The columns of each row that hold a spare value. They must be written even if their values do not
+ * change.
+ */
 export type ParkedColumns = ReadonlyMap<Change, readonly Column[]>
 
 type WriteRows = (rows: readonly Change[], parked: ParkedColumns) => Promise<void>
@@ -91,7 +94,10 @@ class Parking {
     return findInTheWay(key, pending).filter((row) => !isParked(row))
   }
 
-  /** Tries each column of the key in turn, those that change anyway first. Returns whether one served. */
+  /**
+   * Tries each column of the key in turn, those that change anyway first. Returns whether one
+   * served.
+   */
   async #park(key: UniqueKey, rows: readonly Change[]): Promise<boolean> {
     const [first] = rows
     if (!first) return false
@@ -133,7 +139,9 @@ class Parking {
     return candidates.filter((_, index) => !isTaken[index])
   }
 
-  /** It runs in a savepoint, since a table that is not ours may have rules that we know nothing of. */
+  /**
+   * It runs in a savepoint, since a table that is not ours may have rules that we know nothing of.
+   */
   async #tryValues(
     column: Column,
     rows: readonly Change[],
@@ -153,7 +161,10 @@ class Parking {
   }
 }
 
-/** Writes the updates of one table so that none meets a unique value which another is about to give up. */
+/**
+ * Writes the updates of one table so that none meets a unique value which another is about to give
+ * up.
+ */
 export async function updateWithSwaps(
   db: Database,
   updates: ChangeSet,
