@@ -1,3 +1,4 @@
+import { Console } from 'node:console'
 import { createWriteStream } from 'node:fs'
 import { rename, rm } from 'node:fs/promises'
 import { extname } from 'node:path'
@@ -83,6 +84,8 @@ export default defineCommand({
       filters: parseFilters(args.filters),
       fields: args.fields === undefined ? undefined : readRepeated(rawArgs, 'fields'),
     }
+    // What the app's own code logs must not end up among the records.
+    if (!output) globalThis.console = new Console(process.stderr)
     await withSession(args, false, async (session) => {
       const { chunks, notes } = await exportRecords(session, request)
       await (output ? writeWhole(chunks, output) : print(chunks))

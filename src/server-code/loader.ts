@@ -7,8 +7,9 @@ import { messageOf, SetupError } from '../../runtime/schema/errors.ts'
 import * as schema from '../../runtime/schema/index.ts'
 import * as server from '../../runtime/server/index.ts'
 import { log } from '../../runtime/server/log.ts'
-import { createNitroRuntime, findAutoImports, type AutoImports } from './auto-imports.ts'
+import { createNitroRuntime, findBuiltInImports, type AutoImports } from './auto-imports.ts'
 import { listServerFiles, type ServerLayout } from './files.ts'
+import { AppUtils } from './utils.ts'
 
 export type LoadFile = (file: string) => Promise<unknown>
 
@@ -42,7 +43,7 @@ function forgetAppFiles(jiti: Jiti, rootDir: string): void {
   }
 }
 
-async function prepareJiti(layout: ServerLayout): Promise<Jiti> {
+async function prepare(layout: ServerLayout): Promise<{ jiti: Jiti; utils: AppUtils }> {
   const { rootDir } = layout
   const nitroRuntime = createNitroRuntime(layout)
   const importsModule = {}
@@ -61,27 +62,53 @@ async function prepareJiti(layout: ServerLayout): Promise<Jiti> {
   })
   forgetAppFiles(jiti, rootDir)
 
-  const imports = await findAutoImports(layout, nitroRuntime, jiti)
+  const utils = new AppUtils(layout, jiti)
+  const imports = new Map([...(await findBuiltInImports(nitroRuntime)), ...(await utils.scan())])
   defineGlobals(imports)
   for (const [name, get] of imports) Object.defineProperty(importsModule, name, { get })
-  return jiti
+  return { jiti, utils }
+}
+
+/**
+ * Node ends a process whose only work is a promise that nothing can settle, and does not say whose
+ * it was.
+ */
+async function failIfStuck<Result>(work: Promise<Result>, message: string): Promise<Result> {
+  const stuck = Promise.withResolvers<never>()
+  const onIdle = (): void => stuck.reject(new SetupError(message))
+  process.once('beforeExit', onIdle)
+  try {
+    return await Promise.race([work, stuck.promise])
+  } finally {
+    process.off('beforeExit', onIdle)
+  }
 }
 
 /** Each loader reads the files afresh. It does no work until the first of them. */
 export function createLoader(layout: ServerLayout): LoadFile {
-  let preparing: Promise<Jiti> | undefined
-  return async (file) => {
-    preparing ??= prepareJiti(layout)
-    const jiti = await preparing
+  let preparing: ReturnType<typeof prepare> | undefined
+
+  async function load(file: string, path: string): Promise<unknown> {
+    preparing ??= prepare(layout)
+    const { jiti, utils } = await preparing
+    await utils.preloadFor(file)
     try {
       return await jiti.import(file)
     } catch (cause) {
       throw new SetupError(
-        `${relative(layout.rootDir, file)} could not be loaded without Nuxt: ${messageOf(cause)}. ` +
+        `${path} could not be loaded without Nuxt: ${messageOf(cause)}. ` +
           'Import what it uses, or run the Nuxt app.',
         { cause },
       )
     }
+  }
+
+  return (file) => {
+    const path = relative(layout.rootDir, file)
+    const message =
+      `${path} never finishes loading. The API starts only after it has, ` +
+      'so it may not await useStonecropServer() at its top level.'
+    return failIfStuck(load(file, path), message)
   }
 }
 

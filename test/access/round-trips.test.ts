@@ -166,6 +166,23 @@ describe('a link to a record that the caller may not read', () => {
     expect((await api.get('Claim', id)).tags ?? []).toEqual([])
   })
 
+  it('is no conflict in a base that is the nested read', async () => {
+    const lines = [{ id: 'based', category: 'old' }]
+    const id = await createClaim({ category: 'old', tags: ['old', 'bus'], lines })
+    const base = await ada.get('Claim', id, {
+      includeNested: ['category', 'tags', 'lines.category'],
+    })
+    const save = (trip) =>
+      ada.save('Claim', {
+        id,
+        data: { trip },
+        base: { ...base, updatedAt: undefined, trip: undefined },
+      })
+    expect((await save('Rome')).error).toBeNull()
+    await api.update('Claim', id, { category: 'bus' })
+    expect((await save('Oslo')).fieldErrors).toEqual({ category: expect.any(String) })
+  })
+
   it('imports again from the export that holds its key', async () => {
     const id = await createClaim({ category: 'old' })
     const transfer = transferOf(api, { id: 'ada', roles: ['Staff'] })

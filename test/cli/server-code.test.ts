@@ -1,4 +1,7 @@
 // Code in server/stonecrop/ behaves in a command as it does in the app.
+import { execFile } from 'node:child_process'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
 import { afterEach, beforeEach, describe, expect, it } from 'vitest'
 import { createLinkedApp, nuxtConfig } from '../support/apps.ts'
 import { createDatabase } from '../support/database.ts'
@@ -6,6 +9,7 @@ import { doctype, field } from '../support/doctypes.ts'
 import { cli } from '../support/processes.ts'
 import { projectOf, serve } from '../support/serve.ts'
 
+const CLI = join(import.meta.dirname, '../../bin/stonecrop.mjs')
 const MEMO = doctype('Memo', [field('title')], {
   workflow: { actions: { tally: { handler: 'tally' } } },
   permissions: [{ role: 'Staff', can: ['read'] }],
@@ -101,6 +105,27 @@ describe('a hook under stonecrop import', () => {
     expect(await importedTitle(app)).toBe('app!')
   })
 
+  it('has a util that awaits at its top level, and hears of one that cannot load', async () => {
+    const project = projectOf([MEMO], {
+      ...MEMOS,
+      'server/utils/late.ts': "export const late = await Promise.resolve('late')",
+      'server/utils/broken.ts': 'export const broken = () => {',
+      'server/stonecrop/memos.ts': hookOf('late ?? broken()'),
+    })
+    const { output } = await runImport(project)
+    expect(output).toContain('server/utils/broken.ts could not be loaded')
+    expect(await db.column('select title from memo')).toEqual(['late'])
+  })
+
+  it('is named if its name is mistyped', async () => {
+    const files = {
+      ...MEMOS,
+      'server/stonecrop/a.ts': "registerHooks('Memo', { beforeSave() {} })",
+    }
+    const { output } = await runImport(projectOf([MEMO], files))
+    expect(output).toContain('There is no hook "beforeSave"')
+  })
+
   it('says what only Nitro can do, and saves nothing', async () => {
     const app = appOf({}, { 'server/stonecrop/memos.ts': hookOf("await useStorage().get('a')") })
     const { output, status } = await runImport(app)
@@ -123,4 +148,20 @@ it("gives code under stonecrop serve useStonecropServer and H3's functions", asy
   expect((await server.as({ cookie: 'role=Staff' }).act('Memo', 'tally', [])).code).toBe(
     'FORBIDDEN',
   )
+})
+
+it('names a file that waits for the API while the API waits for it', async () => {
+  const files = { ...MEMOS, 'server/stonecrop/a.ts': "await useStonecropServer().count('Memo')" }
+  const { output, status } = await runImport(projectOf([MEMO], files))
+  expect(output).toContain('server/stonecrop/a.ts never finishes loading')
+  expect(status).toBe(1)
+})
+
+it("keeps what the app's code logs out of a printed export", async () => {
+  const cwd = projectOf([MEMO], { ...MEMOS, 'server/stonecrop/a.ts': "console.log('Loaded')" })
+  await runImport(cwd)
+  const args = [CLI, 'export', 'memo', '--fields', 'title', '--database', db.url]
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, args, { cwd })
+  expect(stdout.trim().split(/\r?\n/)).toEqual(['title', 'plan'])
+  expect(stderr).toContain('Loaded')
 })

@@ -1,7 +1,21 @@
 import type { Doctype, Model } from '../../schema/model/types.ts'
-import { show } from '../../schema/wording.ts'
+import { offerChoices, show } from '../../schema/wording.ts'
 import { log } from '../log.ts'
+import type { DoctypeHooks } from '../registry/handlers.ts'
 import type { Registry } from '../registry/registry.ts'
+
+const HOOK_NAMES: (keyof DoctypeHooks)[] = ['beforeWrite', 'afterWrite', 'afterCommit']
+
+function reportUnknownHooks(doctype: string, hooks: DoctypeHooks): void {
+  const unknownNames = Object.keys(hooks).filter(
+    (name) => !HOOK_NAMES.some((known) => known === name),
+  )
+  for (const name of unknownNames) {
+    log.warn(
+      `There is no hook ${show(name)} for ${show(doctype)}.${offerChoices(name, HOOK_NAMES)}`,
+    )
+  }
+}
 
 function reportMissingHandlers({ file, workflow, links }: Doctype, registry: Registry): void {
   for (const [name, { handler }] of Object.entries(workflow?.actions ?? {})) {
@@ -26,7 +40,8 @@ function reportMissingHandlers({ file, workflow, links }: Doctype, registry: Reg
  */
 export function reportMissingCode(model: Model, registry: Registry): void {
   for (const doctype of model.doctypes) reportMissingHandlers(doctype, registry)
-  for (const name of registry.doctypeHooks.keys()) {
+  for (const [name, registrations] of registry.doctypeHooks) {
     if (!model.find(name)) log.warn(`Hooks are registered for ${show(name)}, which is no doctype.`)
+    for (const hooks of registrations) reportUnknownHooks(name, hooks)
   }
 }

@@ -34,7 +34,7 @@ async function applyEdits(write: Write, roots: readonly Change[], job: Job): Pro
   admitLists(write, roots)
   await checkLinkTargets(write, roots)
   checkLocks(write, roots, job)
-  checkBases(roots)
+  await checkBases(write, roots)
 }
 
 /** Fills in what the server computes, and reports all that is invalid at once. */

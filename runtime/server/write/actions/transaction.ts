@@ -98,35 +98,45 @@ async function attemptInLine(request: ActionRequest, transaction: Transaction): 
   }
 }
 
+/** Only what is no fault of the caller's is tried again. Otherwise this throws the refusal. */
+async function prepareRetry(
+  session: Session,
+  transaction: Transaction,
+  error: unknown,
+  attempts: number,
+): Promise<{ mustWaitInLine: boolean }> {
+  const mayRetry = attempts < MAX_ATTEMPTS
+  const takenId = findTakenId(error)
+  if (takenId && mayRetry) {
+    await session.withOwnDatabase((db) => skipTakenIds(db, takenId))
+    return { mustWaitInLine: false }
+  }
+  if (transaction.hasShortLockWait && isCausedBy(error, LOCK_TIMEOUT_CODES)) {
+    return { mustWaitInLine: true }
+  }
+  if (isCausedBy(error, DEADLOCK_CODES)) {
+    const message = 'Other changes to the same records kept getting in the way. Try again.'
+    if (!mayRetry) throw new StonecropError('CONFLICT', message, { cause: error })
+    await sleep(Math.random() * RETRY_PAUSE_MS * attempts)
+    return { mustWaitInLine: true }
+  }
+  throw discloseError(explainDatabaseError(error, session), session)
+}
+
 async function attemptUntilCommitted(
   request: ActionRequest,
 ): Promise<{ answers: Answer[]; transaction: Transaction }> {
   const { session } = request
   const hasOwnLockTimeout = session.pgSettings?.lock_timeout !== undefined
-  let hasMetLock = false
-
+  let run = attempt
   for (let attempts = 1; ; attempts++) {
     const transaction = createTransaction()
     transaction.hasShortLockWait = attempts === 1 && !hasOwnLockTimeout
     try {
-      const answers = await (hasMetLock ? attemptInLine : attempt)(request, transaction)
-      return { answers, transaction }
+      return { answers: await run(request, transaction), transaction }
     } catch (error) {
-      const mayRetry = attempts < MAX_ATTEMPTS
-      const takenId = findTakenId(error)
-      if (takenId && mayRetry) {
-        await session.withOwnDatabase((db) => skipTakenIds(db, takenId))
-      } else if (transaction.hasShortLockWait && isCausedBy(error, LOCK_TIMEOUT_CODES)) {
-        hasMetLock = true
-      } else if (!isCausedBy(error, DEADLOCK_CODES)) {
-        throw discloseError(explainDatabaseError(error, session), session)
-      } else if (mayRetry) {
-        hasMetLock = true
-        await sleep(Math.random() * RETRY_PAUSE_MS * attempts)
-      } else {
-        const message = 'Other changes to the same records kept getting in the way. Try again.'
-        throw new StonecropError('CONFLICT', message, { cause: error })
-      }
+      const { mustWaitInLine } = await prepareRetry(session, transaction, error, attempts)
+      if (mustWaitInLine) run = attemptInLine
     }
   }
 }

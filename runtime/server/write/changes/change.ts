@@ -54,6 +54,10 @@ export interface LinkedChange {
   relation: Relation
 }
 
+/**
+ * `openChanges` makes the roots, and `expandChanges` their children. The steps after those fill
+ * `record`, and `persistChanges` writes what then differs from `before`.
+ */
 export interface Change extends Omit<RowRequest, 'id' | 'upsert'> {
   table: Table
   operation: 'create' | 'update' | 'delete'

@@ -85,6 +85,9 @@ async function loadChildren(write: Write, parents: Change[], relation: Relation)
   }
 }
 
+/**
+ * Saves the linked records that stand in the data in place of keys, and then sets the rows' values.
+ */
 async function applyData(
   write: Write,
   { table, changes }: ChangeSet,

@@ -8,8 +8,10 @@ import { isObject, isSameJson, own, toList, type JsonObject } from '../../../sch
 import type { Relation, Table } from '../../database/tables.ts'
 import { readRecordsById } from '../../read/records-by-id.ts'
 import { KEYS_OF_A_READ, type Change } from '../changes/change.ts'
-import { isSameValue } from '../changes/column-values.ts'
+import { isSameValue, isServerOwned } from '../changes/column-values.ts'
 import type { Write } from '../changes/context.ts'
+
+type ReadRecord = JsonObject & { _id: string }
 
 const itemsOf = (value: unknown): unknown[] => toList(value ?? undefined)
 
@@ -17,32 +19,47 @@ const idsOf = (value: unknown): unknown[] =>
   itemsOf(value).map((item) => (isObject(item) ? item._id : item))
 
 /** Whether a value has the form in which a read gives a linked record. */
-function isReadRecord(value: unknown): value is JsonObject & { _id: string } {
+function isReadRecord(value: unknown): value is ReadRecord {
   return isObject(value) && typeof value._id === 'string' && Object.hasOwn(value, '_titles')
 }
 
-/** Whether a link's value holds records, or nothing, in place of keys. */
-const isNested = (value: unknown): boolean => itemsOf(value).every(isReadRecord)
-
-/** The links that a record holds in their nested form. */
-function nestedLinksOf(table: Table, record: JsonObject): Relation[] {
-  return Object.entries(record).flatMap(([name, value]) => {
-    const relation = table.relations.get(name)
-    return relation && isNested(value) ? [relation] : []
-  })
-}
+/** Whether a link's value could come from a nested read: it holds records, or is empty. */
+const holdsNoKeys = (value: unknown): boolean => itemsOf(value).every(isReadRecord)
 
 function hasStoredValues(table: Table, sent: JsonObject, stored: JsonObject): boolean {
   return Object.entries(sent).every(([name, value]) => {
-    const isCheckedLater = table.relations.has(name) && isNested(value)
+    const isCheckedLater = table.relations.has(name) && holdsNoKeys(value)
     if (isCheckedLater || KEYS_OF_A_READ.includes(name)) return true
     const column = table.columns.get(name)
-    return column !== undefined && isSameValue(column.field, value, stored[name])
+    if (!column) return false
+    // A save passes over the server's own values, such as a stamp that has moved on.
+    return isServerOwned(column) || isSameValue(column.field, value, stored[name])
   })
 }
 
 /**
- * The records that are, with all that they hold, what the caller would read now.
+ * Of records that hold a link in its nested form, those in which it is not as a read would give it.
+ */
+async function findWithChangedLink(
+  write: Write,
+  table: Table,
+  { name, table: target }: Relation,
+  records: readonly ReadRecord[],
+  depth: number,
+): Promise<ReadRecord[]> {
+  const ids = records.map((record) => record._id)
+  const storedById = await readRecordsById(write.db, write.session, table, ids, name)
+  const rows = records.flatMap((record) => itemsOf(record[name]))
+  const unchangedRows = await findUnchanged(write, target, rows, depth + 1)
+  return records.filter((record) => {
+    const hasSameIds = isSameJson(idsOf(record[name]), idsOf(storedById.get(record._id)?.[name]))
+    return !hasSameIds || !itemsOf(record[name]).every((row) => unchangedRows.has(row))
+  })
+}
+
+/**
+ * Of the values that were sent, the very objects that are, with all the records inside them, what
+ * the caller would read now.
  *
  * @param table as the caller sees it
  */
@@ -59,28 +76,21 @@ async function findUnchanged(
 
   const sentIds = sent.map((record) => record._id)
   const storedById = await readRecordsById(db, session, table, sentIds)
-  const unchanged = new Set(
-    sent.filter((record) => {
-      const stored = storedById.get(record._id)
-      return stored !== undefined && hasStoredValues(table, record, stored)
-    }),
-  )
+  let unchanged = sent.filter((record) => {
+    const stored = storedById.get(record._id)
+    return stored !== undefined && hasStoredValues(table, record, stored)
+  })
 
-  const links = new Set([...unchanged].flatMap((record) => nestedLinksOf(table, record)))
-  for (const { name, table: target } of links) {
-    const holders = [...unchanged].filter((record) => name in record && isNested(record[name]))
-    const holderIds = holders.map((record) => record._id)
-    const linkedById = await readRecordsById(db, session, table, holderIds, name)
-    const rows = holders.flatMap((record) => itemsOf(record[name]))
-    const unchangedRows = await findUnchanged(write, target, rows, depth + 1)
-    for (const record of holders) {
-      const storedIds = idsOf(linkedById.get(record._id)?.[name])
-      const hasSameRows = isSameJson(idsOf(record[name]), storedIds)
-      const areRowsUnchanged = itemsOf(record[name]).every((row) => unchangedRows.has(row))
-      if (!hasSameRows || !areRowsUnchanged) unchanged.delete(record)
-    }
+  for (const relation of table.relations.values()) {
+    const { name } = relation
+    const holders = unchanged.filter(
+      (record) => Object.hasOwn(record, name) && holdsNoKeys(record[name]),
+    )
+    if (holders.length === 0) continue
+    const changed = new Set(await findWithChangedLink(write, table, relation, holders, depth))
+    unchanged = unchanged.filter((record) => !changed.has(record))
   }
-  return unchanged
+  return new Set(unchanged)
 }
 
 /**
@@ -126,7 +136,7 @@ function reduceForwardLink(
     isReadRecord(item) && unchanged.has(item) ? { _id: item._id } : item,
   )
   if (!Array.isArray(value)) return reduced[0] ?? value
-  if (many && present && isNested(value)) {
+  if (many && present && holdsNoKeys(value)) {
     const readableIds = new Set(present.readableIds)
     for (const [index, key] of present.keys.map(String).entries()) {
       if (!readableIds.has(key)) reduced.splice(index, 0, { _id: key })
