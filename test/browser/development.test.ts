@@ -94,10 +94,11 @@ describe('nuxt dev', () => {
     await expect.poll(() => labelOf('task')).toBe('Task')
   })
 
-  it('loads a new file of server/stonecrop', async () => {
+  it('loads a new file of server/stonecrop, which may await at its top level', async () => {
     writeFiles(folder, {
-      'server/stonecrop/hooks.ts':
-        "registerHooks('task', { beforeWrite({ record }) { record.description = 'from a hook' } })",
+      'server/stonecrop/hooks.ts': `
+        const text = await new Promise((resolve) => setTimeout(resolve, 200, 'from a hook'))
+        registerHooks('task', { beforeWrite({ record }) { record.description = text } })`,
     })
     await expect
       .poll(
