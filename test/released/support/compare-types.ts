@@ -276,7 +276,7 @@ export class TypeComparer {
   #compareWithOverloads(signature, overloads, role) {
     if (overloads.length === 0) return differ('can no longer be called')
     const results = overloads.map((overload) => this.#compareSignatures(signature, overload, role))
-    return results.find((found) => found.length === 0) ?? results[0]
+    return results.toSorted((first, second) => first.length - second.length)[0]
   }
 
   #compareSignatures(released, current, role) {
