@@ -7,12 +7,23 @@
 // - Grafserv's h3 adaptor: browser/production.test.ts
 // - Vue's imported props: package/install.test.ts
 import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
+import { createServer } from 'node:http'
 import { join } from 'node:path'
+import { resolvePreset } from 'graphile-config'
+import { postgraphile } from 'postgraphile'
 import { makePgAdaptorWithPgClient } from 'postgraphile/adaptors/pg'
+import { grafserv } from 'postgraphile/grafserv/node'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { connectionLenderOf } from '../../runtime/server/database/service.ts'
-import { defineStonecropUser, makePgService } from '../../runtime/server/index.ts'
+import {
+  createStonecropPlugin,
+  createStonecropPreset,
+  defineStonecropUser,
+  loadDoctypes,
+  makePgService,
+} from '../../runtime/server/index.ts'
 import { HEAP_FLAGS } from '../../src/node-flags.ts'
 import { startApi } from '../support/api.ts'
 import { createDatabase } from '../support/database.ts'
@@ -189,21 +200,31 @@ it("runs Grafserv's middleware on the body of a request for an event stream", as
   expect(await response.text()).toContain('data: {"data":{"replaced":"Query"}}')
 })
 
-it("asks a preset's context for a route without Grafast's own middleware, which would admit the caller again", async () => {
+it("asks a preset's context for a route without admitting the caller a second time", async () => {
   const identify = vi.fn(() => ({ id: 'ada', roles: ['Administrator'] }))
   const context = vi.fn(() => ({}))
   defineStonecropUser(identify)
-  await using api = await startApi([TASK], {
-    auth: { developer: false },
-    preset: { grafast: { context } },
+  loadDoctypes(tempFolder({ 'task.json': TASK }))
+  await using db = await createDatabase()
+  const preset = resolvePreset({
+    extends: [createStonecropPreset()],
+    plugins: [createStonecropPlugin({ auth: { developer: false } })],
+    pgServices: [makePgService({ pool: db.pool })],
+    grafast: { context },
   })
-  // An operation makes Grafast keep its middleware on the preset.
-  await api.query('{ allTasks { totalCount } }')
-  identify.mockClear()
-  context.mockClear()
+  // Grafserv and the schema share a preset that is resolved already. Made before the schema is
+  // ready, Grafserv has Grafast keep its middleware on that preset before we copy it.
+  const instance = postgraphile(preset)
+  const serv = instance.createServ(grafserv)
+  await using server = createServer()
+  await serv.addTo(server)
+  await once(server.listen(0, '127.0.0.1'), 'listening')
 
-  const response = await api.request('/_stonecrop/export?doctype=task')
+  const response = await fetch(
+    `http://127.0.0.1:${server.address().port}/_stonecrop/export?doctype=task`,
+  )
   await response.text()
+  await instance.release()
 
   expect(response.status).toBe(200)
   expect(context).toHaveBeenCalledOnce()
