@@ -42,6 +42,7 @@ describe('the names of field types', () => {
     'runtime/ui/form/inputs/ADate.vue': 'Its `fieldtype` prop takes three of the names.',
     'runtime/ui/form/inputs/ANumericInput.vue': 'Its `fieldtype` prop takes six of the names.',
     'runtime/server/graphql/shortcut/arguments.ts': 'Int and JSON are also scalars of GraphQL.',
+    'src/codegen/graphql-types.ts': 'Date, Time and Datetime are also scalars of GraphQL.',
     'src/generate/': 'These converters map foreign types to ours.',
   }
 

@@ -23,7 +23,15 @@ export const ActionDefinition = z.looseObject({
 export type ActionDefinition = z.infer<typeof ActionDefinition>
 
 const Transition = z.union([Name, z.looseObject({ target: Name.optional() })])
-const Transitions = z.record(z.string(), z.union([Transition, z.array(Transition)]).nullish())
+const EventTransitions = z.union([Transition, z.array(Transition)])
+/**
+ * XState forbids an event by giving it null, which is accepted too. The type leaves that out,
+ * since programs that read a workflow were written against it.
+ */
+const Transitions = z.record(
+  z.string(),
+  EventTransitions.nullish() as unknown as typeof EventTransitions,
+)
 
 const MachineState = z.looseObject({
   on: Transitions.optional().describe('Target states by event name.'),

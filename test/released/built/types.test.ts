@@ -11,8 +11,6 @@ const ENTRY_NAMES = readBaseline('types.d.ts').match(
 
 /** Changes that were made on purpose, each with its reason. */
 const ACCEPTED_CHANGES = [
-  // XState forbids an event by giving it null or undefined, which a doctype may now do too.
-  /\.on(?:\[key\])? was .*, and is (?:.* \| null \| undefined$|ZodOptional<ZodNullable<)/,
   // The slot is now declared. Vue had inferred an empty object of props for it, and any result.
   /^AFieldset\.\$slots\.default\((?:\) was any, and is unknown|props\) is gone)$/,
 ]
