@@ -15,7 +15,10 @@ class InstallsFirst extends BaseSequencer {
   }
 }
 
+/** A project inherits nothing from the root, not even the number of workers. */
 const shared = {
+  maxWorkers: 2,
+  silent: 'passed-only',
   testTimeout: 3 * MINUTE,
   hookTimeout: 8 * MINUTE,
   expect: { poll: { timeout: MINUTE, interval: 100 } },
@@ -55,7 +58,6 @@ function createQuickProject() {
 export default defineConfig(({ mode }) => ({
   test: {
     globalSetup: 'test/support/global-setup.ts',
-    maxWorkers: 2,
     sequence: { sequencer: InstallsFirst },
     silent: 'passed-only',
     projects: mode === 'quick' ? [createQuickProject()] : FULL_PROJECTS,
