@@ -34,6 +34,8 @@ const FULL_PROJECTS = [
       ...shared,
       name: 'grafast',
       include: ['test/{access,write}/*.test.ts'],
+      // These are about who the caller is and where files lie, which is the same either way.
+      exclude: ['test/access/{sign-in,tokens}.test.ts', 'test/write/attachment-storage.test.ts'],
       provide: { isShortcutClosed: true },
     },
   },

@@ -29,7 +29,10 @@ function scannedFoldersOf({
   return [...configured, ...usual.filter(({ cwd }) => existsSync(cwd))]
 }
 
-/** The exports of an app's server/utils/ and shared/utils/. As in Nitro, only those that are used are loaded. */
+/**
+ * The exports of an app's server/utils/ and shared/utils/. As in Nitro, only those that are used
+ * are loaded.
+ */
 export class AppUtils {
   readonly #layout: ServerLayout
   readonly #jiti: Jiti

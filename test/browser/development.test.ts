@@ -105,6 +105,17 @@ describe('nuxt dev', () => {
         async () => (await app.api.save('task', { data: { title: 'Hooked' } })).data?.description,
       )
       .toBe('from a hook')
+
+    // Nitro fails for good a route of the app's own that is first asked for during that wait.
+    writeFiles(folder, {
+      'server/stonecrop/hooks.ts':
+        "registerHooks('task', { beforeWrite({ record }) { record.description = 'at once' } })",
+    })
+    await expect
+      .poll(
+        async () => (await app.api.save('task', { data: { title: 'Hooked' } })).data?.description,
+      )
+      .toBe('at once')
   })
 
   it('makes operations of new documents, types them again as a doctype changes, and reports a bad one', async () => {

@@ -61,14 +61,15 @@ it('runs a handler once, however long it then waits', async () => {
     await pgClient.query({ text: 'select from memo for update' })
   })
   await using api = await startApi(DOCTYPES)
-  await api.create('Claim', { id: 'c' })
+  for (const id of ['c', 'd']) await api.create('Claim', { id })
   await api.create('Memo', { text: 'Held' })
   const release = await holdLock(api, 'select from memo for update')
-  const paying = api.act('Claim', 'pay', ['c'])
-  await expect.poll(() => api.db.column(WAITING), { timeout: 10_000 }).toEqual([1])
+  // The first takes the turn to wait long, so the second starts with a short wait.
+  const paying = ['c', 'd'].map((id) => api.act('Claim', 'pay', [id]))
+  await expect.poll(() => api.db.column(WAITING), { timeout: 10_000 }).toEqual([2])
   await release()
-  expect(await paying).toMatchObject({ success: true })
-  expect(runs).toBe(1)
+  expect(await Promise.all(paying)).toMatchObject([{ success: true }, { success: true }])
+  expect(runs).toBe(2)
 })
 
 it('moves rows between two records in both directions at once', async () => {

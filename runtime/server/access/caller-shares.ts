@@ -89,17 +89,24 @@ export class CallerShares {
   }
 
   /**
-   * Waits for the turn of an action that has met a lock. This share applies with authentication off
-   * too.
+   * The right to wait long for a lock, if it is free. These turns hold with authentication off too.
    */
+  tryTakeLockWait(doctype: string): Release | undefined {
+    return this.#lockWaits.tryTake(this.#lockWaitQuotasOf(doctype))
+  }
+
   async takeLockWait(doctype: string): Promise<Release> {
-    const quotas = [
-      { key: `doctype ${doctype}`, size: partOf(this.#poolSize, LOCK_WAIT_FRACTIONS.doctype) },
-      { key: 'all', size: partOf(this.#poolSize, LOCK_WAIT_FRACTIONS.all) },
-    ]
+    const quotas = this.#lockWaitQuotasOf(doctype)
     const release = await this.#lockWaits.take(quotas, this.#limits.statementMs)
     if (release) return release
     throw limitError(this.#limits, 'statementMs', 'The wait for other changes to these records')
+  }
+
+  #lockWaitQuotasOf(doctype: string): Quota[] {
+    return [
+      { key: `doctype ${doctype}`, size: partOf(this.#poolSize, LOCK_WAIT_FRACTIONS.doctype) },
+      { key: 'all', size: partOf(this.#poolSize, LOCK_WAIT_FRACTIONS.all) },
+    ]
   }
 
   takeSubscription(holder: Shareholder | undefined): Release {

@@ -26,8 +26,8 @@ const DEADLOCK_CODES = ['40P01', '40001']
 const LOCK_TIMEOUT_CODES = ['55P03']
 
 /**
- * How long a first attempt waits for a lock. It then gives its connection back and waits in line,
- * so that actions behind a long transaction, such as an import, cannot fill the pool.
+ * How long an action with no turn waits for a lock. It then gives its connection back and waits in
+ * line, so that actions behind a long transaction, such as an import, cannot fill the pool.
  */
 const SHORT_LOCK_WAIT_MS = 250
 
@@ -86,11 +86,27 @@ async function attempt(request: ActionRequest, transaction: Transaction): Promis
   }
 }
 
+function doctypeOf({ session, call }: ActionRequest): string {
+  return session.tables.find(call.doctype)?.slug ?? ''
+}
+
+/** It may wait long for a lock if nobody has that turn, and otherwise only briefly. */
+async function attemptAtOnce(request: ActionRequest, transaction: Transaction): Promise<Answer[]> {
+  const { shares, pgSettings } = request.session
+  const release = shares.tryTakeLockWait(doctypeOf(request))
+  const hasOwnLockTimeout = pgSettings?.lock_timeout !== undefined
+  transaction.hasShortLockWait = !release && !hasOwnLockTimeout
+  transaction.releaseLockWait = release
+  try {
+    return await attempt(request, transaction)
+  } finally {
+    release?.()
+  }
+}
+
 /** For an action that has met a lock. It waits for its turn with no connection. */
 async function attemptInLine(request: ActionRequest, transaction: Transaction): Promise<Answer[]> {
-  const { session, call } = request
-  const doctype = session.tables.find(call.doctype)?.slug ?? ''
-  const release = await session.shares.takeLockWait(doctype)
+  const release = await request.session.shares.takeLockWait(doctypeOf(request))
   try {
     return await attempt(request, transaction)
   } finally {
@@ -127,11 +143,9 @@ async function attemptUntilCommitted(
   request: ActionRequest,
 ): Promise<{ answers: Answer[]; transaction: Transaction }> {
   const { session } = request
-  const hasOwnLockTimeout = session.pgSettings?.lock_timeout !== undefined
-  let run = attempt
+  let run = attemptAtOnce
   for (let attempts = 1; ; attempts++) {
     const transaction = createTransaction()
-    transaction.hasShortLockWait = attempts === 1 && !hasOwnLockTimeout
     try {
       return { answers: await run(request, transaction), transaction }
     } catch (error) {

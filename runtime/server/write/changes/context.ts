@@ -19,6 +19,8 @@ export interface Transaction {
   isDryRun: boolean
   /** It gives up a wait for a lock early, to be run again. That ends before the app's code runs. */
   hasShortLockWait: boolean
+  /** Gives up its turn to wait long, which slow code of the app must not keep from others. */
+  releaseLockWait?: () => void
 }
 
 export function createTransaction(isDryRun = false): Transaction {

@@ -25,6 +25,7 @@ export async function callAppCode(
   change: Change,
   call: () => unknown,
 ): Promise<unknown> {
+  write.transaction.releaseLockWait?.()
   // The app's code may have effects that a rollback does not undo, so a wait must not repeat it.
   if (write.transaction.hasShortLockWait) {
     write.transaction.hasShortLockWait = false
