@@ -62,6 +62,11 @@ export function toList<Item>(value: Item | readonly Item[] | undefined): Item[] 
   return Array.isArray(value) ? [...value] : [value as Item]
 }
 
+/** The items of a field's value, which may be one or a list. Null has none. */
+export function itemsOf(value: unknown): unknown[] {
+  return toList(value ?? undefined)
+}
+
 /** Equality of JSON values, in which the order of keys does not count. */
 export function isSameJson(left: unknown, right: unknown): boolean {
   if (left === right) return true

@@ -5,6 +5,7 @@
 // - the words of pg-pool's timeout: production/operation.test.ts
 // - Grafserv's streams: transfer/export.test.ts
 // - Grafserv's h3 adaptor: browser/production.test.ts
+// - Nitro's dynamic import in development: browser/development.test.ts
 // - Vue's imported props: package/install.test.ts
 import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../schema/json.ts'
 import { ALWAYS, NEVER, type Condition, type SqlWriter } from '../conditions/sql-writer.ts'
+import { storedColumnsOf } from '../database/row-sql.ts'
 import { quoteText, type Database } from '../database/sql.ts'
 import type { Column, Table } from '../database/tables.ts'
 import { castOf } from '../database/values.ts'
@@ -19,9 +20,7 @@ function overriddenColumnSql(table: Table, column: Column): string {
 
 /** The stored rows, with other values in the columns that `wanted.overrides` names. */
 function overriddenRowsSql(table: Table): string {
-  const columns = [...table.columns.values()]
-  if (table.position) columns.push(table.position)
-  const values = columns.map((column) => overriddenColumnSql(table, column))
+  const values = storedColumnsOf(table).map((column) => overriddenColumnSql(table, column))
   return `(select ${values.join(', ')} from ${table.sql} stored)`
 }
 

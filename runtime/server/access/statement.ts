@@ -1,11 +1,16 @@
 import { StonecropError } from '../../schema/errors.ts'
 import { replaceRuleValues } from '../conditions/parameters.ts'
 import { SqlWriter } from '../conditions/sql-writer.ts'
-import { isPostgresError, prepare, type Database, type Statement } from '../database/sql.ts'
+import {
+  isPostgresError,
+  prepare,
+  QUERY_CANCELED,
+  type Database,
+  type Statement,
+} from '../database/sql.ts'
 import { enforceLimit, limitError } from '../limits.ts'
 import { cached, type SessionState } from './session-state.ts'
 
-const QUERY_CANCELED = '57014'
 const OBJECT_NOT_IN_PREREQUISITE_STATE = '55000'
 /** A value that its column's type cannot hold, such as a label that an enum lacks. */
 const DATA_EXCEPTION_CLASS = '22'

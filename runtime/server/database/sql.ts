@@ -70,6 +70,10 @@ export interface PostgresError extends Error {
   constraint?: string
 }
 
+/** The code of a statement that ran past its time limit. */
+export const QUERY_CANCELED = '57014'
+export const UNIQUE_VIOLATION = '23505'
+
 export function isPostgresError(error: unknown): error is PostgresError {
   return error instanceof Error && 'severity' in error && 'code' in error
 }

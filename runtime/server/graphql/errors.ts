@@ -2,10 +2,8 @@ import { hash } from 'node:crypto'
 import { isSafeError } from 'postgraphile/grafast'
 import { GraphQLError } from 'postgraphile/graphql'
 import { StonecropError } from '../../schema/errors.ts'
-import { isPostgresError } from '../database/sql.ts'
+import { isPostgresError, QUERY_CANCELED } from '../database/sql.ts'
 import { log, maskError } from '../log.ts'
-
-const STATEMENT_CANCELLED = '57014'
 
 /** Gives one of our refusals its `code`. Any other error stays as it is, to be masked. */
 export function toGraphQLError(error: unknown): unknown {
@@ -40,7 +38,7 @@ function forCaller(error: GraphQLError): GraphQLError | undefined {
   const cause = error.originalError
   if (!cause || cause instanceof GraphQLError) return error
   if (cause instanceof StonecropError) return reword(error, cause.message, { code: cause.code })
-  if (isPostgresError(cause) && cause.code === STATEMENT_CANCELLED)
+  if (isPostgresError(cause) && cause.code === QUERY_CANCELED)
     return reword(error, 'The time of this query is over the limit (limits.statementMs).', {
       code: 'LIMIT',
     })

@@ -1,4 +1,4 @@
-import { own, toList, type JsonObject } from '../../../schema/json.ts'
+import { itemsOf, own, type JsonObject } from '../../../schema/json.ts'
 import { show } from '../../../schema/wording.ts'
 import { keyTextsOf } from '../../database/rows.ts'
 import type { Column, Relation } from '../../database/tables.ts'
@@ -16,11 +16,11 @@ export const mainColumnOf = (relation: Relation): Column => relation.from[0]!
 
 /** The keys that a list of links gains. */
 function addedKeysOf(change: Change, { field, type }: Column): string[][] {
-  const itemsOf = (row: JsonObject | undefined): string[] =>
-    toList(row?.[field.fieldname] ?? undefined).map((item) => itemToSqlText(field, type, item))
+  const textsOf = (row: JsonObject | undefined): string[] =>
+    itemsOf(row?.[field.fieldname]).map((item) => itemToSqlText(field, type, item))
   const isBlind = change.blindFields?.has(field.fieldname)
-  const storedItems = new Set(isBlind ? [] : itemsOf(change.before))
-  return itemsOf(change.record)
+  const storedItems = new Set(isBlind ? [] : textsOf(change.before))
+  return textsOf(change.record)
     .filter((item) => !storedItems.has(item))
     .map((item) => [item])
 }

@@ -2,7 +2,7 @@
  * Reads the value of a link that holds rows: an array, one record, or a patch such as `{ create,
  * delete }`.
  */
-import { isObject, toList, type JsonObject } from '../../../schema/json.ts'
+import { isObject, itemsOf, type JsonObject } from '../../../schema/json.ts'
 import { offerChoices, show } from '../../../schema/wording.ts'
 import type { Relation } from '../../database/tables.ts'
 import { joinPath, type RowRequest } from './change.ts'
@@ -67,7 +67,7 @@ function parseRows(write: Write, target: PatchTarget, input: unknown): RowReques
       `${relation.label} takes ${expected} or a patch such as { "create": [...] }, not ${show(input)}.`,
     )
   }
-  const rows = toList(input ?? undefined)
+  const rows = itemsOf(input)
   countSentRows(write, rows.length)
   return rows.map((row, index) => {
     const path = rowPathOf(target, index)
@@ -99,7 +99,7 @@ function parsePatchObject(write: Write, target: PatchTarget, input: JsonObject):
     throwMalformed(path, problem + offerChoices(unknownKey, PATCH_KEYS))
   }
 
-  const entriesOf = (key: string): unknown[] => toList(input[key] ?? undefined)
+  const entriesOf = (key: string): unknown[] => itemsOf(input[key])
   const idsOf = (key: string): string[] => entriesOf(key).map((entry) => parseId(target, entry))
   const rowCount = ROW_LIST_KEYS.reduce((count, key) => count + entriesOf(key).length, 0)
   countSentRows(write, rowCount)

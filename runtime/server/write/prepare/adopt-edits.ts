@@ -1,5 +1,5 @@
 /** Handlers and hooks edit plain records. This turns what they did back into changes. */
-import { isObject, toList, type JsonObject } from '../../../schema/json.ts'
+import { isObject, itemsOf, type JsonObject } from '../../../schema/json.ts'
 import type { Relation } from '../../database/tables.ts'
 import { enforceLimit } from '../../limits.ts'
 import { changedColumns, createChange, isStaying, type Change } from '../changes/change.ts'
@@ -31,7 +31,7 @@ function adoptNewRow(write: Write, parent: Change, relation: Relation, row: Json
 /** Takes in the rows that were added to one child table, removed from it, or moved in it. */
 function adoptList(write: Write, parent: Change, relation: Relation, children: Change[]): void {
   const childByRecord = new Map(children.map((child) => [child.record, child]))
-  const rows = toList(parent.record[relation.name] ?? undefined).filter(isObject)
+  const rows = itemsOf(parent.record[relation.name]).filter(isObject)
   const kept = rows.map(
     (row) => childByRecord.get(row) ?? adoptNewRow(write, parent, relation, row),
   )

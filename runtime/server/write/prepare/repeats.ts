@@ -4,7 +4,7 @@
  * the caller, so the outcome cannot depend on anything that is hidden from them.
  */
 import { isEmpty } from '../../../schema/field-types/values.ts'
-import { isObject, isSameJson, own, toList, type JsonObject } from '../../../schema/json.ts'
+import { isObject, isSameJson, itemsOf, own, type JsonObject } from '../../../schema/json.ts'
 import type { Relation, Table } from '../../database/tables.ts'
 import { readRecordsById } from '../../read/records-by-id.ts'
 import { KEYS_OF_A_READ, type Change } from '../changes/change.ts'
@@ -12,8 +12,6 @@ import { isSameValue, isServerOwned } from '../changes/column-values.ts'
 import type { Write } from '../changes/context.ts'
 
 type ReadRecord = JsonObject & { _id: string }
-
-const itemsOf = (value: unknown): unknown[] => toList(value ?? undefined)
 
 const idsOf = (value: unknown): unknown[] =>
   itemsOf(value).map((item) => (isObject(item) ? item._id : item))

@@ -3,7 +3,7 @@
  * name in `base`.
  */
 import { defaultValueOf, isEmpty } from '../../../schema/field-types/values.ts'
-import { isObject, toList, type JsonObject } from '../../../schema/json.ts'
+import { isObject, itemsOf, type JsonObject } from '../../../schema/json.ts'
 import { show } from '../../../schema/wording.ts'
 import type { Access } from '../../access/access.ts'
 import { covers } from '../../access/rule.ts'
@@ -35,7 +35,7 @@ function admitBaseRows(access: Access, table: Table, rows: unknown): unknown[] {
     return name === '_id' || (column !== undefined && !access.maskOf(column))
   }
 
-  return toList(rows ?? undefined).map((row) => {
+  return itemsOf(rows).map((row) => {
     if (!isObject(row)) return row
     return Object.fromEntries(Object.entries(row).filter(([name]) => isAlwaysReadable(name)))
   })

@@ -1,7 +1,7 @@
 /** Compares `base`, the values that the caller last saw, with what is stored now. */
 import { required } from '../../../schema/assert.ts'
 import { StonecropError } from '../../../schema/errors.ts'
-import { isObject, own, toList, type JsonObject } from '../../../schema/json.ts'
+import { isObject, itemsOf, own, type JsonObject } from '../../../schema/json.ts'
 import type { Field } from '../../../schema/model/types.ts'
 import { didYouMean, show } from '../../../schema/wording.ts'
 import type { Relation } from '../../database/tables.ts'
@@ -46,8 +46,6 @@ export class ConflictError extends StonecropError {
 type HiddenKeys = ReadonlyMap<Relation, ReadonlySet<string>>
 
 const NO_HIDDEN_KEYS: HiddenKeys = new Map()
-
-const itemsOf = (value: unknown): unknown[] => toList(value ?? undefined)
 
 /**
  * A nested read has the linked records in place of their keys, and leaves out those that are

@@ -2,7 +2,7 @@
 import { inspect } from 'node:util'
 import type { Attachment } from '../../../schema/api.ts'
 import { holdsFiles } from '../../../schema/field-types/traits.ts'
-import { isObject, isSameJson, own, toList, type JsonObject } from '../../../schema/json.ts'
+import { isObject, isSameJson, itemsOf, own, type JsonObject } from '../../../schema/json.ts'
 import { queryRows } from '../../database/sql.ts'
 import { FILES_PATH, findPublicParts, hasOwnForm, publicPartOf } from '../../read/attachment-ids.ts'
 import { fileColumnsOf, findFiles, mayAttachFile } from '../../read/attachments.ts'
@@ -21,7 +21,7 @@ interface FileUse {
   file: Attachment
 }
 
-const filesIn = (value: unknown): Attachment[] => toList(value ?? undefined) as Attachment[]
+const filesIn = (value: unknown): Attachment[] => itemsOf(value) as Attachment[]
 
 function newFilesOf(change: Change, fieldname: string): FileUse[] {
   const storedFiles = filesIn(own(change.before, fieldname))

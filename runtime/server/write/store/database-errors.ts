@@ -2,7 +2,13 @@
 import { StonecropError } from '../../../schema/errors.ts'
 import { show } from '../../../schema/wording.ts'
 import type { Session } from '../../access/session.ts'
-import { isPostgresError, quoteTable, type PostgresError } from '../../database/sql.ts'
+import {
+  isPostgresError,
+  QUERY_CANCELED,
+  quoteTable,
+  UNIQUE_VIOLATION,
+  type PostgresError,
+} from '../../database/sql.ts'
 import type { Column, Table, Tables } from '../../database/tables.ts'
 import { limitError } from '../../limits.ts'
 import { changedColumns, joinPath, type Change } from '../changes/change.ts'
@@ -20,14 +26,12 @@ const CONSTRAINT_CLASS = '23'
 const RESTRICTED = '23001'
 const NOT_NULL = '23502'
 const FOREIGN_KEY = '23503'
-const UNIQUE = '23505'
 const CHECK = '23514'
 const NO_PRIVILEGE = '42501'
 const INDEX_ROW_TOO_LARGE = '54000'
-const CANCELLED = '57014'
 const RAISED_BY_TRIGGER = 'P0001'
 
-const CODES_ABOUT_COLUMNS = [UNIQUE, FOREIGN_KEY, NOT_NULL, CHECK, INDEX_ROW_TOO_LARGE]
+const CODES_ABOUT_COLUMNS = [UNIQUE_VIOLATION, FOREIGN_KEY, NOT_NULL, CHECK, INDEX_ROW_TOO_LARGE]
 
 /** An error that names columns of one of our tables. */
 interface Violation {
@@ -76,7 +80,7 @@ function findCulprit(
 function describeViolation({ error, table, columns }: Violation, values: unknown[]): string {
   const labels = columns.map((column) => column.field.label).join(' and ')
   switch (error.code) {
-    case UNIQUE:
+    case UNIQUE_VIOLATION:
       return `Another ${table.doctype.label} already has the ${labels} ${values.map(show).join(' and ')}.`
     case NOT_NULL:
       return `${labels} is required.`
@@ -116,9 +120,9 @@ function explainViolation(violation: Violation, changes: readonly Change[]): Sto
     change: culprit,
     name: fieldname,
     message: describeViolation(violation, values),
-    quotes: error.code === UNIQUE || error.code === FOREIGN_KEY ? names : [],
+    quotes: error.code === UNIQUE_VIOLATION || error.code === FOREIGN_KEY ? names : [],
   }
-  if (error.code === UNIQUE) {
+  if (error.code === UNIQUE_VIOLATION) {
     finding.withoutValues = `Another ${table.doctype.label} already has this ${label}.`
   }
   return refuseFindings([finding], error)
@@ -181,7 +185,7 @@ export function explainDatabaseError(
     const [column, ...others] = findColumns(table, error)
     if (column) return explainViolation({ error, table, columns: [column, ...others] }, changes)
   }
-  if (code === CANCELLED) {
+  if (code === QUERY_CANCELED) {
     return limitError(limits, 'statementMs', 'The time of a statement in this action')
   }
   if (code === NO_PRIVILEGE) return notAllowedByDatabaseError(error)

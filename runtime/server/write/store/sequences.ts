@@ -6,7 +6,13 @@
  */
 import { settingsOf } from '../../../schema/field-types/field-type.ts'
 import { fieldTypeOf } from '../../../schema/field-types/index.ts'
-import { isPostgresError, quoteText, runPrepared, type Database } from '../../database/sql.ts'
+import {
+  isPostgresError,
+  quoteText,
+  runPrepared,
+  UNIQUE_VIOLATION,
+  type Database,
+} from '../../database/sql.ts'
 import type { Column, Table } from '../../database/tables.ts'
 
 export interface SequenceKey {
@@ -14,7 +20,6 @@ export interface SequenceKey {
   column: Column
 }
 
-const UNIQUE_VIOLATION = '23505'
 const MAX_BY_COLUMN_TYPE: Readonly<Record<string, bigint>> = {
   smallint: 2n ** 15n - 1n,
   integer: 2n ** 31n - 1n,
